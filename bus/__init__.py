@@ -1,0 +1,1 @@
+"""What travels between blocks: frames, codecs, line models, wires and memory images."""

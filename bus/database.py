@@ -1,0 +1,66 @@
+"""The on-board database (1.2.21), in our own format: two areas, each with its own CRC.
+
+Places are metres from the start of the line. The section table is one area; limits, announced
+objects and names are the general area.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from bus.images import seal, unseal
+
+
+class SectionRow(NamedTuple):
+    start_m: float
+    end_m: float
+    setback_m: float
+    """From the target point to the signal."""
+    gradient_permille: float
+    has_generator: bool
+    coded: bool
+    in_station: bool
+    buffer_stop: bool
+    turnout_kmh: int
+    """The limit of its side route, or 0 if it has none."""
+
+
+class LimitRow(NamedTuple):
+    from_m: float
+    to_m: float
+    speed_kmh: int
+    temporary: bool = False
+    side_route_of: int = 0
+    """The section whose side route it belongs to, or 0 if it always holds."""
+
+
+class ObjectRow(NamedTuple):
+    at_m: float
+    voice: int
+
+
+@dataclass(frozen=True)
+class Database:
+    sections: tuple[SectionRow, ...] = ()
+    limits: tuple[LimitRow, ...] = ()
+    """In order of their starts."""
+    objects: tuple[ObjectRow, ...] = ()
+    """In order of place."""
+    origin_m: float = 0.0
+    """The railway coordinate of the start of the line."""
+
+    def images(self) -> tuple[bytes, bytes]:
+        """The general area and the section table."""
+        return seal((self.limits, self.objects, self.origin_m)), seal(self.sections)
+
+    @classmethod
+    def read(cls, general: bytes, table: bytes) -> Self | None:
+        content, sections = unseal(general), unseal(table)
+        if content is None or sections is None:
+            return None
+        limits, objects, origin_m = content
+        return cls(
+            tuple(map(SectionRow._make, sections)),
+            tuple(map(LimitRow._make, limits)),
+            tuple(map(ObjectRow._make, objects)),
+            origin_m,
+        )

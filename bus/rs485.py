@@ -1,0 +1,92 @@
+"""RS-485 characters and transactions (maker's, but for addresses of 16 and above).
+
+     8   7 6 5 4   3 2 1 0
+    [A] [nibble ] [ check ]      A is set in an address character
+
+    address (two characters from 16 up) | selector | odometer | word, high nibble first
+
+A bad character is never corrected: it voids the transaction.
+"""
+
+from functools import lru_cache
+from typing import Final, NamedTuple
+
+BAUD: Final = 115_200
+CHARACTER_NS: Final = -(-11 * 1_000_000_000 // BAUD)
+"""Start bit, nine data bits and stop bit."""
+ADDRESS_BIT: Final = 0x100
+HALF_SET: Final = 0x4
+WRITE: Final = 0x8
+"""Selector bit: the word goes to the device."""
+LONG_ADDRESS: Final = 16
+
+Chars = tuple[int, ...]
+Poll = tuple[int, int | None]
+"""What the master asks for: a register, and the word if it writes."""
+
+
+def character(nibble: int, address: bool = False) -> int:
+    check = 0xB if address else 0
+    for position, mask in enumerate((0xF, 0xE, 0xD, 0xC)):
+        if nibble >> position & 1:
+            check ^= mask
+    return (ADDRESS_BIT if address else 0) | nibble << 4 | check
+
+
+DATA: Final = tuple(character(nibble) for nibble in range(16))
+_ADDRESSES: Final = tuple(character(nibble, address=True) for nibble in range(16))
+_NIBBLE_OF_DATA: Final = {char: nibble for nibble, char in enumerate(DATA)}
+_NIBBLE_OF_ADDRESS: Final = {char: nibble for nibble, char in enumerate(_ADDRESSES)}
+
+
+def register(address: int, selector: int) -> int:
+    """One number for a device's port and direction."""
+    return address << 4 | selector
+
+
+def header_length(address: int) -> int:
+    """How many characters come before the word."""
+    return 3 if address < LONG_ADDRESS else 4
+
+
+class Transaction(NamedTuple):
+    register: int
+    odometer: int
+    word: int | None
+    """None when the device stayed silent."""
+
+    @property
+    def address(self) -> int:
+        return self.register >> 4
+
+    @property
+    def selector(self) -> int:
+        return self.register & 0xF
+
+
+@lru_cache(maxsize=4096)
+def encode(register: int, odometer: int, word: int | None) -> Chars:
+    address = register >> 4
+    tail = (_ADDRESSES[address & 0xF], DATA[register & 0xF], DATA[odometer])
+    header = tail if address < LONG_ADDRESS else (_ADDRESSES[0], *tail)
+    if word is None:
+        return header
+    return (*header, DATA[word >> 12], DATA[word >> 8 & 15], DATA[word >> 4 & 15], DATA[word & 15])
+
+
+@lru_cache(maxsize=4096)
+def decode(chars: Chars) -> Transaction | None:
+    """The transaction, or None if a character is bad, missing or out of place."""
+    try:
+        address, start = _NIBBLE_OF_ADDRESS[chars[0]], 1
+        if address == 0:
+            address, start = LONG_ADDRESS + _NIBBLE_OF_ADDRESS[chars[1]], 2
+        selector, odometer, *word = [_NIBBLE_OF_DATA[char] for char in chars[start:]]
+    except (KeyError, IndexError, ValueError):
+        return None
+    if len(word) == 4:
+        value = word[0] << 12 | word[1] << 8 | word[2] << 4 | word[3]
+        return Transaction(address << 4 | selector, odometer, value)
+    if word or selector & WRITE:
+        return None
+    return Transaction(address << 4 | selector, odometer, None)

@@ -1,0 +1,78 @@
+"""The RS-485 side of a slave block: its port registers and the service commands."""
+
+from typing import Any, Final
+
+from bus import ports, rs485
+from bus.block import Block, Inbox, Outbox, Setup
+from bus.images import PAGE_BYTES
+from bus.timebase import MS
+
+SERVICE_TIMEOUT_NS: Final = 500 * MS
+"""A service command lapses unless the master repeats it (ours)."""
+COMMAND_TIMEOUT_NS: Final = 1000 * MS
+"""How long a written word may be acted on (ours)."""
+
+
+class Slave(Block):
+    """A block that BS-SN polls. Subclasses write `work`, and call `offer` and `written`."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self.address = setup.addresses[0]
+        self._now_ns = setup.now_ns
+        self._written: dict[type[Any], tuple[int, Any]] = {}
+        self._offered: dict[int, int] = {}
+        self._changed: dict[int, int] = {}
+        self._service: dict[int, tuple[int, ports.Command]] = {}
+
+    def work(self, inbox: Inbox, out: Outbox) -> None:
+        raise NotImplementedError
+
+    def offer(self, message: tuple[Any, ...], address: int | None = None) -> None:
+        """Put a message in its port's register."""
+        register, word = ports.encode(address or self.address, message)
+        if self._offered.get(register) != word:
+            self._offered[register] = self._changed[register] = word
+
+    def written(self, cls: type[ports.M]) -> ports.M | None:
+        """The last word written to a port, or None once it is stale."""
+        entry = self._written.get(cls)
+        return entry[1] if entry and self._now_ns - entry[0] < COMMAND_TIMEOUT_NS else None
+
+    @property
+    def in_service(self) -> bool:
+        """Whether the master is reading the identity or the EEPROM."""
+        return bool(self._service)
+
+    def step(self, inbox: Inbox, out: Outbox) -> None:
+        self._now_ns = now_ns = inbox.now_ns
+        for chars in inbox.line:
+            heard = rs485.decode(chars)
+            if heard and heard.word is not None:
+                message = ports.decode(heard.register, heard.word)
+                if type(message) is not ports.Command:
+                    self._written[type(message)] = now_ns, message
+                elif heard.address in self.setup.addresses:
+                    self._service[heard.address] = now_ns, message
+        self.work(inbox, out)
+        if self._service:
+            self._serve()
+        if self._changed:
+            out.registers, self._changed = self._changed, {}
+
+    def _serve(self) -> None:
+        for address, (heard_ns, command) in list(self._service.items()):
+            registers = [rs485.register(address, number) for number in range(4)]
+            asked = command.identity or command.eeprom
+            if not asked or self._now_ns - heard_ns >= SERVICE_TIMEOUT_NS:
+                del self._service[address]
+                self._changed.update({r: self._offered.get(r, 0) for r in registers})
+                continue
+            if command.identity:
+                page = self.memory[f"identity_{address}"]
+            else:
+                start = command.page * PAGE_BYTES
+                page = self.memory.get("eeprom", b"")[start : start + PAGE_BYTES]
+            page = page.ljust(PAGE_BYTES, b"\xff")
+            for number, register in enumerate(registers):
+                self._changed[register] = int.from_bytes(page[2 * number : 2 * number + 2])
