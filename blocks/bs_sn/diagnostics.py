@@ -1,0 +1,139 @@
+"""The list of codes (Appendix Б): what hides what, and which codes stop the train (1.2.12)."""
+
+from collections.abc import Iterable
+from typing import Any, Final
+
+from blocks.bs_sn import detectors
+from blocks.bs_sn.polling import Device, Poller
+from blocks.bs_sn.self_test import Heartbeat, LineErrors, Memories
+from blocks.bs_sn.situation import Situation
+from bus import ports
+from bus.images import Identity
+from bus.signals import Code
+from bus.timebase import MS, SECOND, Period
+from bus.units import AT_ADDRESS
+
+SURVEY_NS: Final = 500 * MS
+"""A running error must be found in two surveys on end, this far apart (ours)."""
+IDENTITY_FROM_NS: Final = 4 * SECOND
+"""By then any error that would hide an identity error has been found."""
+POWER_ON_NS: Final = 10 * SECOND
+HALF_SETS_FROM_VERSION: Final = (30, 8)
+NO_LINK: Final = 1
+PROCESSOR: Final = ports.PROCESSOR[0]
+TRANSDUCERS: Final = frozenset(Code(ports.DD_I[0], e) for e in (2, 4, 8))
+
+STOPPING: Final = frozenset(
+    {
+        *(Code(address, NO_LINK) for address in (1, 4, 5, 6, 7, 8, 9, 19)),
+        *(Code(1, 10), Code(1, 13), Code(4, 10), Code(5, 10), Code(8, 12), Code(9, 12)),
+        Code(PROCESSOR, 8),
+    }
+)
+"""Our reading. So do all three transducers together; a block of the idle cab never does."""
+_SUMMED: Final = {"database_general": 2, "database_sections": 4}
+_APART: Final = {"ram_constants": 8, "cassette_flash": 10, "cassette_database": 12}
+
+
+class Diagnostics:
+    def __init__(
+        self,
+        situation: Situation,
+        poller: Poller,
+        memories: Memories,
+        configuration: dict[str, Any],
+    ) -> None:
+        self.codes: list[Code] = []
+        self.stop = False
+        self.can_brake = True
+        """Table В.1: service braking needs all three transducers."""
+        self.line_errors = LineErrors()
+        self.kio = Heartbeat(situation.now_ns) if configuration["kio"] else None
+        self._s, self._poller, self._memories = situation, poller, memories
+        self._started_ns = situation.now_ns
+        self._expected = {a: Identity(*values) for a, values in configuration["identities"]}
+        self._compares_half_sets = configuration["version"] >= HALF_SETS_FROM_VERSION
+        self._survey = Period(SURVEY_NS)
+        self._suspected: set[Code] = set()
+        self._confirmed: set[Code] = set()
+        self._identity: dict[int, int] = {}
+        """Each address's identity error; 0 once it is known to be good, or has been hidden."""
+
+    def update(self, sensor_reversed: bool) -> None:
+        now_ns, poller = self._s.now_ns, self._poller
+        excessive = self.line_errors.excessive
+        self.line_errors.count(now_ns, poller.errors)
+        if self._survey.due(now_ns):
+            self._memories.check(now_ns)
+            found = self._look(sensor_reversed)
+            self._confirmed = found & self._suspected
+            self._suspected = found
+            self._check_identities(now_ns - self._started_ns)
+        elif not poller.changed and excessive == self.line_errors.excessive:
+            return
+        self._publish(sorted(self._visible()))
+
+    def _look(self, sensor_reversed: bool) -> set[Code]:
+        found = {Code(ports.BS_DPS[0], 14)} if sensor_reversed else set()
+        for address, device in self._poller.devices.items():
+            if detector := detectors.DETECTORS.get(address):
+                for error in detector(self._poller, device):
+                    found.add(Code(address, error))
+        if not self._compares_half_sets:
+            found -= {Code(address, 12) for address in ports.PU_SECOND_HALF}
+        return found
+
+    def _check_identities(self, age_ns: int) -> None:
+        for code in self._confirmed:
+            if code.error >= 10:
+                self._identity[code.address] = 0
+        if IDENTITY_FROM_NS <= age_ns < POWER_ON_NS:
+            for address, expected in self._expected.items():
+                device = self._poller.devices[address]
+                if device.identified_ns is not None and address not in self._identity:
+                    self._identity[address] = detectors.identity_error(device.identity, expected)
+
+    def _visible(self) -> Iterable[Code]:
+        lost = [device for device in self._poller.devices.values() if device.lost]
+        hidden = {device.address for device in lost}
+        for device in lost:
+            yield from _no_link(device)
+        for address, error in self._identity.items():
+            if error and address not in hidden:
+                yield Code(address, error, identity=True)
+        yield from (code for code in self._confirmed if code.address not in hidden)
+        bad = self._memories.bad
+        summed = self.line_errors.excessive + sum(_SUMMED.get(region, 0) for region in bad)
+        if summed:
+            yield Code(PROCESSOR, summed)
+        yield from (Code(PROCESSOR, _APART[region]) for region in bad if region in _APART)
+        if self.kio and not self.kio.alive(self._s.now_ns):
+            yield Code(PROCESSOR, 16)
+
+    def _publish(self, codes: list[Code]) -> None:
+        if codes != self.codes:
+            for active, these, others in ((False, self.codes, codes), (True, codes, self.codes)):
+                for code in these:
+                    if code not in others:
+                        self._s.note("diagnostic", code=str(code), active=active, **_meaning(code))
+            self.codes = codes
+        missing = TRANSDUCERS.intersection(codes)
+        self.can_brake = not missing
+        self.stop = missing == TRANSDUCERS or any(map(self._stops, codes))
+
+    def _stops(self, code: Code) -> bool:
+        fitting = AT_ADDRESS.get(code.address)
+        idle = fitting is not None and fitting.unit.per_cab and fitting.cab != self._s.cab
+        return code in STOPPING and not idle
+
+
+def _no_link(device: Device) -> Iterable[Code]:
+    """Address 13 has no error 01: its silence is three missing transducers (our reading)."""
+    return TRANSDUCERS if device.address in ports.DD_I else (Code(device.address, NO_LINK),)
+
+
+def _meaning(code: Code) -> dict[str, str]:
+    if code.address in ports.PM10 and code.error in (2, 4):
+        part = "satellite_module" if code.error == 2 else "coprocessor"
+        return {"meaning": "identity" if code.identity else part}
+    return {}

@@ -1,0 +1,125 @@
+"""Reading a track generator: PU's edge times become places, and places become loop lengths."""
+
+from dataclasses import dataclass, field
+from typing import Final, NamedTuple
+
+from blocks.bs_sn.odometry import Odometry
+from blocks.bs_sn.polling import Poller
+from blocks.bs_sn.situation import Situation
+from bus import ports, telegram
+from bus.rs485 import Poll
+from bus.telegram import GeneratorKind, Telegram
+from bus.timebase import CYCLE_NS, to_ns
+
+LONGEST_LOOP_M: Final = 1000
+INNER_LOOP_WITHIN_M: Final = 30
+"""The inner loop begins within this of the main one, on any gradient."""
+_MAIN_ON, _MAIN_OFF, _INNER_ON, _INNER_OFF, _TELEGRAM = range(5)
+
+
+class Reading(NamedTuple):
+    """What one generator said. Places are BS-SN's own."""
+
+    start_m: float
+    telegram: Telegram | None = None
+    target_m: float | None = None
+    """From S1, for SAUT-U and SAUT-C."""
+    gradient_permille: float | None = None
+    next_length_m: float | None = None
+    """S2."""
+    limit_kmh: float | None = None
+
+
+@dataclass
+class _Passage:
+    station_tone: bool
+    edges_m: dict[int, float] = field(default_factory=dict)
+    telegram: Telegram | None = None
+
+
+class Generators:
+    def __init__(self, situation: Situation, odometry: Odometry) -> None:
+        self.entered_m: float | None = None
+        """Set for the one cycle in which a loop's start is found."""
+        self.polls: list[Poll] = []
+        self._s, self._odometry = situation, odometry
+        self._cab = 0
+        self._seen: list[int] = []
+        self._antenna: ports.PuAntenna | None = None
+        self._passage: _Passage | None = None
+
+    @property
+    def reading_loop(self) -> bool:
+        return self._passage is not None
+
+    def update(self, poller: Poller) -> Reading | None:
+        self.entered_m = None
+        cab = self._s.cab
+        antenna = poller.latest(ports.PU[cab - 1], ports.PuAntenna)
+        if antenna is None or cab != self._cab:
+            self._cab = cab if antenna else 0
+            self._seen, self._passage, self.polls = list((antenna or ())[:5]), None, []
+        elif self.polls or antenna != self._antenna:
+            self._fetch(poller, antenna)
+        self._antenna = antenna
+        return self._conclude(self._passage) if self._passage and not self.polls else None
+
+    def _fetch(self, poller: Poller, antenna: ports.PuAntenna) -> None:
+        """Ask for the details behind each counter that moved, and take them once they come."""
+        first, second = ports.PU[self._cab - 1], ports.PU_SECOND_HALF[self._cab - 1]
+        self.polls = []
+        for index in range(5):
+            if antenna[index] == self._seen[index]:
+                continue
+            if index == _TELEGRAM:
+                polls = [ports.read(second, c) for c in (ports.PuTelegramLow, ports.PuTelegramHigh)]
+            else:
+                polls = [ports.read(first, ports.EDGE_AGES[index])]
+            if self.polls or any(register not in poller.replies for register, _ in polls):
+                self.polls += polls
+                continue
+            self._seen[index] = int(antenna[index])
+            values = [ports.decode(register, poller.replies[register])[0] for register, _ in polls]
+            if index != _TELEGRAM:
+                self._take_edge(index, values[0], antenna.station_tone)
+            elif self._passage:
+                self._passage.telegram = telegram.LAYOUT.unpack(values[1] << 12 | values[0])
+
+    def _take_edge(self, edge: int, age_s: float, station_tone: bool) -> None:
+        place_m = self._odometry.position_at(self._s.now_ns - CYCLE_NS - to_ns(age_s))
+        if place_m is None or self._s.backwards:
+            self._passage = None
+            return
+        if edge == _MAIN_ON:
+            self._passage, self.entered_m = _Passage(station_tone), place_m
+        if self._passage:
+            self._passage.edges_m[edge] = place_m
+
+    def _conclude(self, passage: _Passage) -> Reading | None:
+        edges, message = passage.edges_m, passage.telegram
+        past_m = self._s.position_m - edges[_MAIN_ON]
+        reading = None
+        if message and message.kind != GeneratorKind.SAUT_C:
+            reading = Reading(edges[_MAIN_ON], message)
+        elif _MAIN_OFF in edges and (message or {_INNER_ON, _INNER_OFF} <= edges.keys()):
+            reading = _measure(passage)
+        elif _MAIN_OFF not in edges or _INNER_ON in edges or past_m < INNER_LOOP_WITHIN_M:
+            if past_m < LONGEST_LOOP_M:
+                return None
+        self._passage = None
+        return reading
+
+
+def _measure(passage: _Passage) -> Reading:
+    edges = passage.edges_m
+    a_m, d_m = edges[_MAIN_ON], edges[_MAIN_OFF]
+    reading = Reading(a_m, passage.telegram, d_m + telegram.S1_PER_AD * (d_m - a_m))
+    if passage.telegram:
+        return reading
+    ab_m, bc_m = edges[_INNER_ON] - a_m, edges[_INNER_OFF] - edges[_INNER_ON]
+    gradient = ab_m / telegram.AB_M_PER_PERMILLE - telegram.AB_GRADIENT_OFFSET
+    reading = reading._replace(gradient_permille=round(gradient * 2) / 2)
+    if passage.station_tone:
+        # Limits are set in steps of 5 km/h, which absorbs the error of measurement.
+        return reading._replace(limit_kmh=5 * round(bc_m / telegram.BC_M_PER_KMH / 5))
+    return reading._replace(next_length_m=bc_m * telegram.S2_PER_BC)

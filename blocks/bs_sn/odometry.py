@@ -1,0 +1,97 @@
+"""Speed, direction and distance from BS-DPS's words and the odometer nibble.
+
+The nibble counts decimetres and wraps every 1.6 m, so the speed word says how many wraps to
+expect. Between counts, the speed is integrated: loop lengths need centimetres.
+"""
+
+from collections import deque
+from typing import Final
+
+from blocks.bs_sn.polling import Poller
+from blocks.bs_sn.situation import Situation
+from bus import ports
+from bus.timebase import CYCLE_NS, CYCLE_S, SECOND, Persistence
+
+WRONG_WAY_NS: Final = 2 * SECOND
+WRONG_WAY_ABOVE_KMH: Final = 1.0
+HISTORY_CYCLES: Final = 70
+_COUNT_WINDOW_M: Final = (-0.05, 0.17)
+"""Where the true distance can lie about the count, given the size of one pulse."""
+_ADDRESS: Final = ports.BS_DPS[0]
+
+
+class Odometry:
+    def __init__(self, situation: Situation) -> None:
+        self.state: ports.DpsState | None = None
+        self.reversed = [False, False]
+        """The sensors found to run backwards under forward traction (01-14)."""
+        self._s = situation
+        self._wrong_way = Persistence(WRONG_WAY_NS), Persistence(WRONG_WAY_NS)
+        self._nibble: int | None = None
+        self._counted_m = self._run_m = self._position_m = 0.0
+        self._history: deque[tuple[int, float]] = deque(maxlen=HISTORY_CYCLES)
+
+    def update(self, poller: Poller) -> None:
+        s = self._s
+        speed = poller.latest(_ADDRESS, ports.DpsSpeed)
+        self.state = state = poller.latest(_ADDRESS, ports.DpsState)
+        if speed is None or state is None:
+            s.speed_known, s.speed_kmh, s.acceleration_ms2 = False, 0.0, 0.0
+            self._nibble = None
+            self._history.clear()
+            return
+        s.speed_kmh = speed.speed_kmh
+        s.speed_known = state.healthy_1 or state.healthy_2 or s.speed_kmh > 0
+        s.acceleration_ms2 = -state.acceleration_ms2 if state.slowing else state.acceleration_ms2
+        if s.speed_kmh:
+            s.backwards = self._direction(state)
+        # The words are a cycle old: they were read after the last wake-up.
+        read_ns = s.now_ns - CYCLE_NS
+        elapsed_s = (read_ns - self._history[-1][0]) / SECOND if self._history else 0.0
+        run_m = self._run_m + s.speed_kmh / 3.6 * elapsed_s
+        if poller.odometer is not None and _ADDRESS << 4 in poller.replies:
+            run_m = self._count(poller.odometer, run_m, state.restarted)
+        sign = -1 if s.backwards else 1
+        self._position_m += sign * (run_m - self._run_m)
+        self._run_m = run_m
+        self._history.append((read_ns, self._position_m))
+        since_m = s.speed_kmh / 3.6 * CYCLE_S
+        s.position_m, s.run_m = self._position_m + sign * since_m, max(s.run_m, run_m + since_m)
+
+    def position_at(self, time_ns: int) -> float | None:
+        """Where the train was, if that is recent enough to know."""
+        later: tuple[int, float] | None = None
+        for then_ns, then_m in reversed(self._history):
+            if then_ns <= time_ns:
+                if later is None:
+                    return then_m
+                return then_m + (later[1] - then_m) * (time_ns - then_ns) / (later[0] - then_ns)
+            later = then_ns, then_m
+        return None
+
+    def _count(self, nibble: int, expected_m: float, restarted: bool) -> float:
+        if self._nibble is None or restarted:
+            self._counted_m = expected_m - 0.05
+        else:
+            expected_dm = round((expected_m - self._counted_m) * 10)
+            self._counted_m += (
+                expected_dm + (nibble - self._nibble - expected_dm + 8) % 16 - 8
+            ) / 10
+        self._nibble = nibble
+        low_m, high_m = _COUNT_WINDOW_M
+        return min(max(expected_m, self._counted_m + low_m), self._counted_m + high_m)
+
+    def _direction(self, state: ports.DpsState) -> bool:
+        """Whether the leading cab moves backwards. Sensors that disagree yield to the reverser."""
+        s = self._s
+        pulling = s.traction and s.forward and s.speed_kmh > WRONG_WAY_ABOVE_KMH
+        votes = set()
+        for sensor, healthy in enumerate((state.healthy_1, state.healthy_2)):
+            backwards = bool(state[sensor]) != (s.cab == 2)
+            if self._wrong_way[sensor].held(healthy and backwards and pulling, s.now_ns):
+                self.reversed[sensor] = True
+            elif not backwards and s.forward:
+                self.reversed[sensor] = False
+            if healthy:
+                votes.add(backwards != self.reversed[sensor])
+        return votes.pop() if len(votes) == 1 else not s.forward

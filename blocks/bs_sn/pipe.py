@@ -1,0 +1,52 @@
+"""The brake pipe's tightness and wholeness (1.2.14). The methods are ours."""
+
+from typing import Final
+
+from blocks.bs_sn.situation import Situation
+from bus.timebase import SECOND, Persistence
+
+TIGHTNESS_FALL_MPA: Final = 0.05
+BROKEN_BELOW_MPA: Final = 0.05
+"""How far under the equalising reservoir a broken pipe stands."""
+OPEN_BELOW_MPA: Final = 0.3
+
+
+class Pipe:
+    def __init__(self, situation: Situation) -> None:
+        self.tightness_s: int | None = None
+        """How long the main reservoir took to fall 0.05 MPa, with the compressor off."""
+        self.broken = False
+        self.open = False
+        """Broken or vented: the train is braking by itself."""
+        self._s = situation
+        self._from: tuple[int, float] | None = None
+        self._last_mpa: float | None = None
+        self._leaking = Persistence(SECOND)
+
+    def update(self, vented: bool) -> None:
+        s = self._s
+        pipe_mpa, equalising_mpa = s.brake_pipe_mpa, s.equalising_mpa or 0.0
+        low = pipe_mpa is not None and pipe_mpa < equalising_mpa - BROKEN_BELOW_MPA
+        # A pipe that the EPK has emptied stays low until it is recharged, and is not broken.
+        explained = vented or (self.open and not self.broken)
+        broken = self._leaking.held(low and (self.broken or not explained), s.now_ns)
+        if broken != self.broken:
+            self.broken = broken
+            s.note("brake_pipe", broken=broken)
+        emptied = pipe_mpa is not None and pipe_mpa < OPEN_BELOW_MPA
+        self.open = broken or (emptied and not low) or (low and explained)
+        if s.main_reservoir_mpa != self._last_mpa:
+            self._time_fall(s.main_reservoir_mpa)
+
+    def _time_fall(self, pressure_mpa: float | None) -> None:
+        last_mpa, self._last_mpa = self._last_mpa, pressure_mpa
+        now_ns = self._s.now_ns
+        if pressure_mpa is None or last_mpa is None or pressure_mpa > last_mpa:
+            self._from = None
+        elif self._from is None:
+            self._from = now_ns, pressure_mpa
+        elif self._from[1] - pressure_mpa >= TIGHTNESS_FALL_MPA - 1e-6:
+            fall_mpa = self._from[1] - pressure_mpa
+            elapsed_s = (now_ns - self._from[0]) / SECOND
+            self.tightness_s = round(elapsed_s * TIGHTNESS_FALL_MPA / fall_mpa)
+            self._from = now_ns, pressure_mpa

@@ -1,0 +1,158 @@
+"""Which section the train is in, and what lies ahead of it.
+
+Section data comes from a generator, and after that from the database by distance run. Where the
+database expects a generator and none is heard, the data is given up (1.2.8). A boundary is known
+by a generator, by distance, or by the change of transmitter type that follows it.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Final
+
+from blocks.bs_sn.generators import Reading
+from blocks.bs_sn.situation import Situation
+from bus.database import Database
+from bus.telegram import GeneratorKind
+
+LOOK_AHEAD: Final = 2
+"""Sections beyond the present one that an aspect can speak for."""
+GENERATOR_WITHIN_M: Final = 60
+"""How far past a boundary, besides 2% of the section, its generator may be found (ours)."""
+ODOMETER_ERROR: Final = 0.02
+LEAST_SETBACK_M: Final = 50
+"""Taken where only a loop gives the target: the signal is at least this far beyond."""
+DECODING_S: Final = 6.0
+"""How long after a boundary its transmitter may be recognised."""
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    start_m: float
+    target_m: float
+    end_m: float
+    gradient_permille: float = 0.0
+    number: int = 0
+    """Its number in the database, or 0."""
+    has_generator: bool = True
+    coded: bool = True
+    in_station: bool = False
+    buffer_stop: bool = False
+    turnout_kmh: float = 0
+    side_route: bool | None = None
+    """Whether its side route is set; None until a generator has said."""
+    nsp: bool = False
+
+    def shifted(self, by_m: float) -> "Section":
+        start_m, target_m, end_m = self.start_m + by_m, self.target_m + by_m, self.end_m + by_m
+        return replace(self, start_m=start_m, target_m=target_m, end_m=end_m)
+
+
+class Sections:
+    def __init__(self, situation: Situation, database: Database | None) -> None:
+        self.database = database
+        self.known: list[Section] = []
+        """The present section and those ahead; empty without section data."""
+        self.origin_m: float | None = None
+        """BS-SN's own position of the start of the line, once a generator has given it."""
+        self._s = situation
+        self._generator_due_m: float | None = None
+        """Set between a boundary reached by distance and its generator."""
+
+    @property
+    def present(self) -> Section | None:
+        return self.known[0] if self.known else None
+
+    def use(self, database: Database | None) -> None:
+        """What was taken from a database that has gone bad is given up with it."""
+        self.database = database
+        if self.origin_m is not None:
+            self.forget()
+
+    def forget(self) -> None:
+        self.known, self.origin_m, self._generator_due_m = [], None, None
+
+    def advance(self, reading_loop: bool) -> bool:
+        """Follow the distance run. True if that crosses a boundary."""
+        position_m = self._s.position_m
+        if self._generator_due_m is not None and position_m > self._generator_due_m:
+            if not reading_loop:
+                if self.known and self.known[0].has_generator:
+                    self.known = []
+                self._generator_due_m = None
+        if not self.known or position_m < self.known[0].end_m or self.known[0].buffer_stop:
+            return False
+        self._leave()
+        return True
+
+    def enter_loop(self, place_m: float) -> bool:
+        """A loop begins. True unless its boundary was already reached by distance."""
+        if self._generator_due_m is not None:
+            return False
+        if self.known:
+            self._leave(place_m)
+        return True
+
+    def transmitter_changed(self) -> None:
+        """A boundary that neither distance nor a generator gave: the odometer is behind."""
+        if self.known:
+            self._leave(self._s.position_m - self._s.speed_kmh / 3.6 * DECODING_S)
+
+    def take(self, reading: Reading) -> None:
+        self._generator_due_m = None
+        message, rows = reading.telegram, self.database.sections if self.database else ()
+        present = self.present
+        number = message.section if message else present.number if present else 0
+        self.known = []
+        if 0 < number <= len(rows):
+            self.origin_m = reading.start_m - rows[number - 1].start_m
+            self.known = self._rows(number, 1 + LOOK_AHEAD, message.route if message else None)
+            if message and message.kind == GeneratorKind.SAUT_CM_NSP:
+                self.known[0] = replace(self.known[0], nsp=True)
+        if reading.target_m is not None:
+            self._measured(reading, reading.target_m)
+
+    def _measured(self, reading: Reading, target_m: float) -> None:
+        if self.known:
+            self.known[0] = replace(self.known[0], target_m=target_m)
+            return
+        end_m = target_m + LEAST_SETBACK_M
+        gradient = reading.gradient_permille or 0.0
+        here = Section(reading.start_m, target_m, end_m, gradient)
+        if reading.limit_kmh is not None:
+            here = replace(here, in_station=True, coded=False, turnout_kmh=reading.limit_kmh)
+        self.known = [here]
+        if reading.next_length_m is not None:
+            next_m = end_m + reading.next_length_m
+            self.known.append(Section(end_m, next_m, next_m + LEAST_SETBACK_M))
+
+    def _leave(self, boundary_m: float | None = None) -> None:
+        """Go on to the next section; `boundary_m` corrects where it was thought to begin."""
+        left, *ahead = self.known
+        shift_m = 0.0 if boundary_m is None else boundary_m - left.end_m
+        slack_m = GENERATOR_WITHIN_M + ODOMETER_ERROR * (left.end_m - left.start_m)
+        self._generator_due_m = left.end_m + shift_m + slack_m
+        self.known = [section.shifted(shift_m) for section in ahead]
+        if self.origin_m is not None:
+            self.origin_m += shift_m
+            last = ahead[-1] if ahead else left
+            if last.number:
+                self.known += self._rows(last.number + 1, 1, None)
+
+    def _rows(self, number: int, count: int, route: int | None) -> list[Section]:
+        if self.database is None or self.origin_m is None:
+            return []
+        return [
+            Section(
+                self.origin_m + row.start_m,
+                self.origin_m + row.end_m - row.setback_m,
+                self.origin_m + row.end_m,
+                row.gradient_permille,
+                number + ahead,
+                row.has_generator,
+                row.coded,
+                row.in_station,
+                row.buffer_stop,
+                row.turnout_kmh,
+                None if route is None else bool(route >> ahead & 1),
+            )
+            for ahead, row in enumerate(self.database.sections[number - 1 : number - 1 + count])
+        ]

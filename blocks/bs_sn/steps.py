@@ -1,0 +1,105 @@
+"""Service braking through the attachment ПЭКМ or the EPT (1.4.10): discharge, lap, deepen.
+
+A step cannot be taken back, so it starts at the first step and is deepened only as far as the
+target needs, judged by the force that the brakes are seen to give. The method is ours.
+"""
+
+from enum import Enum
+from typing import Final
+
+from blocks.bs_sn import curves
+from blocks.bs_sn.brake_meter import EMPTY_MPA, BrakeMeter, applied_share
+from blocks.bs_sn.curves import Target
+from blocks.bs_sn.situation import Situation
+from bus.timebase import SECOND, Persistence
+
+FULL_SERVICE_MPA: Final = 0.15
+FURTHER_STEP_MPA: Final = 0.01
+DISCHARGE_LEAD_MPA: Final = 0.004
+EPT_LEAD_MPA: Final = 0.008
+"""How much more is discharged while the order to lap is on its way."""
+AIM_SHORT_M: Final = 25.0
+LEAST_SLOWING: Final = 4.0
+"""In N/kN, against a plain limit."""
+MEASURING_S: Final = 3.0
+"""What waiting for a measurement can delay a deeper step by."""
+BEST_COEFFICIENT: Final = 0.8
+URGENT_KMH: Final = 4.0
+"""This far over Vp, only full service will do."""
+
+
+class Valves(Enum):
+    REST = "rest"
+    LAP = "lap"
+    BRAKE = "brake"
+
+
+class Steps:
+    def __init__(self, situation: Situation, meter: BrakeMeter) -> None:
+        self._s, self._meter = situation, meter
+        self._ordered_mpa = 0.0
+        self._charged_mpa = self._last_mpa = 0.0
+        self._at_rest = Persistence(10 * SECOND)
+
+    def update(self, braking: bool, targets: list[Target]) -> Valves:
+        s = self._s
+        self._follow_charge(braking)
+        if not braking:
+            self._ordered_mpa = 0.0
+            return Valves.REST
+        self._ordered_mpa = max(self._ordered_mpa, s.first_step_mpa)
+        if s.speed_kmh:
+            self._deepen(targets)
+        if s.ept:
+            reached_mpa = applied_share(s) / curves.SERVICE_SHARE * FULL_SERVICE_MPA + EPT_LEAD_MPA
+        elif s.equalising_mpa is not None:
+            reached_mpa = self._charged_mpa - s.equalising_mpa + DISCHARGE_LEAD_MPA
+        else:
+            return Valves.LAP
+        return Valves.BRAKE if reached_mpa < self._ordered_mpa else Valves.LAP
+
+    def _follow_charge(self, braking: bool) -> None:
+        """A step is measured from the pressure at which the brakes were last off."""
+        s = self._s
+        if s.equalising_mpa is not None:
+            off = not braking and (s.cylinder_mpa or 0.0) < EMPTY_MPA
+            if self._at_rest.held(off, s.now_ns) or s.equalising_mpa > self._last_mpa:
+                self._charged_mpa = s.equalising_mpa
+            self._last_mpa = s.equalising_mpa
+
+    def _deepen(self, targets: list[Target]) -> None:
+        s, live = self._s, self._meter.live
+        if s.speed_kmh >= (s.permitted_kmh or 0.0) + URGENT_KMH and s.acceleration_ms2 > 0:
+            self._ordered_mpa = FULL_SERVICE_MPA
+        coefficient = s.brake_coefficient if live is None else min(live, BEST_COEFFICIENT)
+        for target in targets:
+            if target[1] >= s.speed_kmh or self._ordered_mpa >= FULL_SERVICE_MPA:
+                continue
+            # Until the brakes show their force, wait for it if full service could still follow.
+            can_wait = live is None and target[0] > 0
+            if can_wait and self._enough(FULL_SERVICE_MPA, coefficient, target, 1, MEASURING_S):
+                continue
+            while not self._enough(self._ordered_mpa, coefficient, target, 0.5):
+                self._ordered_mpa = min(self._ordered_mpa + FURTHER_STEP_MPA, FULL_SERVICE_MPA)
+                if self._ordered_mpa >= FULL_SERVICE_MPA:
+                    break
+
+    def _enough(
+        self, step_mpa: float, coefficient: float, target: Target, lag: float, wait_s: float = 0.0
+    ) -> bool:
+        """Whether a step would meet the target, its build-up taking `lag` preparation times."""
+        s = self._s
+        distance_m, to_kmh, curve = target
+        share = curves.SERVICE_SHARE * step_mpa / FULL_SERVICE_MPA
+        full_force = curves.brake_force(coefficient, s.speed_kmh)
+        force = share * full_force + curves.resistance(s.speed_kmh) + curve.gradient_permille
+        if force < LEAST_SLOWING:
+            return False
+        if to_kmh and curve.speed_kmh(distance_m, to_kmh) <= to_kmh:
+            return True
+        missing = max(0.0, share - applied_share(s)) * full_force / force
+        lag_m = s.speed_kmh / 3.6 * (wait_s + lag * s.preparation.level_s * missing)
+        braked_m = curves.braking_distance_m(
+            s.speed_kmh, to_kmh, share * coefficient, curve.gradient_permille
+        )
+        return lag_m + braked_m <= distance_m - AIM_SHORT_M

@@ -1,0 +1,107 @@
+"""Vigilance checks with the switch at САУТ (1.2.18), and moving off without traction (1.2.10)."""
+
+from random import Random
+from typing import Final
+
+from blocks.bs_sn.situation import Situation
+from bus.signals import Aspect, Voice
+from bus.timebase import MS, to_ns
+
+ANSWER_NS: Final = 8300 * MS
+"""The manual's 8 s, and the time that the voice and the answer spend on the buses."""
+PERIOD_S: Final = (31, 39)
+"""A second inside the manual's 30-40 s, so that no delay takes a check outside them."""
+ROLLAWAY_KMH: Final = 1.0
+ROLLAWAY_M: Final = 3.0
+
+ASPECT_VOICES: Final = {
+    Aspect.WHITE: Voice.WHITE,
+    Aspect.GREEN: Voice.GREEN_AHEAD,
+    Aspect.YELLOW: Voice.YELLOW_AHEAD,
+    Aspect.RED_YELLOW: Voice.RED_AHEAD,
+    Aspect.RED: Voice.RED,
+}
+RESTRICTIVE: Final = frozenset({Aspect.WHITE, Aspect.RED_YELLOW, Aspect.RED})
+
+
+class Vigilance:
+    """An unanswered check drops the EPK, and РБ restores it (our reading)."""
+
+    def __init__(self, situation: Situation, seed: int) -> None:
+        self.asked_ns: int | None = None
+        self._s, self._random = situation, Random(seed)
+        self._due_ns: int | None = None
+
+    @property
+    def overdue(self) -> bool:
+        return self.asked_ns is not None and self._s.now_ns - self.asked_ns > ANSWER_NS
+
+    def ask(self, cause: str) -> None:
+        if self._s.switch_saut:
+            self._s.note("vigilance", cause=cause)
+            if self.asked_ns is None:
+                self.asked_ns = self._s.now_ns
+
+    def answer(self) -> bool:
+        asked, self.asked_ns = self.asked_ns is not None, None
+        return asked
+
+    def change_aspect(self, aspect: Aspect, first: bool) -> None:
+        self.say_aspect()
+        if aspect in RESTRICTIVE and not first:
+            self.ask("aspect")
+
+    def say_aspect(self) -> None:
+        if self._s.aspect in ASPECT_VOICES:
+            self._s.voices.append(ASPECT_VOICES[self._s.aspect])
+
+    def update(self, button_used: bool) -> None:
+        s = self._s
+        if self.asked_ns is not None and not (s.switch_saut and s.epk_key):
+            self.asked_ns = None
+        if not (button_used and s.switch_saut and s.aspect in RESTRICTIVE):
+            self._due_ns = None
+        elif self._due_ns is None or s.now_ns >= self._due_ns:
+            if self._due_ns is not None:
+                self.say_aspect()
+                self.ask("periodic")
+            self._due_ns = s.now_ns + to_ns(self._random.uniform(*PERIOD_S))
+
+
+class Rollaway:
+    """Unanswered, it brings service braking after 3 m. ОС cancels that at a standstill."""
+
+    def __init__(self, situation: Situation, delay_ns: int) -> None:
+        self.asking = False
+        self.braking = False
+        self._s, self._delay_ns = situation, delay_ns
+        self._stood = False
+        self._asked_ns, self._from_m = 0, 0.0
+
+    def answer(self) -> bool:
+        asked, self.asking = self.asking, False
+        return asked
+
+    def cancel(self) -> bool:
+        cancelled = self.braking and self._s.speed_kmh == 0
+        self.braking &= not cancelled
+        return cancelled
+
+    def update(self) -> None:
+        s = self._s
+        if not s.switch_saut:
+            self.asking = self.braking = False
+        if not s.speed_kmh:
+            self._stood = s.speed_known
+        elif self._stood and s.speed_kmh >= ROLLAWAY_KMH:
+            self._stood = False
+            if s.switch_saut and not s.traction:
+                s.voices.append(Voice.MOVING_OFF)
+                s.note("vigilance", cause="rollaway")
+                if not self.asking:
+                    self.asking, self._asked_ns, self._from_m = True, s.now_ns, s.run_m
+        if self.asking:
+            if s.now_ns - self._asked_ns <= self._delay_ns:
+                self._from_m = s.run_m
+            elif s.run_m - self._from_m >= ROLLAWAY_M:
+                self.asking, self.braking = False, True

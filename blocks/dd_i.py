@@ -1,0 +1,19 @@
+"""DD-I (ДД-И, clause 2.13): the three pressure transducers, as one device at address 13."""
+
+from typing import Final
+
+from bus import ports
+from bus.block import Inbox, Outbox
+from bus.slave import Slave
+
+_PORTS: Final = {
+    "main_reservoir": ports.DdMainReservoir,
+    "brake_pipe": ports.DdBrakePipe,
+    "cylinder": ports.DdCylinder,
+}
+
+
+class DdI(Slave):
+    def work(self, inbox: Inbox, out: Outbox) -> None:
+        for wire, pressure_mpa in inbox.levels.items():
+            self.offer(_PORTS[wire](pressure_mpa))
