@@ -1,0 +1,114 @@
+"""The locomotive and the train, as a scenario describes them."""
+
+from typing import Annotated, Final, Literal, Self
+
+from pydantic import Field, model_validator
+
+from railway.schema import Flag, Misplaced, Model, Number, Spelled, Whole
+
+Speed = Annotated[Whole, Field(ge=5, le=200)]
+Cab = Annotated[Literal[1, 2], Spelled("cab")]
+Mode = Annotated[
+    Literal["freight", "single"], Spelled("mode", {"грузовой": "freight", "одиночный": "single"})
+]
+Profile = Annotated[Literal["saut_k"], Spelled("profile", {"САУТ-К": "saut_k"})]
+_KINDS: Final = {"грузовой": "freight", "пассажирский": "passenger"}
+_ALGORITHMS: Final = {
+    **_KINDS,
+    "смешанный": "mixed",
+    "грузопассажирский": "mixed",
+    "электропоезд": "emu",
+}
+PASSENGER_KMH: Final = 120
+
+
+class Locomotive(Model):
+    profile: Profile = "saut_k"
+    """The protection system fitted."""
+    algorithm: Annotated[
+        Literal["freight", "mixed", "passenger", "emu"], Spelled("algorithm", _ALGORITHMS)
+    ] = "freight"
+    """Clause 1.2.1."""
+    mode: Mode = "freight"
+    """The Грузовой/Одиночный toggle (1.2.22)."""
+    cabs: Cab = 1
+    """How many cabs are equipped."""
+    v_max_kmh: Speed = 80
+    """The greatest permitted speed."""
+    v_kzh_kmh: Speed = 60
+    """The speed for passing a yellow signal."""
+    v_passenger_kmh: Speed | None = None
+    """The maximum under `mixed` in single mode. Default: 120, or `v_max_kmh` if higher."""
+    design_kmh: Speed | None = None
+    """The design speed, which caps every maximum. Default: 120, or the highest maximum."""
+    wheel_mm: Annotated[Whole, Field(ge=600, le=1500)] = 1250
+    """The diameter of both sensors' wheels."""
+    ept: Flag | None = None
+    """The electro-pneumatic brake is switched on. Default: only for `emu`."""
+    pm6: Flag = False
+    """PM6 is fitted."""
+    kio: Flag = False
+    """KIO-SAUT is fitted."""
+    tskbm: Flag = False
+    """The driver-alertness monitor TSKBM is fitted."""
+    pu_version: Annotated[Whole, Field(ge=2, le=255)] = 20
+    """PU's program version; 06-11 needs 18 or later."""
+    processor_version: Annotated[Number, Field(ge=1, le=99)] = 31.0
+    """BS-SN's program version; 06-12 needs 30.8 or later."""
+
+    @property
+    def passenger_kmh(self) -> int:
+        return self.v_passenger_kmh or max(PASSENGER_KMH, self.v_max_kmh)
+
+    @property
+    def top_kmh(self) -> int:
+        return self.design_kmh or max(PASSENGER_KMH, self.v_max_kmh, self.passenger_kmh)
+
+    @property
+    def hauls_passengers(self) -> bool:
+        mixed_single = self.algorithm == "mixed" and self.mode == "single"
+        return mixed_single or self.algorithm in ("passenger", "emu")
+
+    @property
+    def ept_on(self) -> bool:
+        return self.algorithm == "emu" if self.ept is None else self.ept
+
+
+class Train(Model):
+    mass_t: Annotated[Number, Field(ge=10, le=30_000)] = 4000
+    """With the locomotive."""
+    axles: Annotated[Whole, Field(ge=2, le=1000)] = 176
+    """With the locomotive's. Freight brakes are slower above 200, and again above 300."""
+    length_m: Annotated[Number, Field(ge=10, le=5000)] = 600
+    """With the locomotive."""
+    shoes: Annotated[
+        Literal["cast_iron", "composite"],
+        Spelled("kind of shoe", {"чугунные": "cast_iron", "композиционные": "composite"}),
+    ] = "cast_iron"
+    """The brake shoes."""
+    brake_coefficient: Annotated[Number, Field(ge=0, le=1.5)] = 0.33
+    """The true one. SAUT starts from its own assumption."""
+    kind: Annotated[Literal["freight", "passenger"], Spelled("kind of train", _KINDS)] | None = None
+    """Sets resistance and brake timing. Default: as the locomotive's algorithm and mode imply."""
+    locomotive_t: Annotated[Number, Field(ge=10, le=1000)] = 192
+    """The locomotive's share of the mass."""
+    traction_kn: Annotated[Number, Field(ge=0, le=3000)] = 500
+    """Tractive effort from rest."""
+    power_kw: Annotated[Number, Field(gt=0, le=50_000)] = 6000
+    """Power at the rail."""
+    greatest_acceleration_ms2: Annotated[Number, Field(gt=0, le=3)] = 0.7
+    """Traction is held to this, so that a light train does not leap."""
+    preparation_s: Annotated[Number, Field(ge=4, le=30)] | None = None
+    """The pneumatic brakes' preparation time on the level. Default: by kind and axles."""
+    charge_mpa: Annotated[Number, Field(ge=0.45, le=0.6)] = 0.5
+    """The brake pipe's running pressure."""
+    tightness_s: Annotated[Number, Field(ge=1, le=1000)] = 40
+    """How long the main reservoir takes to fall 0.05 MPa."""
+    whistle_s: Annotated[Number, Field(ge=6, le=8)] = 7
+    """How long the EPK whistles before it vents the pipe."""
+
+    @model_validator(mode="after")
+    def _axle_load(self) -> Self:
+        if self.mass_t / self.axles < 0.5:
+            raise Misplaced(("mass_t",), f"{self.mass_t:g} t is too light for {self.axles} axles")
+        return self

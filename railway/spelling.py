@@ -1,0 +1,101 @@
+"""Values as people type them: any case, Russian or English, a decimal comma, yes and no."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any, Final, TypeVar
+
+T = TypeVar("T")
+
+_FOLD: Final = str.maketrans("авеёкмнорстху -–‑", "abeekmhopctxy____")
+_THOUSANDS_OR_DECIMAL: Final = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_GROUPED: Final = re.compile(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?")
+_SHOWN_CHARACTERS: Final = 60
+
+
+def fold(text: str) -> str:
+    """One spelling for all cases, for hyphens and spaces, and for look-alikes such as K and К."""
+    return unicodedata.normalize("NFKC", text).strip().casefold().translate(_FOLD)
+
+
+def shown(value: Any) -> str:
+    """A value, cut short for a message."""
+    if isinstance(value, dict | list | tuple):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    text = "nothing" if value is None else repr(str(value))
+    return text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...'"
+
+
+def hint(value: Any, valid: Iterable[Any]) -> str:
+    """The nearest valid name, and all of them if they are few."""
+    names = [str(name) for name in valid]
+    nearest = get_close_matches(fold(str(value)[:200]), names, n=1, cutoff=0.5)
+    if nearest:
+        return f"did you mean '{nearest[0]}'?"
+    if len(names) <= 16:
+        return f"use one of {', '.join(names)}"
+    return f"the nearest is '{get_close_matches(fold(str(value)[:200]), names, 1, 0)[0]}'"
+
+
+class Vocabulary(dict[str, T]):
+    """From every folded spelling to its value."""
+
+    def __init__(self, what: str, values: Iterable[T], aliases: Mapping[str, T]) -> None:
+        self._what, self._values = what, tuple(values)
+        super().__init__({fold(alias): v for alias, v in aliases.items() if v in self._values})
+        self.update({fold(str(value)): value for value in self._values})
+
+    def read(self, value: Any) -> T:
+        if isinstance(value, str | int | float):
+            key = re.sub(r"^(\d+)[.,]0+$", r"\1", fold(str(value)))
+            if key in self:
+                return self[key]
+        raise ValueError(f"unknown {self._what} {shown(value)}; {hint(value, self._values)}")
+
+
+_FLAGS: Final = {
+    **dict.fromkeys(map(fold, ("true", "yes", "y", "on", "1", "да", "вкл", "истина")), True),
+    **dict.fromkeys(map(fold, ("false", "no", "n", "off", "0", "нет", "выкл", "ложь")), False),
+}
+
+
+def read_flag(value: Any) -> bool:
+    flag = _FLAGS.get(fold(str(value))) if isinstance(value, str | int) else None
+    if flag is None:
+        raise ValueError(f"expected true or false, found {shown(value)}")
+    return flag
+
+
+def read_number(value: Any) -> float:
+    if isinstance(value, str):
+        text = unicodedata.normalize("NFKC", value).strip().replace("−", "-").replace("–", "-")
+        if _THOUSANDS_OR_DECIMAL.fullmatch(text):
+            whole, decimal = text.replace(",", ""), text.replace(",", ".")
+            raise ValueError(f"{shown(value)} is ambiguous; write {whole} or {decimal}")
+        if _GROUPED.fullmatch(text):
+            text = text.replace(" ", "")
+        text = re.sub(r"^([-+]?)\.(inf|nan)$", r"\1\2", text.replace(",", ".").lower())
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        text = str(value)
+    else:
+        text = ""
+    try:
+        number = float(text)
+    except ValueError:
+        raise ValueError(f"expected a number, found {shown(value)}") from None
+    if not math.isfinite(number):
+        raise ValueError(f"expected a finite number, found {shown(value)}")
+    return number
+
+
+def read_whole(value: Any) -> int:
+    if isinstance(value, str) and re.fullmatch(r"-?[0-9]{1,30}", value.strip()):
+        return int(value)
+    if isinstance(value, int) and not isinstance(value, bool):
+        return value
+    number = read_number(value)
+    if not number.is_integer():
+        raise ValueError(f"expected a whole number, found {shown(value)}")
+    return int(number)
