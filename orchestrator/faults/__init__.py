@@ -1,0 +1,13 @@
+"""The fault catalogue. A fault is a physical cause: none names a code, and no block sees one."""
+
+from typing import Final
+
+from orchestrator.faults import brakes, can, inputs, line, memory, sensors, supply
+from orchestrator.faults.base import Fault
+
+FAULTS: Final[dict[str, type[Fault]]] = {
+    cls.name: cls
+    for module in (sensors, inputs, brakes, supply, memory, line, can)
+    for cls in vars(module).values()
+    if isinstance(cls, type) and issubclass(cls, Fault) and "name" in vars(cls)
+}

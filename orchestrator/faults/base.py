@@ -1,0 +1,72 @@
+"""What a fault is: plain data that knows how to take hold of the rig."""
+
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from bus.units import AT_ADDRESS, FITTINGS, Unit
+from orchestrator.depot import fitted
+from orchestrator.scenario.names import BlockName
+from railway.route import Route
+from railway.schema import Misplaced, Model, Number, Spelled, Whole
+from railway.settings import Cab, Locomotive
+
+if TYPE_CHECKING:
+    from orchestrator.faults.site import Site
+
+Percent = Annotated[Number, Field(gt=0, le=100)]
+Sensor = Annotated[Literal[1, 2], Spelled("sensor")]
+
+
+class Fault(Model):
+    """A subclass with a `name` is in the catalogue. Its docstring and fields are its help."""
+
+    name: ClassVar[str]
+
+    def check(self, locomotive: Locomotive, route: Route | None) -> None:
+        """Raise `Misplaced` if this locomotive or route has no such part."""
+
+    def apply(self, site: "Site") -> None:
+        raise NotImplementedError
+
+
+def require_fitted(block: str, locomotive: Locomotive, key: str) -> None:
+    if FITTINGS[block] not in fitted(locomotive):
+        raise Misplaced((key,), f"{block} is not fitted to this locomotive; see `cabs` and `pm6`")
+
+
+class BlockFault(Fault):
+    block: BlockName
+
+    needs: ClassVar[str] = ""
+    """What `suits` asks of the block, for the error."""
+
+    @staticmethod
+    def suits(unit: Unit) -> bool:
+        return True
+
+    def check(self, locomotive: Locomotive, route: Route | None) -> None:
+        if not self.suits(FITTINGS[self.block].unit):
+            names = ", ".join(f.name for f in fitted(locomotive) if self.suits(f.unit))
+            raise Misplaced(("block",), f"{self.block} has no {self.needs}; use one of {names}")
+        require_fitted(self.block, locomotive, "block")
+
+
+class AddressFault(Fault):
+    address: Whole
+
+    addresses: ClassVar[tuple[int, ...]] = tuple(sorted(AT_ADDRESS))
+
+    def check(self, locomotive: Locomotive, route: Route | None) -> None:
+        if self.address not in self.addresses:
+            valid = ", ".join(map(str, self.addresses))
+            raise Misplaced(("address",), f"unknown address {self.address}; use one of {valid}")
+        require_fitted(AT_ADDRESS[self.address].name, locomotive, "address")
+
+
+class CabFault(Fault):
+    cab: Cab = 1
+
+    def check(self, locomotive: Locomotive, route: Route | None) -> None:
+        if self.cab > locomotive.cabs:
+            raise Misplaced(("cab",), "this locomotive has one cab; see `cabs`")

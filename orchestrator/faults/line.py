@@ -1,0 +1,262 @@
+"""Faults of the RS-485 line."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Annotated, Any, Final
+
+from pydantic import Field
+
+from bus import ports, rs485
+from bus.rs485 import Chars, Transaction
+from bus.timebase import MS, SECOND, next_cycle_ns
+from bus.units import FITTINGS, Unit
+from orchestrator.faults.base import AddressFault, BlockFault, Fault, Percent
+from orchestrator.faults.messages import Alteration
+from orchestrator.faults.site import Site
+from orchestrator.scenario.names import one_of
+from railway.route import Route
+from railway.schema import Misplaced, Number
+from railway.settings import Locomotive
+from railway.spelling import Vocabulary
+
+_PORTS: Final = {spec.name: spec for spec in ports.SPECS.values()}
+PortName = Annotated[str, *one_of(Vocabulary("RS-485 message", _PORTS, {}))]
+
+
+def _flip_bit(site: Site, chars: Chars) -> Chars:
+    at = site.random.randrange(len(chars))
+    return *chars[:at], chars[at] ^ 1 << site.random.randrange(9), *chars[at + 1 :]
+
+
+def _rewrite(site: Site, word_for: Callable[[int, Transaction, int], int | None]) -> None:
+    """Change the words of sound transactions. None takes the word, or a whole write, away."""
+
+    def disturb(time_ns: int, chars: Chars) -> Chars:
+        heard = rs485.decode(chars)
+        if heard is None or heard.word is None:
+            return chars
+        word = word_for(time_ns, heard, heard.word)
+        if word is None and heard.register & rs485.WRITE:
+            return ()
+        return rs485.encode(heard.register, heard.odometer, word)
+
+    site.disturb_line(disturb)
+
+
+class _StationFault(BlockFault):
+    needs = "RS-485 port"
+
+    @staticmethod
+    def suits(unit: Unit) -> bool:
+        return bool(unit.addresses)
+
+
+class LinkLost(_StationFault):
+    """The block's RS-485 wires are cut."""
+
+    name = "rs485.link_lost"
+
+    def apply(self, site: Site) -> None:
+        site.count(site.rack.slots[self.block].station, "cuts", site.rack.rewire)
+
+
+class AddressSilent(AddressFault):
+    """The transceiver at one address is dead, such as one half-set of PU."""
+
+    name = "rs485.address_silent"
+
+    def apply(self, site: Site) -> None:
+        _rewrite(site, lambda _, heard, word: None if heard.address == self.address else word)
+
+
+class Short(Fault):
+    """The line's two wires are shorted, so that every character reads as zero."""
+
+    name = "rs485.short"
+
+    def apply(self, site: Site) -> None:
+        site.disturb_line(lambda _, chars: (0,) * len(chars))
+
+
+class Noise(Fault):
+    """One flipped bit in one transaction, at evenly spaced times."""
+
+    name = "rs485.noise"
+    errors_per_min: Annotated[Number, Field(gt=0, le=6000)]
+
+    def apply(self, site: Site) -> None:
+        began_ns, made = site.now_ns, 0
+        skip = site.random.randrange(8)
+
+        def disturb(time_ns: int, chars: Chars) -> Chars:
+            nonlocal made, skip
+            due_ns = next_cycle_ns(began_ns + round(made * 60 * SECOND / self.errors_per_min))
+            if time_ns < due_ns:
+                return chars
+            if time_ns - due_ns > SECOND:
+                # The line was quiet; errors that fell on nothing are not made up for.
+                made = int((time_ns - began_ns) * self.errors_per_min / (60 * SECOND)) + 1
+                return chars
+            skip -= 1
+            if skip >= 0:
+                return chars
+            made, skip = (
+                made + 1,
+                site.random.randrange(max(1, min(8, int(600 / self.errors_per_min)))),
+            )
+            return _flip_bit(site, chars)
+
+        site.disturb_line(disturb)
+
+
+class BitErrors(Fault):
+    """This share of transactions, at random, has one bit flipped."""
+
+    name = "rs485.bit_errors"
+    percent: Percent = 1
+
+    def apply(self, site: Site) -> None:
+        site.disturb_line(
+            lambda _, chars: _flip_bit(site, chars) if site.chance(self.percent) else chars
+        )
+
+
+class Loss(Fault):
+    """This share of words, at random, never arrives."""
+
+    name = "rs485.loss"
+    percent: Percent = 10
+
+    def apply(self, site: Site) -> None:
+        _rewrite(site, lambda _, __, word: None if site.chance(self.percent) else word)
+
+
+class Delay(Fault):
+    """A faulty repeater passes on every word this late."""
+
+    name = "rs485.delay"
+    ms: Annotated[Number, Field(gt=0, le=10_000)] = 300
+
+    def apply(self, site: Site) -> None:
+        held: dict[int, deque[tuple[int, int]]] = {}
+
+        def earlier(time_ns: int, heard: Transaction, word: int) -> int:
+            words = held.setdefault(heard.register, deque(maxlen=1024))
+            words.append((time_ns, word))
+            while len(words) > 1 and words[1][0] <= time_ns - self.ms * MS:
+                words.popleft()
+            return words[0][1]
+
+        _rewrite(site, earlier)
+
+
+class Duplication(Fault):
+    """In this share of transactions, at random, an echo repeats the last character."""
+
+    name = "rs485.duplication"
+    percent: Percent = 1
+
+    def apply(self, site: Site) -> None:
+        site.disturb_line(lambda _, chars: chars + chars[-1:] * site.chance(self.percent))
+
+
+class Babble(Fault):
+    """A device talks out of turn, over this share of transactions."""
+
+    name = "rs485.babble"
+    percent: Percent = 50
+
+    def apply(self, site: Site) -> None:
+        def collide(_: int, chars: Chars) -> Chars:
+            if not site.chance(self.percent):
+                return chars
+            return tuple(char & site.random.getrandbits(9) for char in chars)
+
+        site.disturb_line(collide)
+
+
+class DuplicateAddress(_StationFault, AddressFault):
+    """The block also answers at another device's address."""
+
+    name = "rs485.duplicate_address"
+
+    def check(self, locomotive: Locomotive, route: Route | None) -> None:
+        _StationFault.check(self, locomotive, route)
+        AddressFault.check(self, locomotive, route)
+        if self.address in FITTINGS[self.block].addresses:
+            raise Misplaced(("address",), f"{self.address} is {self.block}'s own address")
+
+    def apply(self, site: Site) -> None:
+        slot = site.rack.slots[self.block]
+        if slot.station:
+            answered = {**slot.station.addresses, self.address: slot.fitting.addresses[0]}
+            site.undo.callback(site.rack.rewire)
+            site.alter(slot.station, "addresses", answered)
+            site.rack.rewire()
+            site.took_effect()
+
+
+class LateDriver(_StationFault):
+    """The block lets go of the line late, and tramples the character after its reply."""
+
+    name = "rs485.late_driver"
+
+    def apply(self, site: Site) -> None:
+        addresses, busy_until_ns = FITTINGS[self.block].addresses, 0
+
+        def trample(time_ns: int, chars: Chars) -> Chars:
+            nonlocal busy_until_ns
+            if time_ns < busy_until_ns:
+                return chars[0] & 0x00F, *chars[1:]
+            heard = rs485.decode(chars)
+            if heard and heard.address in addresses and not heard.register & rs485.WRITE:
+                busy_until_ns = time_ns + (len(chars) + 2) * rs485.CHARACTER_NS
+            return chars
+
+        site.disturb_line(trample)
+
+
+class _MessageFault(Fault):
+    message: PortName
+
+    def rewrite(self, site: Site, word_for: Callable[[int, int], int | None]) -> None:
+        spec = _PORTS[self.message]
+
+        def chosen(_: int, heard: Transaction, word: int) -> int | None:
+            named = ports.BY_REGISTER.get(heard.register) is spec
+            return word_for(heard.register, word) if named else word
+
+        _rewrite(site, chosen)
+
+
+class MessageDropped(_MessageFault):
+    """One named word never arrives."""
+
+    name = "rs485.message_dropped"
+
+    def apply(self, site: Site) -> None:
+        self.rewrite(site, lambda *_: None)
+
+
+class MessageFrozen(_MessageFault):
+    """One named word keeps the value that it had."""
+
+    name = "rs485.message_frozen"
+
+    def apply(self, site: Site) -> None:
+        self.rewrite(site, dict[int, int]().setdefault)
+
+
+class MessageAltered(Alteration, _MessageFault):
+    """One field of a named word arrives with another value, in sound characters."""
+
+    name = "rs485.message_altered"
+
+    def check(self, locomotive: Locomotive, route: Route | None) -> None:
+        self.check_field(_PORTS[self.message].layout)
+
+    def apply(self, site: Site) -> None:
+        def alter(_: Any, word: int) -> int:
+            return self.altered(_PORTS[self.message].layout, word)
+
+        self.rewrite(site, alter)

@@ -1,0 +1,38 @@
+"""A file's content with the line of every value, so that an error can point at it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from orchestrator.errors import InputError
+from railway.schema import Location, M, Misplaced, build
+from railway.spelling import fold
+
+
+@dataclass
+class Document:
+    source: str
+    data: Any = None
+    """Mappings, lists, text and None. The models make numbers and flags of the text."""
+    lines: dict[Location, int] = field(default_factory=dict)
+
+    def error(self, location: Location, cause: str) -> InputError:
+        location = tuple(fold(part) if isinstance(part, str) else part for part in location)
+        known = location
+        while known and known not in self.lines:
+            known = known[:-1]
+        line = f":{self.lines.get(known, 1)}" if self.lines else ""
+        path = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p[:60]}" for p in location)
+        if cause.startswith("unknown key"):
+            path = path.rpartition(".")[0]
+        return InputError(f"{self.source}{line}: {path[1:] + ': ' if path else ''}{cause}")
+
+    def build(self, model: type[M]) -> M:
+        try:
+            return build(model, self.data)
+        except Misplaced as error:
+            raise self.error(error.location, str(error)) from None
+
+    def key(self, name: str) -> str | None:
+        """How this document spells one of its top-level keys."""
+        keys = self.data if isinstance(self.data, dict) else ()
+        return next((key for key in keys if fold(str(key)) == name), None)

@@ -1,0 +1,61 @@
+"""From bytes on disk to text: UTF-8, UTF-16 or UTF-32 with or without a mark, or cp1251."""
+
+import codecs
+from itertools import pairwise
+from pathlib import Path
+from typing import Final
+
+from orchestrator.errors import InputError
+
+MAX_FILE_BYTES: Final = 4 * 2**20
+_MARKS: Final = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_RUSSIAN: Final = frozenset(map(chr, range(ord("А"), ord("я") + 1))) | set(
+    "ёЁ№«»–—‘’“”„…°±§·‰•\xa0"
+)
+
+
+def read_text(path: Path) -> str:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: not a file")
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: too large; the limit is {MAX_FILE_BYTES // 2**20} MiB")
+    text = _decode(content, path).replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+
+
+def _decode(content: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and b"\0" in content:
+        even, odd = content[0::2].count(0), content[1::2].count(0)
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        if encoding:
+            raise InputError(f"{path}:{line}: not text in {encoding}; save it as UTF-8") from None
+    text = content.decode("cp1251", errors="replace")
+    if not _reads_as_russian(text):
+        raise InputError(f"{path}:{line}: neither UTF-8 nor Russian cp1251; save it as UTF-8")
+    return text
+
+
+def _reads_as_russian(text: str) -> bool:
+    """cp866 and KOI8-R give stray signs, or capitals after small letters, when read as cp1251."""
+    beyond_ascii = [char for char in text if not char.isascii()]
+    if not _RUSSIAN.issuperset(beyond_ascii):
+        return False
+    pairs = pairwise(text)
+    inverted = sum("а" <= first <= "я" and "А" <= second <= "Я" for first, second in pairs)
+    return inverted * 20 <= len(beyond_ascii)

@@ -1,0 +1,149 @@
+"""YAML 1.2 from ruamel's event stream, within limits, with scalars left as text."""
+
+import io
+import re
+from collections.abc import Iterator
+from typing import Any, Final
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+
+from orchestrator.errors import InputError
+from orchestrator.files.document import Document
+from railway.schema import Location
+from railway.spelling import fold, shown
+
+MAX_DEPTH: Final = 32
+MAX_VALUES: Final = 1_000_000
+"""With every alias counted as a copy."""
+_NULLS: Final = frozenset({"", "~", "null", "Null", "NULL"})
+_SPACES: Final = str.maketrans("\xa0\u202f\u2009", "   ")
+
+
+def parse_yaml(text: str, source: str) -> Document:
+    text = text.translate(_SPACES)
+    try:
+        return _Reader(YAML(typ="safe", pure=True).parse(text), source).read()
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        line = min(mark.line + 1, text.count("\n") + 1) if mark else 1
+        cause = "a tab stands where YAML needs spaces" if "'\\t'" in str(error.problem) else None
+        raise InputError(f"{source}:{line}: {cause or f'not YAML: {error.problem}'}") from None
+    except (YAMLError, AssertionError, ValueError, OverflowError) as error:
+        line = text[: getattr(error, "position", 0)].count("\n") + 1
+        raise InputError(f"{source}:{line}: not YAML: {str(error).partition(chr(10))[0]}") from None
+
+
+class _Reader:
+    def __init__(self, stream: Iterator[Any], source: str) -> None:
+        self._stream, self._document = stream, Document(source, lines={(): 1})
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._values = 0
+        self._in_mapping = False
+        self._next: Any = next(stream)
+
+    def read(self) -> Document:
+        self._take()
+        if isinstance(self._take(), events.StreamEndEvent):
+            raise InputError(f"{self._document.source}:1: the file is empty")
+        self._document.data = self._value(())
+        self._take()
+        if not isinstance(self._next, events.StreamEndEvent):
+            raise self._error(self._next, "a second document begins here; keep one to a file")
+        return self._document
+
+    def _take(self) -> Any:
+        event, self._next = self._next, next(self._stream, None)
+        return event
+
+    def _error(self, event: Any, cause: str) -> InputError:
+        return InputError(f"{self._document.source}:{event.start_mark.line + 1}: {cause}")
+
+    def _value(self, location: Location) -> Any:
+        event, before = self._take(), self._values
+        self._document.lines.setdefault(location, event.start_mark.line + 1)
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise self._error(event, f"*{event.anchor} names no finished anchor above it")
+            value, size = self._anchors[event.anchor]
+            self._count(event, size)
+            return value
+        self._count(event, 1)
+        if len(location) > MAX_DEPTH:
+            raise self._error(event, f"nested too deeply; the limit is {MAX_DEPTH} levels")
+        if event.tag and not str(event.tag).endswith((":str", ":int", ":float", ":bool")):
+            raise self._error(event, f"the tag {event.tag} is not supported")
+        if isinstance(event, events.ScalarEvent):
+            value = self._scalar(event)
+        elif isinstance(event, events.SequenceStartEvent):
+            value = self._sequence(location)
+        else:
+            value = self._mapping(location)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._values - before
+        return value
+
+    def _count(self, event: Any, values: int) -> None:
+        self._values += values
+        if self._values > MAX_VALUES:
+            raise self._error(event, f"too many values, aliases counted; the limit is {MAX_VALUES}")
+
+    def _scalar(self, event: Any) -> str | None:
+        if event.style:
+            return str(event.value)
+        after = self._next
+        # Inside braces YAML splits 14,5 at its comma. With no space there, it is one number.
+        if (
+            isinstance(after, events.ScalarEvent)
+            and after.start_mark.index == event.end_mark.index + 1
+            and self._in_mapping
+            and re.fullmatch(r"[-+−]?[0-9 ]+", event.value)
+            and after.value.isdecimal()
+        ):
+            self._take()
+            if getattr(self._take(), "value", None) != "":
+                raise self._error(after, f"cannot tell what {event.value},{after.value} means")
+            return f"{event.value},{after.value}"
+        return None if event.value in _NULLS else str(event.value)
+
+    def _sequence(self, location: Location) -> list[Any]:
+        items: list[Any] = []
+        while not isinstance(self._next, events.SequenceEndEvent):
+            self._in_mapping = False
+            items.append(self._value((*location, len(items))))
+        self._take()
+        return items
+
+    def _mapping(self, location: Location) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        first_lines: dict[str, int] = {}
+        while not isinstance(event := self._take(), events.MappingEndEvent):
+            if not isinstance(event, events.ScalarEvent):
+                raise self._error(event, "a key must be plain text")
+            key, line = fold(event.value), event.start_mark.line + 1
+            if key in first_lines:
+                cause = f"duplicate key {shown(event.value)}; it is also on line {first_lines[key]}"
+                raise self._error(event, cause)
+            first_lines[key] = self._document.lines[*location, key] = line
+            self._in_mapping = True
+            value = self._value((*location, key))
+            if key != "<<":
+                own[event.value] = value
+                continue
+            for other in reversed(value if isinstance(value, list) else [value]):
+                if not isinstance(other, dict):
+                    raise self._error(event, "<< needs a mapping, or a list of them")
+                merged.update(other)
+        return merged | own
+
+
+def dump_yaml(data: dict[str, Any]) -> str:
+    """Keys in their order, and each innermost mapping on one line."""
+    yaml = YAML(typ="safe", pure=True)
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.width = 4096
+    yaml.representer.ignore_aliases = lambda *_: True
+    text = io.StringIO()
+    yaml.dump(data, text)
+    return text.getvalue()

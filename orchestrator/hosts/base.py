@@ -1,0 +1,37 @@
+"""What the rack asks of a host."""
+
+from abc import ABC, abstractmethod
+
+from bus.block import Inbox, Outbox, Setup
+
+
+class Host(ABC):
+    """Any method raises RigError, naming the block, when a block fails unasked."""
+
+    @abstractmethod
+    def launch(self, implementations: dict[str, str]) -> None:
+        """Begin loading each block from its `module:Class`. It may return before they are ready."""
+
+    @abstractmethod
+    def power_on(self, setup: Setup) -> None:
+        """Make the block afresh."""
+
+    @abstractmethod
+    def wake(self, inboxes: list[tuple[str, Inbox]]) -> list[Outbox]:
+        """Step these blocks, and return their outboxes in the same order."""
+
+    @abstractmethod
+    def kill(self, name: str) -> None:
+        """End the block without warning."""
+
+    @abstractmethod
+    def revive(self, name: str) -> None:
+        """Load a killed block again."""
+
+    @abstractmethod
+    def pids(self) -> dict[str, int | None]:
+        """The process that each block last ran in."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Leave nothing running."""

@@ -1,0 +1,75 @@
+"""Reads a run folder back, a piece at a time."""
+
+import csv
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, Final, get_args
+
+from bus.records import Damage, FormatError
+from orchestrator.errors import InputError
+from orchestrator.recording import trace, writer
+from orchestrator.recording.batch import Event, Sample
+from orchestrator.recording.folder import kind_of
+
+
+def _converter(annotation: Any) -> Callable[[str], Any]:
+    kind = (get_args(annotation) or (annotation,))[0]
+    return (lambda text: text == "1") if kind is bool else lambda text: kind(text) if text else None
+
+
+_CONVERTERS: Final = {name: _converter(kind) for name, kind in Sample.__annotations__.items()}
+
+
+class RunFolder:
+    """A run that was cut short can be read too; `warn` is told of what is skipped."""
+
+    def __init__(self, path: Path, warn: Callable[[str], None] = lambda _: None) -> None:
+        if kind_of(path) != "run":
+            cause = "not a sautk run folder" if path.exists() else "no such folder"
+            raise InputError(f"{path}: {cause}")
+        self.path, self._warn = path, warn
+
+    def result(self) -> dict[str, Any]:
+        try:
+            result: dict[str, Any] = json.loads(self._file(writer.RESULT).read_bytes())
+        except ValueError as error:
+            raise InputError(f"{self.path / writer.RESULT}: not JSON: {error}") from None
+        return result
+
+    def events(self) -> Iterator[Event]:
+        with self._file(writer.EVENTS).open("rb") as file:
+            for number, line in enumerate(file, start=1):
+                try:
+                    yield json.loads(line)
+                except ValueError:
+                    self._warn(f"{file.name}:{number}: a damaged line was skipped")
+
+    def samples(self) -> Iterator[Sample]:
+        with self._file(writer.SAMPLES).open(
+            newline="", encoding="utf-8", errors="replace"
+        ) as file:
+            rows = csv.reader(file)
+            header = next(rows, [])
+            columns = [(header.index(n), c) for n, c in _CONVERTERS.items() if n in header]
+            for row in rows:
+                try:
+                    yield Sample(*[convert(row[index]) for index, convert in columns])
+                except (ValueError, IndexError, TypeError):
+                    self._warn(f"{file.name}:{rows.line_num}: a damaged row was skipped")
+
+    def frames(self) -> Iterator[trace.TraceFrame]:
+        path = self._file(writer.TRACE)
+
+        def report(damage: Damage) -> None:
+            self._warn(f"{path}: {damage}")
+
+        try:
+            yield from trace.read(path, report)
+        except FormatError as error:
+            raise InputError(str(error)) from None
+
+    def _file(self, name: str) -> Path:
+        if not (self.path / name).is_file():
+            raise InputError(f"{self.path / name}: no such file")
+        return self.path / name

@@ -1,0 +1,69 @@
+"""Loading and saving scenarios and routes."""
+
+from pathlib import Path
+from typing import Any, Final
+
+from orchestrator.errors import InputError
+from orchestrator.files.bundled import bundled, locate
+from orchestrator.files.document import Document
+from orchestrator.files.route_table import parse_route_table
+from orchestrator.files.text import read_text
+from orchestrator.files.yaml import dump_yaml, parse_yaml
+from orchestrator.scenario.model import Scenario
+from railway.route import Route
+from railway.schema import Model
+from railway.settings import Locomotive
+
+_BY_REFERENCE: Final[dict[str, type[Model]]] = {"route": Route, "locomotive": Locomotive}
+
+
+def read_document(path: Path) -> Document:
+    is_table = path.suffix.lower() in (".csv", ".tsv")
+    return (parse_route_table if is_table else parse_yaml)(read_text(path), str(path))
+
+
+def load_route(name: str | Path) -> Route:
+    return read_document(locate("route", name)).build(Route)
+
+
+def load_scenario(name: str | Path) -> Scenario:
+    """From a path, a bundled name, or a run folder."""
+    in_folder = Path(name) / "scenario.yaml"
+    path = locate("scenario", in_folder if _is_file(in_folder) and not _is_bundled(name) else name)
+    return resolve(parse_yaml(read_text(path), str(path)), path.parent)
+
+
+def scenario_from(data: dict[str, Any], source: str = "scenario") -> Scenario:
+    return resolve(Document(source, dict(data)), Path())
+
+
+def resolve(document: Document, beside: Path) -> Scenario:
+    """Build a scenario, following the names and paths that stand for its route and locomotive."""
+    for kind, model in _BY_REFERENCE.items():
+        key = document.key(kind)
+        if key and isinstance(document.data[key], str | Path):
+            try:
+                path = locate(kind, document.data[key], beside)
+            except InputError as error:
+                raise document.error((kind,), str(error)) from None
+            document.data[key] = read_document(path).build(model)
+    return document.build(Scenario)
+
+
+def dump_scenario(scenario: Scenario, whole: bool = True) -> str:
+    """With `whole`, every default is written out, so that a later release replays it alike."""
+    data = scenario.model_dump(
+        mode="json", by_alias=True, exclude_none=True, exclude_defaults=not whole
+    )
+    return dump_yaml({"format": scenario.format, **data})
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
+
+
+def _is_bundled(name: str | Path) -> bool:
+    return isinstance(name, str) and name in bundled("scenario")

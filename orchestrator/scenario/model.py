@@ -1,0 +1,85 @@
+"""The scenario, whole."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any, Final, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from orchestrator.scenario.expectations import Expectation
+from orchestrator.scenario.steps import Span, Step
+from railway.route import Route
+from railway.schema import Misplaced, Model, Spelled, Text, Whole, listed
+from railway.settings import Locomotive, Train
+from railway.spelling import shown
+
+MAX_STEPS: Final = 100_000
+MAX_EXPECTATIONS: Final = 1000
+MAX_SEED: Final = 2**63 - 1
+
+Seed = Annotated[Whole, Field(ge=0, le=MAX_SEED)]
+CheckName = Annotated[
+    Literal[
+        "passed_red",
+        "overspeed",
+        "permissive_display",
+        "critical_failure",
+        "causeless_code",
+        "recovery",
+        "protocol",
+    ],
+    Spelled("check"),
+]
+
+
+def _read_time(value: Any) -> str:
+    try:
+        moment = datetime.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError(f"{shown(value)} is not a time; write 2024-01-31T08:00:00") from None
+    if not 1980 <= moment.year <= 2099:
+        raise ValueError("the year must be from 1980 to 2099")
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat()
+
+
+class Scenario(Model):
+    format: Annotated[Literal[1], Spelled("format version")] = 1
+    """The version of this file's format."""
+    name: Text = ""
+    """One line on what it shows."""
+    clauses: Annotated[tuple[Text, ...], Field(max_length=50), BeforeValidator(listed)] = ()
+    """The clauses or rules that it shows."""
+    duration_s: Span
+    """How long the run lasts."""
+    seed: Seed = 1
+    """Fixes every random choice."""
+    start_time: Annotated[str, BeforeValidator(_read_time)] = "2024-01-31T08:00:00+00:00"
+    """The true date and time at power-on; UTC unless it says otherwise."""
+    locomotive: Locomotive = Field(default_factory=Locomotive)
+    """What is fitted, and its constants."""
+    train: Train = Field(default_factory=Train)
+    """The truth, locomotive included."""
+    driver: Annotated[Literal["none", "vigilant", "careful", "reckless"], Spelled("driver")] = (
+        "vigilant"
+    )
+    """Who drives, besides the steps."""
+    route: Route | None = None
+    """A route, a bundled route's name, or a path relative to this file."""
+    steps: Annotated[tuple[Step, ...], Field(max_length=MAX_STEPS)] = ()
+    """What happens."""
+    expect: Annotated[tuple[Expectation, ...], Field(max_length=MAX_EXPECTATIONS)] = ()
+    """What must hold."""
+    hazards: Annotated[tuple[CheckName, ...], BeforeValidator(listed)] = ()
+    """Safety checks that this scenario is meant to break. Each must then fail."""
+
+    @property
+    def unix_s(self) -> int:
+        return int(datetime.fromisoformat(self.start_time).timestamp())
+
+    @model_validator(mode="after")
+    def _parts_exist(self) -> Self:
+        for index, step in enumerate(self.steps):
+            try:
+                step.check(self.locomotive, self.route)
+            except Misplaced as error:
+                raise Misplaced(("steps", index, *error.location), str(error)) from None
+        return self

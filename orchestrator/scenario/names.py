@@ -1,0 +1,49 @@
+"""The names that scenarios use for blocks, buttons and codes."""
+
+import re
+from typing import Annotated, Any, Final, Literal
+
+from pydantic import BeforeValidator, WithJsonSchema
+
+from bus.units import FITTINGS
+from railway.schema import Spelled
+from railway.spelling import Vocabulary, shown
+
+_RUSSIAN_BLOCKS: Final = {
+    **{f.unit.russian + ("" if f.cab == 1 else " 2"): name for name, f in FITTINGS.items()},
+    "БК": "bk",
+    "БК 2": "bk_2",
+    "БС-СН/САУТ-К": "bs_sn",
+    "BK-SAUT-K": "bk",
+}
+BLOCKS: Final = Vocabulary("block", FITTINGS, _RUSSIAN_BLOCKS)
+RUSSIAN_BUTTONS: Final = {
+    "ПОДТЯГ": "podtyag",
+    "ОТПРАВ": "otprav",
+    "ОС": "os",
+    "РБ": "rb",
+    "РБС": "rbs",
+    "ВК": "vk",
+}
+
+
+def one_of(vocabulary: Vocabulary[str]) -> tuple[BeforeValidator, WithJsonSchema]:
+    """Annotations for a name out of a table."""
+    names = list(dict.fromkeys(vocabulary.values()))
+    return BeforeValidator(vocabulary.read), WithJsonSchema({"enum": sorted(names)})
+
+
+BlockName = Annotated[str, *one_of(BLOCKS)]
+Button = Annotated[
+    Literal["k20", "podtyag", "otprav", "os", "rb", "rbs", "vk"], Spelled("button", RUSSIAN_BUTTONS)
+]
+
+
+def read_code(value: Any) -> str:
+    """01-11, 1-11, 01.11 and 0111 are one code."""
+    text = str(value).strip()
+    match = re.fullmatch(r"([0-9]{1,2})\s*[-.,–—_ ]\s*([0-9]{1,2})", text)
+    match = match or re.fullmatch(r"([0-9]{1,2})([0-9]{2})", text)
+    if not match:
+        raise ValueError(f"{shown(value)} is not a code; write address-error, as 01-11")
+    return f"{int(match[1]):02d}-{int(match[2]):02d}"

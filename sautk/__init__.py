@@ -1,0 +1,37 @@
+"""sautk: an emulator and test rig for the SAUT-K train-protection system.
+
+The names in `__all__` are the whole public interface, and keep working in later releases. They are
+imported on first use, so importing the package costs next to nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bus.block import Block, Inbox, Outbox, Setup
+    from orchestrator.errors import InputError, RigError
+    from sautk._api import Result, run
+
+__version__ = "0.1.0"
+__all__ = ["Block", "Inbox", "InputError", "Outbox", "Result", "RigError", "Setup", "run"]
+
+_HOMES = {
+    "bus.block": ("Block", "Inbox", "Outbox", "Setup"),
+    "orchestrator.errors": ("InputError", "RigError"),
+    "sautk._api": ("Result", "run"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    from sautk._shadowing import refuse_shadows
+
+    for home, names in _HOMES.items():
+        if name in names:
+            refuse_shadows()
+            globals()[name] = getattr(import_module(home), name)
+            return globals()[name]
+    raise AttributeError(f"module 'sautk' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

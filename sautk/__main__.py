@@ -1,0 +1,3 @@
+from sautk._cli import main
+
+main()

@@ -1,0 +1,85 @@
+"""The command line. Each module here, but `common` and `console`, holds the command of its name.
+
+Those modules import little at the top, so that `sautk --help` stays quick.
+"""
+
+import os
+import signal
+import sys
+from importlib import import_module
+from types import FrameType
+from typing import Annotated, Final
+
+import typer
+
+import sautk
+from sautk._cli.console import complain, tolerate_any_console
+from sautk._shadowing import refuse_shadows
+
+COMMANDS: Final = (
+    *("run", "verify", "campaign", "shrink", "compare", "cab", "report", "export", "decode"),
+    *("cassette", "list", "explain", "schema", "conform", "block", "keys"),
+)
+BAD_INPUT: Final = 2
+RIG_FAILED: Final = 3
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"sautk {sautk.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """An emulator and test rig for the SAUT-K train-protection system.
+
+    Exit status: 0 all held, 1 a check failed, 2 bad input, 3 the rig itself failed.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for name in COMMANDS:
+        if os.path.exists(os.path.join(os.path.dirname(__file__), f"{name}.py")):
+            app.command(name)(import_module(f"sautk._cli.{name}").command)
+    return app
+
+
+def _terminate(number: int, frame: FrameType | None) -> None:
+    """SIGTERM winds the run up as Ctrl-C does."""
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    tolerate_any_console()
+    signal.signal(signal.SIGTERM, _terminate)
+    try:
+        refuse_shadows()
+    except ImportError as error:
+        complain(str(error))
+        sys.exit(RIG_FAILED)
+    from orchestrator.errors import InputError, RigError
+
+    try:
+        build_app()(prog_name="sautk")
+    except InputError as error:
+        complain(str(error))
+        sys.exit(BAD_INPUT)
+    except RigError as error:
+        complain(str(error))
+        sys.exit(RIG_FAILED)
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        sys.exit(RIG_FAILED)

@@ -1,0 +1,61 @@
+"""Arguments and options that several commands share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Mode(StrEnum):
+    PROCESSES = "processes"
+    INPROCESS = "inprocess"
+
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A file, a run folder or a bundled name.")
+]
+ModeOption = Annotated[
+    Mode, typer.Option(case_sensitive=False, help="One process for each block, or all in this one.")
+]
+SeedOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Use this seed instead of the file's.")
+]
+OutOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The output folder. Default: a new one in runs/.")
+]
+ReplaceOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="BLOCK=module:Class", help="Run your own Python class as this block."),
+]
+JobsOption = Annotated[
+    int | None, typer.Option(min=1, max=256, metavar="N", help="Workers. Default: one a core.")
+]
+NoReportOption = Annotated[bool, typer.Option("--no-report", help="Write no report.html.")]
+
+
+@contextmanager
+def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
+    """Yields a function that counts one more. A terminal gets a bar; a log, a line a tenth."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    from sautk._cli.console import inform
+
+    console = Console(stderr=True)
+    if console.is_terminal:
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+        with Progress(*columns, console=console, transient=True) as bar:
+            task = bar.add_task(label, total=total, completed=done)
+            yield lambda: bar.advance(task)
+        return
+
+    def count() -> None:
+        nonlocal done
+        done += 1
+        if done * 10 // total != (done - 1) * 10 // total:
+            inform(f"{label}: {done}/{total}")
+
+    yield count

@@ -1,0 +1,63 @@
+"""Output that survives any console: a narrow code page, a closed pipe, text with control codes."""
+
+import codecs
+import io
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Final, TextIO
+
+_RUSSIAN: Final = "абвгдеёжзийклмнопрстуфхцчшщъыьэюя"
+_LATIN: Final = "a b v g d e e zh z i y k l m n o p r s t u f kh ts ch sh shch ' y ' e yu ya"
+_PLAIN: Final = dict(zip(_RUSSIAN, _LATIN.split(), strict=True))
+_PLAIN.update({char.upper(): text.upper() for char, text in _PLAIN.items()} | {"±": "+/-"})
+_CONTROLS: Final = dict.fromkeys((*range(10), *range(11, 32), *range(127, 160)), " ")
+
+
+def _transliterate(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return "".join(_PLAIN.get(c, "?") for c in error.object[error.start : error.end]), error.end
+
+
+def tolerate_any_console() -> None:
+    codecs.register_error("transliterate", _transliterate)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="transliterate")
+
+
+def _write(stream: TextIO, text: str) -> bool:
+    try:
+        print(text.translate(_CONTROLS), file=stream, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return False
+    return True
+
+
+def say(text: str = "") -> bool:
+    """A line of results. False if the reader has just gone; the command's status is unaffected."""
+    return _write(sys.stdout, text)
+
+
+def say_all(lines: Iterable[str]) -> None:
+    """Stops reading `lines` once nobody listens."""
+    for line in lines:
+        if not say(line):
+            return
+
+
+def inform(text: str) -> None:
+    _write(sys.stderr, text)
+
+
+def complain(text: str) -> None:
+    inform(f"sautk: {text}")
+
+
+def table(rows: Sequence[Sequence[object]], indent: str = "") -> list[str]:
+    """Plain columns that stay whole in a pipe, whatever the terminal's width."""
+    cells = [[" ".join(str(cell).split()) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]

@@ -1,0 +1,81 @@
+"""What many tests share: playing a scenario in this process, and running the command line."""
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from orchestrator.options import Options
+from orchestrator.recording.batch import Collector
+from orchestrator.scenario.loader import scenario_from
+from orchestrator.session import run_scenario
+
+ROOT = Path(__file__).resolve().parents[1]
+SAUTK = [sys.executable, "-P", "-m", "sautk"]
+
+
+@dataclass
+class Played:
+    result: dict
+    record: Collector
+
+    def at(self, t_s):
+        return self.record.samples[round(t_s * 10)]
+
+    def between(self, from_s, to_s=None):
+        return self.record.samples[round(from_s * 10) : None if to_s is None else round(to_s * 10)]
+
+    def first(self, condition, from_s=0):
+        return next(sample for sample in self.between(from_s) if condition(sample))
+
+    def events(self, kind, **fields):
+        wanted = {"kind": kind, **fields}.items()
+        return [event for event in self.record.events if wanted <= event.items()]
+
+    def times(self, kind, **fields):
+        return [event["t_s"] for event in self.events(kind, **fields)]
+
+    @property
+    def codes(self):
+        return {event["code"] for event in self.events("diagnostic")}
+
+    def check(self, name):
+        return next(check for check in self.result["checks"] if check["name"] == name)
+
+
+def play(duration_s, *steps, replace=None, mode="inprocess", frames=False, **keys):
+    scenario = scenario_from({"duration_s": duration_s, "steps": list(steps), **keys})
+    record = Collector(frames)
+    return Played(run_scenario(scenario, Options(mode, replace or {}), observers=[record]), record)
+
+
+def sautk(*arguments, cwd=None, env=None, timeout=240):
+    """Run the command line as a user would. No run of it may end in a traceback."""
+    done = subprocess.run(
+        [*SAUTK, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        cwd=cwd,
+        env={**os.environ, "PYTHONIOENCODING": "utf-8", **(env or {})},
+        timeout=timeout,
+        check=False,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def need(available, what):
+    """Skip for want of a system tool on a developer's machine; in CI, fail."""
+    if not available:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def tool(name):
+    path = shutil.which(name) or shutil.which(name, path="/usr/sbin:/sbin")
+    need(path, name)
+    return path
