@@ -6,7 +6,7 @@ from typing import Any, Final
 
 import msgpack
 
-from bus.records import Damage, RecordFormat, frame
+from bus.records import Damage, RecordFormat, frame, scan
 
 CASSETTE: Final = RecordFormat("cassette", b"SAUTKCAS", 1)
 
@@ -17,7 +17,18 @@ def encode(record: dict[str, Any]) -> bytes:
 
 def read(path: Path, on_damage: Callable[[Damage], None]) -> Iterator[dict[str, Any]]:
     """Every whole record. Each has `t_s`, `unix_s` and `kind`."""
-    for offset, payload in CASSETTE.read(path, on_damage):
+    return _unpack(CASSETTE.read(path, on_damage), on_damage)
+
+
+def parse(records: bytes) -> Iterator[dict[str, Any]]:
+    """The whole records in what a recorder wrote, which has no file header."""
+    return _unpack(scan(records, lambda _: None), lambda _: None)
+
+
+def _unpack(
+    payloads: Iterator[tuple[int, bytes]], on_damage: Callable[[Damage], None]
+) -> Iterator[dict[str, Any]]:
+    for offset, payload in payloads:
         try:
             record = msgpack.unpackb(payload)
         except (ValueError, msgpack.UnpackException):

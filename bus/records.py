@@ -57,7 +57,7 @@ class RecordFormat(NamedTuple):
                 )
             if os.fstat(file.fileno()).st_size > _HEADER_BYTES:
                 with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-                    yield from _scan(data, on_damage)
+                    yield from scan(data, on_damage, _HEADER_BYTES)
 
 
 def frame(payload: bytes) -> bytes:
@@ -69,7 +69,7 @@ def _crc(data: bytes) -> bytes:
     return zlib.crc32(data).to_bytes(4)
 
 
-def _payload_at(data: mmap.mmap, offset: int) -> bytes | None:
+def _payload_at(data: mmap.mmap | bytes, offset: int) -> bytes | None:
     head = data[offset : offset + _HEAD_BYTES]
     length = int.from_bytes(head[2:6])
     end = offset + _HEAD_BYTES + length
@@ -81,8 +81,11 @@ def _payload_at(data: mmap.mmap, offset: int) -> bytes | None:
     return payload if data[end : end + 4] == _crc(payload) else None
 
 
-def _scan(data: mmap.mmap, on_damage: Callable[[Damage], None]) -> Iterator[tuple[int, bytes]]:
-    offset = sound_until = _HEADER_BYTES
+def scan(
+    data: mmap.mmap | bytes, on_damage: Callable[[Damage], None], offset: int = 0
+) -> Iterator[tuple[int, bytes]]:
+    """The sound records from `offset` on."""
+    sound_until = offset
     while 0 <= offset < len(data):
         payload = _payload_at(data, offset)
         if payload is None:

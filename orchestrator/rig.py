@@ -58,6 +58,7 @@ class Rig:
         self.outside = Outsider(self.rack, "outside")
         self._samples: list[Sample] = []
         self._lamps = harness.levels["dps_lamps"]
+        self._details: dict[str, Any] | None = None
         self.next_cycle_ns = 0
         self.rack.clock.at(0, Phase.MOVE, self._begin_cycle)
 
@@ -166,9 +167,19 @@ class Rig:
             motion.on_stand,
         )
         self._samples.append(self.sample)
-        if levels["dps_lamps"] != self._lamps:
-            self._lamps = levels["dps_lamps"]
-            lit = (name for name, on in zip(_CHANNELS, self._lamps, strict=False) if on)
-            self.note({"kind": "dps_lamps", "lit": " ".join(lit)})
+        if (
+            levels[wire["screen_details"]] is not self._details
+            or levels["dps_lamps"] != self._lamps
+        ):
+            self._note_indications(levels[wire["screen_details"]], levels["dps_lamps"])
         if now_ns % BATCH_NS == 0:
             self.flush()
+
+    def _note_indications(self, details: dict[str, Any] | None, lamps: tuple[bool, ...]) -> None:
+        shown, before = ((each or {}).get("codes", ()) for each in (details, self._details))
+        if shown != before:
+            self.note({"kind": "display", "codes": " ".join(map(str, shown))})
+        if lamps != self._lamps:
+            lit = (name for name, on in zip(_CHANNELS, lamps, strict=False) if on)
+            self.note({"kind": "dps_lamps", "lit": " ".join(lit)})
+        self._details, self._lamps = details, lamps

@@ -1,0 +1,77 @@
+"""`sautk verify`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from sautk._cli.common import JobsOption, Mode, ModeOption, NoReportOption, OutOption, ReplaceOption
+
+_COLUMNS = ("address", "code", "meaning", "cause", "observed", "found in", "reaction", "verdict")
+
+
+def command(
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CASE", help="A code (01-11), a function (V5) or a table (B, V)."),
+    ] = None,
+    mode: ModeOption = Mode.INPROCESS,
+    replace: ReplaceOption = None,
+    out: OutOption = None,
+    jobs: JobsOption = None,
+    no_report: NoReportOption = False,
+    profile: Annotated[
+        str, typer.Option(metavar="NAME", help="Only saut_k has an Appendix Б.")
+    ] = "saut_k",
+) -> None:
+    """Verify SAUT-K's diagnostic codes (Appendix Б) and lost functions (Appendix В)."""
+    from orchestrator.errors import InputError
+    from orchestrator.hosts.choice import check_options, read_replacements
+    from orchestrator.options import Options
+    from orchestrator.recording.folder import claim
+    from orchestrator.verify import runner
+    from railway.settings import Locomotive
+    from sautk._cli.common import progress
+    from sautk._cli.console import say_all, table
+
+    if profile != "saut_k":
+        raise InputError(f"Appendices Б and В belong to SAUT-K; '{profile}' has none to verify")
+    cases = runner.select(only or ())
+    options = Options(mode.value, read_replacements(replace or ()))
+    check_options(options, Locomotive(cabs=2, pm6=True))
+    folder = claim(out, "verify", "verify")
+    for stale in ("verify.json", "junit.xml", "report.html"):
+        (folder / stale).unlink(missing_ok=True)
+    with progress("runs", len(runner.trials_of(cases))) as count:
+        result = runner.verify(cases, options, jobs, count)
+    runner.write(folder, result)
+    if not no_report:
+        from sautk._report import write_report
+
+        write_report(folder)
+    failed = [row for row in result["cases"] if row["problems"]]
+    say_all(
+        [
+            "Appendix Б and table В.1 of СГМА.660119.001 РЭ, which belong to SAUT-K alone",
+            "",
+            *table([_COLUMNS, *map(_row, result["cases"])]),
+            "",
+            *(f"{row['id']}: {'; '.join(row['problems'])}\n  {row['command']}" for row in failed),
+            f"{result['verdict'].upper()}  {len(cases) - len(failed)} of {len(cases)}  {folder}",
+        ]
+    )
+    raise typer.Exit(bool(failed))
+
+
+def _row(case: dict[str, Any]) -> tuple[object, ...]:
+    from textwrap import shorten
+
+    return (
+        case["address"] or "-",
+        case["code"] or case["id"].partition("-")[0],
+        shorten(case["meaning"], 64, placeholder="..."),
+        shorten(case["cause"], 64, placeholder="..."),
+        " ".join(case["observed"]) or "-",
+        "-" if case["detection_s"] is None else f"{case['detection_s']:.1f} s",
+        case["reaction"] or "-",
+        case["verdict"] if case["verdict"] == "pass" else "FAIL",
+    )
