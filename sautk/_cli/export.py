@@ -1,0 +1,25 @@
+"""`sautk export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    run_dir: Annotated[Path, typer.Argument(metavar="RUN_DIR", help="A run folder.")],
+    to: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE",
+            help="By suffix: .jsonl or .pcapng (both buses); .log, .asc or .blf (CAN); "
+            ".dbc (the CAN messages); .lua (a Wireshark dissector).",
+        ),
+    ],
+) -> None:
+    """Write a run's bus traffic, or the messages' layouts, for other tools."""
+    from sautk._cli.console import complain, say
+    from sautk._export import export
+
+    export(run_dir, to, complain)
+    say(str(to))
