@@ -1,19 +1,27 @@
-"""report.html: one file that works offline, made from an output folder's files alone."""
+"""report.html: one file that works offline, made from an output folder's files alone.
 
+Each kind of folder has a module that gathers what its page shows, and a template of the same name.
+Words and tables are HTML; plots and long lists are drawn by the page's script from embedded data.
+"""
+
+from importlib import import_module
 from pathlib import Path
+from typing import Final
 
-from jinja2 import Environment, PackageLoader
-
-from orchestrator.recording.folder import write_whole
-from orchestrator.recording.narrative import narrate
-from orchestrator.recording.reader import RunFolder
+from orchestrator.errors import InputError
+from orchestrator.recording.folder import kind_of, write_whole
 from orchestrator.recording.writer import REPORT
+from sautk._report.page import render
+
+KINDS: Final = ("run", "verify", "campaign", "compare")
 
 
 def write_report(folder: Path) -> Path:
-    run = RunFolder(folder)
-    templates = Environment(loader=PackageLoader(__name__), autoescape=True)
-    lines = narrate(run.events(), run.samples())
-    page = templates.get_template("run.html").render(result=run.result(), lines=lines)
-    write_whole(folder / REPORT, page.encode())
+    """Write the report that suits the folder's kind, and say where it is."""
+    kind = kind_of(folder)
+    if kind not in KINDS:
+        cause = f"not the output folder of sautk {', '.join(KINDS[:-1])} or {KINDS[-1]}"
+        raise InputError(f"{folder}: {cause if folder.exists() else 'no such folder'}")
+    content = import_module(f"{__name__}.{kind}").gather(folder)
+    write_whole(folder / REPORT, render(f"{kind}.html", content))
     return folder / REPORT

@@ -1,0 +1,26 @@
+"""`sautk report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The output of run, verify, campaign or compare.")
+    ],
+) -> None:
+    """Write report.html in an output folder, even for a run that was cut short."""
+    from jinja2 import UndefinedError
+
+    from orchestrator.errors import InputError
+    from sautk._cli.console import say
+    from sautk._report import write_report
+
+    try:
+        report = write_report(folder)
+    except (LookupError, TypeError, ValueError, AttributeError, UndefinedError) as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"{folder}: its files are not as sautk writes them ({cause})") from None
+    say(str(report))

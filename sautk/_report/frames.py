@@ -1,0 +1,117 @@
+"""The frames around the timeline's entries, decoded, within a budget."""
+
+from collections.abc import Iterable
+from typing import Any, Final, NamedTuple
+
+from bus import can_messages, ports, rs485
+from bus.timebase import MS, SECOND
+from orchestrator.recording.narrative import pairs
+from orchestrator.recording.trace import CanFrame, LineFrame, TraceFrame
+from sautk._report.timeline import Entry
+
+US: Final = MS // 1000
+BUDGET_NS: Final = 1500 * SECOND
+MAX_FRAMES: Final = 400_000
+MAX_DISTINCT: Final = 50_000
+KEY_GROUPS: Final = ("fault", "code", "check", "brake")
+_REACHES_MS: Final = ((500, 500), (500, 250), (500, 100), (250, 100), (100, 100), (100, 0))
+"""To either side of an entry of the key groups, and of any other. The first that fits is used."""
+
+
+class Wording(NamedTuple):
+    bus: str
+    place: str
+    """The address or the identifier."""
+    name: str
+    content: str
+    raw: str
+    trouble: bool = False
+
+
+def _fields(message: Any) -> str:
+    if message is None:
+        return ""
+    values = message._asdict().items()
+    shown = {k: "blank" if v is None else int(v) if isinstance(v, int) else v for k, v in values}
+    return pairs(shown)
+
+
+def _line_wording(chars: rs485.Chars) -> Wording:
+    raw = " ".join([f"{char:03X}" for char in chars])
+    transaction = rs485.decode(chars)
+    if transaction is None:
+        return Wording("RS-485", "", "spoilt", "a character is bad or missing", raw, True)
+    register, _, word = transaction
+    spec = ports.BY_REGISTER.get(register)
+    name = spec.name if spec else f"port {transaction.selector}"
+    content = "no reply" if word is None else _fields(ports.decode(register, word))
+    return Wording("RS-485", f"{transaction.address:02d}", name, content, raw, word is None)
+
+
+def word(frame: TraceFrame) -> Wording:
+    if isinstance(frame, LineFrame):
+        return _line_wording(frame.chars)
+    place = f"0x{frame.identifier:03X}"
+    if not isinstance(frame, CanFrame):
+        return Wording("CAN", place, "error frame", f"{frame.error} error", "", True)
+    spec = can_messages.BY_FRAME.get((frame.identifier, len(frame.data)))
+    content = _fields(can_messages.decode((frame.identifier, frame.data)))
+    return Wording("CAN", place, spec.name if spec else "unknown", content, frame.data.hex(" "))
+
+
+def _windows(entries: Iterable[Entry], key_ms: int, other_ms: int) -> list[list[int]]:
+    reaches = ((e.t_s, key_ms if e.group in KEY_GROUPS else other_ms) for e in entries)
+    windows: list[list[int]] = []
+    for t_s, reach_ms in reaches:
+        if reach_ms:
+            start, end = (round(t_s * SECOND) + side * reach_ms * MS for side in (-1, 1))
+            while windows and windows[-1][1] >= start:
+                before = windows.pop()
+                start, end = min(start, before[0]), max(end, before[1])
+            windows.append([start, end])
+    return windows
+
+
+class Excerpts:
+    """Give it every frame in order of time."""
+
+    def __init__(self, entries: list[Entry]) -> None:
+        for self._reaches_ms in _REACHES_MS:
+            windows = _windows(entries, *self._reaches_ms)
+            if sum(end - start for start, end in windows) <= BUDGET_NS:
+                break
+        self._windows = windows[::-1]
+        self._numbers: dict[tuple[Any, ...], int] = {}
+        self._wordings: list[Wording] = []
+        self._order: list[int] = []
+        self._gaps_us: list[int] = []
+        self._last_us = 0
+
+    def offer(self, frame: TraceFrame) -> None:
+        windows = self._windows
+        while windows and frame[0] > windows[-1][1]:
+            windows.pop()
+        if not windows or frame[0] < windows[-1][0]:
+            return
+        number = self._numbers.setdefault(frame[1:], len(self._wordings))
+        if number == len(self._wordings):
+            self._wordings.append(word(frame))
+        self._order.append(number)
+        self._gaps_us.append(frame[0] // US - self._last_us)
+        self._last_us = frame[0] // US
+        if self._full:
+            windows.clear()
+
+    @property
+    def _full(self) -> bool:
+        return len(self._order) >= MAX_FRAMES or len(self._wordings) >= MAX_DISTINCT
+
+    def data(self) -> dict[str, Any]:
+        key_ms, other_ms = self._reaches_ms
+        return {
+            "reach_ms": {**dict.fromkeys(KEY_GROUPS, key_ms), "other": other_ms},
+            "full_at_s": self._last_us * US / SECOND if self._full else None,
+            "t_us": self._gaps_us,
+            "order": self._order,
+            "wordings": self._wordings,
+        }

@@ -1,0 +1,41 @@
+// Joins the parts of a run's page: an event picked in one is shown in all.
+
+const data = await loadData();
+const curves = curvesOf(data.curves);
+const entries = entriesOf(data.timeline);
+const trip = curves.position_m;
+const tape = speedTape(data, curves, entries, pick);
+const buses = busPlot(data);
+const timeline = new Timeline(document.getElementById("timeline"), entries, trip, pick);
+const frames = new Frames(document.getElementById("frames"), data.frames);
+
+function pick(index) {
+  const entry = entries[index];
+  if (!entry) return;
+  for (const plot of [tape, buses]) plot.pin((axis) => atTime(axis, trip, entry.time));
+  timeline.select(entry);
+  frames.show(entry);
+  const picked = tape.section.querySelector(".picked");
+  picked.hidden = false;
+  picked.firstElementChild.textContent = `${number(entry.time, 1, "s")}: ${entry.text}.`;
+}
+
+function locate() {
+  const { time } = frames.entry;
+  tape.setAxis("time");
+  tape.show(time - 30, time + 30);
+  tape.section.scrollIntoView();
+}
+
+frames.section.querySelector("[data-locate]").addEventListener("click", locate);
+for (const button of document.querySelectorAll("[data-entry]")) {
+  button.addEventListener("click", () => {
+    pick(+button.dataset.entry);
+    if (frames.entry) locate();
+  });
+}
+
+const firstOf = (group) => entries.find((entry) => entry.group === group && entry.label);
+const opening = firstOf("check") ?? firstOf("code") ?? firstOf("fault") ?? entries[0];
+if (opening) pick(opening.index);
+document.body.dataset.ready = "";

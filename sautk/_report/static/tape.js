@@ -1,0 +1,85 @@
+// A run's speed tape, and the plot of its buses.
+
+const ASPECTS = {
+  green: "З green",
+  yellow: "Ж yellow",
+  white: "Б white",
+  red_yellow: "КЖ red-yellow",
+  red: "К red",
+};
+const SPEEDS = { permitted_kmh: "Permitted", true_speed_kmh: "True speed", speed_kmh: "Measured" };
+const PRESSURES = {
+  main_reservoir_mpa: "Main res.",
+  brake_pipe_mpa: "Brake pipe",
+  equalising_mpa: "Equalising",
+  cylinder_mpa: "Cylinder",
+};
+
+function speedTape(data, curves, entries, pick) {
+  const { states, route, end_s: end } = data;
+  const trip = curves.position_m;
+  const spans = (state, wanted) =>
+    states[state].flatMap(([time, value], n, all) => (value === wanted ? [[time, all[n + 1]?.[0] ?? end]] : []));
+  const band = (state, word) => ({ spans: spans(state, true), style: state, word });
+  const aspects = (title, state) => {
+    const shown = new Set([...Object.keys(ASPECTS), ...states[state].map(([, value]) => value)]);
+    const bands = [...shown].filter((value) => value && value !== "none").map((value) => ({
+      spans: spans(state, value),
+      style: ASPECTS[value] ? value : "white",
+      word: ASPECTS[value] ?? value.replaceAll("_", " "),
+    }));
+    return bandLane(title, trip, bands);
+  };
+  const marks = (title, wanted, lasting) => {
+    const found = entries.filter((entry) => entry.label && wanted(entry));
+    return found.length ? [markLane(title, trip, found, lasting)] : [];
+  };
+  const lines = (names) => Object.keys(names).map((name) => ({ curve: curves[name], trip, style: name }));
+  const drops = spans("epk_powered", false).filter(([from, to]) => from > 0 || to > 10 || to === end);
+  const lanes = [
+    ...(route.signals.length ? [signalLane(trip, route.signals)] : []),
+    curveLane("km/h", 230, lines(SPEEDS), 20, routeShapes(trip, route)),
+    aspects("Rails", "rail_code"),
+    aspects("Cab", "cab_signal"),
+    ...(states.aspect.some(([, value]) => value) ? [aspects("Display", "aspect")] : []),
+    bandLane("Traction", trip, [band("traction", "on"), band("traction_cut", "cut")]),
+    bandLane("Brake", trip, [band("service_brake", "SAUT brakes"), band("emergency_brake", "emergency")]),
+    bandLane("EPK", trip, [{ spans: drops, style: "dropped", word: "dropped" }]),
+    ...marks("Faults", ({ group }) => group === "fault", data.faults.map(([from, to]) => [from, to ?? end])),
+    ...marks("Codes", ({ group }) => group === "code"),
+    ...marks("Driver", ({ group, kind }) => group === "driver" && kind !== "tape_mark"),
+    ...marks("Marks", ({ kind }) => kind === "tape_mark"),
+    ...marks("Checks", ({ group }) => group === "check"),
+    curveLane("MPa", 100, lines(PRESSURES), 0.9),
+  ];
+  const read = (x, axis) => {
+    const exact = axis.unit === "s" ? x : x >= trip.greatest && trip.at(end) >= trip.greatest ? end : trip.reaches(Math.min(x, trip.greatest));
+    const time = Math.round(exact * 10) / 10;
+    const cell = (name, title, digits, unit) => [title, number(curves[name].at(time), digits, unit), name];
+    return [
+      ["Time", number(time, 1, "s")],
+      ["Position", number(trip.at(time), 0, "m")],
+      ["To target", number(curves.distance_m.at(time), 0, "m")],
+      ...Object.entries(SPEEDS).map(([name, title]) => cell(name, title, name === "true_speed_kmh" ? 1 : 0, "km/h")),
+      ...Object.entries(PRESSURES).map(([name, title]) => cell(name, title, 3, "MPa")),
+    ];
+  };
+  return new Plot(document.getElementById("tape"), axesFor([trip], end, route.signals), lanes, read, pick);
+}
+
+function busPlot(data) {
+  const curves = curvesOf(data.traffic);
+  const loads = { line_load: "RS-485 load", can_load: "CAN load" };
+  const errors = { spoilt: "Spoilt", unanswered: "Unanswered", can_errors: "CAN errors" };
+  const lines = (names) => Object.keys(names).map((name) => ({ curve: curves[name], style: name }));
+  const troubles = lines(errors).filter(({ curve }) => curve.greatest);
+  const lanes = [curveLane("Load, %", 100, lines(loads), 10)];
+  if (troubles.length) lanes.push(curveLane("Errors/s", 80, troubles, 3));
+  const read = (x) => {
+    const second = Math.floor(x);
+    const cells = (names, digits, unit) =>
+      Object.entries(names).map(([name, title]) => [title, number(curves[name].at(second), digits, unit), name]);
+    return [["Second", number(second)], ...cells(loads, 1, "%"), ...cells(errors, 0, "")];
+  };
+  return new Plot(document.getElementById("buses"), { time: timeAxis(data.end_s) }, lanes, read);
+}
