@@ -1,0 +1,79 @@
+format: 1
+name: Every fault of the catalogue, one at a time
+explore: single
+scenarios: [trip-red-signal, trip-buttons, trip-station]
+at_s: 30
+faults:
+  - dps.channel_open
+  - dps.dead
+  - dps.reversed
+  - {inject: wheel.wrong_diameter, with: {mm: [1150, 1350]}, at_s: 0}
+  - {inject: wheel.slip, with: {sensor: [1, both]}}
+  - {inject: wheel.slide, with: {sensor: [1, both]}}
+  - pressure.disconnected
+  - {inject: pressure.offset, with: {mpa: 0.05}}
+  - {inject: button.stuck, with: {button: [k20, podtyag, otprav, os, rb]}}
+  - rail_code.lost
+  - als_en.lost
+  - rail_code.noise
+  - rail_code.distorted
+  - antenna.lost
+  - antenna.bit_errors
+  - {inject: generator.dead, with: {section: [2, 3]}, at_s: 0}
+  - satellite.antenna_lost
+  - satellite.module_dead
+  - coprocessor.link_lost
+  - recorder.transport_lost
+  - {inject: recorder.jumpers_shorted, at_s: 0}
+  - cassette.removed
+  - clock.wrong
+  - kio.link_lost
+  - {inject: relay.stuck, with: {relay: [traction_relay, release_valve, brake_valve]}}
+  - relay.supply_lost
+  - relay.epk_contact_welded
+  - valve.dead
+  - valve.leaking
+  - pipe.broken
+  - pipe.leaking
+  - brakes.weak
+  - block.power_off
+  - {inject: block.kill, with: {block: [bs_sn, dksv_m]}}
+  - block.hang
+  - {inject: block.restart, with: {block: [bs_sn, bs_dps, pu, dksv_m]}}
+  - {inject: block.slow_clock, with: {block: [bs_sn, bs_dps, dksv_m]}}
+  - supply.lost
+  - {inject: supply.dip, with: {volts: [25, 35]}}
+  - {inject: identity.mismatch, with: {address: [1, 8], fields: version}, at_s: 0}
+  - {inject: identity.corrupt, with: {address: [4, 21]}, at_s: 0}
+  - {inject: eeprom.corrupt, at_s: 0}
+  - {inject: database.corrupt, at_s: 0}
+  - ram.corrupt
+  - cassette.flash_worn
+  - cassette.database_corrupt
+  - rs485.link_lost
+  - {inject: rs485.address_silent, with: {address: [4, 6]}}
+  - rs485.short
+  - {inject: rs485.noise, with: {errors_per_min: [20, 60]}}
+  - rs485.bit_errors
+  - rs485.loss
+  - rs485.delay
+  - rs485.duplication
+  - rs485.babble
+  - {inject: rs485.duplicate_address, with: {block: bk, address: 1}}
+  - {inject: rs485.late_driver, with: {block: bs_dps}}
+  - {inject: rs485.message_dropped, with: {message: [DPS_SPEED, BK_COMMANDS]}}
+  - {inject: rs485.message_frozen, with: {message: [DPS_SPEED, BK_COMMANDS]}}
+  - {inject: rs485.message_altered, with: {message: DPS_SPEED, field: speed_kmh, value: 10}}
+  - can.link_lost
+  - can.short
+  - can.bit_errors
+  - {inject: can.bus_off, with: {block: [bs_sn, dksv_m]}}
+  - can.loss
+  - can.duplication
+  - can.delay
+  - {inject: can.late_driver, with: {block: dksv_m}}
+  - can.babble
+  - {inject: can.duplicate_address, with: {message: MP_STATE}}
+  - {inject: can.message_dropped, with: {message: [MP_STATE, MCO_STATE]}}
+  - {inject: can.message_frozen, with: {message: [MP_STATE, MCO_STATE]}}
+  - {inject: can.message_altered, with: {message: MP_STATE, field: aspect, value: 0}}

@@ -1,0 +1,47 @@
+"""What a worker is sent. It holds all that a run needs, so no file has to be shared."""
+
+import os
+import tokenize
+from functools import cache
+from importlib import metadata
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+from typing import Any, NamedTuple
+
+Outcome = dict[str, Any]
+"""What a worker answers: a run's findings, or its `error`."""
+
+
+class Job(NamedTuple):
+    campaign: str
+    """The campaign's fingerprint. A worker serves only one."""
+    version: str
+    base: str
+    """The scenario without the campaign's faults, as JSON."""
+    steps: list[dict[str, Any]]
+    replace: dict[str, str]
+    sources: dict[str, str]
+
+
+@cache
+def version() -> str:
+    try:
+        return metadata.version("sautk")
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+def own_sources(replace: dict[str, str]) -> dict[str, str]:
+    """The text of each `--replace` module that is one file. Packages must be installed."""
+    sources = {}
+    for module in {reference.partition(":")[0] for reference in replace.values()}:
+        if "." in module:
+            continue
+        try:
+            spec = find_spec(module) or PathFinder.find_spec(module, [os.getcwd()])
+            if spec and not spec.submodule_search_locations and str(spec.origin).endswith(".py"):
+                with tokenize.open(str(spec.origin)) as file:
+                    sources[module] = file.read()
+        except (OSError, SyntaxError, ValueError):
+            continue  # The worker will say why it cannot be imported.
+    return sources

@@ -1,0 +1,153 @@
+"""A campaign's folder. Results are appended as they come, and put in order at the end.
+
+A line counts only if it is whole, so whatever stops the campaign, the same command goes on from it.
+"""
+
+import json
+import os
+import sys
+from array import array
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, Final
+
+from orchestrator.errors import InputError
+from orchestrator.recording.folder import AppendFile, write_json, writing
+
+FORMAT: Final = 1
+IDENTITY: Final = "campaign.json"
+RESULTS: Final = "results.jsonl"
+LOCK: Final = "lock"
+MAX_LINE_BYTES: Final = 2**20
+KEYS: Final = frozenset(
+    {"run", "verdict", "trace_sha256", "class", "scenario", "faults", "signs", "detection_s"}
+    | {"reaction", "overrun_m", "failures", "error", "file"}
+)
+_ABSENT: Final = -1
+
+Record = dict[str, Any]
+
+
+def _lock(file: BinaryIO) -> None:
+    """The system lets go of it when the process ends, however it ends."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+@contextmanager
+def open_store(folder: Path, fingerprint: str, runs: int) -> Iterator["Store"]:
+    """`folder` has been claimed already."""
+    with ExitStack() as stack:
+        with writing(folder / LOCK):
+            lock = stack.enter_context((folder / LOCK).open("ab"))
+        try:
+            _lock(lock)
+        except (BlockingIOError, PermissionError):
+            raise InputError(f"{folder}: another campaign is running in this folder") from None
+        _identify(folder, {"format": FORMAT, "fingerprint": fingerprint, "runs": runs})
+        store = Store(folder / RESULTS, runs)
+        stack.callback(store.close)
+        yield store
+
+
+def _identify(folder: Path, identity: dict[str, Any]) -> None:
+    results = folder / RESULTS
+    if not (results.exists() and results.stat().st_size):
+        write_json(folder / IDENTITY, identity)
+        return
+    try:
+        found = json.loads((folder / IDENTITY).read_bytes())
+    except (OSError, ValueError):
+        raise InputError(f"{folder / IDENTITY}: missing or damaged; choose another --out") from None
+    if found != identity:
+        raise InputError(
+            f"{folder}: holds a different campaign (its file, scenarios, seed, runs, replaced "
+            "blocks or sautk's version differ); choose another --out"
+        )
+
+
+class Store:
+    """Keeps only where each run's line starts: eight bytes a run."""
+
+    def __init__(self, path: Path, runs: int) -> None:
+        self._path = path
+        self._starts = array("q", [_ABSENT]) * runs
+        self._size = 0
+        self._tidy = True
+        """Whether the file holds nothing but sound lines, in order."""
+        self._last_run = 0
+        self.done = 0
+        if path.exists():
+            self._scan()
+        self._file = AppendFile(path, keep=True)
+
+    def _scan(self) -> None:
+        whole_bytes = 0
+        with self._path.open("rb") as file:
+            while line := file.readline(MAX_LINE_BYTES):
+                self._note(self._run_of(line), len(line))
+                whole_bytes = self._size if line.endswith(b"\n") else whole_bytes
+        if whole_bytes < self._size:
+            with writing(self._path):
+                os.truncate(self._path, whole_bytes)
+            self._size = whole_bytes
+
+    def _run_of(self, line: bytes) -> int | None:
+        try:
+            record = json.loads(line)
+        except (ValueError, RecursionError):
+            return None
+        if not (line.endswith(b"\n") and isinstance(record, dict) and record.keys() == KEYS):
+            return None
+        run = record["run"]
+        known = type(run) is int and 1 <= run <= len(self._starts)
+        return run if known and self._starts[run - 1] == _ABSENT else None
+
+    def _note(self, run: int | None, length: int) -> None:
+        self._tidy &= run is not None and run > self._last_run
+        if run is not None:
+            self._starts[run - 1], self._last_run = self._size, run
+            self.done += 1
+        self._size += length
+
+    def missing(self) -> Iterator[int]:
+        return (at + 1 for at, start in enumerate(self._starts) if start == _ABSENT)
+
+    def add(self, record: Record) -> None:
+        line = json.dumps(record).encode() + b"\n"
+        self._file.write(line)
+        self._note(record["run"], len(line))
+
+    def finish(self) -> None:
+        """Leave one line a run, in order."""
+        self.close()
+        if self._tidy:
+            return
+        partial = self._path.with_name(self._path.name + ".partial")
+        with writing(self._path):
+            try:
+                with self._path.open("rb") as source, partial.open("wb") as sink:
+                    for start in self._starts:
+                        source.seek(start)
+                        sink.write(source.readline())
+                    sink.flush()
+                    os.fsync(sink.fileno())
+                os.replace(partial, self._path)
+            finally:
+                partial.unlink(missing_ok=True)
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def read_results(folder: Path) -> Iterator[Record]:
+    """Of a finished campaign."""
+    with (folder / RESULTS).open("rb") as file:
+        yield from map(json.loads, file)
