@@ -1,10 +1,15 @@
 """Equipment on the buses that is not one of the rig's blocks: TSKBM, or a user's bench."""
 
+from typing import Final
+
 from bus.can_bus import Node
 from bus.can_frame import Frame
 from bus.line import Station
 from bus.rs485 import register
 from orchestrator.rack import Rack
+
+QUEUED_FRAMES: Final = 256
+"""It speaks for a whole bench, so it holds more frames than the bus carries in a cycle."""
 
 
 class Outsider:
@@ -17,7 +22,9 @@ class Outsider:
 
     def send(self, frame: Frame) -> None:
         now_ns = self._rack.clock.now_ns
-        self._node = self._node or self._rack.can.plug(self._name, now_ns)
+        if self._node is None:
+            self._node = self._rack.can.plug(self._name, now_ns)
+            self._node.capacity = QUEUED_FRAMES
         self._rack.can.send(now_ns, self._node, frame)
 
     def offer(self, address: int, selector: int, word: int | None, odometer: int | None) -> None:

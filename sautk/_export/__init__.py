@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Final
 
+from orchestrator.bench.extras import needing
 from orchestrator.errors import InputError
 from orchestrator.recording import writer
 from orchestrator.recording.folder import kind_of, writing
@@ -13,6 +14,12 @@ from orchestrator.recording.reader import RunFolder
 
 WRITERS: Final = {
     ".jsonl": "jsonl.write",
+    ".log": "can_logs.write_candump",
+    ".asc": "can_logs.write_asc",
+    ".blf": "can_logs.write_blf",
+    ".pcapng": "pcapng.write",
+    ".dbc": "dbc.write",
+    ".lua": "dissector.write",
 }
 
 
@@ -23,7 +30,8 @@ def export(run: Path, target: Path, warn: Callable[[str], None]) -> None:
         raise InputError(f"{target}: the suffix must be one of {' '.join(WRITERS)}")
     frames = RunFolder(run, warn).frames()
     module, function = reference.split(".")
-    write = getattr(import_module(f"{__name__}.{module}"), function)
+    with needing("can"):
+        write = getattr(import_module(f"{__name__}.{module}"), function)
     place = Path(os.path.realpath(target))
     partial = _reserve(target, place)
     with writing(target):

@@ -1,0 +1,37 @@
+"""What the two bridges share: their log, and inputs given as steps so that the run replays."""
+
+from typing import Any, ClassVar, Final
+
+from orchestrator.errors import RigError
+from orchestrator.files.text import MAX_FILE_BYTES
+from orchestrator.rig import Rig
+from orchestrator.session import Attachment, Session
+from railway.schema import Misplaced
+
+_STEP_BYTES: Final = 100
+MAX_RECORDED_STEPS: Final = MAX_FILE_BYTES // _STEP_BYTES
+"""With more, the run's scenario.yaml could be too large to read back."""
+
+
+class Bridge(Attachment):
+    name: ClassVar[str]
+
+    def __init__(self) -> None:
+        self._warned: set[str] = set()
+
+    def start(self, session: Session) -> None:
+        self.session = session
+
+    def warn_once(self, message: str, **fields: Any) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self.session.log("warning", message, self.name, **fields)
+
+    def give(self, rig: Rig, action: str, **fields: Any) -> None:
+        if len(rig.scenario.steps) + len(rig.live_steps) >= MAX_RECORDED_STEPS:
+            limit = f"{MAX_RECORDED_STEPS} steps"
+            raise RigError(f"the bench's inputs have filled the run's record, which holds {limit}")
+        try:
+            rig.act({action: fields})
+        except Misplaced as error:
+            self.warn_once("an input from the bench was refused", cause=str(error))

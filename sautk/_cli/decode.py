@@ -1,0 +1,64 @@
+"""`sautk decode`."""
+
+from math import inf
+from pathlib import Path
+from typing import Annotated, Any, Final
+
+import typer
+
+_LINES_AT_ONCE: Final = 256
+
+
+def _filter(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text)
+
+
+def command(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A capture that python-can reads, a .pcapng, a .jsonl, trace.bin or a run folder.",
+        ),
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="One JSON object a frame.")] = False,
+    message: Annotated[
+        list[str] | None, _filter("--message", "NAME", "Only this message; * stands for any text.")
+    ] = None,
+    identifier: Annotated[
+        list[str] | None, _filter("--id", "HEX", "Only this CAN identifier.")
+    ] = None,
+    block: Annotated[
+        list[str] | None, _filter("--block", "BLOCK", "Only its CAN messages and its ports.")
+    ] = None,
+    bus: Annotated[list[str] | None, _filter("--bus", "can|rs485", "Only this bus.")] = None,
+    kind: Annotated[
+        list[str] | None,
+        _filter(
+            "--kind",
+            "KIND",
+            "Only message, unknown, extended, remote, error, fd, silent, settling or damaged.",
+        ),
+    ] = None,
+    from_s: Annotated[
+        float, typer.Option(metavar="T", show_default=False, help="From this time on.")
+    ] = -inf,
+    to_s: Annotated[
+        float, typer.Option(metavar="T", show_default=False, help="Up to this time.")
+    ] = inf,
+) -> None:
+    """Show a capture as named messages and signals. Damage is reported on standard error."""
+    import json
+    from itertools import islice
+
+    from sautk._cli.console import complain, say_all
+    from sautk._decode.meaning import Decoder
+    from sautk._decode.sources import frames_in
+    from sautk._decode.view import as_text, selection
+
+    wanted = selection(
+        from_s, to_s, message=message, id=identifier, block=block, bus=bus, kind=kind
+    )
+    records = filter(wanted, map(Decoder().record, frames_in(file, complain)))
+    lines = (json.dumps(record) if as_json else as_text(record) for record in records)
+    say_all(iter(lambda: "\n".join(islice(lines, _LINES_AT_ONCE)), ""))

@@ -1,0 +1,74 @@
+"""What a live rig can wait for. A watch looks at one cycle's record, and returns what it finds."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from orchestrator.errors import InputError
+from orchestrator.recording.batch import EVENT_KINDS, Batch
+from orchestrator.recording.narrative import pairs
+from orchestrator.recording.trace import CanFrame, LineFrame
+from railway.spelling import hint, shown
+from sautk._decode.meaning import LAYOUTS, Record
+
+Found = dict[str, Any] | None
+
+
+class Watch(NamedTuple):
+    what: str
+    """For the error when it does not come."""
+    look: Callable[[Batch, list[Record]], Found]
+    """Given a cycle's batch and its decoded frames."""
+
+
+def frames_of(batch: Batch) -> list[LineFrame | CanFrame]:
+    frames: list[LineFrame | CanFrame] = [*map(LineFrame._make, batch.line)]
+    return sorted([*frames, *map(CanFrame._make, batch.can)], key=lambda frame: frame.time_ns)
+
+
+def _meets(values: Mapping[str, Any], wanted: Mapping[str, Any]) -> bool:
+    """A wanted value is equalled or, if it is a function, satisfied. No function gets None."""
+    return all(
+        key in values
+        and (
+            values[key] is not None and want(values[key]) if callable(want) else want == values[key]
+        )
+        for key, want in wanted.items()
+    )
+
+
+def _known(what: str, name: str, valid: Any) -> None:
+    if name not in valid:
+        raise InputError(f"unknown {what} {shown(name)}; {hint(name, map(str.lower, valid))}")
+
+
+def _label(name: str, wanted: Mapping[str, Any]) -> str:
+    return f"{name} with {pairs(dict(wanted))}" if wanted else name
+
+
+def for_frame(name: str, signals: Mapping[str, Any]) -> Watch:
+    name = str(name).upper()
+    _known("message", name, LAYOUTS)
+    for signal in signals:
+        _known(f"signal of {name}", signal, [field.name for field in LAYOUTS[name].fields])
+
+    def look(_: Batch, records: list[Record]) -> Found:
+        named = (r for r in records if r["name"] == name and r["kind"] == "message")
+        return next((record for record in named if _meets(record["signals"], signals)), None)
+
+    return Watch(_label(name, signals), look)
+
+
+def for_event(kind: str, fields: Mapping[str, Any]) -> Watch:
+    _known("kind of event", kind, EVENT_KINDS)
+    wanted = {"kind": kind, **fields}
+    return Watch(
+        _label(f"a {kind} event", fields),
+        lambda batch, _: next((dict(e) for e in batch.events if _meets(e, wanted)), None),
+    )
+
+
+def for_sample(what: str, condition: Callable[[dict[str, Any]], object]) -> Watch:
+    def look(batch: Batch, _: list[Record]) -> Found:
+        return next(filter(condition, (sample._asdict() for sample in batch.samples)), None)
+
+    return Watch(what, look)
