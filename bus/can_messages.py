@@ -272,3 +272,26 @@ class GroundLimitAck(NamedTuple):
     number: Annotated[int, _byte(0)]
     speed_kmh: Annotated[int, _byte(1, maximum=200)]
     placed: Annotated[bool, bit(16)]
+
+
+@message("KEYPAD_COMMAND", 0x312, 2, "pm10", None)
+class KeypadCommand(NamedTuple):
+    """A numbered command from the keypad, such as BLOK's К72."""
+
+    number: Annotated[int, Bits((0, 16))]
+
+
+@message("ALS_EN_STATE", 0x092, 1, "dksv_m", 500)
+class AlsEnState(NamedTuple):
+    """BLOK only: the free track circuits ahead; blank without ALS-EN. Also sent on change."""
+
+    free_circuits: Annotated[int | None, Bits((0, 4), maximum=10)]
+
+
+@message("BLOK_STATE", 0x304, 4, "bs_sn", 500)
+class BlokState(NamedTuple):
+    """BLOK only: the free track circuits and the distance to the end of the last."""
+
+    free_circuits: Annotated[int | None, Bits((0, 4), maximum=10)]
+    als_en: Annotated[bool, bit(4)]
+    free_distance_m: Annotated[int | None, Bits((8, 24))]

@@ -47,20 +47,28 @@ class Database:
     """In order of place."""
     origin_m: float = 0.0
     """The railway coordinate of the start of the line."""
+    moving_block: bool = False
+    """The sections are track circuits, with no signals."""
+    map_rad: tuple[float, float] = (0.0, 1.0)
+    """The longitude of the start of the line, and its change in each metre."""
+
+    def place_of(self, longitude_rad: float) -> float:
+        return (longitude_rad - self.map_rad[0]) / self.map_rad[1]
 
     def images(self) -> tuple[bytes, bytes]:
         """The general area and the section table."""
-        return seal((self.limits, self.objects, self.origin_m)), seal(self.sections)
+        general = self.limits, self.objects, self.origin_m, self.moving_block, self.map_rad
+        return seal(general), seal(self.sections)
 
     @classmethod
     def read(cls, general: bytes, table: bytes) -> Self | None:
         content, sections = unseal(general), unseal(table)
         if content is None or sections is None:
             return None
-        limits, objects, origin_m = content
+        limits, objects, *rest = content
         return cls(
             tuple(map(SectionRow._make, sections)),
             tuple(map(LimitRow._make, limits)),
             tuple(map(ObjectRow._make, objects)),
-            origin_m,
+            *rest,
         )

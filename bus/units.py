@@ -73,7 +73,7 @@ _DECLARED: Final = (
         "Rail-code decoder, cab signal and EPK",
         on_can=True,
         per_cab=True,
-        inputs=(*HANDLES, "coil", "carrier_hz", "switch_saut", "epk_key", "cab_key"),
+        inputs=(*HANDLES, "coil", "als_en", "carrier_hz", "switch_saut", "epk_key", "cab_key"),
         outputs=("epk_feed", "cab_signal", "vigilance_lamp"),
     ),
     Unit(

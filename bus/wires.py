@@ -49,6 +49,7 @@ _DECLARED: Final = (
         per_cab=True,
         times=1,
     ),
+    Wire("als_en", "ALS-EN telegram: time, bits", per_cab=True, times=1),
     Wire("keypad", "PM10's keys: time, character", per_cab=True, times=1),
     Wire("pm10_satellite", "Once a second: time, fix or None", per_cab=True, times=1),
     Wire("mpd_satellite", "Once a second: time, fix or None", times=1),

@@ -5,9 +5,11 @@ from typing import Final
 from bus import ports
 from bus.database import Database, ObjectRow, SectionRow
 from bus.images import Algorithm, Constants, Identity, seal, write_rows
+from bus.profiles import PROFILES
 from bus.signals import Voice
 from bus.units import FITTINGS, Fitting
 from bus.wires import SENSOR_V_PER_MPA, SENSOR_ZERO_V
+from railway.equipment import LONGITUDE_RAD_PER_M, ORIGIN_RAD
 from railway.settings import Locomotive
 from railway.track import Track
 
@@ -18,11 +20,8 @@ VERSION: Final = 12
 
 
 def fitted(locomotive: Locomotive) -> list[Fitting]:
-    return [
-        fitting
-        for fitting in FITTINGS.values()
-        if fitting.cab <= locomotive.cabs and (locomotive.pm6 or fitting.unit.kind != "pm6")
-    ]
+    kinds = PROFILES[locomotive.profile].kinds - (set() if locomotive.pm6 else {"pm6"})
+    return [f for f in FITTINGS.values() if f.cab <= locomotive.cabs and f.unit.kind in kinds]
 
 
 def program(locomotive: Locomotive, track: Track) -> dict[str, dict[str, bytes]]:
@@ -42,6 +41,7 @@ def program(locomotive: Locomotive, track: Track) -> dict[str, dict[str, bytes]]
         "kio": locomotive.kio,
         "version": divmod(round(locomotive.processor_version * 10), 10),
     }
+    decoder = {"v_kzh_kmh": locomotive.v_kzh_kmh, "als_en": PROFILES[locomotive.profile].als_en}
     calibration = round(SENSOR_ZERO_V * 1000), round(SENSOR_V_PER_MPA * 1000)
     by_kind = {
         "bs_sn": {
@@ -54,7 +54,7 @@ def program(locomotive: Locomotive, track: Track) -> dict[str, dict[str, bytes]]
         "bs_dps": {"eeprom": _constants(locomotive).image(), "stored_faults": bytes(4)},
         "pu": {"eeprom": write_rows(calibration, calibration)},
         "pm10": {"names": seal(_names(track))},
-        "dksv_m": {"settings": seal({"v_kzh_kmh": locomotive.v_kzh_kmh})},
+        "dksv_m": {"settings": seal(decoder)},
     }
     return {
         fitting.name: by_kind.get(fitting.unit.kind, {})
@@ -86,7 +86,14 @@ def build_database(track: Track) -> Database:
     for before, span in zip(track.spans, track.spans[1:], strict=False):
         if span.plan.station and span.plan.station != before.plan.station:
             objects.append(ObjectRow(span.start_m, Voice.STATION))
-    return Database(sections, tuple(track.limits()), tuple(sorted(objects)), route.start_km * 1000)
+    return Database(
+        sections,
+        tuple(track.limits()),
+        tuple(sorted(objects)),
+        route.start_km * 1000,
+        route.block == "moving",
+        (ORIGIN_RAD[1], LONGITUDE_RAD_PER_M),
+    )
 
 
 def _identity(fitting: Fitting, address: int, locomotive: Locomotive) -> Identity:

@@ -120,6 +120,8 @@ class Rig:
         rack, world, injector, now_ns = self.rack, self.world, self.injector, self.now_ns
         if now_ns:
             world.advance(now_ns)
+            if world.moving_block and world.moving_block.advance():
+                self.note({"kind": "train_ahead", "at_m": world.moving_block.tail_m})
         if injector.live:
             injector.switch(now_ns)
         self._script.take_due(now_ns, world.motion.position_m)

@@ -7,6 +7,7 @@ from typing import Final
 
 from bus.timebase import CYCLE_NS, MS, SECOND
 from railway.motion import N_PER_KN_PER_MS2
+from railway.track import CLOSED
 from railway.world import World
 
 REACTION_CYCLES: Final = (2, 4)
@@ -46,7 +47,9 @@ class Vigilant(Driver):
 
     def _ready(self) -> bool:
         """The cab signal is lit. Until it is, a standing train is held."""
-        ready = self.world.cab.sees("cab_signal") is not None and not self.world.epk.starting
+        cab = self.world.cab
+        lit = cab.sees("cab_signal") or cab.sees("screen")[3]
+        ready = lit is not None and not self.world.epk.starting
         self.world.motion.held = not ready
         return ready
 
@@ -71,6 +74,7 @@ class Careful(Vigilant):
     STOP_SHORT_M: Final = 30
     NEAR_ENOUGH_M: Final = 60
     HORIZON_M: Final = 10_000
+    HORIZON_SECTIONS: Final = 10
     OTPRAV_WITHIN_M: Final = 500
 
     def __init__(self, world: World, random: Random) -> None:
@@ -122,6 +126,8 @@ class Careful(Vigilant):
         world, spans = self.world, self.world.track.spans
         head_m = world.motion.position_m
         permitted_kmh = world.cab.sees("screen")[1]
+        if not world.profile.supervises:
+            permitted_kmh = world.locomotive.v_max_kmh
         wanted = [float(permitted_kmh or 0) - self.MARGIN_KMH]
         last = bisect_right(self._limits, (head_m + self.HORIZON_M,))
         for row in self._limits[self._first : last]:
@@ -129,8 +135,8 @@ class Careful(Vigilant):
             if in_force and row.to_m > head_m - world.train.length_m:
                 wanted.append(self._approach_kmh(row.from_m, row.speed_kmh - self.MARGIN_KMH))
         first = world.span.number - 1 if world.span else len(spans)
-        for span in spans[first : first + 3]:
-            if span.signal == "red" or span is spans[-1]:
+        for span in spans[first : first + self.HORIZON_SECTIONS]:
+            if span.signal in CLOSED or span is spans[-1]:
                 stop_m = span.target_m - self.STOP_SHORT_M
                 arrived = world.standing and stop_m - head_m < self.NEAR_ENOUGH_M
                 wanted.append(0 if arrived else self._approach_kmh(stop_m, 0))

@@ -14,6 +14,7 @@ from railway.settings import Locomotive
 ORIGIN_RAD: Final = radians(56.8), radians(60.6)
 """Every route runs due east from here."""
 EARTH_RADIUS_M: Final = 6_371_000
+LONGITUDE_RAD_PER_M: Final = 1 / (EARTH_RADIUS_M * cos(ORIGIN_RAD[0]))
 FIX_ERROR_M: Final = 2.0
 TSKBM_REQUEST_NS: Final = 2 * SECOND
 
@@ -39,7 +40,7 @@ class Equipment:
         north_m = self._random.uniform(-FIX_ERROR_M, FIX_ERROR_M)
         east_m = position_m + self._random.uniform(-FIX_ERROR_M, FIX_ERROR_M)
         latitude_rad = ORIGIN_RAD[0] + north_m / EARTH_RADIUS_M
-        longitude_rad = ORIGIN_RAD[1] + east_m / (EARTH_RADIUS_M * cos(ORIGIN_RAD[0]))
+        longitude_rad = ORIGIN_RAD[1] + east_m * LONGITUDE_RAD_PER_M
         sentence, beat = [(now_ns, (latitude_rad, longitude_rad, unix_s))], [(now_ns,)]
         harness.pulse("mpd_satellite", sentence)
         harness.pulse("transport", beat)

@@ -26,6 +26,7 @@ COLOURS: Final = {
     "два жёлтых мигающий": "two_yellow_flashing",
     "жёлтый мигающий": "flashing_yellow",
     "жёлтый с зелёным": "yellow_green",
+    "пригласительный": "calling_on",
     "нет": "none",
 }
 Signal = Annotated[
@@ -38,6 +39,7 @@ Signal = Annotated[
         "two_yellow",
         "two_yellow_flashing",
         "red",
+        "calling_on",
     ],
     Spelled("signal", COLOURS),
 ]
@@ -173,15 +175,22 @@ class Detector(Model):
     """The wagon with the hot box."""
 
 
+class TrainAhead(Model):
+    at_m: Place
+    """Where its tail is at first."""
+    speed_kmh: Annotated[Number, Field(ge=0, le=200)] = 0
+    """Its speed, until a step changes it."""
+
+
 class Route(Model):
     format: Annotated[Literal[1], Spelled("format version")] = 1
     """The version of this file's format."""
     name: Text = ""
     """For the display and the report."""
     block: Annotated[
-        Literal["three_aspect", "four_aspect", "semi_automatic"], Spelled("block system")
+        Literal["three_aspect", "four_aspect", "semi_automatic", "moving"], Spelled("block system")
     ] = "three_aspect"
-    """The block system."""
+    """The block system. Under `moving`, the sections are track circuits."""
     carrier_hz: Carrier = 50
     """The rail code's carrier. The cab's selector starts there too."""
     start_km: Annotated[Number, Field(ge=0, le=10_000)] = 0
@@ -194,6 +203,8 @@ class Route(Model):
     """Places that the voice announces. Stations and detectors are announced without an entry."""
     detectors: Annotated[tuple[Detector, ...], Field(max_length=MAX_FEATURES)] = ()
     """Hot-box detectors (КТСМ)."""
+    train_ahead: TrainAhead | None = None
+    """On a moving-block line: `at_m`, where its tail is at first, and `speed_kmh`."""
 
     @property
     def length_m(self) -> float:
@@ -207,6 +218,10 @@ class Route(Model):
                 if (place_m := getattr(feature, key)) > length_m:
                     cause = f"{place_m:g} m is outside the route, which ends at {length_m:g} m"
                     raise Misplaced((group, index, key), cause)
+        if self.train_ahead and self.block != "moving":
+            raise Misplaced(("train_ahead",), "this needs block: moving")
+        if self.train_ahead and self.train_ahead.at_m > length_m:
+            raise Misplaced(("train_ahead", "at_m"), f"the route ends at {length_m:g} m")
         for index, section in enumerate(self.sections[:-1]):
             if section.buffer_stop:
                 raise Misplaced(("sections", index, "buffer_stop"), "no section can follow it")

@@ -10,6 +10,7 @@ from pydantic import (
     Field,
     GetCoreSchemaHandler,
     ValidationError,
+    WithJsonSchema,
     model_validator,
 )
 from pydantic_core import CoreSchema, core_schema
@@ -46,6 +47,12 @@ Number = Annotated[float, BeforeValidator(read_number)]
 Whole = Annotated[int, BeforeValidator(read_whole)]
 Flag = Annotated[bool, BeforeValidator(read_flag)]
 Text = Annotated[str, Field(max_length=MAX_TEXT), BeforeValidator(_read_text)]
+
+
+def one_of(vocabulary: Vocabulary[str]) -> tuple[BeforeValidator, WithJsonSchema]:
+    """Annotations for a name out of a table."""
+    names = list(dict.fromkeys(vocabulary.values()))
+    return BeforeValidator(vocabulary.read), WithJsonSchema({"enum": sorted(names)})
 
 
 class Spelled:

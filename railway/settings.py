@@ -4,14 +4,27 @@ from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
-from railway.schema import Flag, Misplaced, Model, Number, Spelled, Whole
+from bus.profiles import PROFILES
+from railway.schema import Flag, Misplaced, Model, Number, Spelled, Whole, one_of
+from railway.spelling import Vocabulary
 
 Speed = Annotated[Whole, Field(ge=5, le=200)]
 Cab = Annotated[Literal[1, 2], Spelled("cab")]
 Mode = Annotated[
     Literal["freight", "single"], Spelled("mode", {"грузовой": "freight", "одиночный": "single"})
 ]
-Profile = Annotated[Literal["saut_k"], Spelled("profile", {"САУТ-К": "saut_k"})]
+PROFILE_NAMES: Final = Vocabulary(
+    "profile",
+    PROFILES,
+    {
+        "САУТ-К": "saut_k",
+        "САУТ-ЦМ/485": "saut_cm_485",
+        "АЛСН": "alsn",
+        "КЛУБ": "klub",
+        "БЛОК": "blok",
+    },
+)
+Profile = Annotated[str, *one_of(PROFILE_NAMES)]
 _KINDS: Final = {"грузовой": "freight", "пассажирский": "passenger"}
 _ALGORITHMS: Final = {
     **_KINDS,

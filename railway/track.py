@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
-from typing import Final
+from typing import Any, Final
 
 from bus.database import LimitRow
 from bus.signals import RailCode, Transmitter
@@ -13,11 +13,14 @@ STATION_SETBACK_M: Final = 50
 """Clause 1.2.4.2. The slides put the target 50 m before an entry signal too."""
 FAST_TURNOUT_KMH: Final = 80
 TWO_YELLOWS: Final = ("two_yellow", "two_yellow_flashing")
+CLOSED: Final = ("red", "calling_on")
 _CODES: Final = {
     **dict.fromkeys(("green", "yellow_green", "flashing_yellow"), RailCode.GREEN),
     **dict.fromkeys(("yellow", *TWO_YELLOWS), RailCode.YELLOW),
-    "red": RailCode.RED_YELLOW,
+    **dict.fromkeys(CLOSED, RailCode.RED_YELLOW),
 }
+YELLOW_FROM_CIRCUITS: Final = 3
+GREEN_FROM_CIRCUITS: Final = 5
 
 
 @dataclass(slots=True)
@@ -34,6 +37,8 @@ class Span:
     wanted_signal: str
     signal: str = "green"
     code: RailCode = RailCode.NONE
+    free_circuits: int = 0
+    """On a moving-block line: how many lie between it and the place to stop."""
 
     @property
     def target_m(self) -> float:
@@ -52,7 +57,25 @@ class Track:
         self.carrier_hz = route.carrier_hz if route else 50
         self.spans = _lay_out(route) if route else []
         self._starts_m = [span.start_m for span in self.spans]
+        self._occupied: Span | None = None
+        """The track circuit that holds the tail of the train ahead."""
+        if route and route.train_ahead:
+            self._occupied = self.span_at(route.train_ahead.at_m)
         self._set_signals()
+
+    def place_train_ahead(self, tail_m: float) -> bool:
+        """True if its tail is in another track circuit."""
+        before, self._occupied = self._occupied, self.span_at(tail_m)
+        if self._occupied is not before:
+            self._set_signals()
+        return self._occupied is not before
+
+    def replay(self, event: dict[str, Any]) -> None:
+        """Follow a recorded event, if it is one that changed the signals."""
+        if event["kind"] == "train_ahead":
+            self.place_train_ahead(event["at_m"])
+        elif event.get("action") == "signal":
+            self.set_signal(event["section"], event["signal"])
 
     def span_at(self, position_m: float) -> Span | None:
         """None past the end. Behind the start, the first section runs on."""
@@ -69,7 +92,7 @@ class Track:
         span = self.spans[number - 1]
         span.wanted_signal = signal
         beyond = self.after(span)
-        if beyond and beyond.plan.side_kmh and signal not in ("auto", "red"):
+        if beyond and beyond.plan.side_kmh and signal not in ("auto", *CLOSED):
             beyond.side_route = signal in TWO_YELLOWS
         self._set_signals()
 
@@ -94,12 +117,34 @@ class Track:
         ]
 
     def _set_signals(self) -> None:
+        if self.route and self.route.block == "moving":
+            self._code_circuits()
+            return
         for span in reversed(self.spans):
             span.signal = self._aspect(span)
         for span in self.spans:
             before = self.after(span, -1)
-            occupied = before is not None and before.signal == "red"
+            occupied = before is not None and before.signal in CLOSED
             span.code = _CODES[span.signal] if span.coded and not occupied else RailCode.NONE
+
+    def _code_circuits(self) -> None:
+        """The circuit behind the train ahead is the protective section, and has no code.
+
+        Its near end counts as a red signal.
+        """
+        protective = self._occupied.number - 1 if self._occupied else len(self.spans) + 2
+        free = len(self.spans) + GREEN_FROM_CIRCUITS * 2
+        for span in reversed(self.spans):
+            closed = span.plan.buffer_stop or span.number == protective - 1
+            span.signal = "red" if closed else span.wanted_signal
+            span.free_circuits = free = 0 if span.signal in CLOSED else free + 1
+            span.code = RailCode(1 + (free >= YELLOW_FROM_CIRCUITS) + (free >= GREEN_FROM_CIRCUITS))
+            span.signal = span.signal if span.signal in CLOSED else "green"
+        for span in self.spans:
+            before = self.after(span, -1)
+            behind_signal = before is not None and before.signal in CLOSED
+            if behind_signal or not span.coded or protective <= span.number <= protective + 1:
+                span.code = RailCode.NONE
 
     def _aspect(self, span: Span) -> str:
         if span.plan.buffer_stop:
@@ -110,9 +155,9 @@ class Track:
         if beyond is None:
             return "green"
         if beyond.side_route:
-            fast = beyond.plan.side_kmh >= FAST_TURNOUT_KMH and beyond.signal != "red"
+            fast = beyond.plan.side_kmh >= FAST_TURNOUT_KMH and beyond.signal not in CLOSED
             return TWO_YELLOWS[fast]
-        if beyond.signal == "red":
+        if beyond.signal in CLOSED:
             return "yellow"
         if beyond.signal in TWO_YELLOWS:
             return "flashing_yellow"

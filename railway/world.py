@@ -6,6 +6,7 @@ from random import Random
 from typing import Final
 
 from bus.harness import Harness
+from bus.profiles import PROFILES
 from bus.signals import RailCode, Transmitter
 from bus.timebase import CYCLE_NS, SECOND
 from bus.wires import PULSE_WIRES, RELAYS, SENSOR_V_PER_MPA, SENSOR_ZERO_V, in_cab
@@ -15,11 +16,13 @@ from railway.cab import Cab
 from railway.epk import Epk
 from railway.loops import Generators
 from railway.motion import Motion
+from railway.moving_block import MovingBlock
 from railway.rail_code import Envelope
 from railway.route import Route
 from railway.settings import Locomotive, Train
 from railway.track import Track
 
+ALS_EN_NS: Final = SECOND // 2
 PRESSURE_SWITCH_MPA: Final = 0.27
 """Below this in the brake pipe, the locomotive drops traction by itself."""
 
@@ -35,7 +38,11 @@ class World:
     ) -> None:
         passenger = train.kind == "passenger" if train.kind else locomotive.hauls_passengers
         self.harness, self.locomotive, self.train = harness, locomotive, train
+        self.profile = PROFILES[locomotive.profile]
         self.track = Track(route)
+        self.moving_block = None
+        if route and route.block == "moving":
+            self.moving_block = MovingBlock(self.track, route.train_ahead)
         self.span = self.track.span_at(0)
         self.motion = Motion(train, passenger)
         self.brakes = Brakes(train, passenger)
@@ -64,7 +71,7 @@ class World:
         self.cab.set("dynamic_brake", False)
         self.set_reverser("forward")
         self.set_ept(locomotive.ept_on)
-        harness.drive("switch_saut", True)
+        self.set_switch(True)
         harness.drive("carrier_hz", self.track.carrier_hz)
         harness.drive("single_mode", locomotive.mode == "single")
 
@@ -83,6 +90,10 @@ class World:
     def set_reverser(self, position: str) -> None:
         self.cab.set("forward", position == "forward")
         self.cab.set("reverse", position == "reverse")
+
+    def set_switch(self, at_saut: bool) -> None:
+        fixed = self.profile.fixed_switch_saut
+        self.harness.drive("switch_saut", at_saut if fixed is None else fixed)
 
     def set_ept(self, on: bool) -> None:
         self.brakes.ept_on = on
@@ -107,6 +118,9 @@ class World:
         edges = self._envelope.edges(now_ns - CYCLE_NS, now_ns, self.rail_code, transmitter)
         if edges:
             self.harness.pulse(self.cab.wire["coil"], edges)
+        if self.moving_block and now_ns % ALS_EN_NS == 0 and self.stand_code is None:
+            if (bits := self.moving_block.telegram(self.span)) is not None:
+                self.harness.pulse(self.cab.wire["als_en"], [(now_ns, bits)])
 
     def _roll(self, from_m: float, to_m: float, now_ns: int) -> None:
         # Seen from the second cab, the axles turn the other way.
@@ -150,7 +164,7 @@ class World:
         outputs = self.cab.read_outputs(self.harness.levels)
         traction, release, hold, ept_lap, ept_brake, feed, contact, switch_saut = outputs
         self.epk.advance(feed and (contact or not switch_saut), self.standing, now_ns)
-        if switch_saut and not self.epk.starting:
+        if switch_saut and self.profile.service_brake and not self.epk.starting:
             self.traction_cut = not traction
             self._commands = (not release, not hold, ept_lap, ept_brake)
             pneumatic = not (release and hold) and not self.brakes.attachment_dead

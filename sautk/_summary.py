@@ -11,7 +11,9 @@ from sautk._cli.console import say_all, table
 
 FIRST_LINES: Final = 22
 LAST_LINES: Final = 14
-_QUIET: Final = frozenset({"fault_effect", "generator", "display", "dps_lamps", "traction_cut"})
+_QUIET: Final = frozenset(
+    {"fault_effect", "generator", "display", "train_ahead", "dps_lamps", "traction_cut"}
+)
 _LABELS: Final = {
     "diagnostic": "code",
     "service_brake": "brake",

@@ -37,6 +37,7 @@ class Broadcast:
             self._pressures(),
             code,
         ]
+        messages += self._computer.protection.messages()
         if self._slow.due(s.now_ns):
             clock = datetime.fromtimestamp(self._computer.recorder.unix_s, UTC)
             messages += (can.IpdDate(*clock.timetuple()[:6]), self._trip())
@@ -44,7 +45,7 @@ class Broadcast:
 
     def _verdict(self) -> can.McoState:
         s, computer = self._s, self._computer
-        permitted_kmh = round(s.permitted_kmh or 0)
+        permitted_kmh = round(s.shown_kmh or 0)
         return can.McoState(
             computer.commands.cut_traction,
             s.epk_key,

@@ -11,17 +11,18 @@ from blocks.bs_sn.inputs import read_inputs
 from blocks.bs_sn.odometry import Odometry
 from blocks.bs_sn.pipe import Pipe
 from blocks.bs_sn.polling import Poller
-from blocks.bs_sn.protection import Protection
 from blocks.bs_sn.recorder import Recorder
 from blocks.bs_sn.self_test import Memories
 from blocks.bs_sn.situation import Situation
 from blocks.bs_sn.steps import Valves
+from blocks.bs_sn.systems import RULE_SETS
 from blocks.bs_sn.train_profile import TrainProfile
 from bus import can_messages as can
 from bus import ports
 from bus.block import Block, Inbox, Outbox, Setup
 from bus.database import Database
 from bus.images import Constants, seal, unseal
+from bus.profiles import PROFILES
 from bus.rs485 import Poll
 from bus.units import FITTINGS
 
@@ -44,7 +45,7 @@ class BsSn(Block):
         self.generators = Generators(s, self.odometry)
         self.train = TrainProfile(s)
         self.pipe = Pipe(s)
-        self.protection = Protection(s, self._read_database(), setup.seed)
+        self.protection = RULE_SETS[configuration["profile"]](s, self._read_database(), setup.seed)
         self.recorder = Recorder(s, self.levels)
         self._memories = Memories(self.memory)
         self.diagnostics = Diagnostics(s, self.poller, self._memories, configuration)
@@ -53,7 +54,9 @@ class BsSn(Block):
         self.handles_down: set[int] = set()
         self._display = Display(s, addresses)
         self._broadcast = Broadcast(self)
-        self._two_cabs = ports.PU[1] in addresses
+        self._two_cabs = ports.PM10[1] in addresses
+        self._lacks_outputs = not {"bk", "bs_port"} <= set(blocks)
+        self._wired_to_brakes = PROFILES[configuration["profile"]].service_brake
         self._constants: Constants | None = None
         self._profile: tuple[object, ...] = ()
         self._links: tuple[bool, ...] = ()
@@ -64,9 +67,9 @@ class BsSn(Block):
                 can.SysKey: self._hear_key,
                 can.TrainData: self.train.enter,
                 can.SatelliteTime: self.recorder.correct_clock,
-                can.HotBox: lambda message: self.protection.limits.alarm(*message),
                 can.GroundLimit: self._hear_limit,
                 can.TskbmState: self._hear_tskbm,
+                **self.protection.handlers(),
             }
         )
 
@@ -98,6 +101,8 @@ class BsSn(Block):
         panel = read_inputs(s, self.poller, self._two_cabs)
         self.can_side.hear(inbox.can)
         decoder = self.can_side.decoder
+        if decoder and self._lacks_outputs:
+            s.cab = 1 + decoder.cab_2
         asking = decoder is not None and decoder.vigilance_request
         if asking and not self._decoder_asking:
             self.protection.vigilance.say_aspect()
@@ -113,6 +118,8 @@ class BsSn(Block):
     def _hear_key(self, message: can.SysKey) -> None:
         if message.action != can.PRESS:
             self.handles_down.discard(message.key)
+        elif message.key == can.Key.VK:
+            self.protection.press_vk()
         elif message.key in _HANDLES:
             self.handles_down.add(message.key)
             accepted = self.protection.answer() or self._decoder_asking
@@ -142,14 +149,14 @@ class BsSn(Block):
         profile = self._constants, measured, s.ept, self.train.single, self.train.data
         if self._constants and profile != self._profile:
             self._profile = profile
-            self.train.apply(self._constants, measured)
+            self.train.apply(self._constants, measured, self.protection.WHISTLE_S)
 
     def _command(self) -> None:
         s, protection = self.situation, self.protection
         ready = self._constants is not None and self.can_side.decoder is not None
         self.epk_contact = ready and not (self.diagnostics.stop or protection.drop_epk)
         cut = protection.cut_traction or self.pipe.open or (s.controller and not self.epk_contact)
-        if not (cut and s.switch_saut):
+        if not (cut and s.switch_saut and self._wired_to_brakes):
             self.commands = _AT_REST
             return
         lap, brake = protection.valves is not Valves.REST, protection.valves is Valves.BRAKE
@@ -165,6 +172,8 @@ class BsSn(Block):
         ]
         if self._two_cabs:
             writes.append(ports.encode(ports.BK[2 - s.cab], _AT_REST))
+        if self._lacks_outputs:
+            writes = [write for write in writes if write[0] >> 4 in self.poller.devices]
         flags = ports.ShowFlags(
             s.switch_saut,
             side.decoder is not None and side.decoder.epk_powered,

@@ -35,7 +35,7 @@ class Display:
             distance_m = min(max(0, round(s.distance_m - ahead_m)), LONGEST_DISTANCE_M)
         speeds = ports.ShowSpeeds(
             round(s.speed_kmh) if s.speed_known else None,
-            None if s.permitted_kmh is None else round(s.permitted_kmh),
+            None if s.shown_kmh is None else round(s.shown_kmh),
         )
         distance = ports.ShowDistance(distance_m)
         code = ports.ShowCode._make(self._codes.next_entry(codes))

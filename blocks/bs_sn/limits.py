@@ -65,6 +65,12 @@ class Limits:
         elif limit_kmh is not None:
             self._loop_limit = self._fall_to(limit_kmh)
 
+    def leave_passed(self) -> None:
+        """For a system with no ОС: every limit ends once the tail has left it."""
+        if self._origin_m is not None:
+            tail_m = self._s.position_m - self._origin_m - self._s.train_length_m
+            self._limits = [limit for limit in self._limits if limit.row.to_m > tail_m]
+
     def cancel(self) -> bool:
         """ОС. Ignored before a limit's start; from there on the driver answers for the tail."""
         s = self._s

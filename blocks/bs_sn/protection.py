@@ -1,6 +1,7 @@
 """The rules of section 1.2, put together: from the situation to traction, brake and EPK."""
 
-from typing import Final
+from collections.abc import Callable
+from typing import Any, ClassVar, Final
 
 from blocks.bs_sn.announcer import Announcer
 from blocks.bs_sn.brake_meter import BrakeMeter
@@ -18,6 +19,7 @@ from blocks.bs_sn.situation import Situation
 from blocks.bs_sn.steps import Steps, Valves
 from blocks.bs_sn.supervision import Supervision
 from blocks.bs_sn.vigilance import Rollaway, Vigilance
+from bus.can_messages import HotBox
 from bus.database import Database
 from bus.ports import PuPanel
 from bus.signals import Aspect, Transmitter
@@ -25,18 +27,28 @@ from bus.signals import Aspect, Transmitter
 BUFFER_CLEARANCE_M: Final = 10
 """No button takes the train nearer to a buffer stop (ours)."""
 ON_LOOP_AT_START_M: Final = 0.5
-BUTTONS: Final[dict[str, ButtonRule]] = {"k20": k20.k20, "podtyag": podtyag, "otprav": otprav}
 
 
 class Protection:
+    """SAUT-K's rule set. Those of the other profiles, in `systems`, override parts of it."""
+
+    BUTTONS: ClassVar[dict[str, ButtonRule]] = {
+        "k20": k20.k20,
+        "podtyag": podtyag,
+        "otprav": otprav,
+    }
+    ROLLAWAY_DELAY_NS: ClassVar = 0
+    WHISTLE_S: ClassVar = 0.0
+    """Added to the brakes' preparation time, where the EPK is the only brake."""
+
     def __init__(self, situation: Situation, database: Database | None, seed: int) -> None:
         s = self._s = situation
         self.sections = Sections(s, database)
         self.programme = Programme(s, self.sections)
         self.limits = Limits(s, self.sections)
-        self.panel = Panel(s, self.sections, BUTTONS, k20.AFTERWARDS_KMH, self._cancel)
+        self.panel = Panel(s, self.sections, self.BUTTONS, k20.AFTERWARDS_KMH, self._cancel)
         self.vigilance = Vigilance(s, seed)
-        self.rollaway = Rollaway(s, delay_ns=0)
+        self.rollaway = Rollaway(s, self.ROLLAWAY_DELAY_NS)
         self.supervision = Supervision(s)
         self.meter = BrakeMeter(s)
         self._steps = Steps(s, self.meter)
@@ -55,6 +67,17 @@ class Protection:
     def answer(self) -> bool:
         """РБ or РБС."""
         return self.vigilance.answer() | self.rollaway.answer()
+
+    def press_vk(self) -> None:
+        """SAUT leaves ВК to DKSV-M."""
+
+    def handlers(self) -> dict[type[Any], Callable[[Any], None]]:
+        """The CAN messages that these rules listen to."""
+        return {HotBox: lambda message: self.limits.alarm(*message)}
+
+    def messages(self) -> list[tuple[Any, ...]]:
+        """What these rules add to the frames sent twice a second."""
+        return []
 
     def follow_track(self, generators: Generators, reading: Reading | None) -> None:
         s, sections = self._s, self.sections
@@ -106,6 +129,7 @@ class Protection:
         else:
             targets = self._targets()
             supervision.update(targets)
+        s.shown_kmh = s.permitted_kmh
         if self.rollaway.braking:
             targets = [(0, 0, s.curve())]
         braking = supervision.braking or self.rollaway.braking

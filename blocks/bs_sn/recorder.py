@@ -103,7 +103,7 @@ class Recorder:
         self.write(
             "motion",
             speed_kmh=round(s.speed_kmh, 1) if s.speed_known else None,
-            permitted_kmh=None if s.permitted_kmh is None else round(s.permitted_kmh),
+            permitted_kmh=None if s.shown_kmh is None else round(s.shown_kmh),
             distance_m=None if s.distance_m is None else round(s.distance_m),
             position_m=round(s.position_m, 1),
             brake_pipe_mpa=None if s.brake_pipe_mpa is None else round(s.brake_pipe_mpa, 2),

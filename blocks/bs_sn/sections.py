@@ -5,6 +5,7 @@ database expects a generator and none is heard, the data is given up (1.2.8). A 
 by a generator, by distance, or by the change of transmitter type that follows it.
 """
 
+from bisect import bisect_right
 from dataclasses import dataclass, replace
 from typing import Final
 
@@ -54,6 +55,7 @@ class Sections:
         self.origin_m: float | None = None
         """BS-SN's own position of the start of the line, once a generator has given it."""
         self._s = situation
+        self._by_map = False
         self._generator_due_m: float | None = None
         """Set between a boundary reached by distance and its generator."""
 
@@ -70,12 +72,26 @@ class Sections:
     def forget(self) -> None:
         self.known, self.origin_m, self._generator_due_m = [], None, None
 
+    def place_by_map(self, origin_m: float) -> None:
+        """For a system that has no antenna, and so waits for no generator."""
+        rows = self.database.sections if self.database else ()
+        number = bisect_right(rows, self._s.position_m - origin_m, key=lambda row: row.end_m) + 1
+        self.origin_m, self._by_map = origin_m, True
+        self.known = self._rows(number, 1 + LOOK_AHEAD, None)
+
+    def ahead(self, count: int) -> Section | None:
+        """From the database; the last section if it ends sooner."""
+        number = self.known[0].number if self.known else 0
+        if not (number and self.database):
+            return None
+        return self._rows(min(number + count, len(self.database.sections)), 1, None)[0]
+
     def advance(self, reading_loop: bool) -> bool:
         """Follow the distance run. True if that crosses a boundary."""
         position_m = self._s.position_m
         if self._generator_due_m is not None and position_m > self._generator_due_m:
             if not reading_loop:
-                if self.known and self.known[0].has_generator:
+                if self.known and self.known[0].has_generator and not self._by_map:
                     self.known = []
                 self._generator_due_m = None
         if not self.known or position_m < self.known[0].end_m or self.known[0].buffer_stop:

@@ -50,6 +50,8 @@ class Situation:
 
     permitted_kmh: float | None = None
     """Vp as last worked out."""
+    shown_kmh: float | None = None
+    """Vp as the driver is shown it."""
     distance_m: float | None = None
     """S as last worked out."""
 

@@ -32,7 +32,16 @@ class Supervision:
         self.cut = self.braking = self.emergency = self._holding = False
 
     def update(self, targets: list[Target]) -> None:
-        """Work out Vp from the targets, and judge the speed by it."""
+        s = self._s
+        permitted_kmh, whole_kmh, stop_m = self.work_out(targets)
+        if s.switch_saut:
+            at_target = stop_m is not None and stop_m < AT_TARGET_M
+            self._judge(s.speed_kmh - permitted_kmh + _RESOLUTION_KMH, whole_kmh, at_target)
+        else:
+            self.rest()
+
+    def work_out(self, targets: list[Target]) -> tuple[float, float, float | None]:
+        """Vp; Vp with the whole preparation time; and how far off the stop is, if one governs."""
         s = self._s
         whole_kmh, stop_m = s.v_max_kmh, None
         self.target_kmh = whole_kmh
@@ -47,11 +56,7 @@ class Supervision:
             prepared = (curve.speed_kmh(d, to, prepared=True) for d, to, curve in targets)
             permitted_kmh = min(s.permitted_kmh, s.v_max_kmh, *prepared)
         s.permitted_kmh = permitted_kmh
-        if s.switch_saut:
-            at_target = stop_m is not None and stop_m < AT_TARGET_M
-            self._judge(s.speed_kmh - permitted_kmh + _RESOLUTION_KMH, whole_kmh, at_target)
-        else:
-            self.rest()
+        return permitted_kmh, whole_kmh, stop_m
 
     def _judge(self, over_kmh: float, whole_kmh: float, at_target: bool) -> None:
         s = self._s

@@ -35,7 +35,7 @@ class TrainProfile:
         if single != self._toggle:
             self._toggle = self.single = single
 
-    def apply(self, constants: Constants, measured: float | None) -> None:
+    def apply(self, constants: Constants, measured: float | None, whistle_s: float) -> None:
         s, algorithm = self._s, constants.algorithm
         v_max_kmh, coefficient = constants.v_max_kmh, INITIAL_COEFFICIENT
         if self.single and algorithm == Algorithm.FREIGHT:
@@ -51,7 +51,8 @@ class TrainProfile:
             algorithm == Algorithm.MIXED and not self.single
         )
         s.first_step_mpa = FREIGHT_STEP_MPA if freight else PASSENGER_STEP_MPA
-        s.preparation = self._preparation(freight)
+        level_s, slope_s = self._preparation(freight)
+        s.preparation = curves.Preparation(level_s + whistle_s, slope_s)
 
     def _preparation(self, freight: bool) -> curves.Preparation:
         if self._s.ept:

@@ -4,6 +4,7 @@ from typing import Any, Final
 
 from blocks.dksv_m.als_rules import AlsRules
 from blocks.dksv_m.decoder import Decoder
+from blocks.dksv_m.mss import Mss
 from bus import can_messages as can
 from bus.block import Block, Inbox, Outbox, Setup
 from bus.images import unseal
@@ -30,7 +31,9 @@ _MOTION_ID: Final = can.SPECS[can.IpdState].identifier
 class DksvM(Block):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._als = AlsRules(setup.seed, unseal(self.memory["settings"])["v_kzh_kmh"])
+        settings = unseal(self.memory["settings"])
+        self._als = AlsRules(setup.seed, settings["v_kzh_kmh"])
+        self._mss = Mss() if settings["als_en"] else None
         self._twice_a_second = Period(500 * MS)
         self._verdict: can.McoState | None = None
         self._motion: can.IpdState | None = None
@@ -59,6 +62,8 @@ class DksvM(Block):
         for time_ns, level, carrier_hz in inbox.edges.get("coil", ()):
             self._decoder.edge(time_ns, level and carrier_hz == levels["carrier_hz"])
         self._decoder.expire(now_ns)
+        if self._mss:
+            self._mss.receive(inbox, out, self.aspect)
         self.aspect = self.next_aspect(now_ns, self._decoder.code)
         if inbox.levels:
             self._read_handles(inbox.levels, out)
@@ -66,6 +71,10 @@ class DksvM(Block):
         self._publish(out, feed, lamp, periodic)
 
     def next_aspect(self, now_ns: int, code: RailCode) -> Aspect:
+        if self._mss and (overruled := self._mss.overrule(self.aspect)) is not None:
+            if overruled is Aspect.RED:
+                self._decoder = Decoder(now_ns)
+            return overruled
         if code:
             return _ASPECT_OF_CODE[code]
         if self.aspect is Aspect.DARK and now_ns - self._dark_ns >= DARK_NS:
@@ -116,7 +125,8 @@ class DksvM(Block):
         levels, code, transmitter = self.levels, self._decoder.code, self._decoder.transmitter
         decoded = (self.aspect, code, True, can.CARRIER_FIELD[levels["carrier_hz"]], transmitter)
         wired = (levels["epk_key"], self._als.asked_ns is not None, feed, self.setup.cab == 2)
-        state = decoded, wired, lamp
+        hidden = self._mss is not None and self._mss.hides(self.aspect)
+        state = decoded, wired, lamp, hidden
         if state == self._state and not periodic:
             return
         old, self._state = self._state or (None, None), state
@@ -125,5 +135,7 @@ class DksvM(Block):
         if periodic or wired != old[1]:
             out.can.append(can.encode(can.DksvState(*wired)))
         out.levels.update(
-            epk_feed=feed, cab_signal=ASPECT_NAMES.get(self.aspect), vigilance_lamp=lamp
+            epk_feed=feed,
+            cab_signal=None if hidden else ASPECT_NAMES.get(self.aspect),
+            vigilance_lamp=lamp,
         )

@@ -131,6 +131,8 @@ class Pm10(Slave):
             details.update(trip._asdict())
             if 0 < trip.section <= len(self._names):
                 details["place"], details["signal"] = self._names[trip.section - 1]
+        if blok := self._heard(can.BlokState, now_ns):
+            details.update(blok._asdict())
         if date := self._heard(can.IpdDate, now_ns, SLOW_STALE_NS):
             details["clock"] = tuple(date)
         return details

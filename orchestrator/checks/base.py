@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar, Final
 
+from bus.profiles import PROFILES
 from orchestrator.recording.batch import Batch, Event, Observer, Sample
 from orchestrator.scenario.model import Scenario
 
@@ -57,6 +58,7 @@ class SafetyCheck(Check):
     """Judged against the true train, in every run."""
 
     kind = "safety"
+    needs_supervision: ClassVar = False
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__()
@@ -64,6 +66,9 @@ class SafetyCheck(Check):
 
     def record(self) -> dict[str, Any]:
         record = super().record()
+        profile = PROFILES[self.scenario.locomotive.profile]
+        if self.needs_supervision and not profile.supervises:
+            record |= {"outcome": NOT_APPLICABLE, "evidence": f"{profile.title} never promised it"}
         if self.name not in self.scenario.hazards:
             return record
         if record["outcome"] == FAIL:

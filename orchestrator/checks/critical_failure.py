@@ -28,6 +28,7 @@ class CriticalFailure(SafetyCheck):
     """Critical: a code whose reaction is to stop, or the true loss of a vital block or bus."""
 
     name = "critical_failure"
+    needs_supervision = True
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)

@@ -31,6 +31,7 @@ class Overspeed(SafetyCheck):
     """Track limits count once a coded generator has placed the train on the line, and until ОС."""
 
     name = "overspeed"
+    needs_supervision = True
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -56,7 +57,7 @@ class Overspeed(SafetyCheck):
         if "os" in event.get("press", ()):
             self._in_force = [row for row in self._in_force if row.temporary]
         if "signal" in event:
-            self._track.set_signal(event["section"], event["signal"])
+            self._track.replay(event)
             self._ahead = self._limits_ahead()
 
     def on_samples(self, samples: list[Sample]) -> None:

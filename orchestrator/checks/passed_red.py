@@ -7,7 +7,7 @@ from orchestrator.recording.batch import Event, Sample
 from orchestrator.scenario.model import Scenario
 from railway.track import Span, Track
 
-AUTHORITY: Final = frozenset({"k20", "podtyag", "otprav"})
+AUTHORITY: Final = frozenset({"k20", "podtyag", "otprav", "vk"})
 """Buttons with which the driver takes the signal on himself."""
 PRESS_TO_ACCEPTANCE_S: Final = 3
 NOTICE_S: Final = 15
@@ -24,6 +24,7 @@ class PassedRed(SafetyCheck):
     """It does not apply where SAUT was left no fair distance in which to stop the train."""
 
     name = "passed_red"
+    needs_supervision = True
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -43,6 +44,7 @@ class PassedRed(SafetyCheck):
         self._worst_m = 0.0
 
     def on_event(self, event: Event) -> None:
+        self._track.replay(event)
         if event["kind"] == "step":
             self._follow_step(event)
         elif event["kind"] == "button" and event["accepted"] and event["name"] in AUTHORITY:
@@ -55,10 +57,8 @@ class PassedRed(SafetyCheck):
         self._key_on = step.get("epk_key", self._key_on)
         if "code" in step:
             self._stand_code = step["code"] != "route"
-        if "signal" in step:
-            self._track.set_signal(step["section"], step["signal"])
-            if self._last and step["signal"] == "red":
-                self._put_out_of_reach(self._last, "the signal turned red too late to stop")
+        if self._last and step.get("signal") == "red":
+            self._put_out_of_reach(self._last, "the signal turned red too late to stop")
 
     def on_samples(self, samples: list[Sample]) -> None:
         self._last = samples[-1]

@@ -32,7 +32,9 @@ class Fault(Model):
 
 def require_fitted(block: str, locomotive: Locomotive, key: str) -> None:
     if FITTINGS[block] not in fitted(locomotive):
-        raise Misplaced((key,), f"{block} is not fitted to this locomotive; see `cabs` and `pm6`")
+        raise Misplaced(
+            (key,), f"{block} is not fitted to this locomotive; see `profile`, `cabs`, `pm6`"
+        )
 
 
 class BlockFault(Fault):

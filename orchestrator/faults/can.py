@@ -13,9 +13,8 @@ from bus.units import Unit
 from orchestrator.faults.base import BlockFault, Fault, Percent
 from orchestrator.faults.messages import Alteration
 from orchestrator.faults.site import Site
-from orchestrator.scenario.names import one_of
 from railway.route import Route
-from railway.schema import Number, Whole
+from railway.schema import Number, Whole, one_of
 from railway.settings import Locomotive
 from railway.spelling import Vocabulary
 

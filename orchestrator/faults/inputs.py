@@ -90,6 +90,20 @@ class CodeDistorted(CabFault):
         site.jobs.append(lambda: site.rack.harness.pulse(wire, []))
 
 
+class AlsEnLost(Fault):
+    """The track's ALS-EN transmitters fail, while ALSN goes on."""
+
+    name = "als_en.lost"
+
+    def check(self, locomotive: Locomotive, route: Route | None) -> None:
+        if not (route and route.block == "moving"):
+            raise Misplaced((), "only a route with block: moving has ALS-EN")
+
+    def apply(self, site: Site) -> None:
+        for cab in site.world.cab.fitted:
+            site.silence("als_en", cab)
+
+
 class AntennaLost(CabFault):
     """The track antenna is torn off."""
 

@@ -13,9 +13,8 @@ from bus.units import FITTINGS, Unit
 from orchestrator.faults.base import AddressFault, BlockFault, Fault, Percent
 from orchestrator.faults.messages import Alteration
 from orchestrator.faults.site import Site
-from orchestrator.scenario.names import one_of
 from railway.route import Route
-from railway.schema import Misplaced, Number
+from railway.schema import Misplaced, Number, one_of
 from railway.settings import Locomotive
 from railway.spelling import Vocabulary
 

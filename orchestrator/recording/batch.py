@@ -22,6 +22,8 @@ EVENT_KINDS: Final = {
     "hot_box": "`alarm`, `wagon`",
     "train_data": "`single`, `axles`, `length_m`, `mass_t`, as BS-SN received them",
     "ground_limit": "`number`, `speed_kmh`, `placed`: BS-SN acknowledged a limit from the ground",
+    "tape_mark": "SAUT-CM/485 marked the speed tape; `button`, `marks`",
+    "train_ahead": "the train ahead cleared a track circuit; `at_m`, its tail",
     "display": "`codes`: those that the leading cab's PM10 now lists, between spaces",
     "dps_lamps": "`lit`: the channels whose fault lamps are on, as `1.2` for sensor 1, channel 2",
 }

@@ -6,10 +6,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from orchestrator.codes import known_code
 from orchestrator.recording.batch import EVENT_KINDS, Sample
-from orchestrator.scenario.names import one_of
 from orchestrator.scenario.steps import Seconds
 from railway.route import COLOURS
-from railway.schema import Flag, Misplaced, Model, Number, Text, Whole, build
+from railway.schema import Flag, Misplaced, Model, Number, Text, Whole, build, one_of
 from railway.spelling import Vocabulary, fold, hint, read_flag, read_number, shown
 
 _ASPECTS: Final = ("green", "yellow", "red_yellow", "red", "white", "flashing_white", "blank")

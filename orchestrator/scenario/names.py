@@ -3,10 +3,8 @@
 import re
 from typing import Annotated, Any, Final, Literal
 
-from pydantic import BeforeValidator, WithJsonSchema
-
 from bus.units import FITTINGS
-from railway.schema import Spelled
+from railway.schema import Spelled, one_of
 from railway.spelling import Vocabulary, shown
 
 _RUSSIAN_BLOCKS: Final = {
@@ -25,12 +23,6 @@ RUSSIAN_BUTTONS: Final = {
     "РБС": "rbs",
     "ВК": "vk",
 }
-
-
-def one_of(vocabulary: Vocabulary[str]) -> tuple[BeforeValidator, WithJsonSchema]:
-    """Annotations for a name out of a table."""
-    names = list(dict.fromkeys(vocabulary.values()))
-    return BeforeValidator(vocabulary.read), WithJsonSchema({"enum": sorted(names)})
 
 
 BlockName = Annotated[str, *one_of(BLOCKS)]

@@ -43,6 +43,11 @@ def _enter_train_data(rig: "Rig", data: TrainData, step: Step) -> None:
     _type(rig, f"*2{data.mode == 'single':d}#{data.axles}#{data.length_m}#{data.mass_t}#", step)
 
 
+def _move_train_ahead(rig: "Rig", speed_kmh: float, step: Step) -> None:
+    if rig.world.moving_block:
+        rig.world.moving_block.speed_kmh = speed_kmh
+
+
 def _change_cab(rig: "Rig", number: int, step: Step) -> None:
     if number != rig.world.cab.number:
         rig.world.cab.lead(number)
@@ -97,7 +102,7 @@ ACTIONS: Final[dict[str, Action]] = {
     "dynamic_brake": lambda rig, on, _: rig.world.cab.set("dynamic_brake", on),
     "ept": lambda rig, on, _: rig.world.set_ept(on),
     "press": _press,
-    "switch": lambda rig, position, _: rig.rack.harness.drive("switch_saut", position == "saut"),
+    "switch": lambda rig, position, _: rig.world.set_switch(position == "saut"),
     "epk_key": lambda rig, on, _: rig.world.epk.turn_key(on, rig.world.standing),
     "reverser": lambda rig, position, _: rig.world.set_reverser(position),
     "carrier_hz": lambda rig, carrier_hz, _: rig.rack.harness.drive("carrier_hz", carrier_hz),
@@ -105,6 +110,8 @@ ACTIONS: Final[dict[str, Action]] = {
     "mode": lambda rig, mode, _: rig.rack.harness.drive("single_mode", mode == "single"),
     "keys": _type,
     "train_data": _enter_train_data,
+    "command": lambda rig, number, step: _type(rig, f"*3{number}#", step),
+    "ahead_kmh": _move_train_ahead,
     "power": _cycle_power,
     "signal": lambda rig, signal, step: rig.world.track.set_signal(step.section or 1, signal),
     "tskbm": _request_check,

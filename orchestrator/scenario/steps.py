@@ -7,10 +7,21 @@ from pydantic import BeforeValidator, Field, WithJsonSchema, field_serializer, m
 
 from orchestrator.faults import FAULTS
 from orchestrator.faults.base import Fault
-from orchestrator.scenario.names import Button, one_of
+from orchestrator.scenario.names import Button
 from orchestrator.scenario.outside import GroundLimit, OutsideFrame, OutsideWord
 from railway.route import COLOURS, Carrier, Route, Signal
-from railway.schema import Flag, Misplaced, Model, Number, Spelled, Text, Whole, build, listed
+from railway.schema import (
+    Flag,
+    Misplaced,
+    Model,
+    Number,
+    Spelled,
+    Text,
+    Whole,
+    build,
+    listed,
+    one_of,
+)
 from railway.settings import Cab, Locomotive, Mode
 from railway.spelling import Vocabulary, fold, read_number
 
@@ -109,6 +120,15 @@ class Step(Model):
     """Keys on PM10's keypad: digits, `#` and `*`."""
     train_data: TrainData | None = None
     """Types `mode`, `axles`, `length_m` and `mass_t` into PM10's form."""
+    command: (
+        Annotated[
+            Literal[72, 73, 799, 800], Spelled("command", {f"K{n}": n for n in (72, 73, 799, 800)})
+        ]
+        | None
+    ) = None
+    """Types one of BLOK's commands on the keypad."""
+    ahead_kmh: Annotated[Number, Field(ge=0, le=200)] | None = None
+    """The speed of the train ahead, on a moving-block line."""
     power: Annotated[Literal["cycle"], Spelled("power action")] | None = None
     """Off for 1 s, then on."""
     signal: Signal | None = None
@@ -181,6 +201,8 @@ class Step(Model):
             raise Misplaced(("section",), f"no section {self.section}; the route has {count}")
         if self.cab and self.cab > locomotive.cabs:
             raise Misplaced(("cab",), "this locomotive has one cab; see `cabs`")
+        if self.ahead_kmh is not None and not (route and route.train_ahead):
+            raise Misplaced(("ahead_kmh",), "the route has no train_ahead")
         if self.tskbm and not locomotive.tskbm:
             raise Misplaced(("tskbm",), "TSKBM is not fitted to this locomotive; see `tskbm`")
         try:

@@ -1,7 +1,6 @@
 """The ten functions of table В.1: how each is exercised, and what shows that it works."""
 
 from collections.abc import Callable, Iterator
-from math import cos
 from typing import Any, Final, NamedTuple
 
 from bus import can_messages as can
@@ -9,7 +8,7 @@ from bus.signals import Aspect
 from bus.timebase import SECOND
 from orchestrator.recording.batch import Collector, Sample
 from orchestrator.verify.trial import Keys
-from railway.equipment import EARTH_RADIUS_M, ORIGIN_RAD
+from railway.equipment import LONGITUDE_RAD_PER_M, ORIGIN_RAD
 
 FAILS_S: Final = 10
 """The part fails once the system is ready, and before the exercise begins."""
@@ -91,7 +90,7 @@ def _reads_generator(record: Collector) -> str:
 def _positions(cls: type[Any]) -> Callable[[Collector], str]:
     def state(record: Collector) -> str:
         _, longitude_rad, invalid = [(0.0, 0.0, True), *_sent(record, cls, 21.9)][-1]
-        east_m = (longitude_rad - ORIGIN_RAD[1]) * EARTH_RADIUS_M * cos(ORIGIN_RAD[0])
+        east_m = (longitude_rad - ORIGIN_RAD[1]) / LONGITUDE_RAD_PER_M
         return _either(not invalid and abs(east_m - _at(record, 22).position_m) < 15)
 
     return state

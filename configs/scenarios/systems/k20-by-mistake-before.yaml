@@ -1,0 +1,19 @@
+name: Before order 2825р, К20 pressed by mistake in motion passes the red signal
+clauses: "saut_cm_485_2012: К20 in motion"
+duration_s: 150
+locomotive: {profile: saut_cm_485_2012}
+route:
+  sections:
+    - {length_m: 200, signal: yellow}
+    - {length_m: 300, signal: red}
+    - {length_m: 2000}
+steps:
+  - {at_s: 10, traction: true}
+  - {at_s: 11, speed_kmh: 18, over_s: 5}
+  - {at_m: 280, press: К20}
+  - {at_m: 285, speed_kmh: free}
+expect:
+  - {event: button, with: {name: k20, accepted: true}}
+  - {event: tape_mark, with: {marks: 1}}
+  - {sample: permitted_kmh, equals: 22, from_m: 290}
+  - {sample: position_m, min: 600, from_s: 145}

@@ -1,0 +1,27 @@
+"""A moving-block line: the train ahead, and the ALS-EN telegram in the rails."""
+
+from bus import als_en
+from bus.timebase import CYCLE_S
+from railway.route import TrainAhead
+from railway.track import Span, Track
+
+
+class MovingBlock:
+    def __init__(self, track: Track, ahead: TrainAhead | None) -> None:
+        self.speed_kmh = ahead.speed_kmh if ahead else 0.0
+        self.tail_m = ahead.at_m if ahead else None
+        self._track = track
+
+    def advance(self) -> bool:
+        """True when the train ahead has cleared a track circuit."""
+        if self.tail_m is None or not self.speed_kmh:
+            return False
+        self.tail_m += self.speed_kmh / 3.6 * CYCLE_S
+        return self._track.place_train_ahead(self.tail_m)
+
+    def telegram(self, span: Span | None) -> int | None:
+        """What the circuit carries; nothing in the protective section or beyond it."""
+        if span is None or not span.code:
+            return None
+        free = min(span.free_circuits, als_en.MOST_CIRCUITS)
+        return als_en.encode(als_en.Telegram(free, span.signal == "calling_on"))

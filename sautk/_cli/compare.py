@@ -1,0 +1,55 @@
+"""`sautk compare`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from sautk._cli.common import NoReportOption, OutOption, ScenarioArgument, SeedOption
+
+_COLUMNS = ("profile", "top speed", "ends", "past red", "service brakings", "EPK drops", "verdict")
+
+
+def command(
+    scenario: ScenarioArgument,
+    more: Annotated[list[str] | None, typer.Argument(metavar="", hidden=True)] = None,
+    profiles: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME...", help="Between commas or spaces. Default: all six."),
+    ] = None,
+    seed: SeedOption = None,
+    out: OutOption = None,
+    no_report: NoReportOption = False,
+) -> None:
+    """Run one scenario under several protection systems, and compare how it ends."""
+    from orchestrator.compare import compare, read_profiles
+    from orchestrator.recording.folder import claim
+    from sautk._api import prepare
+    from sautk._cli.console import say_all, table
+
+    loaded, names = prepare(scenario, seed), read_profiles([*(profiles or ()), *(more or ())])
+    folder = claim(out, "compare", "compare")
+    rows = compare(loaded, names, folder)["rows"]
+    if not no_report:
+        from sautk._report import write_report
+
+        write_report(folder)
+    notes = [
+        f"{row['profile']}: {row['steps_left_out']} steps left out, for parts that it does not have"
+        for row in rows
+        if row["steps_left_out"]
+    ]
+    where = folder if no_report else folder / "report.html"
+    say_all([loaded.name, "", *table([_COLUMNS, *map(_row, rows)]), "", *notes, str(where)])
+    raise typer.Exit(any(row["verdict"] != "pass" for row in rows))
+
+
+def _row(row: dict[str, Any]) -> tuple[object, ...]:
+    return (
+        row["profile"],
+        f"{row['greatest_kmh']:.0f} km/h",
+        f"{'standing' if row['standing'] else 'moving'} at {row['end_m']:.0f} m",
+        f"{row['overrun_m']:.0f} m" if row["overrun_m"] else "-",
+        row["service_brakings"],
+        row["epk_drops"],
+        row["verdict"],
+    )
