@@ -9,26 +9,31 @@ from railway.track import Track
 from sautk._report.series import Tape
 
 
-def route_data(scenario: Scenario | None, steps: list[Event], tape: Tape) -> dict[str, Any]:
+def changes_signals(event: Event) -> bool:
+    return event["kind"] == "train_ahead" or event.get("action") == "signal"
+
+
+def route_data(scenario: Scenario | None, changes: list[Event], tape: Tape) -> dict[str, Any]:
     """A signal that was never reached is given as it stood at the end."""
     track = Track(scenario.route if scenario else None)
-    waiting, places = deque(steps), tape.curves["position_m"].points()
+    waiting, places = deque(changes), tape.curves["position_m"].points()
     t_s, position_m = 0.0, 0.0
+    moving_block = track.route is not None and track.route.block == "moving"
     signals, side_routes = [], {span.number for span in track.spans[:1] if span.side_route}
     for span in track.spans:
         while position_m < span.end_m and (place := next(places, None)):
             t_s, position_m = place
         while waiting and waiting[0]["t_s"] < t_s:
-            step = waiting.popleft()
-            track.set_signal(step["section"], step["signal"])
+            track.replay(waiting.popleft())
         if (beyond := track.after(span)) and beyond.side_route:
             side_routes.add(beyond.number)
+        only_a_joint = moving_block and span.wanted_signal == "auto" and span.signal == "green"
         signals.append(
             {
                 "start_m": span.start_m,
                 "at_m": span.end_m,
                 "target_m": span.target_m,
-                "aspect": span.signal,
+                "aspect": None if only_a_joint else span.signal,
                 "name": span.plan.name,
                 "station": span.plan.station,
             }

@@ -3,7 +3,9 @@
 from pathlib import Path
 from typing import Any, Final
 
+from bus.profiles import PROFILES
 from orchestrator import codes
+from orchestrator.campaign.repeat import command_for
 from orchestrator.errors import InputError
 from orchestrator.recording.reader import RunFolder
 from orchestrator.recording.writer import RESULT, SCENARIO
@@ -43,6 +45,7 @@ def gather(folder: Path) -> dict[str, Any]:
         "name": result.get("name") or (scenario and scenario.name) or "Run",
         "result": result,
         "scenario": scenario,
+        "system": scenario and PROFILES[scenario.locomotive.profile].title,
         "checks": checks,
         "codes": [(code, codes.BY_CODE.get(code, ())) for code in result.get("diagnostics", ())],
         "devices": codes.DEVICES,
@@ -50,12 +53,13 @@ def gather(folder: Path) -> dict[str, Any]:
         "timeline": timeline,
         "chains": [timeline.chain(fault, tape) for fault in faults[:MAX_CHAINS]],
         "traffic": traffic,
+        "replay": command_for("run", Path(SCENARIO), result.get("replace", {})),
         "notes": notes,
         "data": {
             "end_s": tape.end_s,
             "curves": tape.data(),
             "states": tape.states,
-            "route": route_data(scenario, timeline.signal_steps, tape),
+            "route": route_data(scenario, timeline.signal_changes, tape),
             "faults": [(fault["injected_s"], fault["lifted_s"]) for fault in faults],
             "timeline": timeline.data(),
             "traffic": traffic.data(),

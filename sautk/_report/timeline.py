@@ -10,6 +10,7 @@ from typing import Any, Final, NamedTuple
 from orchestrator.recording import narrative
 from orchestrator.recording.batch import Event, Sample
 from orchestrator.recording.writer import EVENTS
+from sautk._report.route import changes_signals
 from sautk._report.series import Tape, differences
 from sautk._report.sources import Notes
 
@@ -19,10 +20,10 @@ LATE_DETECTION_S: Final = 3
 MAX_LINKS: Final = 4
 _GROUPS: Final = {
     "fault": ("fault", "fault_effect"),
-    "code": ("diagnostic", "link", "dps_lamps", "brake_pipe", "hot_box"),
+    "code": ("diagnostic", "display", "link", "dps_lamps", "brake_pipe", "hot_box"),
     "check": ("check",),
     "brake": ("traction_cut", "service_brake", "epk_powered", "emergency_brake"),
-    "signal": ("aspect", "generator", "ground_limit"),
+    "signal": ("aspect", "generator", "ground_limit", "train_ahead"),
     "driver": ("button", "vigilance", "step", "tape_mark"),
     "voice": ("voice",),
 }
@@ -33,6 +34,7 @@ _LABELS: Final[dict[str, Callable[[Event], Any]]] = {
     "diagnostic": lambda e: e["active"] and e["code"],
     "link": lambda e: not e["up"] and f"{e['block']} lost",
     "button": lambda e: e["accepted"] and _BUTTONS.get(e["name"], e["name"]),
+    "brake_pipe": lambda e: e["broken"] and "brake pipe",
     "vigilance": lambda e: "vigilance",
     "tape_mark": lambda e: _BUTTONS.get(e["button"], e["button"]),
 }
@@ -79,7 +81,7 @@ def _entry(event: Event) -> Entry:
 class Timeline:
     def __init__(self, notes: Notes) -> None:
         self.entries: list[Entry] = []
-        self.signal_steps: list[Event] = []
+        self.signal_changes: list[Event] = []
         self._notes = notes
 
     def read(
@@ -91,9 +93,11 @@ class Timeline:
             except (KeyError, TypeError, ValueError):
                 self._notes.add(f"{EVENTS}: a line that is no event was skipped")
                 continue
-            if event["kind"] == "step" and "signal" in event:
-                self.signal_steps.append(event)
-        self.entries += (Entry(t, kind, intern(text)) for t, kind, text in narrative.changes(samples))
+            if changes_signals(event):
+                self.signal_changes.append(event)
+        self.entries += (
+            Entry(t, kind, intern(text)) for t, kind, text in narrative.changes(samples)
+        )
         self.entries += (
             Entry(check["t_s"], "check", f"{check['name']}: {check['evidence']}", check["name"])
             for check in checks

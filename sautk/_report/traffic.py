@@ -37,7 +37,9 @@ def _classify(body: tuple[Any, ...]) -> _Class:
             port = ports.BY_REGISTER.get(transaction.register)
             name = port.name if port else f"port {transaction.selector}"
             error = "unanswered" if transaction.word is None else None
-            return _Class("line_load", busy_ns, error, ("RS-485", f"{transaction.address:02d}", name))
+            return _Class(
+                "line_load", busy_ns, error, ("RS-485", f"{transaction.address:02d}", name)
+            )
         case (identifier, data, bits):
             spec = can_messages.BY_FRAME.get((identifier, len(data)))
             message = "CAN", f"0x{identifier:03X}", spec.name if spec else "unknown"

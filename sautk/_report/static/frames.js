@@ -41,7 +41,10 @@ class Frames {
     const changed = fields.map((field, n) => field !== before[n]);
     if (!this.checked(bus) || (this.checked("changes") && !trouble && !changed.includes(true))) return null;
     const offset = (this.times[index] - this.entry.time) * 1000;
-    const shown = fields.flatMap((field, n) => [n ? ", " : "", changed[n] ? html("mark", {}, field) : field]);
+    const shown = fields.flatMap((field, n) => [
+      html(changed[n] ? "mark" : "span", {}, n + 1 < fields.length ? `${field},` : field),
+      " ",
+    ]);
     return html(
       "tr",
       { class: trouble ? "trouble" : "" },

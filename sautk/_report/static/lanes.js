@@ -3,6 +3,7 @@
 const ASPECT_LAMPS = {
   yellow_green: ["yellow", "green"],
   flashing_yellow: ["yellow flashing"],
+  calling_on: ["red", "white flashing"],
   two_yellow: ["yellow", "yellow"],
   two_yellow_flashing: ["yellow flashing", "yellow"],
 };
@@ -58,12 +59,12 @@ function curvePath(view, xs, values, y) {
   return parts.join("");
 }
 
-/** `lines` are {curve, trip, style}. `under(view, y)` draws what lies beneath them. */
+/** `lines` are {curve, trip, style, width, hidden}. `under(view, y)` draws what lies beneath them. */
 function curveLane(title, height, lines, atLeast, under = () => []) {
   const least = Math.min(0, ...lines.map(({ curve }) => curve.least)) * 1.1;
   const greatest = Math.max(atLeast, ...lines.map(({ curve }) => curve.greatest)) * 1.1;
   const y = (value) => 2 + (height - 4) * (1 - (value - least) / (greatest - least));
-  const levels = ticks(least, greatest, height / 26);
+  const levels = ticks(least, greatest, height / 21);
   const draw = (view) => {
     for (const level of levels.values.filter((value) => y(value) > 20)) {
       const place = { x: -6, y: Math.min(y(level) + 4, height), "text-anchor": "end" };
@@ -74,7 +75,9 @@ function curveLane(title, height, lines, atLeast, under = () => []) {
     const paths = lines.filter((line) => !line.hidden).map((line) => {
       const { curve, trip, style } = line;
       const xs = view.axis.unit === "s" ? curve.times : (line.places ??= curve.times.map((t) => trip.at(t)));
-      return svg("path", { class: `curve ${style}`, d: curvePath(view, xs, curve.values, y) });
+      const path = svg("path", { class: `curve ${style}`, d: curvePath(view, xs, curve.values, y) });
+      if (line.width) path.style.strokeWidth = line.width;
+      return path;
     });
     return [svg("path", { class: "grid", d: grid }), ...under(view, y), ...paths];
   };
@@ -169,6 +172,10 @@ function signalLane(trip, signals) {
     for (const { at_m, aspect, name } of signals) {
       const x = view.pixel(atPlace(view.axis, trip, at_m));
       if (!inView(view, x) || (x - last < 11 && aspect !== "red")) continue;
+      if (!aspect) {
+        shapes.push(svg("line", { class: "mast", x1: x, x2: x, y1: view.height - 8, y2: view.height }));
+        continue;
+      }
       const lamps = (ASPECT_LAMPS[aspect] ?? [aspect]).map((colour, n) =>
         svg("circle", { class: `lamp ${colour}`, cx: x, cy: 7 + 11 * n, r: 5 }),
       );
@@ -198,7 +205,8 @@ const routeShapes = (trip, { signals, limits }) => (view, y) => {
   let last = -Infinity;
   for (const { at_m, target_m, aspect } of signals) {
     const [x, target] = [at_m, target_m].map((place) => view.pixel(atPlace(view.axis, trip, place)));
-    const red = aspect === "red";
+    const red = aspect === "red" || aspect === "calling_on";
+    if (!aspect) continue;
     if (red && inView(view, x)) shapes.push(svg("line", { class: "guide red", x1: x, x2: x, y2: view.height }));
     if (!inView(view, target) || (target - last < 11 && !red)) continue;
     const about = svg("title", {}, `Target point at ${number(target_m, 0, "m")}`);

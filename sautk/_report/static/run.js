@@ -4,7 +4,8 @@ const data = await loadData();
 const curves = curvesOf(data.curves);
 const entries = entriesOf(data.timeline);
 const trip = curves.position_m;
-const tape = speedTape(data, curves, entries, pick);
+let pickedTime = NaN;
+const tape = speedTape(data, curves, entries, pick, () => pickedTime);
 const buses = busPlot(data);
 const timeline = new Timeline(document.getElementById("timeline"), entries, trip, pick);
 const frames = new Frames(document.getElementById("frames"), data.frames);
@@ -12,6 +13,7 @@ const frames = new Frames(document.getElementById("frames"), data.frames);
 function pick(index) {
   const entry = entries[index];
   if (!entry) return;
+  pickedTime = entry.time;
   for (const plot of [tape, buses]) plot.pin((axis) => atTime(axis, trip, entry.time));
   timeline.select(entry);
   frames.show(entry);
@@ -38,4 +40,3 @@ for (const button of document.querySelectorAll("[data-entry]")) {
 const firstOf = (group) => entries.find((entry) => entry.group === group && entry.label);
 const opening = firstOf("check") ?? firstOf("code") ?? firstOf("fault") ?? entries[0];
 if (opening) pick(opening.index);
-document.body.dataset.ready = "";

@@ -1,12 +1,13 @@
 // A run's speed tape, and the plot of its buses.
 
 const ASPECTS = {
-  green: "З green",
-  yellow: "Ж yellow",
-  white: "Б white",
-  red_yellow: "КЖ red-yellow",
-  red: "К red",
+  green: "green",
+  yellow: "yellow",
+  white: "white",
+  red_yellow: "red-yellow",
+  red: "red",
 };
+const POWER_ON_S = 10;
 const SPEEDS = { permitted_kmh: "Permitted", true_speed_kmh: "True speed", speed_kmh: "Measured" };
 const PRESSURES = {
   main_reservoir_mpa: "Main res.",
@@ -15,7 +16,7 @@ const PRESSURES = {
   cylinder_mpa: "Cylinder",
 };
 
-function speedTape(data, curves, entries, pick) {
+function speedTape(data, curves, entries, pick, picked) {
   const { states, route, end_s: end } = data;
   const trip = curves.position_m;
   const spans = (state, wanted) =>
@@ -35,7 +36,8 @@ function speedTape(data, curves, entries, pick) {
     return found.length ? [markLane(title, trip, found, lasting)] : [];
   };
   const lines = (names) => Object.keys(names).map((name) => ({ curve: curves[name], trip, style: name }));
-  const drops = spans("epk_powered", false).filter(([from, to]) => from > 0 || to > 10 || to === end);
+  const drops = spans("epk_powered", false).filter(([from, to]) => from > 0 || to > POWER_ON_S);
+  const powered = { spans: spans("epk_powered", true), style: "powered", word: "powered" };
   const lanes = [
     ...(route.signals.length ? [signalLane(trip, route.signals)] : []),
     curveLane("km/h", 230, lines(SPEEDS), 20, routeShapes(trip, route)),
@@ -44,17 +46,22 @@ function speedTape(data, curves, entries, pick) {
     ...(states.aspect.some(([, value]) => value) ? [aspects("Display", "aspect")] : []),
     bandLane("Traction", trip, [band("traction", "on"), band("traction_cut", "cut")]),
     bandLane("Brake", trip, [band("service_brake", "SAUT brakes"), band("emergency_brake", "emergency")]),
-    bandLane("EPK", trip, [{ spans: drops, style: "dropped", word: "dropped" }]),
+    bandLane("EPK", trip, [powered, { spans: drops, style: "dropped", word: "dropped" }]),
     ...marks("Faults", ({ group }) => group === "fault", data.faults.map(([from, to]) => [from, to ?? end])),
     ...marks("Codes", ({ group }) => group === "code"),
     ...marks("Driver", ({ group, kind }) => group === "driver" && kind !== "tape_mark"),
     ...marks("Marks", ({ kind }) => kind === "tape_mark"),
     ...marks("Checks", ({ group }) => group === "check"),
-    curveLane("MPa", 100, lines(PRESSURES), 0.9),
+    curveLane("MPa", 110, lines(PRESSURES), 0.9),
   ];
+  // A standing train is at one place for many instants: the picked one is meant, or else the last.
+  const timeAt = (place) => {
+    if (place === trip.at(picked())) return picked();
+    const reached = clamp(place, trip.least, trip.greatest);
+    return reached === trip.at(end) ? end : trip.reaches(reached);
+  };
   const read = (x, axis) => {
-    const exact = axis.unit === "s" ? x : x >= trip.greatest && trip.at(end) >= trip.greatest ? end : trip.reaches(Math.min(x, trip.greatest));
-    const time = Math.round(exact * 10) / 10;
+    const time = Math.round((axis.unit === "s" ? x : timeAt(x)) * 10) / 10;
     const cell = (name, title, digits, unit) => [title, number(curves[name].at(time), digits, unit), name];
     return [
       ["Time", number(time, 1, "s")],

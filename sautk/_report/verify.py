@@ -1,0 +1,31 @@
+"""What the page of `sautk verify` shows: Appendix Б as address by code, and table В.1."""
+
+from pathlib import Path
+from typing import Any
+
+from orchestrator import codes
+from sautk._report.sources import read_json
+
+Case = dict[str, Any]
+
+
+def gather(folder: Path) -> dict[str, Any]:
+    result = read_json(folder / "verify.json")
+    grid: dict[int, dict[int, list[Case]]] = {}
+    functions: dict[str, list[tuple[str, Case]]] = {}
+    for case in result["cases"]:
+        if case["table"] == "B":
+            error = int(case["code"].rpartition("-")[2])
+            grid.setdefault(case["address"], {}).setdefault(error, []).append(case)
+        else:
+            function, _, failed_part = case["meaning"].rpartition(": ")
+            functions.setdefault(function, []).append((failed_part, case))
+    return {
+        "name": "SAUT-K against Appendices Б and В",
+        "verdict": result["verdict"],
+        "cases": result["cases"],
+        "grid": dict(sorted(grid.items())),
+        "errors": sorted({error for row in grid.values() for error in row}),
+        "functions": functions,
+        "devices": codes.DEVICES,
+    }
