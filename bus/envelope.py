@@ -1,9 +1,10 @@
 """The block protocol: msgpack arrays, one to a ZeroMQ message. docs/protocol.md is its reference.
 
-block -> hub   ["hello", version, name, token, pid]
+block -> hub   ["hello", version, name, pid]
 hub -> block   ["power_on", name, cab, addresses, now_ns, seed, memory]
 hub -> block   ["wake", now_ns, levels, edges, can, line, memory]
-block -> hub   ["out", wake_ns, levels, can, registers, events, memory, polls, odometer, cassette]
+block -> hub   ["out", now_ns, wake_ns, levels, can, registers, events, memory, polls, odometer,
+                cassette]
 block -> hub   ["crash", text]
 hub -> block   ["stop", reason]
 """
@@ -18,7 +19,10 @@ VERSION: Final = 1
 MAX_MESSAGE_BYTES: Final = 2**20
 """From a block. What the hub sends at power-on, a database included, may be larger."""
 MAX_ITEMS: Final = 256
-"""Of each kind in one outbox."""
+"""In any one array or map of a block's message."""
+OUT_FIELDS: Final = Outbox.__match_args__
+
+Fields = tuple[Any, ...]
 
 
 class ProtocolError(Exception):
@@ -30,36 +34,78 @@ def pack(*fields: Any) -> bytes:
     return packed
 
 
-def unpack(message: bytes) -> tuple[Any, ...]:
-    try:
-        fields = msgpack.unpackb(message, use_list=False, strict_map_key=False)
-    except (ValueError, TypeError, msgpack.UnpackException) as error:
-        raise ProtocolError(f"not msgpack ({error or type(error).__name__})") from None
-    if not (type(fields) is tuple and fields and type(fields[0]) is str):
-        raise ProtocolError("not an array that starts with its kind")
+def unpack(message: bytes) -> Fields:
+    """For a peer that runs our own code."""
+    fields: Fields = msgpack.unpackb(message, use_list=False, strict_map_key=False)
     return fields
+
+
+def unpack_foreign(message: bytes) -> Fields:
+    """For anyone else's block: any bytes give a kind and its fields, or a ProtocolError."""
+    if len(message) > MAX_MESSAGE_BYTES:
+        raise _too_large(message)
+    try:
+        fields = msgpack.unpackb(
+            message,
+            use_list=False,
+            strict_map_key=False,
+            max_array_len=MAX_ITEMS,
+            max_map_len=MAX_ITEMS,
+        )
+    except (ValueError, TypeError, OverflowError, msgpack.UnpackException) as error:
+        if "exceeds max_" in str(error):
+            raise ProtocolError(f"an array or a map has over {MAX_ITEMS} items") from None
+        cause = str(error)[:80] or type(error).__name__
+        raise ProtocolError(f"its message is not one msgpack value ({cause})") from None
+    if not (type(fields) is tuple and fields and type(fields[0]) is str):
+        raise ProtocolError("its message is not an array that starts with its kind")
+    return fields
+
+
+def _too_large(message: bytes) -> ProtocolError:
+    return ProtocolError(
+        f"its message is too large: {len(message)} bytes, and the limit is {MAX_MESSAGE_BYTES}"
+    )
 
 
 def pack_setup(s: Setup) -> bytes:
     return pack("power_on", s.name, s.cab, s.addresses, s.now_ns, s.seed, s.memory)
 
 
+def read_setup(fields: Fields) -> Setup:
+    return Setup(*fields[1:7])
+
+
 def pack_inbox(i: Inbox) -> bytes:
     return pack("wake", i.now_ns, i.levels, i.edges, i.can, i.line, i.memory)
 
 
-def read_inbox(fields: tuple[Any, ...]) -> Inbox:
-    _, now_ns, levels, edges, can, line, memory = fields
+def read_inbox(fields: Fields) -> Inbox:
+    now_ns, levels, edges, can, line, memory = fields[1:7]
     batches = {pin: list(batch) for pin, batch in edges.items()}
     return Inbox(now_ns, levels, batches, list(can), list(line), memory)
 
 
-def pack_outbox(o: Outbox) -> bytes:
-    fields = o.levels, o.can, o.registers, o.events, o.memory, o.polls, o.odometer, o.cassette
-    return pack("out", o.wake_ns, *fields)
+def pack_outbox(now_ns: int, o: Outbox) -> bytes:
+    """The answer to the wake-up at `now_ns`. Raises ProtocolError if it cannot travel."""
+    try:
+        rest = o.levels, o.can, o.registers, o.events, o.memory, o.polls, o.odometer, o.cassette
+        message = pack("out", now_ns, o.wake_ns, *rest)
+    except (AttributeError, TypeError, ValueError, OverflowError):
+        raise ProtocolError(_why_unpackable(o)) from None
+    if len(message) > MAX_MESSAGE_BYTES:
+        raise _too_large(message)
+    return message
 
 
-def read_outbox(fields: tuple[Any, ...]) -> Outbox:
-    if fields[0] != "out" or len(fields) != 10:
-        raise ProtocolError(f"expected 'out' with 9 fields, found {fields[0][:20]!r}")
-    return Outbox(*fields[1:])
+def _why_unpackable(out: Any) -> str:
+    for name in OUT_FIELDS if isinstance(out, Outbox) else ():
+        try:
+            pack(getattr(out, name))
+        except (AttributeError, TypeError, ValueError, OverflowError) as error:
+            return f"{name}: only plain values can be sent ({error})"
+    return f"wake returned {type(out).__name__}, not an Outbox"
+
+
+def read_outbox(fields: Fields) -> Outbox:
+    return Outbox(*fields[2:])

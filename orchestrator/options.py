@@ -6,6 +6,8 @@ from typing import Final
 
 MODES: Final = ("processes", "inprocess")
 WATCHDOG_S: Final = 10.0
+START_S: Final = 25.0
+DEFAULT_ENDPOINT: Final = "tcp://127.0.0.1:7485"
 
 
 @dataclass(frozen=True)
@@ -16,8 +18,11 @@ class Options:
     external: tuple[str, ...] = ()
     """Blocks that someone else starts."""
     listen: str | None = None
-    """Where the hub waits for them."""
+    """Where the hub waits for them, if not at DEFAULT_ENDPOINT."""
     keys: Path | None = None
     watchdog_s: float | None = WATCHDOG_S
+    """How long a block may take over one wake-up. None waits for ever, for its start too."""
     realtime: bool = False
     log_level: str = "warning"
+    start_s: float = START_S
+    """How long a block may take to load or to join."""

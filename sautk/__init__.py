@@ -10,15 +10,33 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bus.block import Block, Inbox, Outbox, Setup
     from orchestrator.errors import InputError, RigError
+    from orchestrator.hosts.kit import LineBlock, decode_can, encode_can, stock_block
     from sautk._api import Result, run
+    from sautk._live import Rig
 
 __version__ = "0.1.0"
-__all__ = ["Block", "Inbox", "InputError", "Outbox", "Result", "RigError", "Setup", "run"]
+__all__ = [
+    "Block",
+    "Inbox",
+    "InputError",
+    "LineBlock",
+    "Outbox",
+    "Result",
+    "Rig",
+    "RigError",
+    "Setup",
+    "decode_can",
+    "encode_can",
+    "run",
+    "stock_block",
+]
 
 _HOMES = {
     "bus.block": ("Block", "Inbox", "Outbox", "Setup"),
     "orchestrator.errors": ("InputError", "RigError"),
+    "orchestrator.hosts.kit": ("LineBlock", "decode_can", "encode_can", "stock_block"),
     "sautk._api": ("Result", "run"),
+    "sautk._live": ("Rig",),
 }
 
 

@@ -1,63 +1,93 @@
 """The host that calls blocks directly."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
+from itertools import count
 from threading import get_ident
+from typing import TypeVar
 
+from bus import envelope
 from bus.block import Block, Inbox, Outbox, Setup
 from orchestrator.errors import RigError
 from orchestrator.hosts.base import Host
 from orchestrator.hosts.loading import describe, load_class
+from orchestrator.hosts.vetting import Vetter, breach
 from orchestrator.hosts.watchdog import Hung, Watchdog
+from orchestrator.options import Options
+
+A = TypeVar("A")
+R = TypeVar("R")
+Wake = Callable[[Inbox], Outbox]
+
+
+def _wake_foreign(block: Block, vetter: Vetter, inbox: Inbox) -> Outbox:
+    """Through the protocol and back, so the block shares no object with the rig, and is held to
+    the same rules as in a process of its own."""
+    out = block.wake(envelope.read_inbox(envelope.unpack(envelope.pack_inbox(inbox))))
+    answer = envelope.pack_outbox(inbox.now_ns, out)
+    return vetter.outbox(inbox.now_ns, envelope.unpack_foreign(answer))
 
 
 class InProcessHost(Host):
-    def __init__(self, watchdog_s: float | None) -> None:
+    def __init__(self, options: Options) -> None:
+        self._options = options
         self._classes: dict[str, type[Block]] = {}
-        self._blocks: dict[str, Block] = {}
-        self._name = ""
-        self._calls = 0
-        self._busy: tuple[int, int] | None = None
-        self._watchdog_s = watchdog_s
-        self._watchdog = Watchdog(watchdog_s, lambda: self._busy) if watchdog_s else None
+        self._wakes: dict[str, Wake] = {}
+        self._vetters = {name: Vetter(name) for name in options.replace}
+        self._calls = count()
+        self._watchdog = Watchdog(options.watchdog_s)
 
-    @contextmanager
-    def _calling(self, failure: str) -> Iterator[None]:
-        """Whatever goes wrong inside is laid to the block in `_name`."""
-        self._calls += 1
-        self._busy = get_ident(), self._calls
+    def _guard(self, work: Callable[[A], R], argument: A, failure: str = "crashed") -> R:
+        """Whatever goes wrong in `work` is laid to the block that it last named to the watchdog."""
+        watchdog = self._watchdog
         try:
-            yield
-        except Hung:
-            limit = f"{self._watchdog_s:g} s"
-            raise RigError(f"block {self._name} hung: no answer within {limit}") from None
-        except (Exception, SystemExit) as error:
-            raise RigError(f"block {self._name} {failure}: {describe(error)}") from error
+            watchdog.call = get_ident(), next(self._calls)
+            result = work(argument)
+            watchdog.call = None
+            if watchdog.verdict:
+                raise Hung
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            watchdog.call = None
+            if watchdog.verdict:
+                raise RigError(watchdog.verdict) from None
+            if isinstance(error, envelope.ProtocolError):
+                raise breach(watchdog.name, error) from None
+            raise RigError(f"block {watchdog.name} {failure}: {describe(error)}") from error
         finally:
-            self._busy = None
+            watchdog.call = None
+        return result
 
     def launch(self, implementations: dict[str, str]) -> None:
+        watchdog, options = self._watchdog, self._options
         for name, reference in implementations.items():
-            self._name = name
-            with self._calling("could not start"):
-                self._classes[name] = load_class(reference)
+            watchdog.name, watchdog.limit_s = name, options.watchdog_s and options.start_s
+            self._classes[name] = self._guard(load_class, reference, "could not start")
+        watchdog.limit_s = options.watchdog_s
 
     def power_on(self, setup: Setup) -> None:
-        self._name = setup.name
-        with self._calling("crashed"):
-            self._blocks[setup.name] = self._classes[setup.name](setup)
+        self._watchdog.name = setup.name
+        self._wakes[setup.name] = self._guard(self._make, setup)
+
+    def _make(self, setup: Setup) -> Wake:
+        block = self._classes[setup.name](setup)
+        vetter = self._vetters.get(setup.name)
+        return partial(_wake_foreign, block, vetter) if vetter else block.wake
 
     def wake(self, inboxes: list[tuple[str, Inbox]]) -> list[Outbox]:
-        outboxes, blocks = [], self._blocks
-        with self._calling("crashed"):
-            for name, inbox in inboxes:
-                self._name = name
-                outboxes.append(blocks[name].wake(inbox))
+        return self._guard(self._wake_each, inboxes)
+
+    def _wake_each(self, inboxes: list[tuple[str, Inbox]]) -> list[Outbox]:
+        outboxes, wakes, watchdog = [], self._wakes, self._watchdog
+        for name, inbox in inboxes:
+            watchdog.name = name
+            outboxes.append(wakes[name](inbox))
         return outboxes
 
     def kill(self, name: str) -> None:
-        self._blocks.pop(name, None)
+        self._wakes.pop(name, None)
 
     def revive(self, name: str) -> None:
         """Its class is still loaded."""
@@ -66,5 +96,4 @@ class InProcessHost(Host):
         return dict.fromkeys(self._classes, os.getpid())
 
     def close(self) -> None:
-        if self._watchdog:
-            self._watchdog.close()
+        self._watchdog.close()

@@ -4,8 +4,15 @@ import os
 import sys
 import traceback
 from importlib import import_module
+from typing import Final
 
 from bus.block import Block
+
+_OURS: Final = tuple(
+    os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(__file__))), *folder, "")
+    for folder in (("bus",), ("orchestrator",), ("sautk",))
+)
+_MAX_CHARACTERS: Final = 500
 
 
 def load_class(reference: str) -> type[Block]:
@@ -20,9 +27,11 @@ def load_class(reference: str) -> type[Block]:
 
 
 def describe(error: BaseException) -> str:
-    """One line: what was raised, and where."""
-    frames = traceback.extract_tb(error.__traceback__)
-    where = (
-        f" ({os.path.basename(frames[-1].filename)}, line {frames[-1].lineno})" if frames else ""
-    )
-    return f"{type(error).__name__}: {error}{where}"
+    """One line: what was raised, and the last place on its way that is the block's own code."""
+    places = [
+        f" ({os.path.basename(frame.filename)}, line {frame.lineno})"
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith((*_OURS, "<frozen")) and frame.name != "import_module"
+    ]
+    text = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+    return text.encode(errors="replace").decode()[:_MAX_CHARACTERS] + "".join(places[-1:])

@@ -1,11 +1,16 @@
 """Breaks into a block that has hung inside this process."""
 
 import ctypes
+import os
 import signal
+import sys
 import threading
-from collections.abc import Callable
 from types import FrameType
-from typing import Any
+from typing import Any, Final
+
+_TICKS: Final = 8
+"""Time is counted in ticks of the watching thread, so a suspended run is not taken for hung."""
+_RIG_FAILED: Final = 3
 
 
 class Hung(BaseException):
@@ -17,32 +22,46 @@ def _raise_hung(number: int, frame: FrameType | None) -> None:
 
 
 class Watchdog:
-    def __init__(self, limit_s: float, progress: Callable[[], tuple[int, int] | None]) -> None:
-        """`progress` gives the busy thread and a count of its calls, or None while it is free."""
-        self._limit_s, self._progress = limit_s, progress
+    """The host sets `name` to the block that it calls, and `call` for as long as that lasts."""
+
+    def __init__(self, limit_s: float | None) -> None:
+        self.limit_s = limit_s
+        self.name = ""
+        self.call: tuple[int, int] | None = None
+        """The busy thread, and a number that is new for each call."""
+        self.verdict = ""
+        """Set once a block has hung."""
         self._done = threading.Event()
         self._previous: Any = None
+        if limit_s is None:
+            return
         # A signal also ends a blocking call, but only the main thread of a Unix process takes one.
-        self._main = threading.main_thread()
-        if hasattr(signal, "SIGUSR2") and threading.current_thread() is self._main:
+        if hasattr(signal, "SIGUSR2") and threading.current_thread() is threading.main_thread():
             self._previous = signal.signal(signal.SIGUSR2, _raise_hung)
         threading.Thread(target=self._watch, daemon=True).start()
 
     def _watch(self) -> None:
-        last, unchanged = None, 0
-        while not self._done.wait(self._limit_s / 4):
-            now = self._progress()
-            unchanged = unchanged + 1 if now == last else 0
-            last = now
-            if now and unchanged >= 4:
-                if self._previous is not None and now[0] == self._main.ident:
-                    signal.pthread_kill(now[0], signal.SIGUSR2)
-                else:
-                    thread = ctypes.c_ulong(now[0])
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Hung))
-                unchanged = 0
+        last, ticks = None, 0
+        while self.limit_s and not self._done.wait(self.limit_s / _TICKS):
+            call = self.call
+            last, ticks = call, ticks + 1 if call == last else 0
+            if call and ticks >= 2 * _TICKS:
+                # The block swallows every interruption. What was recorded is on disk already.
+                print(f"sautk: {self.verdict}", file=sys.stderr, flush=True)
+                os._exit(_RIG_FAILED)
+            if call and ticks >= _TICKS:
+                self.verdict = f"block {self.name} hung: no answer within {self.limit_s:g} s"
+                self._interrupt(call[0])
+
+    def _interrupt(self, thread: int) -> None:
+        in_main = self._previous is not None and thread == threading.main_thread().ident
+        if in_main and signal.getsignal(signal.SIGUSR2) is _raise_hung:
+            signal.pthread_kill(thread, signal.SIGUSR2)
+        else:
+            target = ctypes.c_ulong(thread)
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(Hung))
 
     def close(self) -> None:
         self._done.set()
-        if self._previous is not None and threading.current_thread() is self._main:
+        if self._previous is not None and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGUSR2, self._previous)

@@ -1,21 +1,20 @@
-"""One block as an asyncio process. Its arguments are the endpoint, its name and `module:Class`.
+"""One block as an asyncio process. It imports little, to start fast and stay small.
 
-It reads the run's token from standard input, and ends as soon as that pipe closes, so it cannot
-outlive the orchestrator. It imports little, to start fast and stay small.
+Its arguments are the endpoint, its name, its `module:Class` and the orchestrator's module path.
 """
 
 import asyncio
 import os
-import signal
 import sys
-import threading
+from collections.abc import Awaitable, Callable
 from typing import Final
 
 import zmq
 
 from bus import envelope
-from bus.block import Block, Setup
+from bus.block import Block
 from orchestrator.hosts.loading import describe, load_class
+from orchestrator.hosts.tether import tether
 
 _EVENTS: Final = int(zmq.EVENTS)
 _READABLE: Final = int(zmq.POLLIN)
@@ -23,67 +22,75 @@ _LAST_WORDS_MS: Final = 1000
 
 
 class Worker:
-    def __init__(self, socket: "zmq.Socket[bytes]", cls: type[Block]) -> None:
-        self._socket, self._cls = socket, cls
+    def __init__(self, socket: "zmq.Socket[bytes]", name: str) -> None:
+        self._socket, self._name = socket, name
         self._block: Block | None = None
+        socket.set(zmq.LINGER, _LAST_WORDS_MS)
 
-    async def serve(self) -> str:
-        """Returns the hub's reason for stopping; empty at the normal end of a run."""
-        loop = asyncio.get_running_loop()
-        stopped: asyncio.Future[str] = loop.create_future()
-        descriptor = self._socket.fileno()
-        loop.add_reader(descriptor, self._drain, stopped)
-        loop.call_soon(self._drain, stopped)
+    def run(self, reference: str, watch: Callable[[], Awaitable[str]] | None = None) -> str:
+        """Load the block, greet the hub and serve it, until it says stop or `watch` returns.
+
+        Returns what went wrong; empty at the normal end of a run.
+        """
+        hello = envelope.pack("hello", envelope.VERSION, self._name, os.getpid())
         try:
-            return await stopped
+            self._cls = load_class(reference)
+        except (Exception, SystemExit) as error:
+            self._socket.send(hello)
+            return self._crash(error)
+        self._socket.send(hello)
+        # Windows' default loop has no add_reader.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            return runner.run(self._serve(watch))
+
+    async def _serve(self, watch: Callable[[], Awaitable[str]] | None) -> str:
+        loop = asyncio.get_running_loop()
+        self._stopped: asyncio.Future[str] = loop.create_future()
+        descriptor = self._socket.fileno()
+        loop.add_reader(descriptor, self._drain)
+        loop.call_soon(self._drain)
+        try:
+            if watch is None:
+                return await self._stopped
+            watching = asyncio.ensure_future(watch())
+            await asyncio.wait((self._stopped, watching), return_when=asyncio.FIRST_COMPLETED)
+            self._drain()  # The hub's last word outranks its going away.
+            return (self._stopped if self._stopped.done() else watching).result()
         finally:
             loop.remove_reader(descriptor)
 
-    def _drain(self, stopped: "asyncio.Future[str]") -> None:
+    def _drain(self) -> None:
         """ZeroMQ's descriptor is edge-triggered, so read until nothing is left."""
-        socket = self._socket
+        socket, stopped = self._socket, self._stopped
         try:
             while not stopped.done() and int(socket.get(_EVENTS)) & _READABLE:
                 fields = envelope.unpack(socket.recv())
                 if fields[0] == "wake" and self._block:
-                    socket.send(envelope.pack_outbox(self._block.wake(envelope.read_inbox(fields))))
+                    out = self._block.wake(envelope.read_inbox(fields))
+                    socket.send(envelope.pack_outbox(fields[1], out))
                 elif fields[0] == "power_on":
-                    self._block = self._cls(Setup(*fields[1:]))
+                    self._block = self._cls(envelope.read_setup(fields))
                 elif fields[0] == "stop":
-                    stopped.set_result(fields[1])
-        except (Exception, SystemExit) as error:
-            socket.send(envelope.pack("crash", describe(error)))
-            stopped.set_result(describe(error))
+                    stopped.set_result(fields[1] and f"the hub stopped the block: {fields[1]}")
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            stopped.set_result(self._crash(error))
 
-
-def run(socket: "zmq.Socket[bytes]", name: str, reference: str, token: str) -> str:
-    """Greet the hub and serve it. Returns why it ended; empty at the normal end of a run."""
-    socket.set(zmq.LINGER, _LAST_WORDS_MS)
-    socket.send(envelope.pack("hello", envelope.VERSION, name, token, os.getpid()))
-    try:
-        cls = load_class(reference)
-    except (Exception, SystemExit) as error:
-        socket.send(envelope.pack("crash", describe(error)))
-        return describe(error)
-    # Windows' default loop has no add_reader.
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        return runner.run(Worker(socket, cls).serve())
-
-
-def _end_with_parent(descriptor: int) -> None:
-    while os.read(descriptor, 1):
-        pass
-    os._exit(0)
+    def _crash(self, error: BaseException) -> str:
+        text = describe(error)
+        self._socket.send(envelope.pack("crash", text))
+        return f"block {self._name} crashed: {text}"
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    endpoint, name, reference = sys.argv[1:]
-    token = sys.stdin.readline().strip()
-    threading.Thread(target=_end_with_parent, args=(sys.stdin.fileno(),), daemon=True).start()
+    route = tether()
+    endpoint, name, reference, *paths = sys.argv[1:]
+    sys.path += [path for path in paths if path not in sys.path]
     with zmq.Context() as context, context.socket(zmq.DEALER) as socket:
+        socket.set(zmq.ROUTING_ID, route.encode())
         socket.connect(endpoint)
-        run(socket, name, reference, token)
+        Worker(socket, name).run(reference)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,71 @@
+"""What a user's Python block is written with. Messages go by their names in docs/wire.md."""
+
+from typing import Any, Final
+
+from blocks.catalogue import IMPLEMENTATIONS
+from bus import can_messages, ports, rs485
+from bus.block import Block
+from bus.can_frame import Frame
+from bus.slave import Slave
+from orchestrator.hosts.loading import load_class
+
+_PORTS: Final = {spec.name: cls for cls, spec in ports.SPECS.items()}
+_MESSAGES: Final = {spec.name: cls for cls, spec in can_messages.SPECS.items()}
+
+
+def _fill(cls: type[Any], name: str, fields: dict[str, Any]) -> Any:
+    for field in fields:
+        if field not in cls._fields:
+            raise ValueError(f"{name} has no field '{field}'; it has {', '.join(cls._fields)}")
+    return cls._make(fields.get(field, 0) for field in cls._fields)
+
+
+class LineBlock(Slave):
+    """A block that BS-SN polls over RS-485. Subclass this and write `work`.
+
+    It serves the identity and EEPROM commands from the block's memory by itself.
+    """
+
+    def set_port(self, name: str, /, *, address: int | None = None, **fields: Any) -> None:
+        """What the master reads from now on. Fields that are left out are 0.
+
+        `address` picks one of two half-sets; by default it is the first that has this port.
+        """
+        cls, addresses = self._find_port(name, written=False)
+        if address not in (None, *addresses):
+            raise ValueError(f"{self.setup.name} has no port {name} at address {address}")
+        self.offer(_fill(cls, name, fields), address or addresses[0])
+
+    def get_port(self, name: str) -> dict[str, Any] | None:
+        """The fields that the master last wrote, or None if it has not in the last second."""
+        message = self.written(self._find_port(name, written=True)[0])
+        return None if message is None else dict(message._asdict())
+
+    def _find_port(self, name: str, written: bool) -> tuple[type[Any], list[int]]:
+        if (cls := _PORTS.get(name)) and bool(ports.SPECS[cls].selector & rs485.WRITE) == written:
+            if addresses := [a for a in self.setup.addresses if a in ports.SPECS[cls].addresses]:
+                return cls, addresses
+        use = "writes" if written else "reads"
+        raise ValueError(f"{self.setup.name} has no port '{name}' that the master {use}")
+
+
+def encode_can(name: str, /, **fields: Any) -> Frame:
+    """A frame for `Outbox.can`. Fields that are left out are 0."""
+    if name not in _MESSAGES:
+        raise ValueError(f"there is no CAN message '{name}'")
+    return can_messages.encode(_fill(_MESSAGES[name], name, fields))
+
+
+def decode_can(frame: Frame) -> tuple[str, dict[str, Any]] | None:
+    """The name and the fields of a frame from `Inbox.can`, or None if it is not one of ours."""
+    message = can_messages.decode(frame)
+    if message is None:
+        return None
+    return can_messages.SPECS[type(message)].name, message._asdict()
+
+
+def stock_block(kind: str) -> type[Block]:
+    """sautk's own class for a kind of block, to subclass by overriding `step`."""
+    if kind not in IMPLEMENTATIONS:
+        raise ValueError(f"unknown kind of block '{kind}'; use one of {', '.join(IMPLEMENTATIONS)}")
+    return load_class(IMPLEMENTATIONS[kind])

@@ -1,0 +1,29 @@
+"""Child processes that cannot outlive the orchestrator, however it ends.
+
+The parent holds the child's standard input open and writes nothing to it after one line. The system
+closes that pipe when the parent goes, and the child then ends at once.
+"""
+
+import os
+import sys
+import threading
+
+
+def tether() -> str:
+    """Call this first in the child. Returns the parent's line."""
+    line = sys.stdin.readline().strip()
+    descriptor = sys.stdin.fileno()
+    if sys.platform == "linux":
+        import fcntl
+
+        # SIGIO's default action ends even a block that is stuck in C with the interpreter's lock.
+        fcntl.fcntl(descriptor, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(descriptor, fcntl.F_SETFL, os.O_ASYNC)
+    threading.Thread(target=_end_at_eof, args=(descriptor,), daemon=True).start()
+    return line
+
+
+def _end_at_eof(descriptor: int) -> None:
+    while os.read(descriptor, 1):
+        pass
+    os._exit(0)

@@ -1,0 +1,39 @@
+"""`sautk block`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sautk._cli.common import ReplaceOption
+
+
+def command(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The block, such as bs_dps.")],
+    connect: Annotated[
+        str, typer.Option(metavar="ENDPOINT", help="Where the hub listens: tcp://HOST:PORT.")
+    ],
+    keys: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="CURVE keys from `sautk keys`.")
+    ] = None,
+    replace: ReplaceOption = None,
+    wait: Annotated[
+        int, typer.Option(min=1, max=86_400, metavar="SECONDS", help="How long to wait for a hub.")
+    ] = 300,
+) -> None:
+    """Run one block here, for a `sautk run --external` elsewhere. Either may start first."""
+    from blocks.catalogue import IMPLEMENTATIONS
+    from bus.units import FITTINGS
+    from orchestrator.errors import InputError
+    from orchestrator.hosts.choice import read_block, read_replacement
+    from orchestrator.hosts.endpoints import read_endpoint
+    from orchestrator.hosts.joining import serve
+    from sautk._cli.console import inform
+
+    name = read_block("block", name)
+    hub = read_endpoint("--connect", connect, keys)
+    if "*" in hub:
+        raise InputError(f"--connect {connect}: give the hub's own address and port")
+    reference = read_replacement(name, replace or ()) or IMPLEMENTATIONS[FITTINGS[name].unit.kind]
+    inform(f"{name} is joining the hub at {hub}")
+    serve(name, reference, hub, keys, wait)
