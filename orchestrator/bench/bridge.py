@@ -29,6 +29,8 @@ class Bridge(Attachment):
 
     def give(self, rig: Rig, action: str, **fields: Any) -> None:
         if len(rig.scenario.steps) + len(rig.live_steps) >= MAX_RECORDED_STEPS:
+            # Finished in the ordinary way, the run replays to its last frame.
+            rig.finish()
             limit = f"{MAX_RECORDED_STEPS} steps"
             raise RigError(f"the bench's inputs have filled the run's record, which holds {limit}")
         try:

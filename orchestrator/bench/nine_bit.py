@@ -9,6 +9,7 @@ parity, so there it is escaped (ours), in the way in which POSIX's PARMRK report
 import os
 import re
 import select
+import socket
 import sys
 import time
 from collections import deque
@@ -22,6 +23,8 @@ from orchestrator.errors import InputError
 with needing("serial"):
     import serial
 
+CONGESTED: Final = (BlockingIOError, serial.SerialTimeoutException)
+"""What `send` raises when nobody reads the other end."""
 _POLL_S: Final = 0.002
 _WRITE_S: Final = 0.05
 _READ_BYTES: Final = 4096
@@ -137,23 +140,29 @@ class _PseudoTerminal:
         os.close(self._far)
 
 
+def _send_without_delay(device: Any) -> None:
+    """Nagle's algorithm would hold each transaction back until the one before is acknowledged."""
+    connection = socket.socket(fileno=device.fileno())
+    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    connection.detach()
+
+
 def open_port(name: str) -> Port:
     """`pty`, a device, or one of pyserial's URLs."""
     try:
         if name == "pty":
             terminal = _PseudoTerminal()
             return Port(terminal, terminal.name)
-        escaped = name.startswith("socket://") or _WITHOUT_PARITY.fullmatch(os.path.realpath(name))
+        over_tcp = name.startswith("socket://")
+        escaped = over_tcp or _WITHOUT_PARITY.fullmatch(os.path.realpath(name))
         parity = serial.PARITY_NONE if escaped else serial.PARITY_SPACE
         device = serial.serial_for_url(
             name, BAUD, parity=parity, timeout=_POLL_S, write_timeout=_WRITE_S
         )
+        if over_tcp:
+            _send_without_delay(device)
     except InputError:
         raise
     except Exception as error:
         raise InputError(f"--serial {name}: cannot open: {cause_of(error)}") from None
     return (Port if escaped else ParityPort)(device, name)
-
-
-CONGESTED: Final = (BlockingIOError, serial.SerialTimeoutException)
-"""What `send` raises when nobody reads the other end."""

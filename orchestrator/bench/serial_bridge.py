@@ -23,6 +23,8 @@ from orchestrator.rig import Rig
 
 PATIENCE_S: Final = 0.5
 PROBE_S: Final = 0.02
+PATIENT_PROBE_CYCLES: Final = 30
+"""A slow device is probed patiently, but only this often, or a noisy port would stall the rig."""
 _WORD_CHARACTERS: Final = 4
 _WITH_ODOMETER: Final = rs485.register(ODOMETER_ADDRESS, 0)
 """The register whose steps carry the odometer nibble."""
@@ -58,7 +60,7 @@ class SerialBridge(Bridge):
         self._words: dict[int, int] = {}
         self._odometer = 0
         self._given: dict[int, tuple[int | None, int | None]] = {}
-        self._cycles = 0
+        self._cycles = self._next_patient_cycle = 0
         self._stray = self._broken = False
 
     def before_cycle(self, rig: Rig) -> None:
@@ -109,7 +111,9 @@ class SerialBridge(Bridge):
         stray, self._stray = self.port.discard() or self._stray, False
         if stray and not self._vacant:
             self.warn_once("the bench was ignored; power off the block that it stands in for")
-        probe_s = PATIENCE_S if stray else PROBE_S
+        probe_s = PROBE_S
+        if stray and self._cycles >= self._next_patient_cycle:
+            probe_s, self._next_patient_cycle = PATIENCE_S, self._cycles + PATIENT_PROBE_CYCLES
         doubtful: dict[int, list[tuple[int, Chars]]] = {}
         for register, chars in transactions:
             if register is not None and self._is_doubtful(register):
