@@ -1,16 +1,16 @@
 """From the options of a run to its host, and to the class of each block."""
 
-import re
 from collections.abc import Iterable
 
 from blocks.catalogue import IMPLEMENTATIONS
 from orchestrator.depot import fitted
 from orchestrator.errors import InputError
+from orchestrator.hosts.arguments import read_block
+from orchestrator.hosts.arguments import read_replacements as read_replacements
 from orchestrator.hosts.base import Host
 from orchestrator.hosts.endpoints import read_endpoint
 from orchestrator.hosts.inprocess import InProcessHost
-from orchestrator.options import DEFAULT_ENDPOINT, START_S, Options
-from orchestrator.scenario.names import BLOCKS
+from orchestrator.options import DEFAULT_ENDPOINT, Options
 from railway.settings import Locomotive
 
 
@@ -36,41 +36,6 @@ def implementations(locomotive: Locomotive, options: Options) -> dict[str, str]:
     """Each fitted block's `module:Class`."""
     blocks = fitted(locomotive)
     return {f.name: options.replace.get(f.name, IMPLEMENTATIONS[f.unit.kind]) for f in blocks}
-
-
-def read_block(place: str, name: str) -> str:
-    try:
-        return BLOCKS.read(name)
-    except ValueError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
-def read_replacements(pairs: Iterable[str]) -> dict[str, str]:
-    """From `BLOCK=module:Class` arguments. Each class is known to load."""
-    replace: dict[str, str] = {}
-    for pair in pairs:
-        block, _, reference = pair.partition("=")
-        if not re.fullmatch(r"\w+(\.\w+)*:\w+", reference) or ".py:" in reference:
-            raise InputError(
-                f"--replace {pair}: write BLOCK=module:Class, as bs_dps=my_dps:MyDps for my_dps.py "
-                "in the working folder"
-            )
-        name = read_block(f"--replace {pair}", block)
-        if replace.setdefault(name, reference) != reference:
-            raise InputError(f"--replace {pair}: {name} is replaced twice")
-    for name, reference in replace.items():
-        from orchestrator.hosts.probe import require_loadable
-
-        require_loadable(name, reference, START_S)
-    return replace
-
-
-def read_replacement(name: str, pairs: Iterable[str]) -> str | None:
-    """For a command that is about one block."""
-    replace = read_replacements(pairs)
-    if others := replace.keys() - {name}:
-        raise InputError(f"--replace: this command is about {name}, not {min(others)}")
-    return replace.get(name)
 
 
 def read_external(names: Iterable[str], locomotive: Locomotive) -> tuple[str, ...]:

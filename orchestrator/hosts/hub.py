@@ -12,7 +12,8 @@ from bus.block import Inbox, Outbox, Setup
 from bus.envelope import Fields, ProtocolError
 from orchestrator.errors import RigError
 from orchestrator.hosts.base import Host
-from orchestrator.hosts.vetting import MAX_TEXT, Vetter, breach
+from orchestrator.hosts.shapes import MAX_TEXT
+from orchestrator.hosts.vetting import Vetter, breach
 from orchestrator.options import Options
 
 LOOK_UP_MS: Final = 100

@@ -25,7 +25,7 @@ def command(
     from blocks.catalogue import IMPLEMENTATIONS
     from bus.units import FITTINGS
     from orchestrator.errors import InputError
-    from orchestrator.hosts.choice import read_block, read_replacement
+    from orchestrator.hosts.arguments import read_block, read_replacement
     from orchestrator.hosts.endpoints import read_endpoint
     from orchestrator.hosts.joining import serve
     from sautk._cli.console import inform

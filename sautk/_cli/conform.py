@@ -33,7 +33,7 @@ def command(
     from bus.units import FITTINGS
     from orchestrator.conform.runner import conform
     from orchestrator.errors import InputError
-    from orchestrator.hosts.choice import read_block, read_replacement
+    from orchestrator.hosts.arguments import read_block, read_replacement
     from orchestrator.options import WATCHDOG_S, Options
     from orchestrator.recording.folder import claim, write_whole
     from orchestrator.scenario.loader import dump_scenario

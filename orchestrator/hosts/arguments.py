@@ -1,0 +1,46 @@
+"""Blocks' names and `--replace` arguments. It imports little, so `sautk block` stays small."""
+
+import re
+from collections.abc import Iterable
+
+from bus.units import FITTINGS
+from orchestrator.errors import InputError
+from orchestrator.hosts.probe import require_loadable
+from orchestrator.options import START_S
+
+
+def read_block(place: str, name: str) -> str:
+    if name in FITTINGS:
+        return name
+    from orchestrator.scenario.names import BLOCKS
+
+    try:
+        return BLOCKS.read(name)
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def read_replacements(pairs: Iterable[str]) -> dict[str, str]:
+    """From `BLOCK=module:Class` arguments. Each class is known to load."""
+    replace: dict[str, str] = {}
+    for pair in pairs:
+        block, _, reference = pair.partition("=")
+        if not re.fullmatch(r"\w+(\.\w+)*:\w+", reference) or ".py:" in reference:
+            raise InputError(
+                f"--replace {pair}: write BLOCK=module:Class, as bs_dps=my_dps:MyDps for my_dps.py "
+                "in the working folder"
+            )
+        name = read_block(f"--replace {pair}", block)
+        if replace.setdefault(name, reference) != reference:
+            raise InputError(f"--replace {pair}: {name} is replaced twice")
+    for name, reference in replace.items():
+        require_loadable(name, reference, START_S)
+    return replace
+
+
+def read_replacement(name: str, pairs: Iterable[str]) -> str | None:
+    """For a command that is about one block."""
+    replace = read_replacements(pairs)
+    if others := replace.keys() - {name}:
+        raise InputError(f"--replace: this command is about {name}, not {min(others)}")
+    return replace.get(name)

@@ -1,0 +1,63 @@
+"""The helpers that a user's block is written with. Expected words are worked from the layouts."""
+
+import pytest
+
+import sautk
+from bus import rs485
+
+
+class Idle(sautk.LineBlock):
+    def work(self, inbox, out):
+        pass
+
+
+def make(name, *addresses):
+    return Idle(sautk.Setup(name, 1, addresses, 0, 1, {}))
+
+
+def test_every_public_name_exists():
+    assert all(getattr(sautk, name) for name in sautk.__all__)
+
+
+def test_a_port_is_set_by_name_and_missing_fields_are_zero():
+    block = make("bs_dps", 1)
+    block.set_port("DPS_STATE", healthy_1=True, selected=1)
+    assert block.wake(sautk.Inbox(0)).registers == {0x11: 0b1_1000}
+
+
+def test_a_port_goes_to_the_half_set_that_has_it_or_is_named():
+    block = make("pu", 4, 6)
+    block.set_port("PU_TELEGRAM_LOW", bits=5)
+    block.set_port("PU_PRESSURE", pressure_mpa=0.5, address=6)
+    block.set_port("PU_PRESSURE", pressure_mpa=None)
+    assert block.wake(sautk.Inbox(0)).registers == {0x64: 5, 0x61: 5000, 0x41: 0x3FFF}
+
+
+def test_a_written_port_is_read_by_name_until_it_is_stale():
+    block = make("bs_dps", 1)
+    block.wake(sautk.Inbox(0, line=[rs485.encode(0x19, 0, 1)]))
+    assert block.get_port("DPS_TRACTION") == {"traction": True}
+    block.wake(sautk.Inbox(10**9))
+    assert block.get_port("DPS_TRACTION") is None
+
+
+def test_can_frames_go_by_name():
+    assert sautk.encode_can("HOT_BOX", wagon=17) == (0x321, b"\x00\x11")
+    assert sautk.decode_can((0x321, b"\x02\x11")) == ("HOT_BOX", {"alarm": 2, "wagon": 17})
+    assert sautk.decode_can((0x321, b"")) is None
+
+
+@pytest.mark.parametrize(
+    ("mistake", "cause"),
+    [
+        (lambda b: b.set_port("DPS_SPEED", speed=1), "no field 'speed'; it has speed_kmh"),
+        (lambda b: b.set_port("PU_PANEL"), "no port 'PU_PANEL' that the master reads"),
+        (lambda b: b.set_port("DPS_SPEED", address=4), "at address 4"),
+        (lambda b: b.get_port("DPS_SPEED"), "no port 'DPS_SPEED' that the master writes"),
+        (lambda b: sautk.encode_can("NOPE"), "no CAN message 'NOPE'"),
+        (lambda b: sautk.stock_block("dps"), "use one of bs_sn"),
+    ],
+)
+def test_a_wrong_name_says_what_is_wrong(mistake, cause):
+    with pytest.raises(ValueError, match=cause):
+        mistake(make("bs_dps", 1))
