@@ -7,6 +7,7 @@ its end; `Rig.aio` lets the event loop run at each yield.
 import asyncio
 from collections.abc import Callable, Generator, Mapping
 from contextlib import ExitStack
+from operator import methodcaller
 from os import PathLike
 from pathlib import Path
 from typing import Any, Final, Self, TypeVar
@@ -27,6 +28,9 @@ from sautk._decode.meaning import Decoder
 
 DEFAULT_DURATION_S: Final = 86_400
 DEFAULT_WAIT_S: Final = 10.0
+
+__tracebackhide__ = methodcaller("errisinstance", (TimeoutError, InputError))
+"""For these, pytest shows the line of the user's test and none of this module."""
 
 T = TypeVar("T")
 Cycles = Generator[None, None, T]

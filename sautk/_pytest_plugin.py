@@ -59,6 +59,11 @@ def _options(config: pytest.Config) -> dict[str, Any]:
     return {"mode": config.getoption("sautk_mode"), "replace": replace}
 
 
+def _replay(scenario: Path, replace: dict[str, str]) -> str:
+    flags = (f"--replace={block}={source}" for block, source in replace.items())
+    return f"Replay with: {shlex.join(['sautk', 'run', str(scenario), *flags])}"
+
+
 def _start(request: pytest.FixtureRequest, folder: Path) -> Rig:
     options = _options(request.config)
     from orchestrator.errors import InputError
@@ -75,9 +80,7 @@ def _start(request: pytest.FixtureRequest, folder: Path) -> Rig:
     if isinstance(scenario, str | Path) and (request.path.parent / scenario).is_file():
         scenario = request.path.parent / scenario
     rig = Rig(scenario, **options)
-    replay = ["sautk", "run", str(options["out"])]
-    replay += (f"--replace={block}={source}" for block, source in replace.items())
-    request.node.add_report_section("call", "sautk", f"Replay with: {shlex.join(replay)}")
+    request.node.add_report_section("call", "sautk", _replay(options["out"], replace))
     return rig
 
 
@@ -114,15 +117,16 @@ class ScenarioItem(pytest.Item):
     """Passes when the scenario's verdict is `pass`."""
 
     def runtest(self) -> None:
-        if problems := self._problems():
-            replay = shlex.join(["sautk", "run", str(self.path)])
-            pytest.fail("\n".join([*problems, f"Replay with: {replay}"]), pytrace=False)
+        options = _options(self.config)
+        if problems := self._problems(options):
+            replay = _replay(self.path, options["replace"])
+            pytest.fail("\n".join([*problems, replay]), pytrace=False)
 
-    def _problems(self) -> list[str]:
+    def _problems(self, options: dict[str, Any]) -> list[str]:
         import sautk
 
         try:
-            result = sautk.run(self.path, **_options(self.config))
+            result = sautk.run(self.path, **options)
         except (sautk.InputError, sautk.RigError) as error:
             return [str(error)]
         failed = (check for check in result.checks if check["outcome"] == "fail")

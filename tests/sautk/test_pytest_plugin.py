@@ -56,7 +56,7 @@ def test_unused_it_imports_nothing_and_collects_nobody_elses_yaml(tmp_path):
 
 def test_failures_give_their_cause_and_the_way_to_replay(tmp_path):
     (tmp_path / "cases").mkdir()
-    (tmp_path / "cases" / "unmet.yaml").write_text("duration_s: 1\nexpect: [{diagnostic: 01-11}]")
+    (tmp_path / "cases" / "unmet.yaml").write_text("duration_s: .5\nexpect: [{diagnostic: 01-11}]")
     (tmp_path / "cases" / "typo.yaml").write_text("duration_s: 1\ndrivr: none")
     (tmp_path / "named.yml").write_text("duration_s: 2")
     (tmp_path / "mine.py").write_text(CRASHING)
@@ -71,7 +71,9 @@ def test_failures_give_their_cause_and_the_way_to_replay(tmp_path):
     assert re.search(r"^3 failed in", output, re.MULTILINE), output
     assert "a bug of mine" in output and "for 01-11 to appear" in output
     assert re.search(r"scenario unmet _+\n.*01-11", output)
-    folder = re.search(r"Replay with: sautk run (\S+) --replace=mpd_n=mine:Crashing", output)[1]
+    assert "_live.py" not in output
+    *files, folder = re.findall(r"^Replay with: sautk run (\S+) --replace=mpd_n=", output, re.M)[:3]
+    assert [os.path.basename(file) for file in files] == ["unmet.yaml", "named.yml"]
     assert "seed: 7" in (tmp_path / folder / "scenario.yaml").read_text(encoding="utf-8")
     assert "typo.yaml:2: unknown key 'drivr'" in run_pytest(tmp_path, "cases/typo.yaml")
 
