@@ -1,6 +1,7 @@
 """Runs jobs on a Dask cluster. The scheduler and the workers need sautk, but none of our files."""
 
 import logging
+import re
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -56,6 +57,9 @@ def _disband(campaign: str) -> None:
 
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
+    parts = re.fullmatch(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):([0-9]{1,5})", address)
+    if not parts or int(parts[4]) > 65_535:
+        raise InputError(f"--scheduler {address}: write tcp://HOST:PORT")
     try:
         import distributed
     except ImportError:
@@ -65,11 +69,11 @@ def connect(address: str) -> Iterator[Any]:
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     open_client: Any = distributed.Client
     try:
-        client = open_client(address, timeout=CONNECT_S, set_as_default=False)
-    except (ValueError, TypeError, AssertionError) as error:
-        raise InputError(f"--scheduler {address}: write tcp://HOST:PORT ({error})") from None
-    except (OSError, RuntimeError):
+        client = open_client(address, timeout=CONNECT_S)
+    except OSError:
         raise RigError(f"--scheduler {address}: no Dask scheduler answers there") from None
+    except Exception as error:
+        raise RigError(f"--scheduler {address}: {describe(error)}") from None
     try:
         yield client
     finally:

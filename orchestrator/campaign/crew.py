@@ -4,39 +4,30 @@ The local pool and Dask's workers both run jobs through a crew. A block that cra
 therefore costs the same, and is reported in the same words, wherever it runs.
 """
 
+import io
 import json
-import os
 import subprocess
-import sys
 from contextlib import suppress
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Lock, Thread
-from typing import IO, Final
+from typing import Final
 
 from orchestrator.campaign.job import Job, Outcome
 from orchestrator.errors import RigError
+from orchestrator.hosts import children
 
 ATTEMPTS: Final = 2
 PATIENCE_S: Final = 30.0
 """A worker whose run makes no progress for this long has hung."""
 START_S: Final = 120.0
 DIED: Final = "the worker died"
-_ROOT: Final = Path(__file__).resolve().parents[2]
 
 
 class Worker:
     def __init__(self, patience_s: float) -> None:
-        paths = (os.environ.get("PYTHONPATH"), None if "site-packages" in _ROOT.parts else _ROOT)
         try:
-            # In a group of its own, so that Ctrl-C reaches only the coordinator.
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "orchestrator.campaign.serve", str(patience_s)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(str(p) for p in paths if p)},
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            self._process = children.spawn(
+                "orchestrator.campaign.serve", [str(patience_s)], stdout=subprocess.PIPE
             )
         except OSError as error:
             raise RigError(f"a worker could not start: {error.strerror}") from None
@@ -44,17 +35,17 @@ class Worker:
         self._lines: SimpleQueue[bytes] = SimpleQueue()
         Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()
 
-    def _listen(self, source: IO[bytes]) -> None:
-        with source:
-            for line in source:
+    def _listen(self, source: io.RawIOBase) -> None:
+        with io.BufferedReader(source) as lines:
+            for line in lines:
                 self._lines.put(line)
         self._lines.put(b"")
 
     def _send(self, job: Job) -> None:
         with suppress(OSError, ValueError):
-            if sink := self._process.stdin:
-                sink.write(json.dumps(job).encode() + b"\n")
-                sink.flush()
+            rest = memoryview(json.dumps(job).encode() + b"\n")
+            while rest and self._process.stdin:
+                rest = rest[self._process.stdin.write(rest) :]
 
     def ask(self, job: Job) -> Outcome:
         # A large job fills the pipe, and a hung worker would never empty it.
@@ -68,11 +59,7 @@ class Worker:
         return outcome
 
     def end(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        with suppress(OSError):
-            if self._process.stdin:
-                self._process.stdin.close()
+        children.end([self._process])
 
 
 class Crew:

@@ -25,7 +25,8 @@ BEAT_S: Final = 0.25
 
 def _listen(source: BinaryIO, jobs: "SimpleQueue[bytes]") -> None:
     for line in source:
-        jobs.put(line)
+        if line.strip():
+            jobs.put(line)
     os._exit(0)
 
 
@@ -59,6 +60,7 @@ def _answer(job: Job, judge: Judge) -> Outcome:
 
 def main() -> None:
     patience_s = float(sys.argv[1])
+    sys.path += sys.argv[2:]
     # The pipes move aside, so that a block that prints or reads cannot disturb them.
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
