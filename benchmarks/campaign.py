@@ -1,0 +1,67 @@
+"""How campaigns scale: two workers against one, and the coordinator's memory against the runs."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+SPEED_RUNS = 120
+MEMORY_RUNS = (1000, 10_000)
+_VERY_SHORT = {
+    "explore": "random",
+    "scenarios": [{"duration_s": 0.3}],
+    "at_s": [0, 0.1, 0.2],
+    "faults": ["can.loss", "rs485.bit_errors", "can.link_lost", "dps.dead", "block.power_off"],
+}
+
+
+def _play(campaign: str, runs: int, jobs: int) -> tuple[float, float]:
+    """Wall seconds, and the coordinator's greatest resident memory in MiB."""
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as output:
+        flags = ["--runs", str(runs), "--jobs", str(jobs), "--out", folder, "--no-report"]
+        command = [sys.executable, "-P", "-m", "sautk", "campaign", campaign, *flags]
+        began_s, peak_bytes = time.perf_counter(), 0
+        with psutil.Popen(command, stdout=output, stderr=subprocess.STDOUT) as process:
+            while process.poll() is None:
+                with suppress(psutil.NoSuchProcess):
+                    peak_bytes = max(peak_bytes, process.memory_info().rss)
+                time.sleep(0.02)
+        wall_s = time.perf_counter() - began_s
+        summary = Path(folder) / "summary.json"
+        if not summary.exists() or json.loads(summary.read_bytes())["verdict"] == "error":
+            output.seek(0)
+            raise RuntimeError(output.read().decode(errors="replace"))
+    return wall_s, peak_bytes / 2**20
+
+
+def measure(
+    speed_runs: int = SPEED_RUNS, memory_runs: tuple[int, int] = MEMORY_RUNS
+) -> list[tuple[str, str, str]]:
+    """Rows of what, measured and target."""
+    one_s, two_s = (_play("random", speed_runs, jobs)[0] for jobs in (1, 2))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "very-short.yaml"
+        path.write_text(json.dumps(_VERY_SHORT), encoding="utf-8")
+        few_mib, many_mib = (_play(str(path), runs, 2)[1] for runs in memory_runs)
+    return [
+        (
+            f"Campaign of {speed_runs} random runs, two workers against one",
+            f"{one_s / two_s:.2f}x ({two_s:.1f} s against {one_s:.1f} s)",
+            "at least 1.7x",
+        ),
+        (
+            f"Coordinator's peak memory, {memory_runs[1]:,} runs against {memory_runs[0]:,}",
+            f"{many_mib / few_mib:.2f}x ({many_mib:.1f} MiB against {few_mib:.1f} MiB)",
+            "flat",
+        ),
+    ]
+
+
+if __name__ == "__main__":
+    for row in measure():
+        print(*row, sep=" | ")
