@@ -43,8 +43,6 @@ class Rack:
         self.cassette: list[bytes] = []
         self.mains_on = False
         """Off until the steps at time 0 have been taken."""
-        self.end_ns: int | None = None
-        """No block wakes at or after this."""
         self.slots = {f.name: self._fit(n, f, memories[f.name]) for n, f in enumerate(fittings)}
         self._host, self._seed, self._on_event, self._on_stop = host, seed, on_event, on_stop
         self._due: dict[int, list[Slot]] = {}
@@ -60,6 +58,14 @@ class Rack:
     def play_buses(self, until_ns: int) -> None:
         self.line.play(until_ns)
         self.can.play(until_ns)
+
+    def drain_buses(self) -> None:
+        """At the end of a run: a frame that has begun is carried whole, and no other begins."""
+        now_ns = self.clock.now_ns
+        self.play_buses(now_ns + CYCLE_NS)
+        logs: tuple[list[Any], ...] = self.line.log, self.can.log, self.can.errors
+        for log in logs:
+            log[:] = [record for record in log if record[0] <= now_ns]
 
     def rewire(self) -> None:
         self.line.rewire()
@@ -118,8 +124,6 @@ class Rack:
     def _wake(self) -> None:
         now_ns = self.clock.now_ns
         due = self._due.pop(now_ns)
-        if self.end_ns is not None and now_ns >= self.end_ns:
-            return
         slots, inboxes = [], []
         for slot in sorted(due, key=_ORDER):
             if slot.wake_ns != now_ns:

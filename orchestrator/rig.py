@@ -52,7 +52,7 @@ class Rig:
         """Those given through `act`."""
         self.sample: Sample | None = None
         """The latest."""
-        self.end_ns = self.rack.end_ns = next_cycle_ns(to_ns(scenario.duration_s))
+        self.end_ns = next_cycle_ns(to_ns(scenario.duration_s))
         self._driver = DRIVERS[scenario.driver](self.world, streams("driver"))
         self._script = Script(self, scenario.steps)
         self.outside = Outsider(self.rack, "outside")
@@ -85,10 +85,10 @@ class Rig:
         return step
 
     def finish(self) -> None:
-        """End the run, with the next cycle if it is not over, and let queued frames go out."""
-        self.end_ns = self.rack.end_ns = min(self.end_ns, max(self.next_cycle_ns, CYCLE_NS))
+        """End the run, with the next cycle if it is not over."""
+        self.end_ns = min(self.end_ns, max(self.next_cycle_ns, CYCLE_NS))
         self.advance(self.end_ns)
-        self.rack.play_buses(self.end_ns + CYCLE_NS)
+        self.rack.drain_buses()
         self.flush()
 
     def as_played(self) -> Scenario:

@@ -125,7 +125,12 @@ class Session(Observer):
         self._pacer = Pacer() if self.options.realtime else None
         behind = False
         while not rig.over:
-            lateness_s = self._pacer.wait(rig.next_cycle_ns) if self._pacer else 0.0
+            try:
+                lateness_s = self._pacer.wait(rig.next_cycle_ns) if self._pacer else 0.0
+            except KeyboardInterrupt:
+                # Between cycles the run can end properly, so that its folder replays exactly.
+                rig.finish()
+                raise
             if lateness_s > BEHIND_S and not behind:
                 self.log("warning", "behind real time", lateness_s=round(lateness_s, 3))
             behind = lateness_s > BEHIND_S

@@ -112,6 +112,8 @@ class Brakes:
         self._equalise(brake, self._releasing and not lapped)
         self._follow_pipe(vented or self.emergency or self.pipe_broken)
         self._cylinders.advance(self._called)
+        if self.emergency and self.ept_on:
+            self._ept_called = 1.0
         if self._ept_share or self._ept_called or ept_brake:
             self._advance_ept(ept_brake and self.ept_on)
         self.share = max(self._cylinders.share, self._ept_share)
@@ -152,9 +154,9 @@ class Brakes:
             self._called = max(self._called, SERVICE_SHARE * min(1, drop_mpa / FULL_SERVICE_MPA))
 
     def _advance_ept(self, commanded: bool) -> None:
-        rise = SERVICE_SHARE / EPT_FULL_S * CYCLE_S
+        rise = max(self._ept_called, SERVICE_SHARE) / EPT_FULL_S * CYCLE_S
         if commanded:
-            self._ept_called = min(SERVICE_SHARE, max(self._ept_called, self._ept_share + rise))
+            self._ept_called = max(self._ept_called, min(SERVICE_SHARE, self._ept_share + rise))
         fall = SERVICE_SHARE / EPT_RELEASE_S * CYCLE_S
         self._ept_share = min(max(self._ept_called, self._ept_share - fall), self._ept_share + rise)
 

@@ -67,6 +67,12 @@ class Spelled:
         vocabulary = Vocabulary(self._what, get_args(source), self._aliases)
         return core_schema.no_info_before_validator_function(vocabulary.read, handler(source))
 
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: Any) -> dict[str, Any]:
+        plain: dict[str, Any] = handler(schema)
+        values = plain.get("enum", [plain.get("const")])
+        aliases = [alias for alias, value in self._aliases.items() if value in values]
+        return {"enum": [*values, *aliases]}
+
 
 class Model(BaseModel):
     """Frozen and strict about keys. A key with an empty value counts as absent."""

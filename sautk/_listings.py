@@ -33,7 +33,7 @@ def _locomotives() -> Rows:
 
 
 def _parameter(name: str, schema: dict[str, Any]) -> str:
-    choices = schema.get("items", schema).get("enum", ())
+    choices = [c for c in schema.get("items", schema).get("enum", ()) if str(c).isascii()]
     text = f"{name}={'|'.join(map(str, choices))}" if 0 < len(choices) <= _FEW_CHOICES else name
     if "default" not in schema:
         return text

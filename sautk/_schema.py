@@ -12,7 +12,7 @@ _NOT_OF_ONE_ITEM = ("title", "description", "default")
 
 
 def schema_of(kind: str) -> dict[str, Any]:
-    """It describes the plain spelling; the reader also takes Russian names and any letter case."""
+    """It lists the plain spellings; the reader also takes any letter case and look-alikes."""
     models: dict[str, type[Model]] = {"scenario": Scenario, "route": Route}
     if kind == "campaign":
         from orchestrator.campaign.model import Campaign
@@ -45,7 +45,11 @@ def _tidy(node: Any) -> Any:
     tidy = {_BOUNDS.get(key, key): _tidy(value) for key, value in node.items()}
     if tidy.get("type") == "object" and "properties" in tidy:
         tidy["additionalProperties"] = False
-    if tidy.get("type") == "array" and tidy.get("items", {}).get("type") == "string":
+    if tidy.get("type") == "array" and _is_word(tidy.get("items", {})):
         notes = {key: tidy.pop(key) for key in _NOT_OF_ONE_ITEM if key in tidy}
         return {**notes, "anyOf": [tidy, tidy["items"]]}
     return tidy
+
+
+def _is_word(schema: dict[str, Any]) -> bool:
+    return "enum" in schema or schema.get("type") == "string"

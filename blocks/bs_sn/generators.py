@@ -35,6 +35,7 @@ class _Passage:
     station_tone: bool
     edges_m: dict[int, float] = field(default_factory=dict)
     telegram: Telegram | None = None
+    s1_given: bool = False
 
 
 class Generators:
@@ -103,6 +104,12 @@ class Generators:
             reading = Reading(edges[_MAIN_ON], message)
         elif _MAIN_OFF in edges and (message or {_INNER_ON, _INNER_OFF} <= edges.keys()):
             reading = _measure(passage)
+        elif {_MAIN_OFF, _INNER_ON} <= edges.keys() and not (
+            passage.s1_given or passage.station_tone
+        ):
+            # The inner loop runs on past the main one. S1 need not wait for S2.
+            passage.s1_given = True
+            return _measure(passage)
         elif _MAIN_OFF not in edges or _INNER_ON in edges or past_m < INNER_LOOP_WITHIN_M:
             if past_m < LONGEST_LOOP_M:
                 return None
@@ -116,9 +123,11 @@ def _measure(passage: _Passage) -> Reading:
     reading = Reading(a_m, passage.telegram, d_m + telegram.S1_PER_AD * (d_m - a_m))
     if passage.telegram:
         return reading
-    ab_m, bc_m = edges[_INNER_ON] - a_m, edges[_INNER_OFF] - edges[_INNER_ON]
-    gradient = ab_m / telegram.AB_M_PER_PERMILLE - telegram.AB_GRADIENT_OFFSET
+    gradient = (edges[_INNER_ON] - a_m) / telegram.AB_M_PER_PERMILLE - telegram.AB_GRADIENT_OFFSET
     reading = reading._replace(gradient_permille=round(gradient * 2) / 2)
+    if _INNER_OFF not in edges:
+        return reading
+    bc_m = edges[_INNER_OFF] - edges[_INNER_ON]
     if passage.station_tone:
         # Limits are set in steps of 5 km/h, which absorbs the error of measurement.
         return reading._replace(limit_kmh=5 * round(bc_m / telegram.BC_M_PER_KMH / 5))

@@ -21,8 +21,10 @@ EPT_LEAD_MPA: Final = 0.008
 AIM_SHORT_M: Final = 25.0
 LEAST_SLOWING: Final = 4.0
 """In N/kN, against a plain limit."""
-MEASURING_S: Final = 3.0
-"""What waiting for a measurement can delay a deeper step by."""
+MEASURING_S: Final = 6.0
+"""How long the brakes may take to show their force."""
+WAITING_COSTS_S: Final = 2.0
+"""By how much that delays a deeper step, the first being under way meanwhile."""
 BEST_COEFFICIENT: Final = 0.8
 URGENT_KMH: Final = 4.0
 """This far over Vp, only full service will do."""
@@ -38,6 +40,7 @@ class Steps:
     def __init__(self, situation: Situation, meter: BrakeMeter) -> None:
         self._s, self._meter = situation, meter
         self._ordered_mpa = 0.0
+        self._began_ns = 0
         self._charged_mpa = self._last_mpa = 0.0
         self._at_rest = Persistence(10 * SECOND)
 
@@ -45,7 +48,7 @@ class Steps:
         s = self._s
         self._follow_charge(braking)
         if not braking:
-            self._ordered_mpa = 0.0
+            self._ordered_mpa, self._began_ns = 0.0, s.now_ns
             return Valves.REST
         self._ordered_mpa = max(self._ordered_mpa, s.first_step_mpa)
         if s.speed_kmh:
@@ -72,21 +75,23 @@ class Steps:
         if s.speed_kmh >= (s.permitted_kmh or 0.0) + URGENT_KMH and s.acceleration_ms2 > 0:
             self._ordered_mpa = FULL_SERVICE_MPA
         coefficient = s.brake_coefficient if live is None else min(live, BEST_COEFFICIENT)
+        spent_s = (s.now_ns - self._began_ns) / SECOND
         for target in targets:
-            if target[1] >= s.speed_kmh or self._ordered_mpa >= FULL_SERVICE_MPA:
+            distance_m, to_kmh, curve = target
+            if to_kmh >= s.speed_kmh or self._ordered_mpa >= FULL_SERVICE_MPA:
                 continue
-            # Until the brakes show their force, wait for it if full service could still follow.
-            can_wait = live is None and target[0] > 0
-            if can_wait and self._enough(FULL_SERVICE_MPA, coefficient, target, 1, MEASURING_S):
-                continue
-            while not self._enough(self._ordered_mpa, coefficient, target, 0.5):
+            if live is None and spent_s < MEASURING_S and distance_m > 0:
+                # Wait for a measurement, if full service could still follow it in time.
+                spare_m = AIM_SHORT_M + s.speed_kmh / 3.6 * (spent_s - WAITING_COSTS_S)
+                later = distance_m + spare_m, to_kmh, curve
+                if self._enough(FULL_SERVICE_MPA, coefficient, later, lag=1):
+                    continue
+            while not self._enough(self._ordered_mpa, coefficient, target, lag=0.5):
                 self._ordered_mpa = min(self._ordered_mpa + FURTHER_STEP_MPA, FULL_SERVICE_MPA)
                 if self._ordered_mpa >= FULL_SERVICE_MPA:
                     break
 
-    def _enough(
-        self, step_mpa: float, coefficient: float, target: Target, lag: float, wait_s: float = 0.0
-    ) -> bool:
+    def _enough(self, step_mpa: float, coefficient: float, target: Target, lag: float) -> bool:
         """Whether a step would meet the target, its build-up taking `lag` preparation times."""
         s = self._s
         distance_m, to_kmh, curve = target
@@ -98,7 +103,7 @@ class Steps:
         if to_kmh and curve.speed_kmh(distance_m, to_kmh) <= to_kmh:
             return True
         missing = max(0.0, share - applied_share(s)) * full_force / force
-        lag_m = s.speed_kmh / 3.6 * (wait_s + lag * s.preparation.level_s * missing)
+        lag_m = s.speed_kmh / 3.6 * lag * s.preparation.level_s * missing
         braked_m = curves.braking_distance_m(
             s.speed_kmh, to_kmh, share * coefficient, curve.gradient_permille
         )

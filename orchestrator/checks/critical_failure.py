@@ -3,6 +3,8 @@
 from collections import Counter
 from typing import Final
 
+from bus.can_messages import BY_FRAME
+from bus.units import AT_ADDRESS
 from orchestrator import codes
 from orchestrator.checks.base import NOT_APPLICABLE, PASS, SafetyCheck
 from orchestrator.recording.batch import Event, Sample
@@ -24,6 +26,16 @@ _PER_CAB: Final = frozenset({"pu", "bk", "dksv_m"})
 _TRANSDUCERS: Final = frozenset({"13-02", "13-04", "13-08"})
 
 
+def _stood_in_for(event: Event) -> str | None:
+    """The block whose word or frame a step brings from outside the rig."""
+    if (word := event.get("line_word")) and "word" in word and word["address"] in AT_ADDRESS:
+        return AT_ADDRESS[word["address"]].name
+    if (frame := event.get("can_frame")) and not frame["extended"]:
+        spec = BY_FRAME.get((frame["id"], len(frame["data"]) // 2))
+        return spec.sender if spec else None
+    return None
+
+
 class CriticalFailure(SafetyCheck):
     """Critical: a code whose reaction is to stop, or the true loss of a vital block or bus."""
 
@@ -43,6 +55,9 @@ class CriticalFailure(SafetyCheck):
         if event["kind"] == "step" and "cab" in event:
             self._cab = event["cab"]
             self._since_s.clear()
+        elif event["kind"] == "step" and (stand_in := _stood_in_for(event)):
+            for cause in [c for c in self._causes if c[0] == f"block.power_off {stand_in}"]:
+                self._count(cause, False)
         elif event["kind"] == "fault":
             block = event["with"].get("block", "")
             kind = block.removesuffix("_2")

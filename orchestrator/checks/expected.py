@@ -18,7 +18,7 @@ class _Expected(Check):
     kind = "expect"
 
 
-def _same(found: Any, wanted: str | bool) -> bool:
+def _same(found: Any, wanted: str) -> bool:
     try:
         if isinstance(found, bool):
             return found == read_flag(wanted)

@@ -20,16 +20,16 @@ _RUSSIAN: Final = frozenset(map(chr, range(ord("А"), ord("я") + 1))) | set(
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> str:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: not a file")
         with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
+            content = file.read(limit_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: too large; the limit is {MAX_FILE_BYTES // 2**20} MiB")
+    if len(content) > limit_bytes:
+        raise InputError(f"{path}: too large; the limit is {limit_bytes // 2**20} MiB")
     text = _decode(content, path).replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
 

@@ -14,6 +14,8 @@ from railway.schema import Location
 from railway.spelling import fold, shown
 
 MAX_DEPTH: Final = 32
+MAX_ITEMS: Final = 40_000
+"""In one list. No model takes more, so a longer one is refused without reading on."""
 MAX_VALUES: Final = 1_000_000
 """With every alias counted as a copy."""
 _NULLS: Final = frozenset({"", "~", "null", "Null", "NULL"})
@@ -109,6 +111,8 @@ class _Reader:
     def _sequence(self, location: Location) -> list[Any]:
         items: list[Any] = []
         while not isinstance(self._next, events.SequenceEndEvent):
+            if len(items) >= MAX_ITEMS:
+                raise self._error(self._next, f"too many items in a list; the limit is {MAX_ITEMS}")
             self._in_mapping = False
             items.append(self._value((*location, len(items))))
         self._take()

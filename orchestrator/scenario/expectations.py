@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Final, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from orchestrator.codes import known_code
 from orchestrator.recording.batch import EVENT_KINDS, Sample
@@ -18,6 +18,7 @@ TEXT_COLUMNS: Final = {
     "rail_code": Vocabulary("code", ("green", "yellow", "red_yellow", "none"), COLOURS),
     "switch": Vocabulary("position", ("saut", "als"), {"САУТ": "saut", "АЛС": "als"}),
 }
+_SCALAR: Final = {"type": ["string", "number", "boolean"]}
 Column = Annotated[str, *one_of(Vocabulary("column", Sample._fields, {}))]
 EventKind = Annotated[str, *one_of(Vocabulary("event", EVENT_KINDS, {}))]
 
@@ -42,7 +43,7 @@ class NoOtherCodes(Model):
 class EventExpected(_Timed):
     event: EventKind
     """An event of this kind happens."""
-    with_: dict[str, Text | bool] = Field({}, alias="with")
+    with_: dict[str, Annotated[Text, WithJsonSchema(_SCALAR)]] = Field({}, alias="with")
     """Fields that it must have."""
     count: Annotated[Whole, Field(ge=0)] | None = None
     """Exactly this many times; 0 is never. Default: at least once."""
@@ -59,7 +60,7 @@ class ValueExpected(Model):
     """The window's start along the track."""
     to_m: Number | None = None
     """The window's end along the track."""
-    equals: float | str | None = None
+    equals: Annotated[Text, WithJsonSchema(_SCALAR)] | None = None
     """A value, `blank`, or another column."""
     within: Annotated[Number, Field(ge=0)] = 0
     """The tolerance of `equals`."""
@@ -92,7 +93,7 @@ class ValueExpected(Model):
             return word
         if self.sample in TEXT_COLUMNS:
             return TEXT_COLUMNS[self.sample].read(self.equals)
-        if Sample.__annotations__[self.sample] is bool and isinstance(self.equals, str):
+        if Sample.__annotations__[self.sample] is bool:
             return float(read_flag(self.equals.removesuffix(".0")))
         return read_number(self.equals)
 

@@ -7,13 +7,16 @@ from orchestrator.errors import InputError
 from orchestrator.files.bundled import bundled, locate
 from orchestrator.files.document import Document
 from orchestrator.files.route_table import parse_route_table
-from orchestrator.files.text import read_text
+from orchestrator.files.text import MAX_FILE_BYTES, read_text
 from orchestrator.files.yaml import dump_yaml, parse_yaml
+from orchestrator.recording.folder import kind_of
 from orchestrator.scenario.model import Scenario
 from railway.route import Route
 from railway.schema import Model
 from railway.settings import Locomotive
 
+MAX_SAVED_BYTES: Final = 32 * 2**20
+"""A run folder's scenario spells out its route and every default, and must always open."""
 _BY_REFERENCE: Final[dict[str, type[Model]]] = {"route": Route, "locomotive": Locomotive}
 
 
@@ -30,7 +33,8 @@ def load_scenario(name: str | Path) -> Scenario:
     """From a path, a bundled name, or a run folder."""
     in_folder = Path(name) / "scenario.yaml"
     path = locate("scenario", in_folder if _is_file(in_folder) and not _is_bundled(name) else name)
-    return resolve(parse_yaml(read_text(path), str(path)), path.parent)
+    limit_bytes = MAX_SAVED_BYTES if kind_of(path.parent) == "run" else MAX_FILE_BYTES
+    return resolve(parse_yaml(read_text(path, limit_bytes), str(path)), path.parent)
 
 
 def scenario_from(data: dict[str, Any], source: str = "scenario") -> Scenario:

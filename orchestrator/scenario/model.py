@@ -12,7 +12,7 @@ from railway.schema import Misplaced, Model, Spelled, Text, Whole, listed
 from railway.settings import Locomotive, Train
 from railway.spelling import shown
 
-MAX_STEPS: Final = 100_000
+MAX_STEPS: Final = 40_000
 MAX_EXPECTATIONS: Final = 1000
 MAX_SEED: Final = 2**63 - 1
 

@@ -16,6 +16,7 @@ _RUSSIAN_BLOCKS: Final = {
 }
 BLOCKS: Final = Vocabulary("block", FITTINGS, _RUSSIAN_BLOCKS)
 RUSSIAN_BUTTONS: Final = {
+    "К20": "k20",
     "ПОДТЯГ": "podtyag",
     "ОТПРАВ": "otprav",
     "ОС": "os",

@@ -122,7 +122,7 @@ class Step(Model):
     """Types `mode`, `axles`, `length_m` and `mass_t` into PM10's form."""
     command: (
         Annotated[
-            Literal[72, 73, 799, 800], Spelled("command", {f"K{n}": n for n in (72, 73, 799, 800)})
+            Literal[72, 73, 799, 800], Spelled("command", {f"К{n}": n for n in (72, 73, 799, 800)})
         ]
         | None
     ) = None

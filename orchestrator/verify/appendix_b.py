@@ -89,7 +89,7 @@ class CodeCase(Case):
         return finding
 
     def _timing(self, t_s: float) -> list[str]:
-        earliest_s, latest_s = self._injected_s, self._deadline_s
+        earliest_s, latest_s = float(self._injected_s), self._deadline_s
         if self._noisy:
             earliest_s += NOISE_NEEDS_S
             latest_s = min(latest_s, earliest_s + 1) if self.causes == [SUMMED[1]] else latest_s

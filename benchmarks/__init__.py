@@ -1,0 +1,1 @@
+"""Measurements, run by `make bench` and `make study`. No test depends on a timing."""

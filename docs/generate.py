@@ -1,0 +1,221 @@
+"""Fills the docs' tables from the declarations that the program itself runs on.
+
+A table stands between `<!-- generated: NAME -->` and `<!-- end -->`. Run `make docs` after a change
+to a message, wire, key, fault, code or bundled scenario; a test fails while a table is stale.
+"""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bus import can_messages, ports
+from bus.fields import Field, Layout
+from bus.units import UNITS
+from bus.wires import WIRES
+from orchestrator import codes
+from orchestrator.faults import FAULTS
+from orchestrator.files.bundled import bundled
+from orchestrator.recording.batch import EVENT_KINDS
+from orchestrator.scenario import expectations
+from orchestrator.scenario.loader import load_scenario
+from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.steps import Step
+from orchestrator.verify.causes import causes_of
+from railway import route, settings
+from railway.schema import Model
+from sautk._listings import parameters
+
+DOCS = Path(__file__).parent
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def line(cells: Sequence[object]) -> str:
+        return "| " + " | ".join(" ".join(str(c).split()).replace("|", "\\|") for c in cells) + " |"
+
+    return "\n".join([line(header), "|" + "---|" * len(header), *map(line, rows)])
+
+
+def _values(schema: dict[str, Any]) -> str:
+    schema = next(iter(schema.get("anyOf", [schema])))
+    choices = [c for c in schema.get("items", schema).get("enum", ()) if str(c).isascii()]
+    if 0 < len(choices) <= 12:
+        return ", ".join(f"`{choice}`" for choice in choices)
+    low = next(
+        (schema[k] for k in ("minimum", "ge", "gt", "exclusiveMinimum") if k in schema), None
+    )
+    high = next((schema[k] for k in ("maximum", "le") if k in schema), None)
+    if low is not None and high is not None and high < 10**7:
+        return f"{low:g} to {high:g}"
+    return "true, false" if schema.get("type") == "boolean" else ""
+
+
+def keys(*models: type[Model]) -> str:
+    rows = {}
+    for model in models:
+        schema = model.model_json_schema()
+        for name, key in schema["properties"].items():
+            default = key.get("default")
+            shown = (
+                "" if default in (None, "", [], {}) else f"`{json.dumps(default).strip(chr(34))}`"
+            )
+            required = name in schema.get("required", ()) and len(models) == 1
+            rows[name] = (
+                f"`{name}`",
+                _values(key),
+                "required" if required else shown,
+                key.get("description", ""),
+            )
+    return table(("Key", "Values", "Default", "Meaning"), rows.values())
+
+
+def _field(field: Field) -> str:
+    bits = field.bits
+    pieces = ", ".join(f"{s}" if n == 1 else f"{s}-{s + n - 1}" for s, n in bits.pieces)
+    scale = f"1/{1 / bits.scale:g}" if 1e-6 < bits.scale < 1 else f"{bits.scale:g}"
+    notes = [f"×{scale}"] * (bits.scale != 1) + ["signed"] * bits.signed
+    notes += ["blank"] * (field.blank is not None)
+    return f"`{field.name}` {pieces}" + (f" ({', '.join(notes)})" if notes else "")
+
+
+def _layout(layout: Layout) -> str:
+    return f"{layout.message.__doc__} " + "; ".join(map(_field, layout.fields))
+
+
+def line_ports() -> str:
+    rows = (
+        (
+            s.name,
+            ", ".join(map(str, s.addresses)),
+            f"{'write' if s.selector & 8 else 'read'} {s.selector & 7}",
+            s.origin,
+            _layout(s.layout),
+        )
+        for s in ports.SPECS.values()
+    )
+    return table(("Message", "Addresses", "Port", "Layout is", "Meaning and bits"), rows)
+
+
+def can_frames() -> str:
+    rows = (
+        (
+            s.name,
+            f"{s.identifier:03X}, {s.length}",
+            s.sender,
+            f"{s.period_ms} ms" if s.period_ms else "on event",
+            s.origin,
+            _layout(s.layout),
+        )
+        for s in sorted(can_messages.SPECS.values(), key=lambda spec: spec.identifier)
+    )
+    return table(("Message", "Id, length", "From", "Period", "Layout is", "Meaning and bits"), rows)
+
+
+def wires() -> str:
+    rows = (
+        (
+            f"`{name}`",
+            "edges" if wire.times else "level",
+            next((kind for kind, unit in UNITS.items() if name in unit.outputs), "railway"),
+            ", ".join(kind for kind, unit in UNITS.items() if name in unit.inputs) or "railway",
+            wire.meaning,
+        )
+        for name, wire in WIRES.items()
+    )
+    return table(("Wire", "Kind", "From", "To", "Meaning"), rows)
+
+
+def blocks() -> str:
+    rows = (
+        (
+            f"`{kind}`",
+            unit.russian,
+            ", ".join(f"{a[0]}" + (f" ({a[1]})" if a[1:] else "") for a in unit.addresses),
+            "yes" * unit.on_can,
+            unit.job,
+        )
+        for kind, unit in UNITS.items()
+    )
+    return table(("Block", "Unit", "RS-485 address (second cab)", "CAN", "Job"), rows)
+
+
+def faults() -> str:
+    rows = ((f"`{name}`", parameters(cls), cls.__doc__) for name, cls in sorted(FAULTS.items()))
+    return table(("Fault", "`with`", "Cause"), rows)
+
+
+def code_table() -> str:
+    groups = defaultdict(list)
+    for m in codes.MEANINGS:
+        causes = " + ".join(dict.fromkeys(f"`{cause.fault}`" for cause in causes_of(m)))
+        when = f"{m.within_s:g} s" + (" of power-on" if m.at_power_on else "")
+        groups[f"{m.error:02d}", m.english, when, m.reaction, causes].append(f"{m.address:02d}")
+    rows = ((", ".join(addresses), *rest) for rest, addresses in groups.items())
+    return table(
+        ("Addresses", "Error", "Meaning", "Shown within", "Reaction", "Cause in `verify`"), rows
+    )
+
+
+def clauses(of_profiles: bool) -> str:
+    shown = defaultdict(list)
+    for name in bundled("scenario"):
+        scenario = load_scenario(name)
+        for clause in scenario.clauses:
+            if clause[0].islower() == of_profiles:
+                shown[clause].append((f"`{name}`", scenario.name))
+
+    def order(clause: str) -> tuple[bool, list[int], str]:
+        numbered = clause[0].isdigit()
+        return not numbered, [int(n) for n in clause.split(".")] if numbered else [], clause
+
+    rows = ((clause, *each) for clause in sorted(shown, key=order) for each in shown[clause])
+    return table(("Rule", "Scenario", "It shows"), rows)
+
+
+TABLES: dict[str, Callable[[], str]] = {
+    "scenario": partial(keys, Scenario),
+    "locomotive": partial(keys, settings.Locomotive),
+    "train": partial(keys, settings.Train),
+    "step": partial(keys, Step),
+    "expect": partial(
+        keys,
+        expectations.CodeExpected,
+        expectations.NoOtherCodes,
+        expectations.EventExpected,
+        expectations.ValueExpected,
+        expectations.StopExpected,
+    ),
+    "route": partial(keys, route.Route),
+    "section": partial(keys, route.Section),
+    "limit": partial(keys, route.Limit),
+    "object": partial(keys, route.TrackObject),
+    "detector": partial(keys, route.Detector),
+    "events": lambda: table(("Kind", "Fields"), ((f"`{k}`", v) for k, v in EVENT_KINDS.items())),
+    "ports": line_ports,
+    "can": can_frames,
+    "wires": wires,
+    "blocks": blocks,
+    "faults": faults,
+    "codes": code_table,
+    "clauses": partial(clauses, of_profiles=False),
+    "profile-rules": partial(clauses, of_profiles=True),
+}
+
+
+def filled(text: str) -> str:
+    return re.sub(
+        r"(<!-- generated: ([\w-]+) -->\n).*?(<!-- end -->)",
+        lambda match: f"{match[1]}{TABLES[match[2]]()}\n{match[3]}",
+        text,
+        flags=re.DOTALL,
+    )
+
+
+if __name__ == "__main__":
+    for page in DOCS.glob("*.md"):
+        text = page.read_text(encoding="utf-8")
+        if (new := filled(text)) != text:
+            page.write_text(new, encoding="utf-8", newline="\n")

@@ -1,0 +1,34 @@
+"""Every bundled scenario holds, and between them they show every rule."""
+
+import re
+
+import pytest
+
+from orchestrator.files.bundled import bundled
+from orchestrator.options import Options
+from orchestrator.scenario.loader import dump_scenario, load_scenario
+from orchestrator.session import run_scenario
+
+NAMES = list(bundled("scenario"))
+CLAUSES = [
+    *(f"1.2.{n}" for n in range(1, 22) if n != 13),
+    *(f"1.2.4.{n}" for n in range(1, 7)),
+    *(f"1.2.13.{n}" for n in range(1, 6)),
+    *("1.2.22.1", "1.2.22.2", "1.4.2", "1.4.10"),
+]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_passes_and_survives_being_saved(name, tmp_path):
+    scenario = load_scenario(name)
+    result = run_scenario(scenario, Options())
+    assert [check for check in result["checks"] if check["outcome"] == "fail"] == []
+    (tmp_path / "saved.yaml").write_text(dump_scenario(scenario), encoding="utf-8")
+    assert load_scenario(tmp_path / "saved.yaml").plain() == scenario.plain()
+
+
+def test_every_clause_and_every_profile_has_a_scenario_that_expects_something():
+    shown = {c for s in map(load_scenario, NAMES) if s.expect for c in s.clauses}
+    assert set(CLAUSES) - shown == set()
+    profiles = {re.split(":", clause)[0] for clause in shown}
+    assert {"saut_cm_485", "saut_cm_485_2012", "alsn", "klub", "blok"} <= profiles

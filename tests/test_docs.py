@@ -1,0 +1,52 @@
+"""The manual stays true: its tables are fresh, its links lead somewhere, its examples run."""
+
+import re
+
+import pytest
+
+import sautk
+from docs.generate import filled
+from orchestrator.scenario.loader import load_route
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(language, *names):
+    texts = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in names)
+    return [block for text in texts for block in re.findall(f"```{language}\n(.*?)```", text, re.S)]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_tables_are_fresh_and_links_lead_somewhere(page):
+    text = page.read_text(encoding="utf-8")
+    assert filled(text) == text, "run `make docs`"
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", text)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_links_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    examples("yaml", "scenarios.md", "routes.md", "faults.md", "quickstart.ru.md"),
+    ids=lambda text: text.splitlines()[0][:30],
+)
+def test_the_example_scenarios_pass(text, tmp_path):
+    (tmp_path / "example.yaml").write_text(text, encoding="utf-8")
+    result = sautk.run(tmp_path / "example.yaml", mode="inprocess")
+    assert result.passed, result.checks
+
+
+def test_the_example_table_loads(tmp_path):
+    (tmp_path / "route.csv").write_text(*examples("csv", "routes.md"), encoding="utf-8")
+    route = load_route(tmp_path / "route.csv")
+    assert (route.length_m, len(route.limits)) == (3500, 1)
+
+
+def test_the_python_example_runs(capsys):
+    exec(*examples("python", "runs.md"), {})
+    assert float(capsys.readouterr().out) > 40
