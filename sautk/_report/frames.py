@@ -8,11 +8,12 @@ from bus.timebase import MS, SECOND
 from orchestrator.recording.narrative import pairs
 from orchestrator.recording.trace import CanFrame, LineFrame, TraceFrame
 from sautk._report.timeline import Entry
+from sautk._report.traffic import can_message, line_message
 
 US: Final = MS // 1000
 BUDGET_NS: Final = 1500 * SECOND
 MAX_FRAMES: Final = 400_000
-MAX_DISTINCT: Final = 50_000
+MAX_DISTINCT: Final = 100_000
 KEY_GROUPS: Final = ("fault", "code", "check", "brake")
 _REACHES_MS: Final = ((500, 500), (500, 250), (500, 100), (250, 100), (100, 100), (100, 0))
 """To either side of an entry of the key groups, and of any other. The first that fits is used."""
@@ -42,21 +43,18 @@ def _line_wording(chars: rs485.Chars) -> Wording:
     if transaction is None:
         return Wording("RS-485", "", "spoilt", "a character is bad or missing", raw, True)
     register, _, word = transaction
-    spec = ports.BY_REGISTER.get(register)
-    name = spec.name if spec else f"port {transaction.selector}"
     content = "no reply" if word is None else _fields(ports.decode(register, word))
-    return Wording("RS-485", f"{transaction.address:02d}", name, content, raw, word is None)
+    return Wording(*line_message(transaction), content, raw, word is None)
 
 
-def word(frame: TraceFrame) -> Wording:
+def _wording(frame: TraceFrame) -> Wording:
     if isinstance(frame, LineFrame):
         return _line_wording(frame.chars)
-    place = f"0x{frame.identifier:03X}"
     if not isinstance(frame, CanFrame):
+        place = f"0x{frame.identifier:03X}"
         return Wording("CAN", place, "error frame", f"{frame.error} error", "", True)
-    spec = can_messages.BY_FRAME.get((frame.identifier, len(frame.data)))
     content = _fields(can_messages.decode((frame.identifier, frame.data)))
-    return Wording("CAN", place, spec.name if spec else "unknown", content, frame.data.hex(" "))
+    return Wording(*can_message(frame.identifier, len(frame.data)), content, frame.data.hex(" "))
 
 
 def _windows(entries: Iterable[Entry], key_ms: int, other_ms: int) -> list[list[int]]:
@@ -76,29 +74,34 @@ class Excerpts:
     """Give it every frame in order of time."""
 
     def __init__(self, entries: list[Entry]) -> None:
-        for self._reaches_ms in _REACHES_MS:
-            windows = _windows(entries, *self._reaches_ms)
+        for reaches_ms in _REACHES_MS:
+            windows = _windows(entries, *reaches_ms)
             if sum(end - start for start, end in windows) <= BUDGET_NS:
                 break
-        self._windows = windows[::-1]
+        self._reaches_ms, self._windows = reaches_ms, windows[::-1]
         self._numbers: dict[tuple[Any, ...], int] = {}
         self._wordings: list[Wording] = []
         self._order: list[int] = []
         self._gaps_us: list[int] = []
         self._last_us = 0
 
-    def offer(self, frame: TraceFrame) -> None:
+    def offer(self, frames: list[TraceFrame]) -> None:
+        if self._windows and frames[-1].time_ns >= self._windows[-1][0]:
+            for frame in frames:
+                self._take(frame)
+
+    def _take(self, frame: TraceFrame) -> None:
         windows = self._windows
-        while windows and frame[0] > windows[-1][1]:
+        while windows and frame.time_ns > windows[-1][1]:
             windows.pop()
-        if not windows or frame[0] < windows[-1][0]:
+        if not windows or frame.time_ns < windows[-1][0]:
             return
         number = self._numbers.setdefault(frame[1:], len(self._wordings))
         if number == len(self._wordings):
-            self._wordings.append(word(frame))
+            self._wordings.append(_wording(frame))
         self._order.append(number)
-        self._gaps_us.append(frame[0] // US - self._last_us)
-        self._last_us = frame[0] // US
+        self._gaps_us.append(frame.time_ns // US - self._last_us)
+        self._last_us = frame.time_ns // US
         if self._full:
             windows.clear()
 

@@ -29,6 +29,7 @@ _GROUPS: Final = {
 }
 _GROUP_OF: Final = {kind: group for group, kinds in _GROUPS.items() for kind in kinds}
 _BUTTONS: Final = {"k20": "К20", "podtyag": "ПОДТЯГ", "otprav": "ОТПРАВ", "os": "ОС"}
+_BUTTONS.update(rb="РБ", rbs="РБС", vk="ВК")
 _LABELS: Final[dict[str, Callable[[Event], Any]]] = {
     "fault": lambda e: e["active"] and e["name"],
     "diagnostic": lambda e: e["active"] and e["code"],
@@ -105,11 +106,11 @@ class Timeline:
         )
         self.entries.sort(key=_time)
 
-    def index_at(self, t_s: float, kind: str) -> int:
-        """Of the first entry of that kind at that instant, or else of the instant's first."""
+    def index_at(self, t_s: float, kind: str, words: str) -> int:
+        """Of the entry of that instant and kind that begins so, or else of the instant's first."""
         start = bisect_left(self.entries, t_s, key=_time)
-        kinds = [entry.kind for entry in self._between(t_s, t_s)]
-        return start + (kinds.index(kind) if kind in kinds else 0)
+        instant = enumerate(self._between(t_s, t_s), start)
+        return next((n for n, e in instant if e.kind == kind and e.text.startswith(words)), start)
 
     def _between(self, from_s: float, to_s: float) -> Iterator[Entry]:
         later = range(bisect_left(self.entries, from_s, key=_time), len(self.entries))

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
-from typing import Any, Final, NamedTuple
+from typing import Any, Final
 
 from bus import can_messages, ports, rs485
 from bus.can_bus import ERROR_FRAME_BITS
@@ -17,34 +18,48 @@ from sautk._report.series import MAX_STRETCHES, TICKS_PER_S, Curve
 MAX_MESSAGES: Final = 300
 _LOADS: Final = ("line_load", "can_load")
 _ERRORS: Final = ("spoilt", "unanswered", "can_errors")
+_without_time: Final = itemgetter(slice(1, None))
+
+Message = tuple[str, str, str]
+"""The bus, the address or identifier, and the name."""
 
 
-class _Class(NamedTuple):
+@dataclass(eq=False, slots=True)
+class _Sort:
+    """Frames that count alike. They share one instance, which is quick to tally by identity."""
+
     load: str
     busy_ns: int
     error: str | None
-    message: tuple[str, str, str] | None = None
+    message: Message | None = None
 
 
-@lru_cache(maxsize=4096)
-def _classify(body: tuple[Any, ...]) -> _Class:
-    """Of a frame without its time."""
+_sort: Final = lru_cache(maxsize=4096)(_Sort)
+
+
+def line_message(transaction: rs485.Transaction) -> Message:
+    port = ports.BY_REGISTER.get(transaction.register)
+    name = port.name if port else f"port {transaction.selector}"
+    return "RS-485", f"{transaction.address:02d}", name
+
+
+def can_message(identifier: int, length: int) -> Message:
+    spec = can_messages.BY_FRAME.get((identifier, length))
+    return "CAN", f"0x{identifier:03X}", spec.name if spec else "unknown"
+
+
+@lru_cache(maxsize=16_384)
+def _sort_of(body: tuple[Any, ...]) -> _Sort:
     match body:
         case (chars,):
             busy_ns, transaction = len(chars) * rs485.CHARACTER_NS, rs485.decode(chars)
             if transaction is None:
-                return _Class("line_load", busy_ns, "spoilt")
-            port = ports.BY_REGISTER.get(transaction.register)
-            name = port.name if port else f"port {transaction.selector}"
+                return _sort("line_load", busy_ns, "spoilt")
             error = "unanswered" if transaction.word is None else None
-            return _Class(
-                "line_load", busy_ns, error, ("RS-485", f"{transaction.address:02d}", name)
-            )
+            return _sort("line_load", busy_ns, error, line_message(transaction))
         case (identifier, data, bits):
-            spec = can_messages.BY_FRAME.get((identifier, len(data)))
-            message = "CAN", f"0x{identifier:03X}", spec.name if spec else "unknown"
-            return _Class("can_load", bits * BIT_NS, None, message)
-    return _Class("can_load", ERROR_FRAME_BITS * BIT_NS, "can_errors")
+            return _sort("can_load", bits * BIT_NS, None, can_message(identifier, len(data)))
+    return _sort("can_load", ERROR_FRAME_BITS * BIT_NS, "can_errors")
 
 
 class Traffic:
@@ -52,56 +67,59 @@ class Traffic:
         self._duration_s = duration_s
         self._stretch = int(duration_s) // MAX_STRETCHES + 1
         self._curves = {name: Curve(100, self._stretch) for name in _LOADS + _ERRORS}
-        self._seconds: list[tuple[int, Counter[str]]] = []
-        self._busy_ns: Counter[str] = Counter()
+        self._seconds: list[tuple[int, dict[str, int]]] = []
+        self.totals: Counter[str] = Counter()
+        """Each bus's busy time in nanoseconds, and the count of each kind of error."""
         self.frames: Counter[str] = Counter()
-        self.errors: Counter[str] = Counter()
-        self.messages: Counter[tuple[str, str, str]] = Counter()
-        self.unanswered: Counter[tuple[str, str, str]] = Counter()
+        self.messages: Counter[Message] = Counter()
+        self.unanswered: Counter[Message] = Counter()
 
-    def read(self, frames: Iterable[TraceFrame], also: Callable[[TraceFrame], None]) -> None:
-        """Every frame is handed on to `also`, so that the trace is read once."""
+    def read(self, frames: Iterable[TraceFrame], also: Callable[[list[TraceFrame]], None]) -> None:
+        """Each second's frames are handed on to `also`, so that the trace is read once."""
         last = -1
         for second, group in groupby(frames, lambda frame: frame[0] // SECOND):
-            found = list(group)
-            for frame in found:
-                also(frame)
-            for quiet in sorted({last + 1, second - 1}) if second > last + 1 else ():
-                self._count(quiet, [])
+            self._count_silence(last + 1, second - 1)
+            also(found := list(group))
             self._count(second, found)
             last = second
-        if self.frames and last + 1 < self._duration_s:
-            self._count(last + 1, [])
+        if last >= 0:
+            self._count_silence(last + 1, int(self._duration_s) - 1)
         self._flush()
 
+    def _count_silence(self, first: int, last: int) -> None:
+        for second in sorted({first, last}) if first <= last else ():
+            self._count(second, [])
+
     def _count(self, second: int, frames: list[TraceFrame]) -> None:
-        sums: Counter[str] = Counter()
-        for body, count in Counter(map(itemgetter(slice(1, None)), frames)).items():
-            load, busy_ns, error, message = _classify(body)
-            sums[load] += busy_ns * count
-            self.frames[load] += count * (error != "can_errors")
-            if error:
-                sums[error] += count
-                self.errors[error] += count
+        sums = dict.fromkeys(self._curves, 0)
+        for sort, count in Counter(map(_sort_of, map(_without_time, frames))).items():
+            message = sort.message
+            sums[sort.load] += sort.busy_ns * count
+            if sort.error:
+                sums[sort.error] += count
+            if sort.error != "can_errors":
+                self.frames[sort.load] += count
             if message and (message in self.messages or len(self.messages) < MAX_MESSAGES):
                 self.messages[message] += count
-                if error:
+                if sort.error:
                     self.unanswered[message] += count
-        self._busy_ns.update({load: sums[load] for load in _LOADS})
-        if second + 1 <= self._duration_s or not second or any(sums[name] for name in _ERRORS):
-            self._seconds.append((second, sums))
+        self.totals.update(sums)
+        self._seconds.append((second, sums))
         if len(self._seconds) >= self._stretch:
             self._flush()
 
     def _flush(self) -> None:
         ticks = [second * TICKS_PER_S for second, _ in self._seconds]
-        for name, curve in self._curves.items():
-            factor = 100 / SECOND if name in _LOADS else 1
-            curve.extend(ticks, [sums[name] * factor for _, sums in self._seconds])
+        for name in _ERRORS:
+            self._curves[name].extend(ticks, [sums[name] for _, sums in self._seconds])
+        # The part of a second that ends a run would look like a fall in the load.
+        whole = [sums for second, sums in self._seconds if second + 1 <= max(self._duration_s, 1)]
+        for name in _LOADS:
+            self._curves[name].extend(ticks, [100 * sums[name] / SECOND for sums in whole])
         self._seconds.clear()
 
     def mean_percent(self, load: str) -> float:
-        return 100 * self._busy_ns[load] / SECOND / self._duration_s if self._duration_s else 0
+        return 100 * self.totals[load] / SECOND / self._duration_s if self._duration_s else 0
 
     def peak_percent(self, load: str) -> float:
         return max((value for _, value in self._curves[load].points()), default=0)

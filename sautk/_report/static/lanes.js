@@ -25,7 +25,8 @@ function axesFor(trips, end, signals) {
   const near = next?.aspect === "red" && next.at_m - furthest < Math.max(run / 2, 300);
   const greatest = (near ? next.at_m : furthest) + run * 0.02;
   const distance = { unit: "m", least, greatest, finest: 20 };
-  return run >= 500 ? { distance, time: timeAxis(end) } : { time: timeAxis(end), distance };
+  const turnsBack = trips.some(({ values }) => values.some((place, n) => place < values[n - 1]));
+  return run >= 500 && !turnsBack ? { distance, time: timeAxis(end) } : { time: timeAxis(end), distance };
 }
 
 /** Where pixels are shared, each column keeps its first, least, greatest and last value. */
@@ -88,13 +89,15 @@ function curveLane(title, height, lines, atLeast, under = () => []) {
 function spanShapes(view, trip, spans, style, word = "") {
   const boxes = new Set();
   const words = [];
+  let taken = -1;
   for (const span of spans) {
     const ends = span.map((time) => view.pixel(atTime(view.axis, trip, time)));
     if (!(Math.max(...ends) >= 0 && Math.min(...ends) <= view.width)) continue;
     const left = Math.round(clamp(Math.min(...ends), 0, view.width - 2));
     const width = Math.max(Math.round(Math.min(Math.max(...ends), view.width)) - left, 2);
     boxes.add(`M${left} 0h${width}v${view.height}h${-width}z`);
-    if (word && fits(word, width)) {
+    if (word && left >= taken && fits(word, width)) {
+      taken = left + width;
       words.push(svg("text", { class: `band-word ${style}`, x: left + 4, y: view.height / 2 + 3.5 }, word));
     }
   }
@@ -168,10 +171,10 @@ function signalLane(trip, signals) {
       shapes.push(svg("rect", { class: "station", ...box, y: 24, height: 14 }, svg("title", {}, name)));
       if (fits(name, box.width)) shapes.push(svg("text", { x: box.x + 5, y: 35 }, name));
     }
-    let last = -Infinity;
+    let [last, lastAspect] = [-Infinity, null];
     for (const { at_m, aspect, name } of signals) {
       const x = view.pixel(atPlace(view.axis, trip, at_m));
-      if (!inView(view, x) || (x - last < 11 && aspect !== "red")) continue;
+      if (!inView(view, x) || (x - last < 11 && [null, "green", lastAspect].includes(aspect))) continue;
       if (!aspect) {
         shapes.push(svg("line", { class: "mast", x1: x, x2: x, y1: view.height - 8, y2: view.height }));
         continue;
@@ -185,7 +188,7 @@ function signalLane(trip, signals) {
       if (name && fits(name, x - Math.max(last, 0) - 12)) {
         shapes.push(svg("text", { x: x - 9, y: 11, "text-anchor": "end" }, name));
       }
-      last = x;
+      [last, lastAspect] = [x, aspect];
     }
     return shapes;
   };

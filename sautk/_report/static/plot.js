@@ -74,7 +74,7 @@ class Plot {
     this.outerWidth = this.host.clientWidth;
     const width = (this.width = Math.max(this.outerWidth - GUTTER - 8, 50));
     const [scale, unit] = axis.unit === "m" && to >= 20000 ? [1000, "km"] : [1, axis.unit];
-    const marks = ticks(from / scale, to / scale, width / 75);
+    const marks = ticks(from / scale, to / scale, Math.max(width / 75, 5));
     const columns = marks.values.map((value) => pixel(value * scale));
     const shapes = [];
     let top = 0;

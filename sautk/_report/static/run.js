@@ -38,5 +38,6 @@ for (const button of document.querySelectorAll("[data-entry]")) {
 }
 
 const firstOf = (group) => entries.find((entry) => entry.group === group && entry.label);
-const opening = firstOf("check") ?? firstOf("code") ?? firstOf("fault") ?? entries[0];
+const firstBraking = entries.find((entry) => entry.kind.endsWith("_brake"));
+const opening = firstOf("check") ?? firstOf("code") ?? firstOf("fault") ?? firstBraking ?? entries.at(-1);
 if (opening) pick(opening.index);
