@@ -21,7 +21,6 @@ from tests.orchestrator.ground.mqtt import (
     Ground,
     Mosquitto,
     certificate,
-    free_port,
     until,
 )
 from tests.support import ROOT, sautk
@@ -176,8 +175,10 @@ def test_a_broker_with_the_wrong_certificate_is_told_nothing(tmp_path, wrong):
 
 
 def test_an_absent_broker_leaves_the_trace_as_it_is(tmp_path):
-    link = GroundLink(f"mqtt://127.0.0.1:{free_port()}", None)
-    result, log = short_run(tmp_path / "run", link)
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        link = GroundLink(f"mqtt://127.0.0.1:{not_listening.getsockname()[1]}", None)
+        result, log = short_run(tmp_path / "run", link)
     alone = run_scenario(scenario_from({"duration_s": 3}), Options())
     assert result["trace_sha256"] == alone["trace_sha256"]
     assert "the ground link is down" in log

@@ -1,0 +1,44 @@
+"""The latest events in words, in English and in Russian."""
+
+from collections import deque
+from typing import Any, Final
+
+from orchestrator.recording.batch import Batch, Event, Observer, Sample
+from orchestrator.recording.narrative import VOICE_TEXTS, changes, describe
+from sautk._cab import russian
+
+KEPT: Final = 200
+_QUIET: Final = frozenset({"fault_effect", "dps_lamps", "train_ahead", "display"})
+_PLAIN: Final = frozenset({"diagnostic", "fault", "link", "button", "step"})
+"""Their lines are understood without the kind before them."""
+
+
+class Journal(Observer):
+    def __init__(self) -> None:
+        self.entries: deque[dict[str, Any]] = deque(maxlen=KEPT)
+        self._serial = 0
+        self._last: list[Sample] = []
+
+    def observe(self, batch: Batch) -> None:
+        for event in batch.events:
+            # The button's own event says what came of a press.
+            if event["kind"] not in _QUIET and event.get("action") not in ("press", "keys"):
+                self._add(event["t_s"], event["kind"], _texts(event))
+        for sample in batch.samples:
+            for line in changes([*self._last, sample]):
+                in_russian = russian.change(line.kind, sample) or line.text
+                self._add(line.t_s, line.kind, (line.text, in_russian))
+            self._last = [sample]
+
+    def _add(self, t_s: float, kind: str, texts: tuple[str, str]) -> None:
+        self._serial += 1
+        self.entries.append({"serial": self._serial, "t_s": t_s, "kind": kind, "text": texts})
+
+
+def _texts(event: Event) -> tuple[str, str]:
+    if event["kind"] == "voice" and event["code"] in VOICE_TEXTS:
+        return VOICE_TEXTS[event["code"]]
+    english = describe(event).text
+    if event["kind"] not in _PLAIN:
+        english = f"{event['kind'].replace('_', ' ')}: {english}"
+    return english, russian.event(event) or english

@@ -1,0 +1,96 @@
+"""`sautk cab`."""
+
+import os
+import signal
+import sys
+import threading
+from pathlib import Path
+from typing import Annotated, Final
+
+import typer
+
+from sautk._cli.common import Mode, ModeOption, OutOption, ReplaceOption, SeedOption
+from sautk._cli.console import inform, say
+
+DEFAULT_TRIP: Final = "cab-trip"
+_OPEN_ENDED: Final = (DEFAULT_TRIP, "cab-autopilot")
+"""These have no end of their own to pause at."""
+
+
+def command(
+    scenario: Annotated[
+        str, typer.Argument(metavar="SCENARIO", help="A file, a run folder or a bundled name.")
+    ] = DEFAULT_TRIP,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="On loopback; 0 takes a free one.")
+    ] = 0,
+    open_: Annotated[
+        bool, typer.Option("--open/--no-open", help="Open the page, when run from a desktop.")
+    ] = True,
+    paused: Annotated[bool, typer.Option("--paused", help="Start paused at power-on.")] = False,
+    mode: ModeOption = Mode.PROCESSES,
+    seed: SeedOption = None,
+    out: OutOption = None,
+    replace: ReplaceOption = None,
+    mqtt: Annotated[
+        str | None, typer.Option(metavar="URL", help="MPD-N's broker, or `embedded`.")
+    ] = None,
+    mqtt_ca: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The certificate to trust for the broker.")
+    ] = None,
+) -> None:
+    """Drive the train from a page in the browser. Ctrl-C ends the trip."""
+    import asyncio
+
+    from orchestrator.hosts.choice import check_options, read_replacements
+    from orchestrator.options import Options
+    from orchestrator.recording.folder import claim
+    from sautk._api import prepare
+    from sautk._cab.server import Server, listen
+    from sautk._cab.trip import Trip
+
+    loaded = prepare(scenario, seed)
+    options = Options(mode.value, read_replacements(replace or ()))
+    check_options(options, loaded.locomotive)
+    with listen(port) as listener:
+        link = []
+        if mqtt:
+            from orchestrator.ground.link import GroundLink
+
+            link.append(GroundLink(mqtt, mqtt_ca))
+        folder = claim(out, "run", Path(scenario).stem)
+        has_end = scenario not in _OPEN_ENDED
+        trip = Trip(loaded, options, folder, link, paused=paused, pause_at_end=has_end)
+        server, interrupted = Server(trip, listener), _catch_interrupt()
+        trip.start()
+        try:
+            asyncio.run(server.serve(lambda: _announce(server.url, open_), lambda: not interrupted))
+        finally:
+            trip.stop()
+    if trip.error:
+        raise trip.error
+    inform(f"The trip is recorded in {folder}; `sautk run` replays that folder.")
+
+
+def _catch_interrupt() -> list[int]:
+    """Fills at the first Ctrl-C, so that the run ends on a whole cycle. A second one breaks in."""
+    caught: list[int] = []
+
+    def catch(number: int, frame: object) -> None:
+        caught.append(number)
+        signal.signal(number, signal.default_int_handler)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, catch)
+    return caught
+
+
+def _announce(url: str, open_: bool) -> None:
+    import webbrowser
+
+    say(url)
+    inform("The cab is at this address. Ctrl-C ends the trip.")
+    # With no desktop, `webbrowser` would start a text browser in this terminal.
+    desktop = sys.platform in ("win32", "darwin") or {"DISPLAY", "WAYLAND_DISPLAY"} & {*os.environ}
+    if open_ and desktop and sys.stdout.isatty():
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
