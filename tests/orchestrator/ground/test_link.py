@@ -70,7 +70,7 @@ def test_position_speed_and_codes_go_up_at_qos_1_over_tls(broker):
             position_m = session.rig.world.motion.position_m
         until(lambda: ground.got("status", online=False))
     reports = ground.got("report")
-    assert [report["seq"] for report in reports] == list(range(1, 31))
+    assert [report["seq"] for report in reports] == list(range(1, 32))
     last = reports[-1]
     assert (last["speed_kmh"], last["aspect"], last["codes"]) == (20, "green", ["01-11"])
     assert last["coordinate_m"] == pytest.approx(100_000 + position_m, abs=15)
@@ -161,7 +161,7 @@ def test_a_run_that_outpaces_a_connected_broker_loses_nothing(broker, tmp_path, 
     with Ground(broker.open_port) as ground:
         short_run(tmp_path / "run", GroundLink(secure_url(broker), broker.ca), 40)
         until(lambda: ground.got("status", online=False))
-    assert [report["seq"] for report in ground.got("report")] == list(range(1, 41))
+    assert [report["seq"] for report in ground.got("report")] == list(range(1, 42))
 
 
 @pytest.mark.parametrize("wrong", ["authority", "name"])
@@ -182,7 +182,7 @@ def test_an_absent_broker_leaves_the_trace_as_it_is(tmp_path):
     alone = run_scenario(scenario_from({"duration_s": 3}), Options())
     assert result["trace_sha256"] == alone["trace_sha256"]
     assert "the ground link is down" in log
-    assert '"count": 3' in log
+    assert '"count": 4' in log
 
 
 def test_a_broker_that_never_answers_does_not_hold_the_run(tmp_path, monkeypatch):
