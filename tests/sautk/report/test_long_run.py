@@ -42,9 +42,9 @@ def test_ten_hours_stay_under_10_mb_with_every_event_and_peak(show, ten_hours):
     assert (ten_hours / "report.html").stat().st_size < 10_000_000
     page = show(ten_hours)
     assert "131.2 km/h" in words(page.locator(".figures"))
-    assert words(page.locator(".pager span")) == "1 to 200 of 30 002"
-    page.get_by_role("button", name="Later").click()
-    assert "section 200" in page.locator("#timeline li").first.inner_text()
+    assert words(page.locator(".pager span")) == "30 001 to 30 002 of 30 002"
+    page.get_by_role("button", name="Earlier").click()
+    assert "section 29798" in page.locator("#timeline li").first.inner_text()
     assert page.locator("path.band.dropped").count() == 1
     page.get_by_label("Find in the timeline").fill("EPK drops")
     page.locator("#timeline li").click()
