@@ -52,7 +52,7 @@ def unpack_foreign(message: bytes) -> Fields:
             max_array_len=MAX_ITEMS,
             max_map_len=MAX_ITEMS,
         )
-    except (ValueError, TypeError, OverflowError, msgpack.UnpackException) as error:
+    except (ValueError, TypeError, OverflowError, RecursionError, msgpack.UnpackException) as error:
         if "exceeds max_" in str(error):
             raise ProtocolError(f"an array or a map has over {MAX_ITEMS} items") from None
         cause = str(error)[:80] or type(error).__name__

@@ -48,6 +48,7 @@ def test_a_block_ignores_items_that_a_later_hub_appends():
         OUT + b"\xc0",
         pytest.param(b"\x91" * 100_000, id="deep"),
         pytest.param(b"\xdd\xff\xff\xff\xff" * 1000, id="arrays that claim 4 G items"),
+        pytest.param(b"\x82" + (b"\x91" * 1000 + b"\0\0") * 2, id="deep keys that are compared"),
         b"\xc6\xff\xff\xff\xff",
         b"\x91\xa2\xff\xfe",
         b"\x92\xa3out\x81\x80\x00",
