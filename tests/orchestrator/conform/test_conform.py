@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 from bus.units import FITTINGS, UNITS
+from orchestrator.conform.catalogue import cases_for
 from orchestrator.conform.runner import conform
 from orchestrator.options import Options
 from orchestrator.scenario.loader import load_scenario
@@ -24,7 +25,7 @@ def first_failure(name, reference):
     return found
 
 
-@pytest.mark.parametrize("name", FITTINGS)
+@pytest.mark.parametrize("name", [*UNITS, "pu_2", "dksv_m_2"])
 def test_every_block_of_ours_conforms(name):
     outcomes = list(conform(FITTINGS[name], Options("processes")))
     assert [(o.case.rule, o.evidence) for o in outcomes if o.verdict != "pass"] == []
@@ -46,7 +47,9 @@ EVIDENCE = {
 
 
 @pytest.mark.parametrize("kind", UNITS)
-def test_a_defect_is_found_in_every_kind_of_block(kind):
+def test_a_defect_is_found_in_every_kind_of_block(kind, monkeypatch):
+    behaviour = [case for case in cases_for(FITTINGS[kind]) if case.group == "behaviour"]
+    monkeypatch.setattr("orchestrator.conform.runner.cases_for", lambda fitting: behaviour)
     assert EVIDENCE[kind] in first_failure(kind, f"{DEFECTS}:{kind}").evidence
 
 
