@@ -28,7 +28,7 @@ def draw(points: list[Point], window_m: tuple[int, int], signal_m: int) -> str:
     caption = f"True brake coefficient; within each, {speeds[0]} to {speeds[-1]} km/h left to right"
     parts = [
         f'<rect width="{WIDTH}" height="{HEIGHT}" fill="white"/>',
-        f'<rect x="{LEFT}" y="{top}" width="{WIDTH - LEFT - 10}" height="{height}" fill="#e3f3e6"/>',
+        f'<path d="M{LEFT} {top}H{WIDTH - 10}v{height}H{LEFT}z" fill="#e3f3e6"/>',
         _rule(0, "#555"),
         _rule(signal_m, "#c62828"),
         _text(WIDTH - 14, _y(signal_m) - 5, "red signal", "end"),

@@ -19,12 +19,14 @@ WARM_UP_S = 20
 
 def emulated_second_s(mode: str, duration_s: int, memory_mb: list[float]) -> float:
     scenario = scenario_from(trip(WARM_UP_S + duration_s))
-    with tempfile.TemporaryDirectory() as folder:
-        with Session(scenario, Options(mode), claim(Path(folder), "run", "")) as session:
-            session.rig.advance(WARM_UP_S * SECOND)
-            elapsed_s = timed(session.play)
-            workers = [p for p in psutil.Process().children() if "worker" in " ".join(p.cmdline())]
-            memory_mb += [worker.memory_info().rss / 1e6 for worker in workers]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Session(scenario, Options(mode), claim(Path(folder), "run", "")) as session,
+    ):
+        session.rig.advance(WARM_UP_S * SECOND)
+        elapsed_s = timed(session.play)
+        workers = [p for p in psutil.Process().children() if "worker" in " ".join(p.cmdline())]
+        memory_mb += [worker.memory_info().rss / 1e6 for worker in workers]
     return elapsed_s / duration_s
 
 

@@ -77,7 +77,7 @@ class BsSn(Block):
         s, protection = self.situation, self.protection
         s.now_ns, s.events = inbox.now_ns, out.events
         panel = self._hear(inbox, out)
-        self.diagnostics.update(any(self.odometry.reversed))
+        self.diagnostics.update(self.odometry)
         self._keep_constants(out)
         protection.follow_track(self.generators, self.generators.update(self.poller))
         protection.follow_signal(self.can_side.transmitter)

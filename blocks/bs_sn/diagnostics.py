@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Final
 
 from blocks.bs_sn import detectors
+from blocks.bs_sn.odometry import Odometry
 from blocks.bs_sn.polling import Device, Poller
 from blocks.bs_sn.self_test import Heartbeat, LineErrors, Memories
 from blocks.bs_sn.situation import Situation
@@ -59,13 +60,13 @@ class Diagnostics:
         self._identity: dict[int, int] = {}
         """Each address's identity error; 0 once it is known to be good, or has been hidden."""
 
-    def update(self, sensor_reversed: bool) -> None:
+    def update(self, odometry: Odometry) -> None:
         now_ns, poller = self._s.now_ns, self._poller
         excessive = self.line_errors.excessive
         self.line_errors.count(now_ns, poller.errors)
         if self._survey.due(now_ns):
             self._memories.check(now_ns)
-            found = self._look(sensor_reversed)
+            found = self._look(odometry)
             self._confirmed = found & self._suspected
             self._suspected = found
             self._check_identities(now_ns - self._started_ns)
@@ -73,12 +74,15 @@ class Diagnostics:
             return
         self._publish(sorted(self._visible()))
 
-    def _look(self, sensor_reversed: bool) -> set[Code]:
-        found = {Code(ports.BS_DPS[0], 14)} if sensor_reversed else set()
+    def _look(self, odometry: Odometry) -> set[Code]:
+        found = {Code(ports.BS_DPS[0], 14)} if any(odometry.reversed) else set()
         for address, device in self._poller.devices.items():
             if detector := detectors.DETECTORS.get(address):
                 for error in detector(self._poller, device):
                     found.add(Code(address, error))
+        if odometry.stalled:
+            found = {code for code in found if code.address not in ports.BS_DPS}
+            found.add(Code(ports.BS_DPS[0], NO_LINK))
         if not self._compares_half_sets:
             found -= {Code(address, 12) for address in ports.PU_SECOND_HALF}
         return found

@@ -14,6 +14,8 @@ from bus.timebase import CYCLE_NS, CYCLE_S, SECOND, Persistence
 
 WRONG_WAY_NS: Final = 2 * SECOND
 WRONG_WAY_ABOVE_KMH: Final = 1.0
+STALLED_DM: Final = 30
+"""The speed word has promised this much that the nibble does not show: BS-DPS has hung (ours)."""
 HISTORY_CYCLES: Final = 70
 _COUNT_WINDOW_M: Final = (-0.05, 0.17)
 """Where the true distance can lie about the count, given the size of one pulse."""
@@ -28,16 +30,24 @@ class Odometry:
         self._s = situation
         self._wrong_way = Persistence(WRONG_WAY_NS), Persistence(WRONG_WAY_NS)
         self._nibble: int | None = None
+        self._unshown_dm = 0.0
         self._counted_m = self._run_m = self._position_m = 0.0
         self._history: deque[tuple[int, float]] = deque(maxlen=HISTORY_CYCLES)
+
+    @property
+    def stalled(self) -> bool:
+        return self._unshown_dm > STALLED_DM
 
     def update(self, poller: Poller) -> None:
         s = self._s
         speed = poller.latest(_ADDRESS, ports.DpsSpeed)
         self.state = state = poller.latest(_ADDRESS, ports.DpsState)
-        if speed is None or state is None:
+        if self.stalled and speed and poller.odometer not in (None, self._nibble):
+            self._nibble, self._unshown_dm = None, 0.0
+        if speed is None or state is None or self.stalled:
             s.speed_known, s.speed_kmh, s.acceleration_ms2 = False, 0.0, 0.0
-            self._nibble = None
+            if speed is None:
+                self._nibble, self._unshown_dm = None, 0.0
             self._history.clear()
             return
         s.speed_kmh = speed.speed_kmh
@@ -50,6 +60,7 @@ class Odometry:
         elapsed_s = (read_ns - self._history[-1][0]) / SECOND if self._history else 0.0
         run_m = self._run_m + s.speed_kmh / 3.6 * elapsed_s
         if poller.odometer is not None and _ADDRESS << 4 in poller.replies:
+            self._watch_nibble(poller.odometer, (run_m - self._run_m) * 10)
             run_m = self._count(poller.odometer, run_m, state.restarted)
         sign = -1 if s.backwards else 1
         self._position_m += sign * (run_m - self._run_m)
@@ -68,6 +79,13 @@ class Odometry:
                 return then_m + (later[1] - then_m) * (time_ns - then_ns) / (later[0] - then_ns)
             later = then_ns, then_m
         return None
+
+    def _watch_nibble(self, nibble: int, expected_dm: float) -> None:
+        """A whole number of wraps leaves the nibble where it was, and so proves nothing."""
+        if nibble != self._nibble:
+            self._unshown_dm = 0.0
+        else:
+            self._unshown_dm += abs((expected_dm + 8) % 16 - 8)
 
     def _count(self, nibble: int, expected_m: float, restarted: bool) -> float:
         if self._nibble is None or restarted:

@@ -1,16 +1,12 @@
 """What the two bridges share: their log, and inputs given as steps so that the run replays."""
 
-from typing import Any, ClassVar, Final
+from typing import Any, ClassVar
 
 from orchestrator.errors import RigError
-from orchestrator.files.text import MAX_FILE_BYTES
 from orchestrator.rig import Rig
+from orchestrator.scenario.model import MAX_STEPS
 from orchestrator.session import Attachment, Session
 from railway.schema import Misplaced
-
-_STEP_BYTES: Final = 100
-MAX_RECORDED_STEPS: Final = MAX_FILE_BYTES // _STEP_BYTES
-"""With more, the run's scenario.yaml could be too large to read back."""
 
 
 class Bridge(Attachment):
@@ -28,10 +24,10 @@ class Bridge(Attachment):
             self.session.log("warning", message, self.name, **fields)
 
     def give(self, rig: Rig, action: str, **fields: Any) -> None:
-        if len(rig.scenario.steps) + len(rig.live_steps) >= MAX_RECORDED_STEPS:
+        if len(rig.scenario.steps) + len(rig.live_steps) >= MAX_STEPS:
             # Finished in the ordinary way, the run replays to its last frame.
             rig.finish()
-            limit = f"{MAX_RECORDED_STEPS} steps"
+            limit = f"{MAX_STEPS} steps"
             raise RigError(f"the bench's inputs have filled the run's record, which holds {limit}")
         try:
             rig.act({action: fields})

@@ -80,6 +80,10 @@ _WORDS: Final[dict[str, Callable[[Event], str]]] = {
     "voice": lambda e: f"{e['code']}: {VOICE_TEXTS.get(e['code'], ('?',))[0]}",
     "link": lambda e: f"{e['block']} is {'back' if e['up'] else 'lost'}",
     "button": lambda e: f"{e['name']} {'accepted' if e['accepted'] else 'ignored'}",
+    "display": lambda e: f"PM10 lists {e['codes'] or 'no codes'}",
+    "train_ahead": lambda e: f"the train ahead has its tail at {e['at_m']:.0f} m",
+    "tape_mark": lambda e: f"the tape is marked {e['marks']} times for {e['button']}",
+    "brake_coefficient": lambda e: f"brake coefficient {e['value']}",
     "vigilance": lambda e: f"check begins ({e.get('cause', 'no cause given')})",
 }
 _OUTPUTS: Final = {

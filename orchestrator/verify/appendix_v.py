@@ -6,6 +6,7 @@ when the function still works, but is lost to a second failure that a healthy sy
 
 from typing import Final
 
+from bus.units import UNITS
 from orchestrator.recording.batch import Collector
 from orchestrator.verify.functions import FAILS_S, FUNCTIONS, LOST, PARTIAL, WORKS
 from orchestrator.verify.trial import Case, Cause, Finding, Trial, cause
@@ -43,6 +44,10 @@ _PARTS: Final = {
 }
 
 
+def _title(part: str) -> str:
+    return part.upper().replace("_", "-") if part in UNITS else part.replace("_", " ")
+
+
 class FunctionCase(Case):
     def __init__(self, number: int, part: str) -> None:
         self.id = f"V{number}-{part}"
@@ -66,7 +71,7 @@ class FunctionCase(Case):
         problems = [f"its state is '{observed}', not '{expected}'"] if observed != expected else []
         if healthy != WORKS:
             problems.append(f"without the failure, its state is '{healthy}'")
-        meaning = f"{self._number} {function.title}: {self._part.replace('_', ' ')}"
+        meaning = f"{self._number} {function.title}: {_title(self._part)}"
         causes = " + ".join(map(str, _FAILURES[self._part]))
         return Finding("V", self.id, meaning, causes, [expected], [observed], problems)
 

@@ -9,7 +9,16 @@ from typing import Annotated, Final
 
 import typer
 
-from sautk._cli.common import Mode, ModeOption, OutOption, ReplaceOption, SeedOption
+from sautk._cli.common import (
+    Mode,
+    ModeOption,
+    MqttCaOption,
+    MqttOption,
+    OutOption,
+    ReplaceOption,
+    ScenarioArgument,
+    SeedOption,
+)
 from sautk._cli.console import inform, say
 
 DEFAULT_TRIP: Final = "cab-trip"
@@ -18,9 +27,7 @@ _OPEN_ENDED: Final = (DEFAULT_TRIP, "cab-autopilot")
 
 
 def command(
-    scenario: Annotated[
-        str, typer.Argument(metavar="SCENARIO", help="A file, a run folder or a bundled name.")
-    ] = DEFAULT_TRIP,
+    scenario: ScenarioArgument = DEFAULT_TRIP,
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="N", help="On loopback; 0 takes a free one.")
     ] = 0,
@@ -32,12 +39,8 @@ def command(
     seed: SeedOption = None,
     out: OutOption = None,
     replace: ReplaceOption = None,
-    mqtt: Annotated[
-        str | None, typer.Option(metavar="URL", help="MPD-N's broker, or `embedded`.")
-    ] = None,
-    mqtt_ca: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The certificate to trust for the broker.")
-    ] = None,
+    mqtt: MqttOption = None,
+    mqtt_ca: MqttCaOption = None,
 ) -> None:
     """Drive the train from a page in the browser. Ctrl-C ends the trip."""
     import asyncio

@@ -33,6 +33,12 @@ ReplaceOption = Annotated[
 JobsOption = Annotated[
     int | None, typer.Option(min=1, max=256, metavar="N", help="Workers. Default: one a core.")
 ]
+MqttOption = Annotated[
+    str | None, typer.Option(metavar="URL", help="MPD-N's broker, or `embedded`.")
+]
+MqttCaOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The certificate to trust for the broker.")
+]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Write no report.html.")]
 
 

@@ -9,6 +9,8 @@ import typer
 from sautk._cli.common import (
     Mode,
     ModeOption,
+    MqttCaOption,
+    MqttOption,
     NoReportOption,
     OutOption,
     ReplaceOption,
@@ -53,12 +55,8 @@ def command(
         str | None,
         typer.Option(metavar="PORT", help="Bridge RS-485 to a serial port or `pty`, in real time."),
     ] = None,
-    mqtt: Annotated[
-        str | None, typer.Option(metavar="URL", help="MPD-N's broker, or `embedded`.")
-    ] = None,
-    mqtt_ca: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The certificate to trust for the broker.")
-    ] = None,
+    mqtt: MqttOption = None,
+    mqtt_ca: MqttCaOption = None,
     watchdog: Annotated[
         bool, typer.Option(help="End the run if a block hangs. Turn it off to debug a block.")
     ] = True,
@@ -67,6 +65,7 @@ def command(
     ] = LogLevel.WARNING,
 ) -> None:
     """Run a scenario, and print its timeline and verdict."""
+    from orchestrator.errors import RigError
     from orchestrator.hosts.choice import check_options, read_external, read_replacements
     from orchestrator.options import WATCHDOG_S, Options
     from orchestrator.recording.folder import claim
@@ -88,7 +87,10 @@ def command(
     check_options(options, loaded.locomotive)
     attachments = _attachments(can, serial, mqtt, mqtt_ca)
     folder = claim(out, "run", Path(scenario).stem)
-    result = run_scenario(loaded, options, folder, attachments)
+    try:
+        result = run_scenario(loaded, options, folder, attachments)
+    except RigError as error:
+        raise RigError(f"{error}; `sautk report {folder}` shows the run so far") from None
     if not no_report:
         from sautk._report import write_report
 

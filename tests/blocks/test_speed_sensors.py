@@ -100,3 +100,18 @@ def test_fault_lamps_outlive_a_power_cycle_raise_no_code_and_are_reset_by_staff(
     assert played.times("diagnostic", active=True) == [pytest.approx(14.5, abs=1)]
     assert played.result["diagnostics"] == []
     assert not any(sample.emergency_brake or sample.service_brake for sample in played.between(0))
+
+
+def test_a_hung_bs_dps_is_found_by_its_odometer_and_taken_up_again():
+    played = play(
+        35,
+        *AT_60[:1],
+        {"at_s": 6, "speed_kmh": 30, "over_s": 4},
+        fault(15, "block.hang", for_s=5, block="bs_dps"),
+    )
+    assert played.times("diagnostic", code="01-01") == pytest.approx([16.5, 20.5], abs=1)
+    assert (played.at(19).speed_kmh, played.at(35).speed_kmh) == (None, 30)
+
+
+def test_a_speed_of_one_odometer_wrap_a_cycle_is_no_hang():
+    assert play(120, *AT_60[:1], {"at_s": 6, "speed_kmh": 57.6, "over_s": 4}).codes == set()

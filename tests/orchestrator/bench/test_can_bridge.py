@@ -14,7 +14,7 @@ from orchestrator.bench.can_bridge import CanBridge
 from orchestrator.errors import InputError, RigError
 from orchestrator.recording.reader import RunFolder
 from orchestrator.recording.trace import CanFrame
-from orchestrator.scenario.loader import dump_scenario, scenario_from
+from orchestrator.scenario.loader import MAX_SAVED_BYTES, dump_scenario, scenario_from
 from tests.orchestrator.bench.support import (
     PATIENCE_S,
     assert_replays,
@@ -79,7 +79,7 @@ def test_a_burst_longer_than_a_cycle_arrives_whole_and_in_order(bench, tmp_path)
 
 
 def test_a_full_record_ends_the_run_and_still_replays(bench, tmp_path, monkeypatch):
-    monkeypatch.setattr(bridge, "MAX_RECORDED_STEPS", 5)
+    monkeypatch.setattr(bridge, "MAX_STEPS", 5)
     session = session_with(CanBridge(f"virtual:{bench.channel_id}"), tmp_path)
     with pytest.raises(RigError, match="filled the run's record"), session:
         cycle_until(session, lambda: bench.send(standard(0x700)))
@@ -94,7 +94,7 @@ def test_the_longest_steps_keep_within_their_share_of_the_file():
             len(dump_scenario(scenario_from({"duration_s": 1, "steps": steps})))
             for steps in ([{"at_s": 604_799.9, **action}] * count for count in (1, 2))
         ]
-        assert (sizes[1] - sizes[0]) * bridge.MAX_RECORDED_STEPS < 4 * 2**20 * 0.95
+        assert (sizes[1] - sizes[0]) * bridge.MAX_STEPS < MAX_SAVED_BYTES / 4
 
 
 def test_an_slcan_adapter_that_talks_rubbish_and_vanishes_is_reported(tmp_path, monkeypatch):
