@@ -56,6 +56,16 @@ def _disband(campaign: str) -> None:
 
 
 @contextmanager
+def _unlogged() -> Iterator[None]:
+    """Dask logs tracebacks for what we report in one line."""
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+@contextmanager
 def connect(address: str) -> Iterator[Any]:
     parts = re.fullmatch(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):([0-9]{1,5})", address)
     if not parts or int(parts[4]) > 65_535:
@@ -64,21 +74,19 @@ def connect(address: str) -> Iterator[Any]:
         import distributed
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'sautk[cluster]'") from None
-    # Dask logs tracebacks for what we report in one line.
-    for name in ("distributed", "tornado", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     open_client: Any = distributed.Client
-    try:
-        client = open_client(address, timeout=CONNECT_S)
-    except OSError:
-        raise RigError(f"--scheduler {address}: no Dask scheduler answers there") from None
-    except Exception as error:
-        raise RigError(f"--scheduler {address}: {describe(error)}") from None
-    try:
-        yield client
-    finally:
-        with suppress(Exception):
-            client.close(timeout=CONNECT_S)
+    with _unlogged():
+        try:
+            client = open_client(address, timeout=CONNECT_S)
+        except OSError:
+            raise RigError(f"--scheduler {address}: no Dask scheduler answers there") from None
+        except Exception as error:
+            raise RigError(f"--scheduler {address}: {describe(error)}") from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close(timeout=CONNECT_S)
 
 
 def run_on_cluster(jobs: Jobs, client: Any, at_most: int | None = None) -> Outcomes:
