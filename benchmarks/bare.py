@@ -17,7 +17,7 @@ MESSAGE = {"t": 10**9, "data": bytes(45)}
 """60 bytes of msgpack."""
 
 
-def heap_event_s(count: int = 200_000) -> float:
+def heap_event_s(count: int = 1_000_000) -> float:
     """One event of a heapq loop whose handler packs 8 bytes with a CRC."""
     heap: list[tuple[int, int, Callable[[int], bytes]]] = []
 

@@ -4,19 +4,18 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from statistics import median
 
 Row = tuple[str, str, str]
 """What, the measured figure, and the target."""
 
-ROUNDS = 5
+ROUNDS = 7
 SAUTK = [sys.executable, "-m", "sautk"]
 
 
 def in_turns(*timers: Callable[[], float], rounds: int = ROUNDS) -> list[float]:
-    """Each timer's median. They take turns, so that a slow spell hits them all."""
+    """Each timer's best. They take turns, so that no slow spell of the machine favours one."""
     results = [[timer() for timer in timers] for _ in range(rounds)]
-    return [median(column) for column in zip(*results, strict=True)]
+    return [min(column) for column in zip(*results, strict=True)]
 
 
 def timed(work: Callable[[], object]) -> float:

@@ -32,9 +32,9 @@ def emulated_second_s(mode: str, duration_s: int, memory_mb: list[float]) -> flo
 
 def measure() -> list[Row]:
     memory_mb: list[float] = []
-    alone_s, event_s = in_turns(partial(emulated_second_s, "inprocess", 600, []), bare.heap_event_s)
+    alone_s, event_s = in_turns(partial(emulated_second_s, "inprocess", 300, []), bare.heap_event_s)
     with bare.zmq_steps() as step:
-        apart_s, step_s = in_turns(partial(emulated_second_s, "processes", 200, memory_mb), step)
+        apart_s, step_s = in_turns(partial(emulated_second_s, "processes", 100, memory_mb), step)
     events, steps = alone_s / event_s, apart_s / step_s
     return [
         (

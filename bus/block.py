@@ -78,7 +78,7 @@ class Block:
             self.levels.update(inbox.levels)
         if inbox.memory:
             self.memory.update(inbox.memory)
-        out = Outbox(inbox.now_ns + CYCLE_NS)
+        out = Outbox(inbox.now_ns + CYCLE_NS, {}, [], {}, [])
         self.step(inbox, out)
         return out
 

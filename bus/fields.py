@@ -10,6 +10,7 @@ typed `X | None` sends None as all ones.
 
 from collections.abc import Sequence
 from enum import StrEnum
+from itertools import accumulate
 from typing import Any, NamedTuple, get_args
 
 
@@ -68,28 +69,37 @@ class Layout:
     def __init__(self, message: type[Any]) -> None:
         self.message = message
         self.fields = tuple(_field(*item) for item in message.__annotations__.items())
+        self._plan = [(_masks(f.bits), f.bits.scale, *f[2:]) for f in self.fields]
 
     def pack(self, values: Sequence[Any]) -> int:
         packed = 0
-        for (_, bits, _, blank, lowest, highest), value in zip(self.fields, values, strict=True):
+        for (pieces, scale, _, blank, lowest, highest), value in zip(
+            self._plan, values, strict=True
+        ):
             if value is None and blank is not None:
                 raw = blank
             else:
-                raw = round(value / bits.scale)
+                raw = round(value / scale)
                 raw = lowest if raw < lowest else highest if raw > highest else raw
-            for start, length in bits.pieces:
-                packed |= (raw & ((1 << length) - 1)) << start
-                raw >>= length
+            for start, mask, shift in pieces:
+                packed |= (raw >> shift & mask) << start
         return packed
 
     def unpack(self, packed: int) -> Any:
         values = []
-        for _, bits, kind, blank, _, highest in self.fields:
-            raw = shift = 0
-            for start, length in bits.pieces:
-                raw |= (packed >> start & ((1 << length) - 1)) << shift
-                shift += length
-            if bits.signed and raw > highest:
-                raw -= 1 << shift
-            values.append(None if raw == blank else kind(raw * bits.scale))
+        for pieces, scale, kind, blank, lowest, highest in self._plan:
+            raw = 0
+            for start, mask, shift in pieces:
+                raw |= (packed >> start & mask) << shift
+            if lowest and raw > highest:
+                raw += 2 * lowest
+            values.append(None if raw == blank else kind(raw * scale))
         return self.message._make(values)
+
+
+def _masks(bits: Bits) -> list[tuple[int, int, int]]:
+    """Each piece's start, its mask, and its place in the value."""
+    shifts = accumulate((length for _, length in bits.pieces), initial=0)
+    return [
+        (start, (1 << n) - 1, shift) for (start, n), shift in zip(bits.pieces, shifts, strict=False)
+    ]

@@ -10,12 +10,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Final
 
-from bus.rs485 import CHARACTER_NS, WRITE, Chars, Poll, decode, encode, header_length
+from bus.rs485 import CHARACTER_NS, LONG_ADDRESS, WRITE, Chars, Poll, decode, encode, header_length
 
 ODOMETER_ADDRESS: Final = 1
 TURNAROUND_NS: Final = CHARACTER_NS
 """The pause between transactions (ours)."""
 MAX_WAITING_POLLS: Final = 256
+_SLOT_NS: Final = 7 * CHARACTER_NS
+_LONG_SLOT_NS: Final = 8 * CHARACTER_NS
 
 LineRecord = tuple[int, Chars]
 """A transaction's start time and its characters as the wire carried them."""
@@ -44,6 +46,8 @@ class Line:
         self._stations: list[Station] = []
         self._master = Station({})
         self._reachable: dict[int, list[Station]] = {}
+        self._sole: dict[int, Station] = {}
+        """By address, where one device alone answers it, and as its own."""
         self._polls: deque[Poll] = deque(maxlen=MAX_WAITING_POLLS)
         self._free_ns = 0
 
@@ -64,6 +68,11 @@ class Line:
             if station.powered and (station is master or not (station.cuts or master.cuts)):
                 for address in station.addresses:
                     self._reachable.setdefault(address, []).append(station)
+        self._sole = {
+            address: first
+            for address, (first, *others) in self._reachable.items()
+            if not others and first.addresses[address] == address
+        }
 
     def poll(self, now_ns: int, polls: Iterable[Poll]) -> None:
         """Queue the master's polls. They go out back to back, as soon as the line is free."""
@@ -72,29 +81,29 @@ class Line:
 
     def play(self, until_ns: int) -> None:
         """Carry every queued transaction that is over by `until_ns`."""
-        polls, reachable, start_ns = self._polls, self._reachable, self._free_ns
+        polls, start_ns = self._polls, self._free_ns
         if not polls:
             return
-        counter = reachable.get(ODOMETER_ADDRESS)
+        counter = self._reachable.get(ODOMETER_ADDRESS)
         odometer = counter[0].odometer if counter else 0
         heard = self._master.received
         log = [] if self._master.cuts else self.log
+        sole = {} if self.disturbances else self._sole
         while polls:
-            register, word = polls[0]
+            register, word = polls.popleft()
             address = register >> 4
-            end_ns = start_ns + (7 if address < 16 else 8) * CHARACTER_NS
+            end_ns = start_ns + (_SLOT_NS if address < LONG_ADDRESS else _LONG_SLOT_NS)
             if end_ns > until_ns:
+                polls.appendleft((register, word))
                 break
-            polls.popleft()
-            stations = reachable.get(address, ())
-            if self.disturbances or len(stations) != 1 or stations[0].addresses[address] != address:
+            if address not in sole:
                 chars = self._carry_with_care(start_ns, register, odometer, word)
                 end_ns = max(end_ns, start_ns + len(chars) * CHARACTER_NS)
             elif word is None:
-                chars = encode(register, odometer, stations[0].registers.get(register))
+                chars = encode(register, odometer, sole[address].registers.get(register))
             else:
                 chars = encode(register, odometer, word)
-                stations[0].received.append(chars)
+                sole[address].received.append(chars)
             heard.append(chars)
             if chars:
                 log.append((start_ns, chars))

@@ -74,19 +74,25 @@ def encode(register: int, odometer: int, word: int | None) -> Chars:
     return (*header, DATA[word >> 12], DATA[word >> 8 & 15], DATA[word >> 4 & 15], DATA[word & 15])
 
 
-@lru_cache(maxsize=4096)
 def decode(chars: Chars) -> Transaction | None:
     """The transaction, or None if a character is bad, missing or out of place."""
+    fields = parse(chars)
+    return Transaction._make(fields) if fields else None
+
+
+@lru_cache(maxsize=4096)
+def parse(chars: Chars) -> tuple[int, int, int | None] | None:
+    """As `decode`, but a plain tuple, which unpacks faster."""
     try:
         address, start = _NIBBLE_OF_ADDRESS[chars[0]], 1
         if address == 0:
             address, start = LONG_ADDRESS + _NIBBLE_OF_ADDRESS[chars[1]], 2
-        selector, odometer, *word = [_NIBBLE_OF_DATA[char] for char in chars[start:]]
+        selector, odometer, *word = map(_NIBBLE_OF_DATA.__getitem__, chars[start:])
     except (KeyError, IndexError, ValueError):
         return None
     if len(word) == 4:
         value = word[0] << 12 | word[1] << 8 | word[2] << 4 | word[3]
-        return Transaction(address << 4 | selector, odometer, value)
+        return address << 4 | selector, odometer, value
     if word or selector & WRITE:
         return None
-    return Transaction(address << 4 | selector, odometer, None)
+    return address << 4 | selector, odometer, None

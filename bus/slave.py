@@ -1,5 +1,6 @@
 """The RS-485 side of a slave block: its port registers and the service commands."""
 
+from functools import lru_cache
 from typing import Any, Final
 
 from bus import ports, rs485
@@ -11,6 +12,14 @@ SERVICE_TIMEOUT_NS: Final = 500 * MS
 """A service command lapses unless the master repeats it (ours)."""
 COMMAND_TIMEOUT_NS: Final = 1000 * MS
 """How long a written word may be acted on (ours)."""
+
+
+@lru_cache(maxsize=1024)
+def _read_write(chars: rs485.Chars) -> tuple[int, type[Any], Any]:
+    """The address, and the message with its class; None if it is not a word for a known port."""
+    register, _, word = rs485.parse(chars) or (0, 0, None)
+    message = None if word is None else ports.decode(register, word)
+    return register >> 4, type(message), message
 
 
 class Slave(Block):
@@ -46,14 +55,11 @@ class Slave(Block):
 
     def step(self, inbox: Inbox, out: Outbox) -> None:
         self._now_ns = now_ns = inbox.now_ns
-        for chars in inbox.line:
-            heard = rs485.decode(chars)
-            if heard and heard.word is not None:
-                message = ports.decode(heard.register, heard.word)
-                if type(message) is not ports.Command:
-                    self._written[type(message)] = now_ns, message
-                elif heard.address in self.setup.addresses:
-                    self._service[heard.address] = now_ns, message
+        for address, cls, message in map(_read_write, inbox.line):
+            if cls is not ports.Command:
+                self._written[cls] = now_ns, message
+            elif address in self.setup.addresses:
+                self._service[address] = now_ns, message
         self.work(inbox, out)
         if self._service:
             self._serve()

@@ -5,7 +5,6 @@ out. Their order in a round is fixed, so the order in which replies arrive never
 """
 
 from collections.abc import Callable
-from operator import attrgetter
 from typing import Any, Final
 
 from bus.block import Outbox, Setup
@@ -25,7 +24,6 @@ from orchestrator.slot import Slot
 SHORTEST_SLEEP_NS: Final = MS // 10
 LONGEST_SLEEP_NS: Final = 10 * SECOND
 """The bounds of a block's next wake-up, which in turn bound its inbox."""
-_ORDER: Final = attrgetter("order")
 
 
 class Rack:
@@ -43,17 +41,17 @@ class Rack:
         self.cassette: list[bytes] = []
         self.mains_on = False
         """Off until the steps at time 0 have been taken."""
-        self.slots = {f.name: self._fit(n, f, memories[f.name]) for n, f in enumerate(fittings)}
+        self.slots = {f.name: self._fit(f, memories[f.name]) for f in fittings}
         self._host, self._seed, self._on_event, self._on_stop = host, seed, on_event, on_stop
-        self._due: dict[int, list[Slot]] = {}
+        self._rounds: set[int] = set()
         self._killed: set[str] = set()
 
-    def _fit(self, order: int, fitting: Fitting, memory: dict[str, bytes]) -> Slot:
+    def _fit(self, fitting: Fitting, memory: dict[str, bytes]) -> Slot:
         unit = fitting.unit
         pins = self.harness.connect(unit.inputs, fitting.cab)
         station = self.line.attach(fitting.addresses, unit.master) if unit.addresses else None
         node = self.can.attach(fitting.name) if unit.on_can else None
-        return Slot(order, fitting, pins, station, node, Chips(memory), self.clock)
+        return Slot(fitting, pins, station, node, Chips(memory), self.clock)
 
     def play_buses(self, until_ns: int) -> None:
         self.line.play(until_ns)
@@ -115,17 +113,15 @@ class Rack:
 
     def _schedule(self, slot: Slot, wake_ns: int) -> None:
         slot.wake_ns = wake_ns
-        if wake_ns not in self._due:
-            self._due[wake_ns] = [slot]
+        if wake_ns not in self._rounds:
+            self._rounds.add(wake_ns)
             self.clock.at(wake_ns, Phase.BLOCKS, self._wake)
-        elif slot not in self._due[wake_ns]:
-            self._due[wake_ns].append(slot)
 
     def _wake(self) -> None:
         now_ns = self.clock.now_ns
-        due = self._due.pop(now_ns)
+        self._rounds.remove(now_ns)
         slots, inboxes = [], []
-        for slot in sorted(due, key=_ORDER):
+        for slot in self.slots.values():
             if slot.wake_ns != now_ns:
                 continue
             inbox = slot.collect(now_ns)

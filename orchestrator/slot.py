@@ -13,7 +13,6 @@ from orchestrator.clock import Clock
 class Slot:
     def __init__(
         self,
-        order: int,
         fitting: Fitting,
         pins: Pins,
         station: Station | None,
@@ -21,7 +20,7 @@ class Slot:
         chips: Chips,
         clock: Clock,
     ) -> None:
-        self.order, self.fitting, self.name = order, fitting, fitting.name
+        self.fitting, self.name = fitting, fitting.name
         self.pins, self.station, self.node, self.chips = pins, station, node, chips
         self.outputs = {pin: in_cab(pin, fitting.cab) for pin in fitting.unit.outputs}
         self.powered = False

@@ -80,7 +80,7 @@ class Diagnostics:
             if detector := detectors.DETECTORS.get(address):
                 for error in detector(self._poller, device):
                     found.add(Code(address, error))
-        if odometry.stalled:
+        if odometry.discord.found:
             found = {code for code in found if code.address not in ports.BS_DPS}
             found.add(Code(ports.BS_DPS[0], NO_LINK))
         if not self._compares_half_sets:

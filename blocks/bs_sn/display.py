@@ -38,7 +38,7 @@ class Display:
             None if s.shown_kmh is None else round(s.shown_kmh),
         )
         distance = ports.ShowDistance(distance_m)
-        code = ports.ShowCode._make(self._codes.next_entry(codes))
+        code = ports.ShowCode(*self._codes.next_entry(codes))
         polls: list[Poll] = []
         for address in self._addresses:
             polls += (

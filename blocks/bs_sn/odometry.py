@@ -14,12 +14,33 @@ from bus.timebase import CYCLE_NS, CYCLE_S, SECOND, Persistence
 
 WRONG_WAY_NS: Final = 2 * SECOND
 WRONG_WAY_ABOVE_KMH: Final = 1.0
-STALLED_DM: Final = 30
-"""The speed word has promised this much that the nibble does not show: BS-DPS has hung (ours)."""
+DRIFT_DM: Final = 1.5
+"""By how much the nibble may differ from the speed word in one cycle."""
+DISCORD_DM: Final = 30
+"""Beyond that in all, the two contradict each other, and neither can be trusted (ours)."""
 HISTORY_CYCLES: Final = 70
 _COUNT_WINDOW_M: Final = (-0.05, 0.17)
 """Where the true distance can lie about the count, given the size of one pulse."""
 _ADDRESS: Final = ports.BS_DPS[0]
+
+
+class Discord:
+    """Finds a hung BS-DPS, or a speed word that is not its own, by the odometer nibble."""
+
+    def __init__(self) -> None:
+        self.found = False
+        self._excess_dm = 0.0
+        self._last = -SECOND, 0
+
+    def compare(self, now_ns: int, speed_kmh: float, nibble: int) -> None:
+        (then_ns, before), self._last = self._last, (now_ns, nibble)
+        if now_ns - then_ns > 3 * CYCLE_NS:
+            return
+        expected_dm = speed_kmh / 0.36 * (now_ns - then_ns) / SECOND
+        off_dm = abs((nibble - before - expected_dm + 8) % 16 - 8)
+        allowed_dm = 0.0 if speed_kmh and nibble == before else DRIFT_DM
+        self._excess_dm = min(max(0.0, self._excess_dm + off_dm - allowed_dm), DISCORD_DM)
+        self.found = self._excess_dm >= DISCORD_DM or (self.found and self._excess_dm > 0)
 
 
 class Odometry:
@@ -27,27 +48,22 @@ class Odometry:
         self.state: ports.DpsState | None = None
         self.reversed = [False, False]
         """The sensors found to run backwards under forward traction (01-14)."""
+        self.discord = Discord()
         self._s = situation
         self._wrong_way = Persistence(WRONG_WAY_NS), Persistence(WRONG_WAY_NS)
         self._nibble: int | None = None
-        self._unshown_dm = 0.0
         self._counted_m = self._run_m = self._position_m = 0.0
         self._history: deque[tuple[int, float]] = deque(maxlen=HISTORY_CYCLES)
-
-    @property
-    def stalled(self) -> bool:
-        return self._unshown_dm > STALLED_DM
 
     def update(self, poller: Poller) -> None:
         s = self._s
         speed = poller.latest(_ADDRESS, ports.DpsSpeed)
         self.state = state = poller.latest(_ADDRESS, ports.DpsState)
-        if self.stalled and speed and poller.odometer not in (None, self._nibble):
-            self._nibble, self._unshown_dm = None, 0.0
-        if speed is None or state is None or self.stalled:
+        if speed and poller.odometer is not None and _ADDRESS << 4 in poller.replies:
+            self.discord.compare(s.now_ns, speed.speed_kmh, poller.odometer)
+        if speed is None or state is None or self.discord.found:
             s.speed_known, s.speed_kmh, s.acceleration_ms2 = False, 0.0, 0.0
-            if speed is None:
-                self._nibble, self._unshown_dm = None, 0.0
+            self._nibble = None
             self._history.clear()
             return
         s.speed_kmh = speed.speed_kmh
@@ -60,7 +76,6 @@ class Odometry:
         elapsed_s = (read_ns - self._history[-1][0]) / SECOND if self._history else 0.0
         run_m = self._run_m + s.speed_kmh / 3.6 * elapsed_s
         if poller.odometer is not None and _ADDRESS << 4 in poller.replies:
-            self._watch_nibble(poller.odometer, (run_m - self._run_m) * 10)
             run_m = self._count(poller.odometer, run_m, state.restarted)
         sign = -1 if s.backwards else 1
         self._position_m += sign * (run_m - self._run_m)
@@ -79,13 +94,6 @@ class Odometry:
                 return then_m + (later[1] - then_m) * (time_ns - then_ns) / (later[0] - then_ns)
             later = then_ns, then_m
         return None
-
-    def _watch_nibble(self, nibble: int, expected_dm: float) -> None:
-        """A whole number of wraps leaves the nibble where it was, and so proves nothing."""
-        if nibble != self._nibble:
-            self._unshown_dm = 0.0
-        else:
-            self._unshown_dm += abs((expected_dm + 8) % 16 - 8)
 
     def _count(self, nibble: int, expected_m: float, restarted: bool) -> float:
         if self._nibble is None or restarted:

@@ -117,15 +117,16 @@ class Poller:
 
     def hear(self, now_ns: int, transactions: list[Chars]) -> None:
         replies: dict[int, int] = {}
-        self.errors, self.odometer = 0, None
-        for chars in transactions:
-            heard = rs485.decode(chars)
-            if heard:
-                register, self.odometer, word = heard
+        errors, odometer = 0, None
+        for fields in map(rs485.parse, transactions):
+            if fields:
+                register, odometer, word = fields
                 if word is not None:
                     replies[register] = word
-            elif chars:
-                self.errors += 1
+            else:
+                errors += 1
+        # A transaction that never reached the wire has no bad character.
+        self.errors, self.odometer = errors and errors - transactions.count(()), odometer
         self.replies = replies
         if self.settled and replies.keys() >= self._registers:
             self._words.update(replies)

@@ -1,7 +1,7 @@
 format: 1
 name: Random combinations of faults, at random times
 explore: random
-scenarios: [trip-red-signal, trip-buttons, trip-station]
+scenarios: [trip-red-signal, trip-buttons, trip-station, trip-moving-block]
 runs: 200
 faults_per_run: [1, 2, 3]
 at_s: {from: 10, to: 100}

@@ -1,7 +1,7 @@
 format: 1
 name: Every fault of the catalogue, one at a time
 explore: single
-scenarios: [trip-red-signal, trip-buttons, trip-station]
+scenarios: [trip-red-signal, trip-buttons, trip-station, trip-moving-block]
 at_s: 30
 faults:
   - dps.channel_open

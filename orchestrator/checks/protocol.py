@@ -1,6 +1,7 @@
 """The frames broke the protocol: period, length, range, unknown identifier or reply time."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
+from operator import itemgetter
 from typing import Any, Final
 
 from bus import can_messages, ports, rs485
@@ -20,14 +21,16 @@ _BY_IDENTIFIER: Final = {spec.identifier: spec for spec in can_messages.SPECS.va
 _PERIODS_NS: Final = {i: s.period_ms * MS for i, s in _BY_IDENTIFIER.items() if s.period_ms}
 
 
+@cache
+def _maxima(layout: Layout) -> list[tuple[int, str, float]]:
+    fields = enumerate(layout.fields)
+    return [(n, f.name, f.bits.maximum) for n, f in fields if f.bits.maximum is not None]
+
+
 def _out_of_range(name: str, layout: Layout, message: Any) -> str | None:
-    for field, value in zip(layout.fields, message, strict=True):
-        if (
-            field.bits.maximum is not None
-            and value is not None
-            and value > field.bits.maximum + 1e-9
-        ):
-            return f"range: {name}.{field.name} is {value:g}, over {field.bits.maximum:g}"
+    for index, field_name, maximum in _maxima(layout):
+        if (message[index] or 0) > maximum + 1e-9:
+            return f"range: {name}.{field_name} is {message[index]:g}, over {maximum:g}"
     return None
 
 
@@ -80,12 +83,12 @@ class Protocol(SafetyCheck):
             line = [record for record in line if self._judges(record[0])]
             can = [record for record in can if self._judges(record[0])]
         self._judged += len(line) + len(can)
-        for time_ns, chars in line:
-            if error := transaction_error(chars):
-                self.fail(time_ns / SECOND, error)
+        if any(map(transaction_error, map(itemgetter(1), line))):
+            time_ns, error = next((t, e) for t, chars in line if (e := transaction_error(chars)))
+            self.fail(time_ns / SECOND, error)
         for time_ns, identifier, data, _ in can:
-            if error := frame_error((identifier, data)):
-                self.fail(time_ns / SECOND, error)
+            if breach := frame_error((identifier, data)):
+                self.fail(time_ns / SECOND, breach)
             if identifier in _PERIODS_NS:
                 self._check_period(identifier, time_ns)
                 self._last_ns[identifier] = time_ns

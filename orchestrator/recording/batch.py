@@ -1,7 +1,10 @@
 """A run reaches its observers in batches, so that memory does not grow with its length."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Final, NamedTuple
+
+import msgpack
 
 from bus.can_bus import CanError, CanRecord
 from bus.line import LineRecord
@@ -62,7 +65,7 @@ def csv_rows(samples: list[Sample]) -> bytes:
     return "".join([_ROW % sample for sample in samples]).replace("None", "").encode()
 
 
-@dataclass(slots=True)
+@dataclass
 class Batch:
     until_ns: int
     samples: list[Sample]
@@ -73,6 +76,11 @@ class Batch:
     cassette: bytes = b""
     rows: bytes = b""
     """The samples as CSV."""
+
+    @cached_property
+    def packed(self) -> list[bytes]:
+        """The line, the CAN frames and the CAN errors, each as a msgpack array."""
+        return [msgpack.packb(each) for each in (self.line, self.can, self.can_errors)]
 
 
 class Observer:

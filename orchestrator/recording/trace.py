@@ -5,8 +5,11 @@ the CAN frames and the CAN errors of that stretch.
 """
 
 import zlib
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from hashlib import sha256
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
@@ -18,6 +21,9 @@ from bus.timebase import MS
 from orchestrator.recording.batch import Batch, Observer
 
 TRACE: Final = RecordFormat("bus trace", b"SAUTKTRC", 1)
+_ARRAY_OF_FOUR: Final = b"\x94"
+_LONG_ARRAY_HEADERS: Final = {0xDC: 3, 0xDD: 5}
+_NINE_BITS: Final = frozenset(range(512))
 _STRADDLE_NS: Final = 5 * MS
 """A frame is recorded when it ends, so it can begin this long before its record's stretch."""
 
@@ -50,10 +56,8 @@ class Digest(Observer):
         self._parts = sha256(), sha256(), sha256(), sha256()
 
     def observe(self, batch: Batch) -> None:
-        streams: tuple[list[Any], ...] = batch.line, batch.can, batch.can_errors
-        for part, items in zip(self._parts, streams, strict=False):
-            array_header = 1 if len(items) < 16 else 3 if len(items) < 2**16 else 5
-            part.update(msgpack.packb(items)[array_header:])
+        for part, array in zip(self._parts, batch.packed, strict=False):
+            part.update(array[_LONG_ARRAY_HEADERS.get(array[0], 1) :])
         self._parts[3].update(batch.rows)
 
     def hexdigest(self) -> str:
@@ -61,8 +65,8 @@ class Digest(Observer):
 
 
 def encode(batch: Batch) -> bytes:
-    stretch = batch.until_ns, batch.line, batch.can, batch.can_errors
-    return frame(zlib.compress(msgpack.packb(stretch), 1))
+    stretch = b"".join([_ARRAY_OF_FOUR, msgpack.packb(batch.until_ns), *batch.packed])
+    return frame(zlib.compress(stretch, 1))
 
 
 def read(path: Path, on_damage: Callable[[Damage], None]) -> Iterator[TraceFrame]:
@@ -74,8 +78,8 @@ def read(path: Path, on_damage: Callable[[Damage], None]) -> Iterator[TraceFrame
         except (ValueError, TypeError, zlib.error, msgpack.UnpackException):
             on_damage(Damage(offset, len(payload), "hold no stretch of a trace"))
             continue
-        waiting = sorted(waiting + frames, key=lambda item: item.time_ns)
-        ready = sum(item.time_ns < until_ns - _STRADDLE_NS for item in waiting)
+        waiting = sorted(waiting + frames, key=itemgetter(0))
+        ready = bisect_left(waiting, until_ns - _STRADDLE_NS, key=itemgetter(0))
         yield from waiting[:ready]
         waiting = waiting[ready:][-1000:]
     yield from waiting
@@ -88,14 +92,14 @@ def _decode(payload: bytes) -> tuple[int, list[TraceFrame]]:
     _require(line, (int, tuple))
     _require(can, (int, int, bytes, int))
     _require(errors, (int, int, str))
-    if not all(
-        type(char) is int and 0 <= char < 512 for chars in {c for _, c in line} for char in chars
-    ):
+    chars = list(chain.from_iterable(map(itemgetter(1), line)))
+    if not ({int}.issuperset(map(type, chars)) and _NINE_BITS.issuperset(chars)):
         raise ValueError("not nine-bit characters")
     frames: list[TraceFrame] = [*map(LineFrame._make, line), *map(CanFrame._make, can)]
     return until_ns, [*frames, *map(CanErrorFrame._make, errors)]
 
 
 def _require(rows: Any, types: tuple[type, ...]) -> None:
-    if not {tuple(map(type, row)) for row in rows} <= {types}:
+    columns = zip(zip(*rows, strict=True), types, strict=True) if rows else ()
+    if not all({kind}.issuperset(map(type, column)) for column, kind in columns):
         raise ValueError("wrong types")

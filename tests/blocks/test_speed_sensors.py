@@ -109,9 +109,15 @@ def test_a_hung_bs_dps_is_found_by_its_odometer_and_taken_up_again():
         {"at_s": 6, "speed_kmh": 30, "over_s": 4},
         fault(15, "block.hang", for_s=5, block="bs_dps"),
     )
-    assert played.times("diagnostic", code="01-01") == pytest.approx([16.5, 20.5], abs=1)
+    assert played.times("diagnostic", code="01-01") == pytest.approx([16.5, 23], abs=1)
     assert (played.at(19).speed_kmh, played.at(35).speed_kmh) == (None, 30)
 
 
 def test_a_speed_of_one_odometer_wrap_a_cycle_is_no_hang():
     assert play(120, *AT_60[:1], {"at_s": 6, "speed_kmh": 57.6, "over_s": 4}).codes == set()
+
+
+def test_a_speed_word_that_the_odometer_contradicts_is_not_acted_on():
+    altered = fault(15, "rs485.message_altered", message="DPS_SPEED", field="speed_kmh", value=40)
+    last = play(20, *AT_60, altered).at(20)
+    assert (last.speed_kmh, last.epk_powered) == (None, False)
