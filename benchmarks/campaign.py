@@ -10,6 +10,8 @@ from pathlib import Path
 
 import psutil
 
+from benchmarks.common import Row, target
+
 SPEED_RUNS = 120
 MEMORY_RUNS = (1000, 10_000)
 _VERY_SHORT = {
@@ -39,10 +41,7 @@ def _play(campaign: str, runs: int, jobs: int) -> tuple[float, float]:
     return wall_s, peak_bytes / 2**20
 
 
-def measure(
-    speed_runs: int = SPEED_RUNS, memory_runs: tuple[int, int] = MEMORY_RUNS
-) -> list[tuple[str, str, str]]:
-    """Rows of what, measured and target."""
+def measure(speed_runs: int = SPEED_RUNS, memory_runs: tuple[int, int] = MEMORY_RUNS) -> list[Row]:
     one_s, two_s = (_play("random", speed_runs, jobs)[0] for jobs in (1, 2))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "very-short.yaml"
@@ -51,17 +50,12 @@ def measure(
     return [
         (
             f"Campaign of {speed_runs} random runs, two workers against one",
-            f"{one_s / two_s:.2f}x ({two_s:.1f} s against {one_s:.1f} s)",
-            "at least 1.7x",
+            f"{one_s / two_s:.2f} times ({two_s:.1f} s against {one_s:.1f} s)",
+            target("1.7 times", one_s / two_s >= 1.7),
         ),
         (
             f"Coordinator's peak memory, {memory_runs[1]:,} runs against {memory_runs[0]:,}",
-            f"{many_mib / few_mib:.2f}x ({many_mib:.1f} MiB against {few_mib:.1f} MiB)",
-            "flat",
+            f"{many_mib / few_mib:.2f} times ({many_mib:.1f} MiB against {few_mib:.1f} MiB)",
+            target("flat, taken as within 1.1 times", many_mib / few_mib <= 1.1),
         ),
     ]
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")

@@ -8,6 +8,7 @@ from blocks.bs_sn.diagnostics import Diagnostics
 from blocks.bs_sn.display import Display
 from blocks.bs_sn.generators import Generators
 from blocks.bs_sn.inputs import read_inputs
+from blocks.bs_sn.links import Links
 from blocks.bs_sn.odometry import Odometry
 from blocks.bs_sn.pipe import Pipe
 from blocks.bs_sn.polling import Poller
@@ -59,8 +60,7 @@ class BsSn(Block):
         self._wired_to_brakes = PROFILES[configuration["profile"]].service_brake
         self._constants: Constants | None = None
         self._profile: tuple[object, ...] = ()
-        self._links: tuple[bool, ...] = ()
-        self._lost: set[str] = set()
+        self._links = Links(s, self.poller, self.can_side, blocks)
         self._decoder_asking = self._tskbm_asking = False
         self.can_side.handlers.update(
             {
@@ -85,7 +85,7 @@ class BsSn(Block):
         self._command()
         out.polls = self.poller.polls() + self.generators.polls + self._writes()
         out.can = self._broadcast.frames()
-        self._report_links()
+        self._links.report()
         braking = protection.valves is not Valves.REST
         outputs = self.commands.cut_traction, braking, self.epk_contact
         self.recorder.record(out, outputs, self.can_side.latest(can.MmAltLong))
@@ -187,15 +187,3 @@ class BsSn(Block):
             side.idle_decoder_lost,
         )
         return writes + self._display.polls(flags, self.diagnostics.codes)
-
-    def _report_links(self) -> None:
-        side = self.can_side
-        links = side.decoder_lost, side.idle_decoder_lost, side.mpd_lost, side.display_lost
-        if links == self._links and not self.poller.changed:
-            return
-        self._links = links
-        lost = {device.block for device in self.poller.devices.values() if device.lost}
-        lost.update(side.lost_blocks())
-        for block in sorted(lost ^ self._lost):
-            self.situation.note("link", block=block, up=block not in lost)
-        self._lost = lost

@@ -14,6 +14,8 @@ from bus.timebase import CYCLE_NS, to_ns
 LONGEST_LOOP_M: Final = 1000
 INNER_LOOP_WITHIN_M: Final = 30
 """The inner loop begins within this of the main one, on any gradient."""
+OLDEST_EDGE_S: Final = 6.5
+"""An age register at its top tells of no edge: PU has restarted, and its counters with it."""
 _MAIN_ON, _MAIN_OFF, _INNER_ON, _INNER_OFF, _TELEGRAM = range(5)
 
 
@@ -88,7 +90,7 @@ class Generators:
 
     def _take_edge(self, edge: int, age_s: float, station_tone: bool) -> None:
         place_m = self._odometry.position_at(self._s.now_ns - CYCLE_NS - to_ns(age_s))
-        if place_m is None or self._s.backwards:
+        if place_m is None or age_s >= OLDEST_EDGE_S or self._s.backwards:
             self._passage = None
             return
         if edge == _MAIN_ON:

@@ -28,12 +28,10 @@ def read_inputs(s: Situation, poller: Poller, two_cabs: bool) -> ports.PuPanel |
     s.main_reservoir_mpa = main.pressure_mpa if main else None
     s.brake_pipe_mpa = pipe.pressure_mpa if pipe else None
     s.cylinder_mpa = cylinder.pressure_mpa if cylinder else None
-    # The higher half-set: one that reads low would pass for a step already made.
-    s.equalising_mpa = None
-    for address in (ports.PU[side], ports.PU_SECOND_HALF[side]):
-        half = poller.latest(address, ports.PuPressure)
-        if half and half.pressure_mpa is not None:
-            s.equalising_mpa = max(half.pressure_mpa, s.equalising_mpa or 0.0)
+    first = poller.latest(ports.PU[side], ports.PuPressure)
+    second = poller.latest(ports.PU_SECOND_HALF[side], ports.PuPressure)
+    halves = [h.pressure_mpa for h in (first, second) if h and h.pressure_mpa is not None]
+    s.half_sets_mpa, s.equalising_mpa = halves, min(halves, default=None)
     return panel
 
 

@@ -38,6 +38,8 @@ class Situation:
     brake_pipe_mpa: float | None = None
     cylinder_mpa: float | None = None
     equalising_mpa: float | None = None
+    """The lower of `half_sets_mpa`."""
+    half_sets_mpa: list[float] = field(default_factory=list)
 
     v_max_kmh: float = 0.0
     v_kzh_kmh: float = 0.0

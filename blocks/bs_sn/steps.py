@@ -5,6 +5,7 @@ target needs, judged by the force that the brakes are seen to give. The method i
 """
 
 from enum import Enum
+from operator import sub
 from typing import Final
 
 from blocks.bs_sn import curves
@@ -41,7 +42,8 @@ class Steps:
         self._s, self._meter = situation, meter
         self._ordered_mpa = 0.0
         self._began_ns = 0
-        self._charged_mpa = self._last_mpa = 0.0
+        self._charged_mpa: list[float] = []
+        self._last_mpa: list[float] = []
         self._at_rest = Persistence(10 * SECOND)
 
     def update(self, braking: bool, targets: list[Target]) -> Valves:
@@ -55,8 +57,10 @@ class Steps:
             self._deepen(targets)
         if s.ept:
             reached_mpa = applied_share(s) / curves.SERVICE_SHARE * FULL_SERVICE_MPA + EPT_LEAD_MPA
-        elif s.equalising_mpa is not None:
-            reached_mpa = self._charged_mpa - s.equalising_mpa + DISCHARGE_LEAD_MPA
+        elif s.half_sets_mpa:
+            # The lesser drop: a half-set that jumps low would pass for a step already made.
+            drops_mpa = map(sub, self._charged_mpa, s.half_sets_mpa)
+            reached_mpa = min(drops_mpa) + DISCHARGE_LEAD_MPA
         else:
             return Valves.LAP
         return Valves.BRAKE if reached_mpa < self._ordered_mpa else Valves.LAP
@@ -64,11 +68,13 @@ class Steps:
     def _follow_charge(self, braking: bool) -> None:
         """A step is measured from the pressure at which the brakes were last off."""
         s = self._s
-        if s.equalising_mpa is not None:
-            off = not braking and (s.cylinder_mpa or 0.0) < EMPTY_MPA
-            if self._at_rest.held(off, s.now_ns) or s.equalising_mpa > self._last_mpa:
-                self._charged_mpa = s.equalising_mpa
-            self._last_mpa = s.equalising_mpa
+        now_mpa, off = s.half_sets_mpa, not braking and (s.cylinder_mpa or 0.0) < EMPTY_MPA
+        if self._at_rest.held(off, s.now_ns) or len(now_mpa) != len(self._last_mpa):
+            self._charged_mpa = now_mpa
+        elif now_mpa != self._last_mpa:
+            readings = zip(now_mpa, self._last_mpa, self._charged_mpa, strict=True)
+            self._charged_mpa = [now if now > last else charged for now, last, charged in readings]
+        self._last_mpa = now_mpa
 
     def _deepen(self, targets: list[Target]) -> None:
         s, live = self._s, self._meter.live

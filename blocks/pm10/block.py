@@ -34,7 +34,7 @@ class Pm10(Slave):
         self._line_codes, self._can_codes = CodeCollector(), CodeCollector()
         self._spoken: ports.Speak | None = None
         self._flags: ports.ShowFlags | None = None
-        self._computer_up = True
+        self._computer_up: bool | None = None
         self._each_second = Period(SECOND)
         self._redraw = Period(500 * MS)
 
@@ -118,7 +118,7 @@ class Pm10(Slave):
             "field": keypad.field,
             "typed": keypad.typed,
             "satellite": self._receiver.fix(now_ns) is not None,
-            "bs_sn_lost": not self._computer_up,
+            "bs_sn_lost": self._computer_up is False,
             "codes": (),
         }
         if self._heard(can.SautCode, now_ns):

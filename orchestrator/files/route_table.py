@@ -25,6 +25,10 @@ _MODELS: Final = (Section, Limit, TrackObject, Detector, Route)
 _COLUMNS: Final = sorted(
     {"type", *(key for model in _MODELS for key in model.key_names())} - set(_GROUPS.values())
 )
+_REMARKS: Final = frozenset(
+    map(fold, ("comment", "comments", "note", "notes", "remarks", "примечание", "комментарий"))
+)
+"""Columns for people, which are passed over."""
 _HEADER_WITHIN_LINES: Final = 50
 
 
@@ -59,7 +63,7 @@ def _find_header(lines: list[str], source: str) -> tuple[int, str]:
 def _read_header(row: list[str], place: str) -> list[str]:
     header = [fold(cell) for cell in row]
     for cell, name in zip(row, header, strict=True):
-        if name and name not in _COLUMNS:
+        if name and name not in _COLUMNS and name not in _REMARKS:
             raise InputError(f"{place}: unknown column {shown(cell)}; {hint(cell, _COLUMNS)}")
         if name and header.count(name) > 1:
             raise InputError(f"{place}: duplicate column {shown(cell)}")
@@ -68,7 +72,13 @@ def _read_header(row: list[str], place: str) -> list[str]:
 
 def _add_row(document: Document, header: list[str], cells: list[str], line: int) -> None:
     names = header + [""] * (len(cells) - len(header))
-    values: dict[str, Any] = {name: cell for name, cell in zip(names, cells, strict=False) if cell}
+    values: dict[str, Any] = {
+        name: cell
+        for name, cell in zip(names, cells, strict=False)
+        if cell and name not in _REMARKS
+    }
+    if not values:
+        return
     try:
         if "" in values:
             raise ValueError(

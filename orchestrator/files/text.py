@@ -1,4 +1,8 @@
-"""From bytes on disk to text: UTF-8, UTF-16 or UTF-32 with or without a mark, or cp1251."""
+"""From bytes on disk to text: UTF-8 or UTF-16 with or without a mark, or cp1251.
+
+These files hold a handful of Russian letters, too few for a statistical guess at the code page to be
+safe. So the order is fixed, and what does not read as Russian in cp1251 is refused.
+"""
 
 import codecs
 from itertools import pairwise

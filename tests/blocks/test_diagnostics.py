@@ -154,3 +154,10 @@ def test_a_block_missing_at_power_on_is_taken_up_when_it_comes(block):
     assert max(played.times("diagnostic", active=True)) <= 2
     assert played.result["diagnostics"] == []
     assert (played.at(25).permitted_kmh, played.at(25).epk_powered) == (80, True)
+
+
+@pytest.mark.parametrize(("lost", "witness"), [("dksv_m", "bs_sn"), ("bs_sn", "pm10")])
+def test_a_link_that_comes_back_while_its_witness_restarts_is_reported(lost, witness):
+    cut = fault(5, "can.link_lost", for_s=5, block=lost)
+    played = play(16, cut, fault(10, "block.restart", block=witness))
+    assert [event["up"] for event in played.events("link", block=lost)] == [False, True]

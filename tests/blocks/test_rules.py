@@ -207,3 +207,27 @@ def test_the_clock_is_corrected_by_satellite(satellites, error_s):
     )
     last = list(cassette.parse(played.record.cassette))[-1]
     assert last["unix_s"] - last["t_s"] == pytest.approx(10**9 + error_s, abs=1)
+
+
+def test_a_restart_of_pu_is_not_taken_for_a_loop():
+    restart = {"at_s": 20, "inject": "block.restart", "with": {"block": "pu"}}
+    last = play(30, *run_up(50), restart, route={"sections": [{"length_m": 2000}] * 2}).at(30)
+    assert last.distance_m == pytest.approx(1925 - last.position_m, abs=2)
+
+
+@pytest.mark.parametrize("mpa", [-0.1, 0.1])
+def test_a_half_set_that_jumps_does_not_cut_a_step_short(mpa):
+    offset = {
+        "at_s": 5,
+        "inject": "pressure.offset",
+        "with": {"half_set": 1, "mpa": mpa},
+        "for_s": 9,
+    }
+    assert play(19, *run_up(84), offset).at(19).brake_pipe_mpa <= 0.44
+
+
+def test_klub_does_not_follow_a_frozen_satellite_position():
+    frozen = {"at_s": 10, "inject": "can.message_frozen", "with": {"message": "MM_ALT_LONG"}}
+    keys = {"route": {"sections": [{"length_m": 2000}]}, "locomotive": {"profile": "klub"}}
+    last = play(30, *run_up(50), frozen, **keys).at(30)
+    assert last.distance_m == pytest.approx(1925 - last.position_m, abs=5)

@@ -6,6 +6,7 @@ import pytest
 
 from orchestrator.files.bundled import bundled
 from orchestrator.options import Options
+from orchestrator.recording.batch import Collector
 from orchestrator.scenario.loader import dump_scenario, load_scenario
 from orchestrator.session import run_scenario
 
@@ -25,6 +26,17 @@ def test_it_passes_and_survives_being_saved(name, tmp_path):
     assert [check for check in result["checks"] if check["outcome"] == "fail"] == []
     (tmp_path / "saved.yaml").write_text(dump_scenario(scenario), encoding="utf-8")
     assert load_scenario(tmp_path / "saved.yaml").plain() == scenario.plain()
+
+
+def test_all_23_voice_messages_are_spoken_in_some_scenario():
+    record = Collector()
+    for name in (
+        *("voice-objects", "rollaway", "no-data-red", "four-thresholds"),
+        *("als-green-and-yellow", "podtyag-after-nsp", "group-route"),
+    ):
+        run_scenario(load_scenario(name), Options(), observers=[record])
+    spoken = {event["code"] for event in record.events if event["kind"] == "voice"}
+    assert spoken == {*range(1, 11), *range(12, 22), 25, 26, 30}
 
 
 def test_every_clause_and_every_profile_has_a_scenario_that_expects_something():

@@ -138,8 +138,8 @@ TABLE = "length_m,signal,gradient_permille,station\n2000,green,-4.5,\n1500,red,0
 @pytest.mark.parametrize(
     "saved",
     [
-        "Перегон; 2024\r\n;;;\r\nLength_m;Signal;Gradient_permille;Station;;\r\n"
-        "2 000;З;-4,5;;;\r\n;;;\r\n\r\n1500,0;Красный;0;Сосновка\r\n".encode("cp1251"),
+        "Перегон; 2024\r\n;;;\r\nLength_m;Signal;Gradient_permille;Station;Примечание;\r\n"
+        "2 000;З;-4,5;;спуск;\r\n;;;\r\n\r\n1500,0;Красный;0;Сосновка\r\n".encode("cp1251"),
         TABLE.replace(",", "\t").encode("utf-16"),
         ("sep=,\n" + TABLE.replace("-4.5", '"-4,5"').replace(",", ", ", 3)).encode("utf-8-sig"),
     ],

@@ -25,13 +25,16 @@ class Klub(Protection):
     WHISTLE_S = 8.0
 
     _on_white: Fall | None = None
+    _fix: can.MmAltLong | None = None
 
     def handlers(self) -> dict[type[Any], Callable[[Any], None]]:
         return super().handlers() | {can.MmAltLong: self._hear_position}
 
     def _hear_position(self, fix: can.MmAltLong) -> None:
         s, sections = self._s, self.sections
-        if fix.invalid or sections.database is None or not s.speed_known:
+        # A fix that repeats to the centimetre is stale.
+        stale, self._fix = fix == self._fix, fix
+        if stale or fix.invalid or sections.database is None or not s.speed_known:
             return
         # The fix is a cycle old, and so is the situation, which has not been updated yet.
         origin_m = s.position_m - sections.database.place_of(fix.longitude_rad)

@@ -31,7 +31,7 @@ const WORDS = {
   saut: ["SAUT", "САУТ"], als: ["ALS", "АЛС"], epk: ["EPK", "ЭПК"], cassette: ["Cassette", "СН"],
   satellite: ["GNSS", "СНС"], alsEn: ["ALS-EN", "АЛС-ЕН"],
   permitted: ["permitted", "допустимая"], distance: ["Distance", "Расстояние"],
-  signal: ["To signal", "До светофора"], aspect: ["Cab aspect", "Показание АЛС"],
+  signal: ["To target, signal", "До цели, светофор"], aspect: ["Cab aspect", "Показание АЛС"],
   free: ["Free ahead", "Свободно"],
   brake_pipe_mpa: ["Brake pipe", "ТМ"], equalising_mpa: ["Equalising", "УР"],
   cylinder_mpa: ["Cylinder", "ТЦ"], main_reservoir_mpa: ["Main res.", "ПМ"],

@@ -97,6 +97,7 @@ def test_faults_that_do_not_fit_are_left_out(tmp_path):
 
 def test_single_faults_covers_the_catalogue():
     assert {each.inject for each in load_plan("single-faults").campaign.faults} == set(FAULTS)
+    assert load_plan("single-faults").space.left_out == {}
 
 
 @pytest.mark.parametrize("name", ["single-faults", "fault-pairs", "random"])
