@@ -12,7 +12,7 @@ from bus.timebase import MS
 GROUP_GAP_NS: Final = 350 * MS
 CYCLES_NS: Final = {Transmitter.TYPE_5: 1600 * MS, Transmitter.TYPE_7: 1860 * MS}
 CYCLE_TOLERANCE_NS: Final = 130 * MS
-PULSE_NS: Final = range(70 * MS, 700 * MS)
+PULSE_NS: Final = range(150 * MS, 700 * MS)
 """A longer or shorter pulse spoils its group (ours)."""
 EQUAL_CYCLES: Final = 2
 LOST_NS: Final = 7500 * MS

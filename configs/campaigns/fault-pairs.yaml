@@ -19,3 +19,13 @@ faults:
   - {inject: block.hang, with: {block: bk}}
   - {inject: rs485.noise, with: {errors_per_min: 60}}
   - {inject: can.link_lost, with: {block: dksv_m}, for_s: 30}
+hazards:  # docs/hazards.md explains each
+  - {check: [passed_red, overspeed], fault: database.corrupt, reason: &blind "No section data"}
+  - {check: [passed_red, overspeed], fault: antenna.lost, reason: *blind}
+  - {check: passed_red, fault: valve.dead, reason: &late "With no service brake, the EPK acts too late"}
+  - check: passed_red
+    fault: pressure.disconnected
+    with: {sensor: [main_reservoir, brake_pipe, cylinder]}
+    reason: *late
+  - {check: passed_red, fault: block.hang, with: {block: bk}, reason: *late}
+  - {check: [passed_red, overspeed], fault: wheel.slide, together_with: dps.dead, reason: The last measuring wheel slides}

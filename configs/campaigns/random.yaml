@@ -80,3 +80,38 @@ faults:
   - can.message_dropped
   - can.message_frozen
   - {inject: can.message_altered, with: {message: MP_STATE, field: aspect, value: {from: 0, to: 4}}}
+hazards:  # docs/hazards.md explains each
+  - {check: [passed_red, overspeed], fault: database.corrupt, reason: &blind "No section data"}
+  - {check: [passed_red, overspeed], fault: antenna.lost, reason: *blind}
+  - {check: [passed_red, overspeed], fault: block.hang, with: {block: pu}, reason: *blind}
+  - {check: [passed_red, overspeed], fault: antenna.bit_errors, with: {bits: {from: 4, to: 48}}, reason: *blind}
+  - check: [passed_red, overspeed]
+    fault: rs485.message_dropped
+    with: {message: [PU_MAIN_ON, PU_TELEGRAM_LOW, PU_TELEGRAM_HIGH]}
+    reason: *blind
+  - {check: [passed_red, overspeed], fault: block.restart, with: {block: bs_sn}, reason: *blind}
+  - {check: passed_red, fault: valve.dead, reason: &late "With no service brake, the EPK acts too late"}
+  - check: passed_red
+    fault: pressure.disconnected
+    with: {sensor: [main_reservoir, brake_pipe, cylinder]}
+    reason: *late
+  - {check: passed_red, fault: block.hang, with: {block: bk}, reason: *late}
+  - {check: passed_red, fault: relay.stuck, reason: A welded relay is found only when it is needed}
+  - check: [passed_red, overspeed]
+    fault: wheel.wrong_diameter
+    with: {mm: {from: 1300, to: 2500}}
+    reason: Nothing on board measures the wheel
+  - {check: [passed_red, overspeed], fault: wheel.slide, with: {sensor: both}, reason: Every measuring wheel slides}
+  - {check: [passed_red, overspeed], fault: wheel.slide, together_with: dps.dead, reason: The last measuring wheel slides}
+  - {check: passed_red, fault: brakes.weak, reason: The brakes are weaker than SAUT assumes}
+  - check: [passed_red, overspeed]
+    fault: button.stuck
+    with: {button: [k20, podtyag, otprav, os], pressed: true}
+    reason: A contact that sticks counts as a press
+  - check: [passed_red, permissive_display]
+    fault: can.message_frozen
+    with: {message: MP_STATE}
+    reason: &unchecked "MP_STATE has no counter and no second source"
+  - {check: [passed_red, permissive_display], fault: can.message_altered, with: {message: MP_STATE}, reason: *unchecked}
+  - {check: permissive_display, fault: block.hang, with: {block: [pm10, dksv_m]}, reason: A hung block's screen or lamp stays lit}
+  - {check: passed_red, fault: als_en.lost, reason: On ALSN alone the driver must slow down at yellow}

@@ -77,3 +77,20 @@ faults:
   - {inject: can.message_dropped, with: {message: [MP_STATE, MCO_STATE]}}
   - {inject: can.message_frozen, with: {message: [MP_STATE, MCO_STATE]}}
   - {inject: can.message_altered, with: {message: MP_STATE, field: aspect, value: 0}}
+hazards:  # docs/hazards.md explains each
+  - {check: [passed_red, overspeed], fault: database.corrupt, reason: &blind "No section data"}
+  - {check: [passed_red, overspeed], fault: antenna.lost, reason: *blind}
+  - {check: [passed_red, overspeed], fault: block.hang, with: {block: pu}, reason: *blind}
+  - {check: passed_red, fault: relay.stuck, reason: A welded relay is found only when it is needed}
+  - {check: [passed_red, overspeed], fault: wheel.slide, with: {sensor: both}, reason: Every measuring wheel slides}
+  - check: [passed_red, overspeed]
+    fault: button.stuck
+    with: {button: [k20, podtyag, otprav, os], pressed: true}
+    reason: A contact that sticks counts as a press
+  - check: [passed_red, permissive_display]
+    fault: can.message_frozen
+    with: {message: MP_STATE}
+    reason: &unchecked "MP_STATE has no counter and no second source"
+  - {check: [passed_red, permissive_display], fault: can.message_altered, with: {message: MP_STATE}, reason: *unchecked}
+  - {check: permissive_display, fault: block.hang, with: {block: [pm10, dksv_m]}, reason: A hung block's screen or lamp stays lit}
+  - {check: passed_red, fault: als_en.lost, reason: On ALSN alone the driver must slow down at yellow}

@@ -1,6 +1,6 @@
 """From bytes on disk to text: UTF-8 or UTF-16 with or without a mark, or cp1251.
 
-These files hold a handful of Russian letters, too few for a statistical guess at the code page to be
+These files hold too few Russian letters for a statistical guess at the code page to be
 safe. So the order is fixed, and what does not read as Russian in cp1251 is refused.
 """
 

@@ -61,3 +61,7 @@ def test_one_good_cycle_is_not_enough():
 
 def test_a_cycle_of_the_wrong_length_is_no_code():
     assert set(decode(levels((350, 120, 220, 120, 220, 1000), 20_000))) == {(0, 0)}
+
+
+def test_spikes_in_the_gaps_do_not_turn_red_yellow_into_green():
+    assert set(decode(levels((230, 230, 100, 240, 230, 570), 20_000))) == {(0, 0)}

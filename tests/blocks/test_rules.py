@@ -226,8 +226,14 @@ def test_a_half_set_that_jumps_does_not_cut_a_step_short(mpa):
     assert play(19, *run_up(84), offset).at(19).brake_pipe_mpa <= 0.44
 
 
-def test_klub_does_not_follow_a_frozen_satellite_position():
-    frozen = {"at_s": 10, "inject": "can.message_frozen", "with": {"message": "MM_ALT_LONG"}}
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"at_s": 10, "inject": "can.message_frozen", "with": {"message": "MM_ALT_LONG"}},
+        {"at_s": 0, "inject": "satellite.antenna_lost"},
+    ],
+)
+def test_klub_keeps_its_place_when_pm10s_position_is_frozen_or_missing(fault):
     keys = {"route": {"sections": [{"length_m": 2000}]}, "locomotive": {"profile": "klub"}}
-    last = play(30, *run_up(50), frozen, **keys).at(30)
+    last = play(30, *run_up(50), fault, **keys).at(30)
     assert last.distance_m == pytest.approx(1925 - last.position_m, abs=5)

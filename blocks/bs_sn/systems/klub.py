@@ -12,11 +12,13 @@ from blocks.bs_sn.protection import Protection
 from bus import can_messages as can
 from bus.ports import PuPanel
 from bus.signals import Aspect
-from bus.timebase import CYCLE_S
+from bus.timebase import CYCLE_S, SECOND
 
 WHITE_KMH: Final = 40
 OVER_KMH: Final = 0.5
 """Above Vp, as whole km/h show it."""
+STAND_IN_AFTER_NS: Final = 3 * SECOND
+"""Without a position from PM10 for this long, MPD-N's is used."""
 MAP_TOLERANCE_M: Final = 20
 """The odometer's position is corrected once the satellites put it this far out."""
 
@@ -25,16 +27,29 @@ class Klub(Protection):
     WHISTLE_S = 8.0
 
     _on_white: Fall | None = None
-    _fix: can.MmAltLong | None = None
+    _fix: can.MmAltLong | can.MpdPosition | None = None
+    _placed_by_pm10_ns = 0
 
     def handlers(self) -> dict[type[Any], Callable[[Any], None]]:
-        return super().handlers() | {can.MmAltLong: self._hear_position}
+        return super().handlers() | {
+            can.MmAltLong: self._hear_pm10,
+            can.MpdPosition: self._hear_mpd,
+        }
 
-    def _hear_position(self, fix: can.MmAltLong) -> None:
+    def _hear_pm10(self, fix: can.MmAltLong) -> None:
+        if not fix.invalid:
+            self._placed_by_pm10_ns = self._s.now_ns
+            self._place(fix)
+
+    def _hear_mpd(self, fix: can.MpdPosition) -> None:
+        if not fix.invalid and self._s.now_ns - self._placed_by_pm10_ns > STAND_IN_AFTER_NS:
+            self._place(fix)
+
+    def _place(self, fix: can.MmAltLong | can.MpdPosition) -> None:
         s, sections = self._s, self.sections
         # A fix that repeats to the centimetre is stale.
         stale, self._fix = fix == self._fix, fix
-        if stale or fix.invalid or sections.database is None or not s.speed_known:
+        if stale or sections.database is None or not s.speed_known:
             return
         # The fix is a cycle old, and so is the situation, which has not been updated yet.
         origin_m = s.position_m - sections.database.place_of(fix.longitude_rad)
