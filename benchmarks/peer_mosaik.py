@@ -35,7 +35,12 @@ def step_s() -> float:
 
     command = f"%(python)s -m {__name__} %(addr)s --log-level error"
     settings = {"addr": ("127.0.0.1", 0), "start_timeout": 60}
-    world = mosaik.World({"Light": {"cmd": command}}, mosaik_config=settings, skip_greetings=True)
+    world = mosaik.World(
+        {"Light": {"cmd": command}},
+        mosaik_config=settings,
+        skip_greetings=True,
+        configure_logging=False,
+    )
     with world:
         ring = [world.start("Light").Light() for _ in range(SIMULATORS)]
         for source, sink in zip(ring, ring[1:] + ring[:1], strict=True):

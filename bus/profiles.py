@@ -20,6 +20,8 @@ class Profile(NamedTuple):
     """It promises to stop the train before a red signal and to hold the track's limits."""
     als_en: bool = False
     """Its decoder has an ALS-EN receiver."""
+    yellow_kmh: int | None = None
+    """The speed for passing a yellow signal, where it is not the locomotive's Vkzh."""
 
 
 _KLUB: Final = Profile("KLUB", _ALL - {"pu"}, service_brake=False, fixed_switch_saut=True)
@@ -29,5 +31,5 @@ PROFILES: Final = {
     "saut_cm_485_2012": Profile("SAUT-CM/485 before order 2825р", _ALL - {"mpd_n"}),
     "alsn": Profile("ALSN alone", _SPEED_AND_SIGNAL, False, False, supervises=False),
     "klub": _KLUB,
-    "blok": _KLUB._replace(title="BLOK", als_en=True),
+    "blok": _KLUB._replace(title="BLOK", als_en=True, yellow_kmh=50),
 }

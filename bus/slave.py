@@ -51,7 +51,7 @@ class Slave(Block):
     @property
     def in_service(self) -> bool:
         """Whether the master is reading the identity or the EEPROM."""
-        return bool(self._service)
+        return any(command.identity or command.eeprom for _, command in self._service.values())
 
     def step(self, inbox: Inbox, out: Outbox) -> None:
         self._now_ns = now_ns = inbox.now_ns

@@ -141,7 +141,7 @@ class Careful(Vigilant):
                 arrived = world.standing and stop_m - head_m < self.NEAR_ENOUGH_M
                 wanted.append(0 if arrived else self._approach_kmh(stop_m, 0))
             elif span.signal == "yellow":
-                kzh_kmh = world.locomotive.v_kzh_kmh
+                kzh_kmh = world.profile.yellow_kmh or world.locomotive.v_kzh_kmh
                 wanted.append(self._approach_kmh(span.end_m, kzh_kmh - self.MARGIN_KMH))
         return max(0.0, min(wanted))
 

@@ -13,6 +13,7 @@ from blocks.bs_sn.odometry import Odometry
 from blocks.bs_sn.pipe import Pipe
 from blocks.bs_sn.polling import Poller
 from blocks.bs_sn.recorder import Recorder
+from blocks.bs_sn.relapse import Relapse
 from blocks.bs_sn.self_test import Memories
 from blocks.bs_sn.situation import Situation
 from blocks.bs_sn.steps import Valves
@@ -53,6 +54,7 @@ class BsSn(Block):
         self.commands = _AT_REST
         self.epk_contact = False
         self.handles_down: set[int] = set()
+        self._relapse = Relapse()
         self._display = Display(s, addresses)
         self._broadcast = Broadcast(self)
         self._two_cabs = ports.PM10[1] in addresses
@@ -154,7 +156,8 @@ class BsSn(Block):
     def _command(self) -> None:
         s, protection = self.situation, self.protection
         ready = self._constants is not None and self.can_side.decoder is not None
-        self.epk_contact = ready and not (self.diagnostics.stop or protection.drop_epk)
+        failed = self._relapse.holds(self.diagnostics.stop or self.can_side.decoder_lost, s.now_ns)
+        self.epk_contact = ready and not (failed or protection.drop_epk)
         cut = protection.cut_traction or self.pipe.open or (s.controller and not self.epk_contact)
         if not (cut and s.switch_saut and self._wired_to_brakes):
             self.commands = _AT_REST

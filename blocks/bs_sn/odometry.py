@@ -58,7 +58,11 @@ class Odometry:
     def update(self, poller: Poller) -> None:
         s = self._s
         speed = poller.latest(_ADDRESS, ports.DpsSpeed)
-        self.state = state = poller.latest(_ADDRESS, ports.DpsState)
+        before, state = self.state, poller.latest(_ADDRESS, ports.DpsState)
+        self.state = state
+        if speed and state and before and state.restarted and not before.restarted:
+            # Its first word after a restart is no measurement, and no standstill.
+            speed = ports.DpsSpeed(s.speed_kmh)
         if speed and poller.odometer is not None and _ADDRESS << 4 in poller.replies:
             self.discord.compare(s.now_ns, speed.speed_kmh, poller.odometer)
         if speed is None or state is None or self.discord.found:

@@ -137,7 +137,7 @@ class Programme:
             self.distance_m = self._protected_until_m - s.run_m
             if self.distance_m <= 0 and self._fall:
                 from_kmh = min(c.speed_kmh(d, v) for d, v, c in self._fall.targets(s.run_m))
-                self._fall = s.fall(from_kmh, 0)
+                self._fall = s.fall(max(from_kmh, s.permitted_kmh or 0.0), 0)
                 self._protected_until_m = self.distance_m = None
         targets = self._fall.targets(s.run_m) if self._fall else []
         if self._last_stop:

@@ -94,3 +94,4 @@ hazards:  # docs/hazards.md explains each
   - {check: [passed_red, permissive_display], fault: can.message_altered, with: {message: MP_STATE}, reason: *unchecked}
   - {check: permissive_display, fault: block.hang, with: {block: [pm10, dksv_m]}, reason: A hung block's screen or lamp stays lit}
   - {check: passed_red, fault: als_en.lost, reason: On ALSN alone the driver must slow down at yellow}
+  - {check: passed_red, fault: brakes.weak, reason: The brakes are weaker than SAUT assumes}

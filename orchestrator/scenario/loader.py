@@ -1,5 +1,7 @@
 """Loading and saving scenarios and routes."""
 
+import re
+from itertools import islice
 from pathlib import Path
 from typing import Any, Final
 
@@ -10,13 +12,14 @@ from orchestrator.files.route_table import parse_route_table
 from orchestrator.files.text import MAX_FILE_BYTES, read_text
 from orchestrator.files.yaml import dump_yaml, parse_yaml
 from orchestrator.recording.folder import kind_of
-from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.model import MAX_STEPS, Scenario
 from railway.route import Route
 from railway.schema import Model
 from railway.settings import Locomotive
 
 MAX_SAVED_BYTES: Final = 32 * 2**20
 """A run folder's scenario spells out its route and every default, and must always open."""
+_TIMED_STEP: Final = re.compile(r'[{\s]"?at_s"?:')
 _BY_REFERENCE: Final[dict[str, type[Model]]] = {"route": Route, "locomotive": Locomotive}
 
 
@@ -34,7 +37,12 @@ def load_scenario(name: str | Path) -> Scenario:
     in_folder = Path(name) / "scenario.yaml"
     path = locate("scenario", in_folder if _is_file(in_folder) and not _is_bundled(name) else name)
     limit_bytes = MAX_SAVED_BYTES if kind_of(path.parent) == "run" else MAX_FILE_BYTES
-    return resolve(parse_yaml(read_text(path, limit_bytes), str(path)), path.parent)
+    text = read_text(path, limit_bytes)
+    # Parsing that many takes seconds, so count the timed steps first.
+    if surplus := next(islice(_TIMED_STEP.finditer(text), MAX_STEPS, None), None):
+        line = text.count("\n", 0, surplus.start()) + 1
+        raise InputError(f"{path}:{line}: too many steps; the limit is {MAX_STEPS}")
+    return resolve(parse_yaml(text, str(path)), path.parent)
 
 
 def scenario_from(data: dict[str, Any], source: str = "scenario") -> Scenario:

@@ -20,7 +20,7 @@ def command(
     out: OutOption = None,
     no_report: NoReportOption = False,
 ) -> None:
-    """Run one scenario under several protection systems, and compare how it ends."""
+    """Compare how one scenario ends under several systems."""
     from orchestrator.compare import compare, read_profiles
     from orchestrator.recording.folder import claim
     from sautk._api import prepare

@@ -29,7 +29,7 @@ def command(
         bool, typer.Option(help="Fail a block that hangs. Turn it off to debug one.")
     ] = True,
 ) -> None:
-    """Run the protocol and behaviour cases for one block: ours, or the one given."""
+    """Run the protocol and behaviour cases for one block."""
     from bus.units import FITTINGS
     from orchestrator.conform.runner import conform
     from orchestrator.errors import InputError

@@ -6,7 +6,7 @@ import typer
 
 
 def command(code: Annotated[str, typer.Argument(help="As 01-11, 1-11, 01.11 or 0111.")]) -> None:
-    """Say what a diagnostic code means, what causes it, and how to reproduce it."""
+    """Give a code's meaning, cause, and how to reproduce it."""
     from orchestrator import codes
     from orchestrator.errors import InputError
     from orchestrator.faults import FAULTS

@@ -17,7 +17,7 @@ def command(
         ),
     ],
 ) -> None:
-    """Write a run's bus traffic, or the messages' layouts, for other tools."""
+    """Write a run's frames, or their layouts, for other tools."""
     from sautk._cli.console import complain, say
     from sautk._export import export
 

@@ -11,7 +11,7 @@ def command(
         Path, typer.Argument(metavar="DIR", help="The output of run, verify, campaign or compare.")
     ],
 ) -> None:
-    """Write report.html in an output folder, even for a run that was cut short."""
+    """Write an output folder's report.html, even for a cut run."""
     from jinja2 import UndefinedError
 
     from orchestrator.errors import InputError

@@ -21,7 +21,10 @@ def command(
     replace: ReplaceOption = None,
     out: OutOption = None,
 ) -> None:
-    """Print the fewest faults and the shortest trip that fail the same check, as a scenario."""
+    """Reduce a failing scenario.
+
+    Prints the fewest faults and the shortest trip that fail the same check.
+    """
     from orchestrator.campaign.repeat import annotated, command_for
     from orchestrator.campaign.shrink import MAX_TRIALS, Shrinker, size_of
     from orchestrator.hosts.choice import check_options, read_replacements

@@ -23,7 +23,10 @@ def command(
         str, typer.Option(metavar="NAME", help="Only saut_k has an Appendix Б.")
     ] = "saut_k",
 ) -> None:
-    """Verify SAUT-K's diagnostic codes (Appendix Б) and lost functions (Appendix В)."""
+    """Verify SAUT-K's diagnostic codes and lost functions.
+
+    These are Appendices Б and В of its manual.
+    """
     from orchestrator.errors import InputError
     from orchestrator.hosts.choice import check_options, read_replacements
     from orchestrator.options import Options

@@ -161,3 +161,10 @@ def test_a_link_that_comes_back_while_its_witness_restarts_is_reported(lost, wit
     cut = fault(5, "can.link_lost", for_s=5, block=lost)
     played = play(16, cut, fault(10, "block.restart", block=witness))
     assert [event["up"] for event in played.events("link", block=lost)] == [False, True]
+
+
+@pytest.mark.parametrize(("times", "vents"), [(1, False), (5, True)])
+def test_a_failure_that_keeps_coming_back_is_not_forgiven(times, vents):
+    flapping = fault(10, "rs485.link_lost", for_s=2, block="pu") | {"every_s": 4, "times": times}
+    last = play(42, flapping).at(42)
+    assert (last.emergency_brake, last.epk_powered) == (vents, True)

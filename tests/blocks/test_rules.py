@@ -237,3 +237,19 @@ def test_klub_keeps_its_place_when_pm10s_position_is_frozen_or_missing(fault):
     keys = {"route": {"sections": [{"length_m": 2000}]}, "locomotive": {"profile": "klub"}}
     last = play(30, *run_up(50), fault, **keys).at(30)
     assert last.distance_m == pytest.approx(1925 - last.position_m, abs=5)
+
+
+@pytest.mark.parametrize(
+    "restart", [{"power": "cycle"}, {"inject": "block.restart", "with": {"block": "bs_dps"}}]
+)
+def test_a_restart_in_motion_is_not_taken_for_a_stop_and_a_rollaway(restart):
+    played = play(30, *run_up(50), {"at_s": 14, "traction": False}, {"at_s": 15, **restart})
+    assert not played.events("vigilance")
+    assert not played.at(30).service_brake
+
+
+def test_a_reckless_driver_who_loses_the_code_is_stopped_without_the_epk():
+    steps = *run_up(79), {"at_s": 14, "speed_kmh": "free"}, {"at_s": 15, "code": "none"}
+    played = play(190, *steps, driver="reckless")
+    assert played.at(190).true_speed_kmh == 0
+    assert all(sample.epk_powered for sample in played.between(10))

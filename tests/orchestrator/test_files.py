@@ -117,6 +117,7 @@ BOMB = "a: &a0 [x, x, x, x, x, x, x, x]\n" + "".join(
         ("- 1", 1, "expected a mapping"),
         ("a: &a [*a]", 1, "no finished anchor"),
         pytest.param("a: " + "[" * 100_000, 1, "nested too deeply", id="nesting"),
+        pytest.param(STEP + "{at_s: 1}\n  - " * 50_000, 40_003, "too many steps", id="steps"),
         pytest.param(BOMB, 7, "aliases counted", id="aliases"),
     ],
 )

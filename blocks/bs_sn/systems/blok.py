@@ -12,10 +12,10 @@ from blocks.bs_sn.situation import Situation
 from blocks.bs_sn.systems.klub import Klub
 from bus import can_messages as can
 from bus.database import Database
+from bus.profiles import PROFILES
 from bus.signals import PERMISSIVE, Aspect, Transmitter
 from bus.timebase import MS, Persistence
 
-YELLOW_KMH: Final = 50
 CAUTION_KMH: Final = 20
 VK_UNDER_RED_YELLOW_M: Final = 300
 VK_UNDER_RED_M: Final = 200
@@ -66,7 +66,7 @@ class Blok(Klub):
 
     def follow_signal(self, transmitter: Transmitter) -> None:
         s, before = self._s, self._aspect
-        s.v_kzh_kmh = YELLOW_KMH
+        s.v_kzh_kmh = PROFILES["blok"].yellow_kmh or s.v_kzh_kmh
         super().follow_signal(transmitter)
         if s.aspect is before or s.aspect is Aspect.DARK:
             return

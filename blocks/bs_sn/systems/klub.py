@@ -31,7 +31,8 @@ class Klub(Protection):
     _placed_by_pm10_ns = 0
 
     def handlers(self) -> dict[type[Any], Callable[[Any], None]]:
-        return super().handlers() | {
+        return {
+            **super().handlers(),
             can.MmAltLong: self._hear_pm10,
             can.MpdPosition: self._hear_mpd,
         }

@@ -10,4 +10,4 @@ steps:
 - at_s: 30
   inject: can.message_frozen
   with: {message: MP_STATE}
-hazards: [passed_red]
+hazards: [passed_red, permissive_display]
