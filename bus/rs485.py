@@ -15,7 +15,6 @@ BAUD: Final = 115_200
 CHARACTER_NS: Final = -(-11 * 1_000_000_000 // BAUD)
 """Start bit, nine data bits and stop bit."""
 ADDRESS_BIT: Final = 0x100
-HALF_SET: Final = 0x4
 WRITE: Final = 0x8
 """Selector bit: the word goes to the device."""
 LONG_ADDRESS: Final = 16

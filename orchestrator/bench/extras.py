@@ -12,7 +12,7 @@ def needing(extra: str) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        advice = f'pip install "sautk[{extra}]"'
+        advice = f'pip install ".[{extra}]" in the folder of sautk\'s source'
         raise InputError(f"this needs the module '{error.name}'; run {advice}") from None
 
 

@@ -73,7 +73,9 @@ def connect(address: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'sautk[cluster]'") from None
+        raise InputError(
+            "--scheduler needs Dask: pip install '.[cluster]' in the folder of sautk's source"
+        ) from None
     open_client: Any = distributed.Client
     with _unlogged():
         try:

@@ -107,7 +107,7 @@ def test_a_folder_that_is_no_run_is_bad_input(tmp_path):
 def test_a_missing_extra_is_named(trip, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "can", None)
     monkeypatch.delitem(sys.modules, "sautk._export.can_logs", raising=False)
-    with pytest.raises(InputError, match=r"pip install \"sautk\[can\]\""):
+    with pytest.raises(InputError, match=r"pip install \"\.\[can\]\""):
         export(trip.folder, tmp_path / "trip.blf", pytest.fail)
 
 
