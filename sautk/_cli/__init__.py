@@ -3,7 +3,6 @@
 Those modules import little at the top, so that `sautk --help` stays quick.
 """
 
-import os
 import signal
 import sys
 from importlib import import_module
@@ -52,8 +51,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_root)
     for name in COMMANDS:
-        if os.path.exists(os.path.join(os.path.dirname(__file__), f"{name}.py")):
-            app.command(name)(import_module(f"sautk._cli.{name}").command)
+        app.command(name)(import_module(f"sautk._cli.{name}").command)
     return app
 
 

@@ -1,5 +1,6 @@
 """The frames around the timeline's entries, decoded, within a budget."""
 
+from array import array
 from collections.abc import Iterable
 from typing import Any, Final, NamedTuple
 
@@ -81,8 +82,7 @@ class Excerpts:
         self._reaches_ms, self._windows = reaches_ms, windows[::-1]
         self._numbers: dict[tuple[Any, ...], int] = {}
         self._wordings: list[Wording] = []
-        self._order: list[int] = []
-        self._gaps_us: list[int] = []
+        self._order, self._gaps_us = array("i"), array("q")
         self._last_us = 0
 
     def offer(self, frames: list[TraceFrame]) -> None:

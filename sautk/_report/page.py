@@ -24,7 +24,10 @@ def _asset(name: str) -> Markup:
 
 
 def _data_block(data: Any) -> Markup:
-    text = json.dumps(data, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    """Long columns come as arrays or iterators, and become lists only one at a time."""
+    text = json.dumps(
+        data, separators=(",", ":"), ensure_ascii=False, allow_nan=False, default=list
+    )
     if len(text) <= PLAIN_DATA_BYTES:
         kind, text = "application/json", text.translate(_INERT)
     else:

@@ -4,9 +4,9 @@ A curve is cut into stretches of equal length. One with few corners is kept exac
 the first, least, greatest and last values are kept, each at its own time.
 """
 
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
-from math import isfinite
 from typing import Any, Final
 
 from orchestrator.recording.batch import Sample
@@ -18,6 +18,8 @@ EXACT_CORNERS: Final = 6
 TICKS_PER_S: Final = 10
 _ROW_BYTES: Final = 80
 _CHUNK_ROWS: Final = 2000
+_BLANK: Final = 2**53
+"""Stands for no value, and for any that a page could not hold exactly."""
 SCALES: Final = {
     "position_m": 10,
     "true_speed_kmh": 100,
@@ -54,8 +56,7 @@ class Curve:
 
     def __init__(self, scale: int, stretch: int) -> None:
         self._scale, self._stretch = scale, stretch
-        self.ticks: list[int] = []
-        self._values: list[int | None] = []
+        self.ticks, self._values = array("q"), array("q")
 
     def extend(self, ticks: Sequence[int], values: Sequence[float | None]) -> None:
         kept: Iterable[int] = range(len(values))
@@ -64,8 +65,9 @@ class Curve:
             kept = [s + i for s in starts for i in _worth_keeping(values[s : s + self._stretch])]
         for index in kept:
             value = values[index]
-            whole = round(value * self._scale) if value is not None and isfinite(value) else None
-            if self._values[-2:] == [whole, whole]:
+            scaled = _BLANK if value is None else value * self._scale
+            whole = round(scaled) if abs(scaled) < _BLANK else _BLANK
+            if len(self._values) > 1 and self._values[-2] == self._values[-1] == whole:
                 self.ticks[-1] = ticks[index]
             else:
                 self.ticks.append(ticks[index])
@@ -74,21 +76,19 @@ class Curve:
     def points(self) -> Iterator[tuple[float, float]]:
         """Time and value, blanks left out."""
         for tick, value in zip(self.ticks, self._values, strict=True):
-            if value is not None:
+            if value != _BLANK:
                 yield tick / TICKS_PER_S, value / self._scale
 
     def data(self) -> dict[str, Any]:
         return {"scale": self._scale, "t": differences(self.ticks), "v": differences(self._values)}
 
 
-def differences(values: Iterable[int | None]) -> list[int | None]:
+def differences(values: Iterable[int]) -> Iterator[int | None]:
     """Each value less the one before, which is shorter to write and compresses far better."""
-    steps: list[int | None] = []
     last = 0
     for value in values:
-        steps.append(None if value is None else value - last)
-        last = last if value is None else value
-    return steps
+        yield None if value == _BLANK else value - last
+        last = last if value == _BLANK else value
 
 
 class Tape:

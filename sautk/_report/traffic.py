@@ -48,7 +48,7 @@ def can_message(identifier: int, length: int) -> Message:
     return "CAN", f"0x{identifier:03X}", spec.name if spec else "unknown"
 
 
-@lru_cache(maxsize=16_384)
+@lru_cache(maxsize=2048)
 def _sort_of(body: tuple[Any, ...]) -> _Sort:
     match body:
         case (chars,):

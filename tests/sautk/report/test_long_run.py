@@ -71,7 +71,7 @@ def test_with_many_events_the_frames_at_a_fault_are_the_last_to_go():
     entries = [Entry(t_s, "voice", "") for t_s in range(1, 30_000)]
     excerpts = frames.Excerpts([*entries, Entry(30_000, "fault", "")])
     excerpts.offer([CanFrame(t_s * 10**9, 1, b"", 47) for t_s in (5, 30_000)])
-    assert excerpts.data()["t_us"] == [30_000 * 10**6]
+    assert list(excerpts.data()["t_us"]) == [30_000 * 10**6]
 
 
 def test_frames_beyond_the_bound_are_said_to_be_missing(show, tmp_path, monkeypatch):
