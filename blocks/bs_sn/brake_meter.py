@@ -50,7 +50,9 @@ class BrakeMeter:
         if disturbed or self._share < LEAST_SHARE or s.speed_kmh < LEAST_SPEED_KMH:
             return
         force = -s.acceleration_ms2 * curves.N_PER_KN_PER_MS2
-        force -= curves.resistance(s.speed_kmh) + s.gradient_permille
+        # Drag that is credited to the brakes at speed would be missed near the stop.
+        resistance = curves.resistance if s.freight else curves.coach_resistance
+        force -= resistance(s.speed_kmh) + s.gradient_permille
         sample = force / curves.brake_force(self._share, s.speed_kmh)
         self.live = sample if self.live is None else self.live + (sample - self.live) / 5
         self._count += 1

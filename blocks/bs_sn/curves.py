@@ -45,6 +45,11 @@ def resistance(speed_kmh: float) -> float:
     return 0.7 + (3 + 0.1 * speed_kmh + 0.0025 * speed_kmh * speed_kmh) / 22
 
 
+def coach_resistance(speed_kmh: float) -> float:
+    """At 14 t an axle."""
+    return 0.7 + (8 + 0.16 * speed_kmh + 0.0023 * speed_kmh * speed_kmh) / 14
+
+
 def braking_distance_m(from_kmh: float, to_kmh: float, coefficient: float, i: float) -> float:
     """With the force of `coefficient` already acting, by Simpson's rule."""
     total = 0.0
@@ -71,9 +76,10 @@ class Curve:
             time_s = max(preparation.level_s - slope_s, preparation.level_s / 2) + COMMAND_S
             self._whole_m.append(braked_m + (speed_kmh + PREPARATION_ABOVE_KMH) / 3.6 * time_s)
 
-    def distance_m(self, from_kmh: float, to_kmh: float) -> float:
+    def distance_m(self, from_kmh: float, to_kmh: float, prepared: bool = False) -> float:
         """How far before the place of `to_kmh` the curve stands at `from_kmh`."""
-        return _at(self._whole_m, from_kmh) - _at(self._braked_m, to_kmh)
+        table = self._braked_m if prepared else self._whole_m
+        return _at(table, from_kmh) - _at(self._braked_m, to_kmh)
 
     def speed_kmh(self, distance_m: float, to_kmh: float, prepared: bool = False) -> float:
         """With `prepared`, the brakes are taken to be on already."""

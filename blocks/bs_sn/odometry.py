@@ -114,7 +114,10 @@ class Odometry:
     def _direction(self, state: ports.DpsState) -> bool:
         """Whether the leading cab moves backwards. Sensors that disagree yield to the reverser."""
         s = self._s
+        both_healthy = state.healthy_1 and state.healthy_2
         pulling = s.traction and s.forward and s.speed_kmh > WRONG_WAY_ABOVE_KMH
+        # Two sensors that agree, on a train that is slowing, show a roll-back being checked.
+        pulling &= not (state.slowing and (state[0] == state[1] or not both_healthy))
         votes = set()
         for sensor, healthy in enumerate((state.healthy_1, state.healthy_2)):
             backwards = bool(state[sensor]) != (s.cab == 2)

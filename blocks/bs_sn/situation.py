@@ -46,12 +46,15 @@ class Situation:
     brake_coefficient: float = 0.33
     """As the curves use it."""
     preparation: curves.Preparation = curves.FREIGHT
+    freight: bool = True
     first_step_mpa: float = 0.0
     gradient_permille: float = 0.0
     train_length_m: float = 0.0
 
     permitted_kmh: float | None = None
     """Vp as last worked out."""
+    unbraked_kmh: float = 0.0
+    """What Vp would be with no step in force: on the whole preparation time."""
     shown_kmh: float | None = None
     """Vp as the driver is shown it."""
     distance_m: float | None = None

@@ -55,7 +55,7 @@ class Supervision:
             # The preparation time is being spent: Vp waits for the curve of brakes already on.
             prepared = (curve.speed_kmh(d, to, prepared=True) for d, to, curve in targets)
             permitted_kmh = min(s.permitted_kmh, s.v_max_kmh, *prepared)
-        s.permitted_kmh = permitted_kmh
+        s.permitted_kmh, s.unbraked_kmh = permitted_kmh, whole_kmh
         return permitted_kmh, whole_kmh, stop_m
 
     def _judge(self, over_kmh: float, whole_kmh: float, at_target: bool) -> None:

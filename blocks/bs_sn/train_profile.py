@@ -47,17 +47,17 @@ class TrainProfile:
         self.coefficient = measured or coefficient
         s.brake_coefficient = min(self.coefficient, BEST_COEFFICIENT)
         s.train_length_m = self.data.length_m if self.data else UNKNOWN_LENGTH_M
-        freight = algorithm == Algorithm.FREIGHT or (
+        s.freight = algorithm == Algorithm.FREIGHT or (
             algorithm == Algorithm.MIXED and not self.single
         )
-        s.first_step_mpa = FREIGHT_STEP_MPA if freight else PASSENGER_STEP_MPA
-        level_s, slope_s = self._preparation(freight)
+        s.first_step_mpa = FREIGHT_STEP_MPA if s.freight else PASSENGER_STEP_MPA
+        level_s, slope_s = self._preparation()
         s.preparation = curves.Preparation(level_s + whistle_s, slope_s)
 
-    def _preparation(self, freight: bool) -> curves.Preparation:
+    def _preparation(self) -> curves.Preparation:
         if self._s.ept:
             return curves.ELECTRO_PNEUMATIC
-        if not freight:
+        if not self._s.freight:
             return curves.PASSENGER
         axles = self.data.axles if self.data else 0
         if axles > 300:

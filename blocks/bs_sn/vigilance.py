@@ -13,6 +13,10 @@ PERIOD_S: Final = (31, 39)
 """A second inside the manual's 30-40 s, so that no delay takes a check outside them."""
 ROLLAWAY_KMH: Final = 1.0
 ROLLAWAY_M: Final = 3.0
+STANDING_KMH: Final = 0.5
+"""A train that stalls on a hill and rolls back never reads exactly 0 (ours)."""
+CREEPING_KMH: Final = 5.0
+"""One whose speed is under this when it is first known has only just moved off (ours)."""
 
 ASPECT_VOICES: Final = {
     Aspect.WHITE: Voice.WHITE,
@@ -75,7 +79,7 @@ class Rollaway:
         self.asking = False
         self.braking = False
         self._s, self._delay_ns = situation, delay_ns
-        self._stood = False
+        self._stood = self._speed_known = False
         self._asked_ns, self._from_m = 0, 0.0
 
     def answer(self) -> bool:
@@ -91,7 +95,8 @@ class Rollaway:
         s = self._s
         if not s.switch_saut:
             self.asking = self.braking = False
-        if not s.speed_kmh:
+        known_before, self._speed_known = self._speed_known, s.speed_known
+        if s.speed_kmh < (STANDING_KMH if known_before else CREEPING_KMH):
             self._stood = s.speed_known
         elif self._stood and s.speed_kmh >= ROLLAWAY_KMH:
             self._stood = False

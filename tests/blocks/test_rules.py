@@ -142,6 +142,27 @@ def test_the_vigilant_driver_answers_within_a_second_and_checks_come_every_30_to
     assert all(0 < b - a <= 1 for a, b in zip(asked, answered, strict=True))
 
 
+def on_a_hill(gradient_permille):
+    return {"sections": [{"length_m": 3000, "gradient_permille": gradient_permille}]}
+
+
+@pytest.mark.parametrize("gradient_permille", [-25, -8, -4])
+def test_a_train_that_rolls_away_from_power_on_is_braked(gradient_permille):
+    played = play(25, driver="none", route=on_a_hill(gradient_permille))
+    assert len(played.times("voice", code=14)) == 1
+    assert played.at(25).service_brake and played.at(25).epk_powered
+
+
+@pytest.mark.parametrize("gradient_permille", [8, 25])
+def test_a_train_that_stalls_on_a_hill_and_rolls_back_is_braked(gradient_permille):
+    push = {"at_s": 0, "speed_kmh": 0}, *run_up(8)
+    coast = {"at_s": 14, "traction": False}, {"at_s": 14, "speed_kmh": "free"}
+    played = play(70, *push, *coast, driver="none", route=on_a_hill(gradient_permille))
+    (asked_s,) = played.times("voice", code=14)
+    assert -2 < played.at(asked_s).true_speed_kmh <= -1
+    assert played.at(70).service_brake
+
+
 def test_an_answered_rollaway_is_not_braked():
     played = play(30, {"at_s": 10, "speed_kmh": 10, "over_s": 8})
     assert played.times("voice", code=14)
@@ -161,6 +182,35 @@ def test_the_brake_coefficient_is_measured(coefficient):
     assert [e["value"] for e in played.events("brake_coefficient")] == [
         pytest.approx(coefficient, abs=0.02)
     ]
+
+
+def test_a_light_fast_train_s_drag_is_not_credited_to_its_brakes():
+    free = {"at_s": 14, "traction": False}, {"at_s": 14, "speed_kmh": "free"}
+    braking = {"at_s": 15, "brake": "full"}, {"at_s": 27, "brake": "release"}
+    train = {"mass_t": 800, "axles": 60, "brake_coefficient": 0.4}
+    locomotive = {"algorithm": "emu", "v_max_kmh": 160}
+    played = play(40, *run_up(140), *free, *braking, train=train, locomotive=locomotive)
+    assert played.events("brake_coefficient")[0]["value"] == pytest.approx(0.4, abs=0.02)
+
+
+def test_starting_uphill_after_a_roll_back_blames_no_sensor():
+    played = play(40, {"at_s": 12, "traction": True}, route=on_a_hill(6))
+    assert played.at(16).true_speed_kmh < -1 < 1 < played.at(40).true_speed_kmh
+    assert not played.codes
+
+
+@pytest.mark.parametrize(
+    ("press", "before_m", "speed_kmh"), [("podtyag", 500, 15), (["os", "k20"], 290, 20)]
+)
+def test_a_button_pressed_under_saut_s_braking_still_gives_its_speed_at_the_target(
+    press, before_m, speed_kmh
+):
+    sections = [{"length_m": 300, "signal": "yellow"}, {"length_m": 1700, "signal": "red"}]
+    steps = {"at_s": 14, "speed_kmh": "free"}, {"at_m": 1925 - before_m, "press": press}
+    played = play(200, *run_up(50), *steps, driver="reckless", route={"sections": sections})
+    assert played.first(lambda s: s.position_m >= 1925 - before_m).service_brake
+    assert played.first(lambda s: s.position_m >= 1925).true_speed_kmh <= speed_kmh + 2
+    assert all(sample.epk_powered for sample in played.between(10))
 
 
 def test_a_braking_on_the_test_stand_measures_nothing():

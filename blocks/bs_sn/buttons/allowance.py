@@ -28,9 +28,10 @@ class Allowance:
         self._curve = s.curve()
         self._fall: Fall | None = None
         # A press must not drop Vp below the train's speed at a stroke (our reading).
-        from_kmh = min(s.permitted_kmh or 0.0, s.speed_kmh + ABOVE_ACTUAL_KMH)
-        if s.speed_kmh > speed_kmh and from_kmh > speed_kmh:
-            lead_m = max(lead_m, self._curve.distance_m(from_kmh, speed_kmh))
+        for present_kmh, prepared in ((s.unbraked_kmh, False), (s.permitted_kmh or 0.0, True)):
+            from_kmh = min(present_kmh, s.speed_kmh + ABOVE_ACTUAL_KMH)
+            if s.speed_kmh > speed_kmh and from_kmh > speed_kmh:
+                lead_m = max(lead_m, self._curve.distance_m(from_kmh, speed_kmh, prepared))
         self._reached_m = s.run_m + lead_m
 
     @property
