@@ -10,9 +10,9 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.common import Row, target
+from benchmarks.common import Row, in_turns, target
 
-SPEED_RUNS = 120
+SPEED_RUNS = 100
 MEMORY_RUNS = (1000, 10_000)
 _VERY_SHORT = {
     "explore": "random",
@@ -42,7 +42,11 @@ def _play(campaign: str, runs: int, jobs: int) -> tuple[float, float]:
 
 
 def measure(speed_runs: int = SPEED_RUNS, memory_runs: tuple[int, int] = MEMORY_RUNS) -> list[Row]:
-    one_s, two_s = (_play("random", speed_runs, jobs)[0] for jobs in (1, 2))
+    one_s, two_s = in_turns(
+        lambda: _play("random", speed_runs, 1)[0],
+        lambda: _play("random", speed_runs, 2)[0],
+        rounds=3,
+    )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "very-short.yaml"
         path.write_text(json.dumps(_VERY_SHORT), encoding="utf-8")

@@ -23,7 +23,7 @@ def measure() -> list[Row]:
                 host.wake([(name, Inbox(step, {"value": step})) for name in NAMES])
 
         timers = lambda: timed(steps) / STEPS, bare_step, peer_helics.step_s, peer_mosaik.step_s
-        ours_s, bare_s, helics_s, mosaik_s = in_turns(*timers, rounds=3)
+        ours_s, bare_s, helics_s, mosaik_s = in_turns(*timers, rounds=5)
     peers = (("HELICS", helics_s, 2), ("mosaik", mosaik_s, 5), ("the bare step", bare_s, 0.7))
     return [
         (

@@ -1,5 +1,6 @@
 """What a user waits for: help, the first frame, `verify`, and the wall clock in real time."""
 
+import compileall
 import json
 import tempfile
 from pathlib import Path
@@ -8,6 +9,9 @@ from benchmarks.common import Row, command_s, in_turns, target
 
 
 def measure() -> list[Row]:
+    # As pip does when it installs a wheel.
+    for package in ("sautk", "orchestrator", "blocks", "railway", "bus"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
 

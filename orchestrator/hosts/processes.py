@@ -1,10 +1,11 @@
-"""The host that runs each block as its own process, joined to the hub over loopback TCP.
+"""The host that runs each block as its own process, joined to the hub over a local socket.
 
 Each process is told a secret ZeroMQ routing id, so nothing else on the machine can pose as it, and
 a killed block's last message cannot be taken for its successor's.
 """
 
 import secrets
+import sys
 
 import zmq
 
@@ -14,10 +15,17 @@ from orchestrator.hosts.hub import Hub
 from orchestrator.options import Options
 
 
+def _local_endpoint() -> str:
+    """Linux's abstract sockets are quicker than loopback TCP, and leave no file after a kill."""
+    if sys.platform == "linux" and zmq.has("ipc"):
+        return f"ipc://@sautk-{secrets.token_hex(12)}"
+    return "tcp://127.0.0.1:*"
+
+
 class ProcessHost(Hub):
     def __init__(self, options: Options) -> None:
         super().__init__(options, foreign=options.replace)
-        self._socket.bind("tcp://127.0.0.1:*")
+        self._socket.bind(_local_endpoint())
         self._endpoint = self._socket.get_string(zmq.LAST_ENDPOINT)
         self._implementations: dict[str, str] = {}
         self._children: dict[str, children.Child] = {}

@@ -16,8 +16,8 @@ from bus.block import Block
 from orchestrator.hosts.loading import describe, load_class
 from orchestrator.hosts.tether import tether
 
-_EVENTS: Final = int(zmq.EVENTS)
-_READABLE: Final = int(zmq.POLLIN)
+_STAY_MS: Final = 3
+_MESSAGES_A_TURN: Final = 64
 _LAST_WORDS_MS: Final = 1000
 
 
@@ -26,6 +26,7 @@ class Worker:
         self._socket, self._name = socket, name
         self._block: Block | None = None
         socket.set(zmq.LINGER, _LAST_WORDS_MS)
+        socket.set(zmq.RCVTIMEO, _STAY_MS)
 
     def run(self, reference: str, watch: Callable[[], Awaitable[str]] | None = None) -> str:
         """Load the block, greet the hub and serve it, until it says stop or `watch` returns.
@@ -60,11 +61,20 @@ class Worker:
             loop.remove_reader(descriptor)
 
     def _drain(self) -> None:
-        """ZeroMQ's descriptor is edge-triggered, so read until nothing is left."""
+        """ZeroMQ's descriptor is edge-triggered, so read until nothing is left.
+
+        In a fast run the next wake-up follows at once, and a brief wait for it here costs less
+        than a turn of the event loop.
+        """
         socket, stopped = self._socket, self._stopped
         try:
-            while not stopped.done() and int(socket.get(_EVENTS)) & _READABLE:
-                fields = envelope.unpack(socket.recv())
+            for _ in range(_MESSAGES_A_TURN):
+                if stopped.done():
+                    return
+                try:
+                    fields = envelope.unpack(socket.recv())
+                except zmq.Again:
+                    return
                 if fields[0] == "wake" and self._block:
                     out = self._block.wake(envelope.read_inbox(fields))
                     socket.send(envelope.pack_outbox(fields[1], out))
@@ -72,6 +82,7 @@ class Worker:
                     self._block = self._cls(envelope.read_setup(fields))
                 elif fields[0] == "stop":
                     stopped.set_result(fields[1] and f"the hub stopped the block: {fields[1]}")
+            stopped.get_loop().call_soon(self._drain)
         except KeyboardInterrupt:
             raise
         except BaseException as error:

@@ -126,3 +126,9 @@ def test_block_kill_really_kills_and_gives_the_same_trace_in_both_modes():
     local = play(10, *steps)
     assert "01-01" in local.codes
     assert session.result["trace_sha256"] == local.result["trace_sha256"]
+
+
+def test_without_unix_sockets_blocks_join_over_loopback_tcp(monkeypatch):
+    monkeypatch.setattr("zmq.has", lambda capability: False)
+    one, many = (play(5, mode=mode).result for mode in ("inprocess", "processes"))
+    assert one["trace_sha256"] == many["trace_sha256"]
