@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import ExitStack, suppress
 
 import helics
 
@@ -11,17 +12,24 @@ FEDERATES = 8
 STEPS = 1000
 
 
+def _free_ports(count: int = 50) -> int:
+    """HELICS counts ports up from its first, so they must lie below those the system hands out."""
+    for first in range(23_400, 32_000, count):
+        with suppress(OSError), ExitStack() as stack:
+            for port in range(first, first + count):
+                stack.enter_context(socket.socket()).bind(("127.0.0.1", port))
+            return first
+    raise RuntimeError(f"no {count} free ports in a row")
+
+
 def step_s() -> float:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = str(probe.getsockname()[1])
+    port = str(_free_ports())
     flags = f"-f {FEDERATES} --local --port={port} --loglevel=error"
     broker = helics.helicsCreateBroker("zmq", "", flags)
     commands = ([sys.executable, "-m", __name__, str(n), port] for n in range(FEDERATES))
     federates = [subprocess.Popen(command, stdout=subprocess.PIPE) for command in commands]
     try:
-        return (
-            max(float(each.communicate(timeout=300)[0].split()[-1]) for each in federates) / STEPS
-        )
+        return max(float(each.communicate(timeout=60)[0].split()[-1]) for each in federates) / STEPS
     finally:
         for each in federates:
             each.kill()

@@ -11,6 +11,7 @@ from orchestrator.errors import InputError
 from orchestrator.recording import trace, writer
 from orchestrator.recording.batch import Event, Sample
 from orchestrator.recording.folder import kind_of
+from orchestrator.scenario.steps import MAX_DURATION_S
 
 
 def _converter(annotation: Any) -> Callable[[str], Any]:
@@ -54,7 +55,10 @@ class RunFolder:
             columns = [(header.index(n), c) for n, c in _CONVERTERS.items() if n in header]
             for row in rows:
                 try:
-                    yield Sample(*[convert(row[index]) for index, convert in columns])
+                    sample = Sample(*[convert(row[index]) for index, convert in columns])
+                    if not 0 <= sample.t_s <= MAX_DURATION_S:
+                        raise ValueError("not a time of any run")
+                    yield sample
                 except (ValueError, IndexError, TypeError):
                     self._warn(f"{file.name}:{rows.line_num}: a damaged row was skipped")
 

@@ -18,8 +18,8 @@ EXACT_CORNERS: Final = 6
 TICKS_PER_S: Final = 10
 _ROW_BYTES: Final = 80
 _CHUNK_ROWS: Final = 2000
-_BLANK: Final = 2**53
-"""Stands for no value, and for any that a page could not hold exactly."""
+_BLANK: Final = 2**31 - 1
+"""Stands for no value, and for any too great to store."""
 SCALES: Final = {
     "position_m": 10,
     "true_speed_kmh": 100,
@@ -56,7 +56,7 @@ class Curve:
 
     def __init__(self, scale: int, stretch: int) -> None:
         self._scale, self._stretch = scale, stretch
-        self.ticks, self._values = array("q"), array("q")
+        self.ticks, self._values = array("i"), array("i")
 
     def extend(self, ticks: Sequence[int], values: Sequence[float | None]) -> None:
         kept: Iterable[int] = range(len(values))

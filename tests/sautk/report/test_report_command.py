@@ -62,6 +62,14 @@ def test_a_killed_run_has_no_verdict_and_its_damage_is_named(show, folder):
     assert "Green ahead" in page.inner_text("#timeline")
 
 
+@pytest.mark.parametrize("time", ["nan", "1e12", "-1"])
+def test_a_sample_at_no_possible_time_is_skipped(folder, time):
+    samples = folder / "samples.csv"
+    samples.write_text(samples.read_text().replace("\n2.0,", f"\n{time},"))
+    write_report(folder)
+    assert b"samples.csv:22: a damaged row" in (folder / "report.html").read_bytes()
+
+
 def test_a_folder_with_nothing_recorded_still_gives_a_page(show, tmp_path):
     write_report(claim(tmp_path, "run", "run"))
     assert "samples.csv: no such file" in words(show(tmp_path).locator("#notes"))
