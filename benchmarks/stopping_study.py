@@ -113,9 +113,10 @@ def main() -> int:
     points = [(s.case.coefficient, s.case.speed_kmh, s.past_target_m, s.epk_dropped) for s in stops]
     plot = Path(__file__).parents[1] / "docs" / "images" / "stopping.svg"
     plot.write_text(draw(points, WINDOW_M, SETBACK_M), encoding="utf-8")
-    missed = [each for each in stops if not each.held]
-    print(*missed, sep="\n", file=sys.stderr)
-    return any(each.case.coefficient >= ASSUMED for each in missed)
+    missed = [each for each in stops if each.case.coefficient >= ASSUMED and not each.held]
+    for each in missed:
+        print(each, file=sys.stderr)
+    return bool(missed)
 
 
 if __name__ == "__main__":

@@ -90,6 +90,7 @@ hazards:  # docs/hazards.md explains each
     with: {message: [PU_MAIN_ON, PU_TELEGRAM_LOW, PU_TELEGRAM_HIGH]}
     reason: *blind
   - {check: [passed_red, overspeed], fault: block.restart, with: {block: bs_sn}, reason: *blind}
+  - {check: overspeed, fault: supply.lost, reason: A restart forgets the limits until the next generator}
   - {check: passed_red, fault: valve.dead, reason: &late "With no service brake, the EPK acts too late"}
   - check: passed_red
     fault: pressure.disconnected
