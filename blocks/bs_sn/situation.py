@@ -47,7 +47,6 @@ class Situation:
     """As the curves use it."""
     preparation: curves.Preparation = curves.FREIGHT
     freight: bool = True
-    first_step_mpa: float = 0.0
     gradient_permille: float = 0.0
     train_length_m: float = 0.0
 

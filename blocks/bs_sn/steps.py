@@ -14,6 +14,8 @@ from blocks.bs_sn.curves import Target
 from blocks.bs_sn.situation import Situation
 from bus.timebase import SECOND, Persistence
 
+FREIGHT_STEP_MPA: Final = 0.065
+PASSENGER_STEP_MPA: Final = 0.04
 FULL_SERVICE_MPA: Final = 0.15
 FURTHER_STEP_MPA: Final = 0.01
 DISCHARGE_LEAD_MPA: Final = 0.004
@@ -52,7 +54,8 @@ class Steps:
         if not braking:
             self._ordered_mpa, self._began_ns = 0.0, s.now_ns
             return Valves.REST
-        self._ordered_mpa = max(self._ordered_mpa, s.first_step_mpa)
+        first_step_mpa = FREIGHT_STEP_MPA if s.freight else PASSENGER_STEP_MPA
+        self._ordered_mpa = max(self._ordered_mpa, first_step_mpa)
         if s.speed_kmh:
             self._deepen(targets)
         if s.ept:

@@ -33,15 +33,15 @@ class Supervision:
 
     def update(self, targets: list[Target]) -> None:
         s = self._s
-        permitted_kmh, whole_kmh, stop_m = self.work_out(targets)
+        permitted_kmh, stop_m = self.work_out(targets)
         if s.switch_saut:
             at_target = stop_m is not None and stop_m < AT_TARGET_M
-            self._judge(s.speed_kmh - permitted_kmh + _RESOLUTION_KMH, whole_kmh, at_target)
+            self._judge(s.speed_kmh - permitted_kmh + _RESOLUTION_KMH, at_target)
         else:
             self.rest()
 
-    def work_out(self, targets: list[Target]) -> tuple[float, float, float | None]:
-        """Vp; Vp with the whole preparation time; and how far off the stop is, if one governs."""
+    def work_out(self, targets: list[Target]) -> tuple[float, float | None]:
+        """Vp, and how far off the stop is, if one governs."""
         s = self._s
         whole_kmh, stop_m = s.v_max_kmh, None
         self.target_kmh = whole_kmh
@@ -56,9 +56,9 @@ class Supervision:
             prepared = (curve.speed_kmh(d, to, prepared=True) for d, to, curve in targets)
             permitted_kmh = min(s.permitted_kmh, s.v_max_kmh, *prepared)
         s.permitted_kmh, s.unbraked_kmh = permitted_kmh, whole_kmh
-        return permitted_kmh, whole_kmh, stop_m
+        return permitted_kmh, stop_m
 
-    def _judge(self, over_kmh: float, whole_kmh: float, at_target: bool) -> None:
+    def _judge(self, over_kmh: float, at_target: bool) -> None:
         s = self._s
         if not s.controller or over_kmh < VOICE_KMH - HYSTERESIS_KMH:
             self._warned = False
@@ -68,7 +68,7 @@ class Supervision:
         if over_kmh >= BRAKE_KMH or (s.speed_kmh > 0 and not s.permitted_kmh):
             self.braking = True
         elif self.braking and not at_target:
-            self.braking = s.speed_kmh > whole_kmh + RELEASE_KMH + _RESOLUTION_KMH
+            self.braking = s.speed_kmh > s.unbraked_kmh + RELEASE_KMH + _RESOLUTION_KMH
         self.emergency = over_kmh >= (BRAKE_KMH if self.emergency else EPK_KMH)
         # A train that SAUT's step has stopped gets traction back once its brakes are released.
         self._holding = self.braking or (self._holding and (s.cylinder_mpa or 0) >= EMPTY_MPA)

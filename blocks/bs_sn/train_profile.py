@@ -12,8 +12,6 @@ SINGLE_COEFFICIENT: Final = 0.26
 SINGLE_KMH: Final = 100
 BEST_COEFFICIENT: Final = 0.6
 """No curve counts on more: composite shoes measure high at speed, then fall behind (ours)."""
-FREIGHT_STEP_MPA: Final = 0.065
-PASSENGER_STEP_MPA: Final = 0.04
 UNKNOWN_LENGTH_M: Final = 1000
 
 
@@ -50,7 +48,6 @@ class TrainProfile:
         s.freight = algorithm == Algorithm.FREIGHT or (
             algorithm == Algorithm.MIXED and not self.single
         )
-        s.first_step_mpa = FREIGHT_STEP_MPA if s.freight else PASSENGER_STEP_MPA
         level_s, slope_s = self._preparation()
         s.preparation = curves.Preparation(level_s + whistle_s, slope_s)
 
