@@ -13,8 +13,8 @@ from uuid import uuid4
 from bus.can_frame import BIT_NS, EXTENDED, Frame, frame_bits
 from bus.timebase import CYCLE_NS, SECOND
 from orchestrator.bench.bridge import Bridge
-from orchestrator.bench.extras import cause_of, needing
 from orchestrator.errors import InputError
+from orchestrator.extras import cause_of, needing
 from orchestrator.recording.batch import Batch
 from orchestrator.rig import Rig
 from orchestrator.session import Session

@@ -17,8 +17,8 @@ from itertools import groupby
 from typing import Any, Final
 
 from bus.rs485 import ADDRESS_BIT, BAUD, Chars
-from orchestrator.bench.extras import cause_of, needing
 from orchestrator.errors import InputError
+from orchestrator.extras import cause_of, needing
 
 with needing("serial"):
     import serial

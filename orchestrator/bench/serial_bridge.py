@@ -16,8 +16,8 @@ from bus import rs485
 from bus.line import ODOMETER_ADDRESS
 from bus.rs485 import DATA, WRITE, Chars
 from orchestrator.bench.bridge import Bridge
-from orchestrator.bench.extras import cause_of
 from orchestrator.bench.nine_bit import CONGESTED, open_port
+from orchestrator.extras import cause_of
 from orchestrator.recording.batch import Batch
 from orchestrator.rig import Rig
 

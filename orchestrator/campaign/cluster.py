@@ -15,6 +15,7 @@ from orchestrator.campaign.crew import ATTEMPTS, DIED, Crew
 from orchestrator.campaign.job import Job, Outcome
 from orchestrator.campaign.pool import POLL_S, Jobs, Outcomes
 from orchestrator.errors import InputError, RigError
+from orchestrator.extras import needing
 from orchestrator.hosts.loading import describe
 
 CONNECT_S: Final = 10
@@ -70,12 +71,8 @@ def connect(address: str) -> Iterator[Any]:
     parts = re.fullmatch(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):([0-9]{1,5})", address)
     if not parts or int(parts[4]) > 65_535:
         raise InputError(f"--scheduler {address}: write tcp://HOST:PORT")
-    try:
+    with needing("cluster"):
         import distributed
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask: pip install '.[cluster]' in the folder of sautk's source"
-        ) from None
     open_client: Any = distributed.Client
     with _unlogged():
         try:

@@ -13,8 +13,8 @@ from typing import Any, Final
 import can
 from can.io.generic import TextIOMessageReader
 
-from orchestrator.bench.extras import cause_of
 from orchestrator.errors import InputError
+from orchestrator.extras import cause_of
 from sautk._decode.lines import Damages, format_of, numbered_lines, open_bytes
 from sautk._decode.meaning import CapturedFrame
 

@@ -7,8 +7,8 @@ from typing import Any, Final
 
 from bus.records import FormatError
 from bus.timebase import to_ns
-from orchestrator.bench.extras import cause_of, needing
 from orchestrator.errors import InputError
+from orchestrator.extras import cause_of, needing
 from orchestrator.recording import trace
 from orchestrator.recording.reader import RunFolder
 from sautk._decode import wireshark

@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Final
 
-from orchestrator.bench.extras import needing
 from orchestrator.errors import InputError
+from orchestrator.extras import needing
 from orchestrator.recording import writer
 from orchestrator.recording.folder import kind_of, writing
 from orchestrator.recording.reader import RunFolder

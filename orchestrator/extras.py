@@ -1,4 +1,4 @@
-"""The optional libraries of the bench and of the file formats."""
+"""The optional libraries of the bench, the file formats and the cluster."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
