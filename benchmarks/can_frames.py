@@ -6,7 +6,7 @@ from random import Random
 import can
 
 from benchmarks.common import Row, in_turns, target, timed
-from bus.can_bus import CanBus
+from bus.can.line import CanBus
 from bus.timebase import CYCLE_NS
 
 LISTENERS = 8

@@ -5,7 +5,7 @@ from contextlib import closing
 from benchmarks import bare, peer_helics, peer_mosaik
 from benchmarks.common import Row, in_turns, target, timed
 from bus.block import Inbox, Setup
-from orchestrator.hosts.processes import ProcessHost
+from orchestrator.hosts.spawned.host import ProcessHost
 from orchestrator.options import Options
 
 STEPS = 2000

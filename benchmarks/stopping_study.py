@@ -13,10 +13,10 @@ from typing import NamedTuple
 from benchmarks.stopping_plot import draw
 from bus.timebase import SECOND
 from orchestrator.options import Options
-from orchestrator.parallel import map_on_cores
 from orchestrator.recording.batch import Collector
 from orchestrator.scenario.loader import scenario_from
 from orchestrator.session import Session
+from orchestrator.suites.parallel import map_on_cores
 
 SPEEDS_KMH = (20, 40, 60, 80, 120, 160)
 GRADIENTS = (-12, -6, 0, 8)

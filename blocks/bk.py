@@ -6,11 +6,11 @@ traction and brakes. Losing the master's commands does the same.
 
 from typing import Final
 
-from bus import ports
 from bus.block import Inbox, Outbox, Setup
+from bus.rs485 import ports
 from bus.slave import Slave
 from bus.timebase import MS, Persistence
-from bus.wires import RELAYS
+from bus.wiring.wires import RELAYS
 
 FAIL_SAFE: Final = ports.BkCommands(cut_traction=True, lap=True, brake=True)
 READBACK_NS: Final = 500 * MS

@@ -3,8 +3,8 @@
 The contact is our reading of table В.1, function 3. It opens when the master's word goes stale.
 """
 
-from bus import ports
 from bus.block import Inbox, Outbox, Setup
+from bus.rs485 import ports
 from bus.slave import Slave
 
 

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from bus import ports
 from bus.block import Inbox, Outbox
+from bus.rs485 import ports
 from bus.slave import Slave
 
 _PORTS: Final = {

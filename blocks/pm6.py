@@ -1,7 +1,7 @@
 """PM6 (ПМ6-САУТ-ЦМ/485, clause 2.3): the older display, with three figures and a release lamp."""
 
-from bus import ports
 from bus.block import Inbox, Outbox, Setup
+from bus.rs485 import ports
 from bus.slave import Slave
 
 

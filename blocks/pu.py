@@ -6,12 +6,13 @@ counts the edges of the loop tones and says how long ago each came; BS-SN turns 
 
 from typing import Any, Final
 
-from bus import ports, telegram
 from bus.block import Inbox, Outbox, Setup
-from bus.images import read_rows
+from bus.memory.images import read_rows
+from bus.rs485 import ports
 from bus.slave import Slave
 from bus.timebase import SECOND
-from bus.wires import SENSOR_V_PER_MPA, SENSOR_ZERO_V
+from bus.wiring import telegram
+from bus.wiring.wires import SENSOR_V_PER_MPA, SENSOR_ZERO_V
 
 SENSOR_MISSING_BELOW_V: Final = 0.25
 OLDEST_AGE_NS: Final = 7 * SECOND

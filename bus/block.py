@@ -8,8 +8,8 @@ in its memory chips outlives a power cycle.
 from dataclasses import dataclass, field
 from typing import Any
 
-from bus.can_frame import Frame
-from bus.rs485 import Chars, Poll
+from bus.can.frame import Frame
+from bus.rs485.characters import Chars, Poll
 from bus.timebase import CYCLE_NS
 
 

@@ -3,9 +3,9 @@
 from functools import lru_cache
 from typing import Any, Final
 
-from bus import ports, rs485
 from bus.block import Block, Inbox, Outbox, Setup
-from bus.images import PAGE_BYTES
+from bus.memory.images import PAGE_BYTES
+from bus.rs485 import characters, ports
 from bus.timebase import MS
 
 SERVICE_TIMEOUT_NS: Final = 500 * MS
@@ -15,9 +15,9 @@ COMMAND_TIMEOUT_NS: Final = 1000 * MS
 
 
 @lru_cache(maxsize=1024)
-def _read_write(chars: rs485.Chars) -> tuple[int, type[Any], Any]:
+def _read_write(chars: characters.Chars) -> tuple[int, type[Any], Any]:
     """The address, and the message with its class; None if it is not a word for a known port."""
-    register, _, word = rs485.parse(chars) or (0, 0, None)
+    register, _, word = characters.parse(chars) or (0, 0, None)
     message = None if word is None else ports.decode(register, word)
     return register >> 4, type(message), message
 
@@ -68,7 +68,7 @@ class Slave(Block):
 
     def _serve(self) -> None:
         for address, (heard_ns, command) in list(self._service.items()):
-            registers = [rs485.register(address, number) for number in range(4)]
+            registers = [characters.register(address, number) for number in range(4)]
             asked = command.identity or command.eeprom
             if not asked or self._now_ns - heard_ns >= SERVICE_TIMEOUT_NS:
                 del self._service[address]

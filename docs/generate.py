@@ -12,10 +12,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bus import can_messages, ports
+from bus.can import messages as can_messages
 from bus.fields import Field, Layout
-from bus.units import UNITS
-from bus.wires import WIRES
+from bus.rs485 import ports
+from bus.wiring.units import UNITS
+from bus.wiring.wires import WIRES
 from orchestrator import codes
 from orchestrator.faults import FAULTS
 from orchestrator.files.bundled import bundled
@@ -24,9 +25,9 @@ from orchestrator.scenario import expectations
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import Step
-from orchestrator.verify.causes import causes_of
+from orchestrator.suites.verify.causes import causes_of
 from railway import route, settings
-from railway.schema import Model
+from railway.user_input.schema import Model
 from sautk._listings import parameters
 
 DOCS = Path(__file__).parent

@@ -7,8 +7,8 @@ The codes and their meanings are the manual's; deadlines and reactions are our r
 from collections.abc import Iterator
 from typing import Any, Final, NamedTuple
 
-from orchestrator.scenario.names import read_code
-from railway.spelling import hint
+from orchestrator.names import read_code
+from railway.user_input.spelling import hint
 
 DEVICES: Final = {
     1: ("BS-DPS", "БС-ДПС"),

@@ -7,17 +7,17 @@ from types import TracebackType
 from typing import Any, Final, Self
 
 from bus.timebase import SECOND
-from orchestrator.checks import checks_for
-from orchestrator.checks.base import FAIL
+from orchestrator.engine.emulator import Emulator
+from orchestrator.engine.pacing import BEHIND_S, Pacer
 from orchestrator.errors import RigError
 from orchestrator.hosts.choice import implementations, make_host
 from orchestrator.options import Options
-from orchestrator.pacing import BEHIND_S, Pacer
 from orchestrator.recording import writer
 from orchestrator.recording.batch import Batch, Observer
 from orchestrator.recording.folder import write_json, write_whole
 from orchestrator.recording.trace import Digest
-from orchestrator.rig import Rig
+from orchestrator.rules import checks_for
+from orchestrator.rules.base import FAIL
 from orchestrator.scenario.loader import dump_scenario
 from orchestrator.scenario.model import Scenario
 
@@ -36,7 +36,7 @@ class Attachment(Observer):
     def observe(self, batch: Batch) -> None:
         pass
 
-    def before_cycle(self, rig: Rig) -> None:
+    def before_cycle(self, rig: Emulator) -> None:
         pass
 
     def close(self) -> None:
@@ -72,7 +72,7 @@ class Session(Observer):
                 stack.callback(attachment.close)
             self._host = make_host(self.options)
             stack.callback(self._host.close)
-            self.rig = Rig(self.scenario, self._host, self._observers)
+            self.rig = Emulator(self.scenario, self._host, self._observers)
             stack.push(self._conclude)
             try:
                 self._host.launch(implementations(self.scenario.locomotive, self.options))

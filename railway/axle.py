@@ -2,9 +2,9 @@
 
 from math import floor, pi
 
-from bus.harness import Harness
 from bus.timebase import CYCLE_NS
-from bus.wires import PULSES_PER_TURN
+from bus.wiring.harness import Harness
+from bus.wiring.wires import PULSES_PER_TURN
 
 
 class Axle:

@@ -3,9 +3,9 @@
 from operator import itemgetter
 from typing import Any, Final
 
-from bus.harness import Harness
 from bus.timebase import MS
-from bus.wires import RELAYS, WIRES, in_cab
+from bus.wiring.harness import Harness
+from bus.wiring.wires import RELAYS, WIRES, in_cab
 
 PRESS_NS: Final = 500 * MS
 STAGGER_NS: Final = 200 * MS

@@ -4,11 +4,11 @@ from math import cos, radians
 from random import Random
 from typing import Final
 
-from bus import can_messages as can
-from bus.can_frame import Frame
-from bus.harness import Harness
+from bus.can import messages as can
+from bus.can.frame import Frame
 from bus.timebase import SECOND
-from bus.wires import JUMPERS_RIGHT, in_cab
+from bus.wiring.harness import Harness
+from bus.wiring.wires import JUMPERS_RIGHT, in_cab
 from railway.settings import Locomotive
 
 ORIGIN_RAD: Final = radians(56.8), radians(60.6)

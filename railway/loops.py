@@ -2,9 +2,9 @@
 
 from typing import Any, Final, NamedTuple
 
-from bus import telegram
-from bus.telegram import GeneratorKind, SignalKind, Telegram
 from bus.timebase import CYCLE_NS
+from bus.wiring import telegram
+from bus.wiring.telegram import GeneratorKind, SignalKind, Telegram
 from railway.track import Span, Track
 
 CODED_LOOP_M: Final = 10

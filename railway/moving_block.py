@@ -1,7 +1,7 @@
 """A moving-block line: the train ahead, and the ALS-EN telegram in the rails."""
 
-from bus import als_en
 from bus.timebase import CYCLE_S
+from bus.wiring import als_en
 from railway.route import TrainAhead
 from railway.track import Span, Track
 

@@ -4,9 +4,9 @@ from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
-from bus.telegram import AB_GRADIENT_OFFSET
-from railway.schema import Flag, Misplaced, Model, Number, Spelled, Text, Whole
+from bus.wiring.telegram import AB_GRADIENT_OFFSET
 from railway.settings import Speed
+from railway.user_input.schema import Flag, Misplaced, Model, Number, Spelled, Text, Whole
 
 SHORTEST_SECTION_M: Final = 187
 """Clause 1.1.1."""

@@ -4,9 +4,9 @@ from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
-from bus.profiles import PROFILES
-from railway.schema import Flag, Misplaced, Model, Number, Spelled, Whole, one_of
-from railway.spelling import Vocabulary
+from bus.wiring.profiles import PROFILES
+from railway.user_input.schema import Flag, Misplaced, Model, Number, Spelled, Whole, one_of
+from railway.user_input.spelling import Vocabulary
 
 Speed = Annotated[Whole, Field(ge=5, le=200)]
 Cab = Annotated[Literal[1, 2], Spelled("cab")]

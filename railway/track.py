@@ -4,7 +4,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from typing import Any, Final
 
-from bus.database import LimitRow
+from bus.memory.database import LimitRow
 from bus.signals import RailCode, Transmitter
 from railway.route import Route, Section
 

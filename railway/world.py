@@ -5,11 +5,11 @@ from operator import itemgetter
 from random import Random
 from typing import Final
 
-from bus.harness import Harness
-from bus.profiles import PROFILES
 from bus.signals import RailCode, Transmitter
 from bus.timebase import CYCLE_NS, SECOND
-from bus.wires import PULSE_WIRES, RELAYS, SENSOR_V_PER_MPA, SENSOR_ZERO_V, in_cab
+from bus.wiring.harness import Harness
+from bus.wiring.profiles import PROFILES
+from bus.wiring.wires import PULSE_WIRES, RELAYS, SENSOR_V_PER_MPA, SENSOR_ZERO_V, in_cab
 from railway.axle import Axle
 from railway.brakes import Brakes
 from railway.cab import Cab

@@ -15,7 +15,7 @@ from orchestrator.recording.reader import RunFolder
 from orchestrator.scenario.loader import load_scenario, scenario_from
 from orchestrator.scenario.model import MAX_SEED, Scenario
 from orchestrator.session import run_scenario
-from railway.spelling import hint
+from railway.user_input.spelling import hint
 
 ScenarioSource = str | PathLike[str] | Mapping[str, Any]
 

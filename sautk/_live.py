@@ -16,12 +16,11 @@ from bus.timebase import SECOND, next_cycle_ns, to_ns
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
 from orchestrator.hosts.choice import check_options
-from orchestrator.recording.batch import Batch, Collector, Observer
+from orchestrator.names import read_code
+from orchestrator.recording.batch import MAX_DURATION_S, Batch, Collector, Observer
 from orchestrator.recording.folder import claim
-from orchestrator.scenario.names import read_code
-from orchestrator.scenario.steps import MAX_DURATION_S
 from orchestrator.session import Session
-from railway.schema import Misplaced
+from railway.user_input.schema import Misplaced
 from sautk import _waits
 from sautk._api import Result, ScenarioSource, options_for, prepare
 from sautk._decode.meaning import Decoder

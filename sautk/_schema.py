@@ -5,7 +5,7 @@ from typing import Any
 from orchestrator.faults import FAULTS
 from orchestrator.scenario.model import Scenario
 from railway.route import Route
-from railway.schema import Model
+from railway.user_input.schema import Model
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 _NOT_OF_ONE_ITEM = ("title", "description", "default")
@@ -15,7 +15,7 @@ def schema_of(kind: str) -> dict[str, Any]:
     """It lists the plain spellings; the reader also takes any letter case and look-alikes."""
     models: dict[str, type[Model]] = {"scenario": Scenario, "route": Route}
     if kind == "campaign":
-        from orchestrator.campaign.model import Campaign
+        from orchestrator.suites.campaign.model import Campaign
 
         models[kind] = Campaign
     schema = models[kind].model_json_schema()

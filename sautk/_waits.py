@@ -7,7 +7,7 @@ from orchestrator.errors import InputError
 from orchestrator.recording.batch import EVENT_KINDS, Batch
 from orchestrator.recording.narrative import pairs
 from orchestrator.recording.trace import CanFrame, LineFrame
-from railway.spelling import hint, shown
+from railway.user_input.spelling import hint, shown
 from sautk._decode.meaning import LAYOUTS, Record
 
 Found = dict[str, Any] | None

@@ -4,12 +4,12 @@ from collections import deque
 from typing import Final
 
 from blocks.bs_dps.sensor import Sensor
-from bus import ports
 from bus.block import Inbox, Outbox, Setup
-from bus.images import Constants
+from bus.memory.images import Constants
+from bus.rs485 import ports
 from bus.slave import Slave
 from bus.timebase import MS, SECOND, Persistence
-from bus.wires import PULSE_WIRES
+from bus.wiring.wires import PULSE_WIRES
 
 SILENT_NS: Final = 500 * MS
 SILENT_BESIDE_KMH: Final = 3.0

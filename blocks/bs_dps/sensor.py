@@ -4,7 +4,7 @@ from math import pi
 from typing import Final
 
 from bus.timebase import MS, SECOND
-from bus.wires import PULSES_PER_TURN
+from bus.wiring.wires import PULSES_PER_TURN
 
 STANDSTILL_NS: Final = 1640 * MS
 MEASUREMENT_NS: Final = 500 * MS

@@ -3,9 +3,9 @@
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from bus import can_messages as can
-from bus.can_frame import Frame
-from bus.code_list import CodeSender
+from bus.can import messages as can
+from bus.can.frame import Frame
+from bus.rs485.code_list import CodeSender
 from bus.timebase import MS, SECOND, Period
 
 if TYPE_CHECKING:

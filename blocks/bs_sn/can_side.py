@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from blocks.bs_sn.situation import Situation
-from bus import can_messages as can
-from bus.can_frame import Frame
+from bus.can import messages as can
+from bus.can.frame import Frame
 from bus.signals import Aspect, Transmitter
 from bus.timebase import MS
 

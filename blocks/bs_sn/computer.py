@@ -19,14 +19,14 @@ from blocks.bs_sn.situation import Situation
 from blocks.bs_sn.steps import Valves
 from blocks.bs_sn.systems import RULE_SETS
 from blocks.bs_sn.train_profile import TrainProfile
-from bus import can_messages as can
-from bus import ports
 from bus.block import Block, Inbox, Outbox, Setup
-from bus.database import Database
-from bus.images import Constants, seal, unseal
-from bus.profiles import PROFILES
-from bus.rs485 import Poll
-from bus.units import FITTINGS
+from bus.can import messages as can
+from bus.memory.database import Database
+from bus.memory.images import Constants, seal, unseal
+from bus.rs485 import ports
+from bus.rs485.characters import Poll
+from bus.wiring.profiles import PROFILES
+from bus.wiring.units import FITTINGS
 
 _BS_DPS: Final = ports.BS_DPS[0]
 _BS_PORT: Final = ports.BS_PORT[0]

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import Final
 
 from blocks.bs_sn.polling import Device, Poller
-from bus import ports
-from bus.images import Identity
+from bus.memory.images import Identity
+from bus.rs485 import ports
 
 CALIBRATION_FROM_VERSION: Final = 18
 HALF_SETS_APART_MPA: Final = 0.032

@@ -8,11 +8,11 @@ from blocks.bs_sn.odometry import Odometry
 from blocks.bs_sn.polling import Device, Poller
 from blocks.bs_sn.self_test import Heartbeat, LineErrors, Memories
 from blocks.bs_sn.situation import Situation
-from bus import ports
-from bus.images import Identity
+from bus.memory.images import Identity
+from bus.rs485 import ports
 from bus.signals import Code
 from bus.timebase import MS, SECOND, Period
-from bus.units import AT_ADDRESS
+from bus.wiring.units import AT_ADDRESS
 
 SURVEY_NS: Final = 500 * MS
 """A running error must be found in two surveys on end, this far apart (ours)."""

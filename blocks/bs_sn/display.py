@@ -3,9 +3,9 @@
 from typing import Final
 
 from blocks.bs_sn.situation import Situation
-from bus import ports
-from bus.code_list import CodeSender
-from bus.rs485 import Poll
+from bus.rs485 import ports
+from bus.rs485.characters import Poll
+from bus.rs485.code_list import CodeSender
 from bus.signals import Code
 from bus.timebase import CYCLE_S, MS
 

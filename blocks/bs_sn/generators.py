@@ -6,10 +6,11 @@ from typing import Final, NamedTuple
 from blocks.bs_sn.odometry import Odometry
 from blocks.bs_sn.polling import Poller
 from blocks.bs_sn.situation import Situation
-from bus import ports, telegram
-from bus.rs485 import Poll
-from bus.telegram import GeneratorKind, Telegram
+from bus.rs485 import ports
+from bus.rs485.characters import Poll
 from bus.timebase import CYCLE_NS, to_ns
+from bus.wiring import telegram
+from bus.wiring.telegram import GeneratorKind, Telegram
 
 LONGEST_LOOP_M: Final = 1000
 INNER_LOOP_WITHIN_M: Final = 30

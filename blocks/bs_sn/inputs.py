@@ -4,7 +4,7 @@ from typing import Final
 
 from blocks.bs_sn.polling import Poller
 from blocks.bs_sn.situation import Situation
-from bus import ports
+from bus.rs485 import ports
 
 _DD_I: Final = ports.DD_I[0]
 

@@ -12,8 +12,8 @@ from typing import Final
 from blocks.bs_sn.curves import Fall, Target
 from blocks.bs_sn.sections import Sections
 from blocks.bs_sn.situation import Situation
-from bus.can_messages import GroundLimit, GroundLimitAck
-from bus.database import LimitRow
+from bus.can.messages import GroundLimit, GroundLimitAck
+from bus.memory.database import LimitRow
 from bus.signals import Aspect
 
 HORIZON_M: Final = 12_000

@@ -9,7 +9,7 @@ from typing import Final
 
 from blocks.bs_sn.polling import Poller
 from blocks.bs_sn.situation import Situation
-from bus import ports
+from bus.rs485 import ports
 from bus.timebase import CYCLE_NS, CYCLE_S, SECOND, Persistence
 
 WRONG_WAY_NS: Final = 2 * SECOND

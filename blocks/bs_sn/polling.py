@@ -7,11 +7,11 @@ read every cycle. Its link is lost when any port that it owes has gone unanswere
 from collections.abc import Generator
 from typing import Any, Final
 
-from bus import ports, rs485
-from bus.images import CONSTANTS_PAGES, Constants, Identity
-from bus.rs485 import Chars, Poll
+from bus.memory.images import CONSTANTS_PAGES, Constants, Identity
+from bus.rs485 import characters, ports
+from bus.rs485.characters import Chars, Poll
 from bus.timebase import MS
-from bus.units import AT_ADDRESS
+from bus.wiring.units import AT_ADDRESS
 
 LINK_TIMEOUT_NS: Final = 1000 * MS
 READ_ATTEMPTS: Final = 2
@@ -80,7 +80,7 @@ class Device:
 
     def _page(self, command: ports.Command, reads: list[Poll] | None = None) -> Dialogue:
         """Eight bytes, taken once the command has been given in three answered cycles running."""
-        reads = reads or [(rs485.register(self.address, number), None) for number in range(4)]
+        reads = reads or [(characters.register(self.address, number), None) for number in range(4)]
         words: dict[int, int] = {}
         answered_cycles = 0
         while True:
@@ -118,7 +118,7 @@ class Poller:
     def hear(self, now_ns: int, transactions: list[Chars]) -> None:
         replies: dict[int, int] = {}
         errors, odometer = 0, None
-        for fields in map(rs485.parse, transactions):
+        for fields in map(characters.parse, transactions):
             if fields:
                 register, odometer, word = fields
                 if word is not None:

@@ -19,9 +19,9 @@ from blocks.bs_sn.situation import Situation
 from blocks.bs_sn.steps import Steps, Valves
 from blocks.bs_sn.supervision import Supervision
 from blocks.bs_sn.vigilance import Rollaway, Vigilance
-from bus.can_messages import HotBox
-from bus.database import Database
-from bus.ports import PuPanel
+from bus.can.messages import HotBox
+from bus.memory.database import Database
+from bus.rs485.ports import PuPanel
 from bus.signals import Aspect, Transmitter
 
 BUFFER_CLEARANCE_M: Final = 10

@@ -6,12 +6,13 @@ from typing import Any, Final
 
 from blocks.bs_sn.self_test import Heartbeat
 from blocks.bs_sn.situation import Situation
-from bus import can_messages as can
-from bus import cassette, ports
 from bus.block import Inbox, Outbox
+from bus.can import messages as can
+from bus.memory import cassette
+from bus.rs485 import ports
 from bus.signals import ASPECT_NAMES
 from bus.timebase import SECOND, Period
-from bus.wires import JUMPERS_RIGHT
+from bus.wiring.wires import JUMPERS_RIGHT
 
 JOURNAL_RECORDS: Final = 256
 """BS-SN's own memory keeps this many of the latest records."""

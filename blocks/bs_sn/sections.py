@@ -11,8 +11,8 @@ from typing import Final
 
 from blocks.bs_sn.generators import Reading
 from blocks.bs_sn.situation import Situation
-from bus.database import Database
-from bus.telegram import GeneratorKind
+from bus.memory.database import Database
+from bus.wiring.telegram import GeneratorKind
 
 LOOK_AHEAD: Final = 2
 """Sections beyond the present one that an aspect can speak for."""

@@ -3,7 +3,7 @@
 from collections import deque
 from typing import Final
 
-from bus.images import is_sound
+from bus.memory.images import is_sound
 from bus.timebase import SECOND, Period, Persistence
 
 LINE_ERRORS_A_MINUTE: Final = 30

@@ -4,8 +4,8 @@ from typing import Final
 
 from blocks.bs_sn import curves
 from blocks.bs_sn.situation import Situation
-from bus.can_messages import TrainData
-from bus.images import Algorithm, Constants
+from bus.can.messages import TrainData
+from bus.memory.images import Algorithm, Constants
 
 INITIAL_COEFFICIENT: Final = 0.33
 SINGLE_COEFFICIENT: Final = 0.26

@@ -5,9 +5,9 @@ from typing import Any, Final
 from blocks.dksv_m.als_rules import AlsRules
 from blocks.dksv_m.decoder import Decoder
 from blocks.dksv_m.mss import Mss
-from bus import can_messages as can
 from bus.block import Block, Inbox, Outbox, Setup
-from bus.images import unseal
+from bus.can import messages as can
+from bus.memory.images import unseal
 from bus.signals import ASPECT_NAMES, Aspect, RailCode
 from bus.timebase import MS, SECOND, Period
 

@@ -5,11 +5,11 @@ The numbers in brackets are the paragraphs of the moving-block proposal.
 
 from typing import Final
 
-from bus import als_en
-from bus import can_messages as can
 from bus.block import Inbox, Outbox
+from bus.can import messages as can
 from bus.signals import PERMISSIVE, Aspect
 from bus.timebase import MS, Period
+from bus.wiring import als_en
 
 LOST_NS: Final = 2000 * MS
 """Without a telegram for this long, it falls back to ALSN (ours)."""

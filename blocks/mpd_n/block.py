@@ -4,14 +4,14 @@ from math import degrees
 from typing import Any, Final
 
 from blocks.mpd_n.limits import HeldLimits
-from bus import can_messages as can
 from bus.block import Block, Inbox, Outbox, Setup
-from bus.can_frame import Frame
-from bus.code_list import CodeCollector
-from bus.images import seal, unseal
-from bus.satellite import Receiver
+from bus.can import messages as can
+from bus.can.frame import Frame
+from bus.memory.images import seal, unseal
+from bus.rs485.code_list import CodeCollector
 from bus.signals import ASPECT_NAMES
 from bus.timebase import MS, SECOND, Period
+from bus.wiring.satellite import Receiver
 
 STALE_NS: Final = 2500 * MS
 """What was heard on CAN longer ago than this is not reported (ours)."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Final
 
-from bus.can_messages import GroundLimit, GroundLimitAck
+from bus.can.messages import GroundLimit, GroundLimitAck
 from bus.timebase import SECOND
 
 REPEAT_NS: Final = SECOND

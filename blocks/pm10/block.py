@@ -3,16 +3,16 @@
 from typing import Any, Final
 
 from blocks.pm10.keypad import Keypad
-from bus import can_messages as can
-from bus import ports
 from bus.block import Inbox, Outbox, Setup
-from bus.can_frame import Frame
-from bus.code_list import CodeCollector
-from bus.images import unseal
-from bus.satellite import Receiver
+from bus.can import messages as can
+from bus.can.frame import Frame
+from bus.memory.images import unseal
+from bus.rs485 import ports
+from bus.rs485.code_list import CodeCollector
 from bus.signals import ASPECT_NAMES
 from bus.slave import Slave
 from bus.timebase import MS, SECOND, Period
+from bus.wiring.satellite import Receiver
 
 STALE_NS: Final = 1500 * MS
 """For messages sent twice a second (ours)."""

@@ -8,7 +8,7 @@
 
 from typing import Final
 
-from bus.can_messages import KeypadCommand, TrainData
+from bus.can.messages import KeypadCommand, TrainData
 
 FORM: Final = (
     ("single", range(2)),

@@ -1,18 +1,16 @@
 """What a fault is: plain data that knows how to take hold of the rig."""
 
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from bus.units import AT_ADDRESS, FITTINGS, Unit
-from orchestrator.depot import fitted
-from orchestrator.scenario.names import BlockName
+from bus.wiring.units import AT_ADDRESS, FITTINGS, Unit
+from orchestrator.faults.site import Site
+from orchestrator.names import BlockName
+from orchestrator.rack.depot import fitted
 from railway.route import Route
-from railway.schema import Misplaced, Model, Number, Spelled, Whole
 from railway.settings import Cab, Locomotive
-
-if TYPE_CHECKING:
-    from orchestrator.faults.site import Site
+from railway.user_input.schema import Misplaced, Model, Number, Spelled, Whole
 
 Percent = Annotated[Number, Field(gt=0, le=100)]
 Sensor = Annotated[Literal[1, 2], Spelled("sensor")]
@@ -26,7 +24,7 @@ class Fault(Model):
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         """Raise `Misplaced` if this locomotive or route has no such part."""
 
-    def apply(self, site: "Site") -> None:
+    def apply(self, site: Site) -> None:
         raise NotImplementedError
 
 

@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from bus.wires import RELAYS, in_cab
+from bus.wiring.wires import RELAYS, in_cab
 from orchestrator.faults.base import CabFault, Fault, Percent
 from orchestrator.faults.site import Site
-from railway.schema import Flag, Number, Spelled
+from railway.user_input.schema import Flag, Number, Spelled
 
 
 class RelayStuck(CabFault):

@@ -5,18 +5,18 @@ from typing import Annotated, Final
 
 from pydantic import Field
 
-from bus import can_messages
-from bus.can_bus import CanDisturbance, Node
-from bus.can_frame import Frame
+from bus.can import messages as can_messages
+from bus.can.frame import Frame
+from bus.can.line import CanDisturbance, Node
 from bus.timebase import CYCLE_NS, CYCLE_S, MS
-from bus.units import Unit
+from bus.wiring.units import Unit
 from orchestrator.faults.base import BlockFault, Fault, Percent
 from orchestrator.faults.messages import Alteration
 from orchestrator.faults.site import Site
 from railway.route import Route
-from railway.schema import Number, Whole, one_of
 from railway.settings import Locomotive
-from railway.spelling import Vocabulary
+from railway.user_input.schema import Number, Whole, one_of
+from railway.user_input.spelling import Vocabulary
 
 _MESSAGES: Final = {spec.name: spec for spec in can_messages.SPECS.values()}
 MessageName = Annotated[str, *one_of(Vocabulary("CAN message", _MESSAGES, {}))]

@@ -8,7 +8,7 @@ from typing import Any
 from bus.timebase import CYCLE_NS, SECOND, next_cycle_ns, to_ns
 from orchestrator.faults.base import Fault
 from orchestrator.faults.site import Overrides, Site
-from orchestrator.rack import Rack
+from orchestrator.rack.rack import Rack
 from orchestrator.randomness import stream
 from railway.world import World
 

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from bus.timebase import CYCLE_NS, CYCLE_S, MS
-from bus.wires import in_cab
+from bus.wiring.wires import in_cab
 from orchestrator.faults.base import CabFault, Fault
 from orchestrator.faults.site import Site
-from orchestrator.scenario.names import Button
+from orchestrator.names import Button
 from railway.route import Route
-from railway.schema import Flag, Misplaced, Number, Whole
 from railway.settings import Locomotive
+from railway.user_input.schema import Flag, Misplaced, Number, Whole
 
 
 class ButtonStuck(CabFault):

@@ -6,17 +6,17 @@ from typing import Annotated, Any, Final
 
 from pydantic import Field
 
-from bus import ports, rs485
-from bus.rs485 import Chars, Transaction
+from bus.rs485 import characters, ports
+from bus.rs485.characters import Chars, Transaction
 from bus.timebase import MS, SECOND, next_cycle_ns
-from bus.units import FITTINGS, Unit
+from bus.wiring.units import FITTINGS, Unit
 from orchestrator.faults.base import AddressFault, BlockFault, Fault, Percent
 from orchestrator.faults.messages import Alteration
 from orchestrator.faults.site import Site
 from railway.route import Route
-from railway.schema import Misplaced, Number, one_of
 from railway.settings import Locomotive
-from railway.spelling import Vocabulary
+from railway.user_input.schema import Misplaced, Number, one_of
+from railway.user_input.spelling import Vocabulary
 
 _PORTS: Final = {spec.name: spec for spec in ports.SPECS.values()}
 PortName = Annotated[str, *one_of(Vocabulary("RS-485 message", _PORTS, {}))]
@@ -31,13 +31,13 @@ def _rewrite(site: Site, word_for: Callable[[int, Transaction, int], int | None]
     """Change the words of sound transactions. None takes the word, or a whole write, away."""
 
     def disturb(time_ns: int, chars: Chars) -> Chars:
-        heard = rs485.decode(chars)
+        heard = characters.decode(chars)
         if heard is None or heard.word is None:
             return chars
         word = word_for(time_ns, heard, heard.word)
-        if word is None and heard.register & rs485.WRITE:
+        if word is None and heard.register & characters.WRITE:
             return ()
-        return rs485.encode(heard.register, heard.odometer, word)
+        return characters.encode(heard.register, heard.odometer, word)
 
     site.disturb_line(disturb)
 
@@ -207,9 +207,9 @@ class LateDriver(_StationFault):
             nonlocal busy_until_ns
             if time_ns < busy_until_ns:
                 return chars[0] & 0x00F, *chars[1:]
-            heard = rs485.decode(chars)
-            if heard and heard.address in addresses and not heard.register & rs485.WRITE:
-                busy_until_ns = time_ns + (len(chars) + 2) * rs485.CHARACTER_NS
+            heard = characters.decode(chars)
+            if heard and heard.address in addresses and not heard.register & characters.WRITE:
+                busy_until_ns = time_ns + (len(chars) + 2) * characters.CHARACTER_NS
             return chars
 
         site.disturb_line(trample)

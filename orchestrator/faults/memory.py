@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from bus import ports
-from bus.images import Identity
-from bus.units import AT_ADDRESS, Unit
+from bus.memory.images import Identity
+from bus.rs485 import ports
+from bus.wiring.units import AT_ADDRESS, Unit
 from orchestrator.faults.base import AddressFault, BlockFault, Fault
 from orchestrator.faults.site import Site
-from railway.schema import Spelled, listed
+from railway.user_input.schema import Spelled, listed
 
 IdentityField = Annotated[Literal["version", "modification", "modernisation"], Spelled("field")]
 

@@ -2,8 +2,8 @@
 
 from bus.fields import Layout
 from orchestrator.faults.base import Fault
-from railway.schema import Misplaced, Number, Text
-from railway.spelling import hint, shown
+from railway.user_input.schema import Misplaced, Number, Text
+from railway.user_input.spelling import hint, shown
 
 
 class Alteration(Fault):

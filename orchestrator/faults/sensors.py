@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from bus.wires import PULSE_WIRES, SENSOR_V_PER_MPA
+from bus.wiring.wires import PULSE_WIRES, SENSOR_V_PER_MPA
 from orchestrator.faults.base import CabFault, Fault, Percent, Sensor
 from orchestrator.faults.site import Site
 from railway.axle import Axle
-from railway.schema import Number, Spelled
+from railway.user_input.schema import Number, Spelled
 
 
 class ChannelOpen(Fault):

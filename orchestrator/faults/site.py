@@ -9,14 +9,14 @@ from contextlib import ExitStack
 from random import Random
 from typing import Any, Final
 
-from bus.can_bus import CanDisturbance
-from bus.harness import Tamper
-from bus.line import Disturbance
-from bus.rs485 import Chars
+from bus.can.line import CanDisturbance
+from bus.rs485.characters import Chars
+from bus.rs485.line import Disturbance
 from bus.timebase import SECOND
-from bus.wires import in_cab
-from orchestrator.chips import Damage
-from orchestrator.rack import Rack
+from bus.wiring.harness import Tamper
+from bus.wiring.wires import in_cab
+from orchestrator.rack.chips import Damage
+from orchestrator.rack.rack import Rack
 from railway.world import World
 
 POWER_ON_NS: Final = SECOND

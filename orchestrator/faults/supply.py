@@ -7,7 +7,7 @@ from pydantic import Field
 from orchestrator.faults.base import BlockFault, Fault
 from orchestrator.faults.brakes import RelaySupplyLost
 from orchestrator.faults.site import Site
-from railway.schema import Number
+from railway.user_input.schema import Number
 
 RELAYS_DROP_V: Final = 38
 BLOCKS_RESET_V: Final = 30

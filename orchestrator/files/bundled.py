@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Final
 
 from orchestrator.errors import InputError
-from railway.spelling import fold, hint, shown
+from railway.user_input.spelling import fold, hint, shown
 
 _ROOT: Final = Path(__file__).resolve().parents[2]
 _INSTALLED: Final = _ROOT / "sautk" / "configs"

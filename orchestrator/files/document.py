@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from orchestrator.errors import InputError
-from railway.schema import Location, M, Misplaced, build
-from railway.spelling import fold
+from railway.user_input.schema import Location, M, Misplaced, build
+from railway.user_input.spelling import fold
 
 
 @dataclass

@@ -11,8 +11,8 @@ from typing import Any, Final
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
 from railway.route import Detector, Limit, Route, Section, TrackObject
-from railway.schema import Location
-from railway.spelling import Vocabulary, fold, hint, shown
+from railway.user_input.schema import Location
+from railway.user_input.spelling import Vocabulary, fold, hint, shown
 
 _GROUPS: Final = {
     "section": "sections",

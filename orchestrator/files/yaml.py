@@ -10,8 +10,8 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
-from railway.schema import Location
-from railway.spelling import fold, shown
+from railway.user_input.schema import Location
+from railway.user_input.spelling import fold, shown
 
 MAX_DEPTH: Final = 32
 MAX_ITEMS: Final = 40_000

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Iterable
 
-from bus.units import FITTINGS
+from bus.wiring.units import FITTINGS
 from orchestrator.errors import InputError
-from orchestrator.hosts.probe import require_loadable
+from orchestrator.hosts.spawned.probe import require_loadable
 from orchestrator.options import START_S
 
 
 def read_block(place: str, name: str) -> str:
     if name in FITTINGS:
         return name
-    from orchestrator.scenario.names import BLOCKS
+    from orchestrator.names import BLOCKS
 
     try:
         return BLOCKS.read(name)

@@ -3,21 +3,21 @@
 from collections.abc import Iterable
 
 from blocks.catalogue import IMPLEMENTATIONS
-from orchestrator.depot import fitted
 from orchestrator.errors import InputError
 from orchestrator.hosts.arguments import read_block
 from orchestrator.hosts.arguments import read_replacements as read_replacements
-from orchestrator.hosts.base import Host
-from orchestrator.hosts.endpoints import read_endpoint
-from orchestrator.hosts.inprocess import InProcessHost
+from orchestrator.hosts.external.endpoints import read_endpoint
+from orchestrator.hosts.here.host import InProcessHost
 from orchestrator.options import DEFAULT_ENDPOINT, Options
+from orchestrator.rack.depot import fitted
+from orchestrator.rack.host import Host
 from railway.settings import Locomotive
 
 
 def make_host(options: Options) -> Host:
     if not options.external:
         return _local_host(options)
-    from orchestrator.hosts.external import ExternalHub
+    from orchestrator.hosts.external.host import ExternalHub
     from orchestrator.hosts.mixed import MixedHost
 
     hub = ExternalHub(options)
@@ -27,7 +27,7 @@ def make_host(options: Options) -> Host:
 def _local_host(options: Options) -> Host:
     if options.mode == "inprocess":
         return InProcessHost(options)
-    from orchestrator.hosts.processes import ProcessHost
+    from orchestrator.hosts.spawned.host import ProcessHost
 
     return ProcessHost(options)
 
@@ -65,6 +65,6 @@ def check_options(options: Options, locomotive: Locomotive) -> None:
         raise InputError("--listen and --keys go with --external")
     read_endpoint("--listen", options.listen or DEFAULT_ENDPOINT, options.keys)
     if options.keys:
-        from orchestrator.hosts.keys import HUB, read_keys
+        from orchestrator.hosts.external.keys import HUB, read_keys
 
         read_keys(options.keys, HUB)

@@ -3,9 +3,10 @@
 from typing import Any, Final
 
 from blocks.catalogue import IMPLEMENTATIONS
-from bus import can_messages, ports, rs485
 from bus.block import Block
-from bus.can_frame import Frame
+from bus.can import messages as can_messages
+from bus.can.frame import Frame
+from bus.rs485 import characters, ports
 from bus.slave import Slave
 from orchestrator.hosts.loading import load_class
 
@@ -42,7 +43,9 @@ class LineBlock(Slave):
         return None if message is None else dict(message._asdict())
 
     def _find_port(self, name: str, written: bool) -> tuple[type[Any], list[int]]:
-        if (cls := _PORTS.get(name)) and bool(ports.SPECS[cls].selector & rs485.WRITE) == written:
+        if (cls := _PORTS.get(name)) and bool(
+            ports.SPECS[cls].selector & characters.WRITE
+        ) == written:
             if addresses := [a for a in self.setup.addresses if a in ports.SPECS[cls].addresses]:
                 return cls, addresses
         use = "writes" if written else "reads"

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from bus.block import Inbox, Outbox, Setup
-from orchestrator.hosts.base import Host
-from orchestrator.hosts.hub import Hub
+from orchestrator.hosts.protocol.hub import Hub
+from orchestrator.rack.host import Host
 
 
 class MixedHost(Host):

@@ -6,8 +6,11 @@ from typing import Any, Final, NamedTuple
 
 import msgpack
 
-from bus.can_bus import CanError, CanRecord
-from bus.line import LineRecord
+from bus.can.line import CanError, CanRecord
+from bus.rs485.line import LineRecord
+
+MAX_DURATION_S: Final = 7 * 86_400
+"""The longest run."""
 
 Event = dict[str, Any]
 EVENT_KINDS: Final = {

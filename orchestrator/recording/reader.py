@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Final, get_args
 
-from bus.records import Damage, FormatError
+from bus.memory.records import Damage, FormatError
 from orchestrator.errors import InputError
 from orchestrator.recording import trace, writer
-from orchestrator.recording.batch import Event, Sample
+from orchestrator.recording.batch import MAX_DURATION_S, Event, Sample
 from orchestrator.recording.folder import kind_of
-from orchestrator.scenario.steps import MAX_DURATION_S
 
 
 def _converter(annotation: Any) -> Callable[[str], Any]:

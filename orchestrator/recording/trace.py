@@ -15,8 +15,8 @@ from typing import Any, Final, NamedTuple
 
 import msgpack
 
-from bus.records import MAX_PAYLOAD_BYTES, Damage, RecordFormat, frame
-from bus.rs485 import Chars
+from bus.memory.records import MAX_PAYLOAD_BYTES, Damage, RecordFormat, frame
+from bus.rs485.characters import Chars
 from bus.timebase import MS
 from orchestrator.recording.batch import Batch, Observer
 

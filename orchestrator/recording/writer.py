@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Final
 
-from bus.cassette import CASSETTE
+from bus.memory.cassette import CASSETTE
 from orchestrator.recording import trace
 from orchestrator.recording.batch import HEADER, Batch, Observer
 from orchestrator.recording.folder import AppendFile, writing

@@ -1,4 +1,4 @@
-"""What a scenario expects of its run. `orchestrator.checks.expected` judges them."""
+"""What a scenario expects of its run. `orchestrator.rules.expected` judges them."""
 
 from typing import Annotated, Any, Final, Self
 
@@ -8,8 +8,8 @@ from orchestrator.codes import known_code
 from orchestrator.recording.batch import EVENT_KINDS, Sample
 from orchestrator.scenario.steps import Seconds
 from railway.route import COLOURS
-from railway.schema import Flag, Misplaced, Model, Number, Text, Whole, build, one_of
-from railway.spelling import Vocabulary, fold, hint, read_flag, read_number, shown
+from railway.user_input.schema import Flag, Misplaced, Model, Number, Text, Whole, build, one_of
+from railway.user_input.spelling import Vocabulary, fold, hint, read_flag, read_number, shown
 
 _ASPECTS: Final = ("green", "yellow", "red_yellow", "red", "white", "flashing_white", "blank")
 TEXT_COLUMNS: Final = {

@@ -14,8 +14,8 @@ from orchestrator.files.yaml import dump_yaml, parse_yaml
 from orchestrator.recording.folder import kind_of
 from orchestrator.scenario.model import MAX_STEPS, Scenario
 from railway.route import Route
-from railway.schema import Model
 from railway.settings import Locomotive
+from railway.user_input.schema import Model
 
 MAX_SAVED_BYTES: Final = 32 * 2**20
 """A run folder's scenario spells out its route and every default, and must always open."""

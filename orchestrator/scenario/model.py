@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from orchestrator.scenario.expectations import Expectation
 from orchestrator.scenario.steps import Span, Step
 from railway.route import Route
-from railway.schema import Misplaced, Model, Spelled, Text, Whole, listed
 from railway.settings import Locomotive, Train
-from railway.spelling import shown
+from railway.user_input.schema import Misplaced, Model, Spelled, Text, Whole, listed
+from railway.user_input.spelling import shown
 
 MAX_STEPS: Final = 40_000
 MAX_EXPECTATIONS: Final = 1000

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from railway.schema import Flag, Misplaced, Model, Whole
-from railway.spelling import read_whole, shown
+from railway.user_input.schema import Flag, Misplaced, Model, Whole
+from railway.user_input.spelling import read_whole, shown
 
 
 def _read_hex_or_whole(value: Any) -> int:

@@ -7,10 +7,12 @@ from pydantic import BeforeValidator, Field, WithJsonSchema, field_serializer, m
 
 from orchestrator.faults import FAULTS
 from orchestrator.faults.base import Fault
-from orchestrator.scenario.names import Button
+from orchestrator.names import Button
+from orchestrator.recording.batch import MAX_DURATION_S
 from orchestrator.scenario.outside import GroundLimit, OutsideFrame, OutsideWord
 from railway.route import COLOURS, Carrier, Route, Signal
-from railway.schema import (
+from railway.settings import Cab, Locomotive, Mode
+from railway.user_input.schema import (
     Flag,
     Misplaced,
     Model,
@@ -22,10 +24,8 @@ from railway.schema import (
     listed,
     one_of,
 )
-from railway.settings import Cab, Locomotive, Mode
-from railway.spelling import Vocabulary, fold, read_number
+from railway.user_input.spelling import Vocabulary, fold, read_number
 
-MAX_DURATION_S: Final = 7 * 86_400
 STAND_KMH: Final = 250
 
 Seconds = Annotated[Number, Field(ge=0, le=MAX_DURATION_S)]

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any, Final
 
-from bus import can_messages, ports
-from bus.units import AT_ADDRESS, FITTINGS, Fitting
-from bus.wires import HANDLES
+from bus.can import messages as can_messages
+from bus.rs485 import ports
+from bus.wiring.units import AT_ADDRESS, FITTINGS, Fitting
+from bus.wiring.wires import HANDLES
 from orchestrator.faults import FAULTS
 from orchestrator.faults.base import Fault
 from orchestrator.scenario.model import Scenario
-from railway.schema import Misplaced, build
+from railway.user_input.schema import Misplaced, build
 from sautk._cab import russian
 
 _HOMES: Final = {

@@ -3,10 +3,11 @@
 from collections import deque
 from typing import Any, Final, NamedTuple
 
-from bus import can_messages, ports, rs485
-from bus.can_frame import BIT_NS, EXTENDED
+from bus.can import messages as can_messages
+from bus.can.frame import BIT_NS, EXTENDED
+from bus.rs485 import characters, ports
 from bus.timebase import SECOND
-from bus.units import AT_ADDRESS
+from bus.wiring.units import AT_ADDRESS
 from orchestrator.recording.batch import Batch, Observer
 
 MAX_MESSAGES: Final = 256
@@ -16,7 +17,7 @@ _DAMAGED: Final = -1
 
 
 class Traffic(NamedTuple):
-    line: dict[int, tuple[int, int, rs485.Chars]]
+    line: dict[int, tuple[int, int, characters.Chars]]
     """By register: how many, and the time and the characters of the last."""
     can: dict[tuple[int, int], tuple[int, int, bytes]]
     """The same, by identifier and length."""
@@ -25,7 +26,7 @@ class Traffic(NamedTuple):
 
 class Monitor(Observer):
     def __init__(self) -> None:
-        self._line: dict[int, tuple[int, int, rs485.Chars]] = {}
+        self._line: dict[int, tuple[int, int, characters.Chars]] = {}
         self._can: dict[tuple[int, int], tuple[int, int, bytes]] = {}
         self._can_errors = 0
         self._busy: deque[tuple[int, int, int]] = deque([(0, 0, 0)], maxlen=_LOAD_CYCLES + 1)
@@ -33,13 +34,13 @@ class Monitor(Observer):
 
     def observe(self, batch: Batch) -> None:
         for time_ns, chars in batch.line:
-            transaction = rs485.decode(chars)
+            transaction = characters.decode(chars)
             _count(self._line, transaction.register if transaction else _DAMAGED, time_ns, chars)
         for time_ns, identifier, data, _ in batch.can:
             _count(self._can, (identifier, len(data)), time_ns, data)
         self._can_errors += len(batch.can_errors)
         last_ns, line_ns, can_ns = self._busy[-1]
-        line_ns += sum(len(chars) for _, chars in batch.line) * rs485.CHARACTER_NS
+        line_ns += sum(len(chars) for _, chars in batch.line) * characters.CHARACTER_NS
         can_ns += sum(record[3] for record in batch.can) * BIT_NS
         if last_ns == batch.until_ns:
             self._busy.pop()
@@ -82,7 +83,7 @@ def rows(traffic: Traffic) -> list[dict[str, Any]]:
             }
         )
     for register, (count, time_ns, chars) in sorted(traffic.line.items()):
-        transaction, port = rs485.decode(chars), ports.BY_REGISTER.get(register)
+        transaction, port = characters.decode(chars), ports.BY_REGISTER.get(register)
         fitting = AT_ADDRESS.get(register >> 4)
         fields: dict[str, Any] | None = {}
         if transaction and transaction.word is None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Final
 
-from bus.units import FITTINGS
+from bus.wiring.units import FITTINGS
 from orchestrator import codes
 from orchestrator.recording.batch import Event, Sample
 

@@ -21,7 +21,7 @@ from aiohttp.typedefs import Handler
 
 from orchestrator.errors import InputError
 from orchestrator.scenario.loader import dump_scenario
-from railway.schema import Misplaced, build
+from railway.user_input.schema import Misplaced, build
 from sautk._cab import monitor
 from sautk._cab.trip import Command, Trip
 

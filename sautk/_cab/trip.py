@@ -20,7 +20,7 @@ from bus.timebase import CYCLE_S, MS, next_cycle_ns, to_ns
 from orchestrator.options import Options
 from orchestrator.scenario.model import Scenario
 from orchestrator.session import Attachment, Session
-from railway.schema import Flag, Misplaced, Model, Number, Whole
+from railway.user_input.schema import Flag, Misplaced, Model, Number, Whole
 from sautk._cab.journal import Journal
 from sautk._cab.monitor import Monitor
 from sautk._cab.view import View

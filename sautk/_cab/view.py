@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, Final
 
 from bus.timebase import SECOND
-from bus.wires import BUTTONS, HANDLES
+from bus.wiring.wires import BUTTONS, HANDLES
 from orchestrator import codes
 from orchestrator.session import Session
 from sautk._cab import faults, russian

@@ -1,4 +1,4 @@
-"""The command line. Each module here, but `common` and `console`, holds the command of its name.
+"""The command line. Each module that COMMANDS names holds the command of its name.
 
 Those modules import little at the top, so that `sautk --help` stays quick.
 """

@@ -23,11 +23,11 @@ def command(
 ) -> None:
     """Run one block here, for a `sautk run --external` elsewhere. Either may start first."""
     from blocks.catalogue import IMPLEMENTATIONS
-    from bus.units import FITTINGS
+    from bus.wiring.units import FITTINGS
     from orchestrator.errors import InputError
     from orchestrator.hosts.arguments import read_block, read_replacement
-    from orchestrator.hosts.endpoints import read_endpoint
-    from orchestrator.hosts.joining import serve
+    from orchestrator.hosts.external.endpoints import read_endpoint
+    from orchestrator.hosts.external.joining import serve
     from sautk._cli.console import inform
 
     name = read_block("block", name)

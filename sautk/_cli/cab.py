@@ -58,7 +58,7 @@ def command(
     with listen(port) as listener:
         link = []
         if mqtt:
-            from orchestrator.ground.link import GroundLink
+            from orchestrator.links.ground.link import GroundLink
 
             link.append(GroundLink(mqtt, mqtt_ca))
         folder = claim(out, "run", Path(scenario).stem)

@@ -37,15 +37,15 @@ def command(
     no_report: NoReportOption = False,
 ) -> None:
     """Explore faults, and print an FMEA table. The same command on the same --out resumes."""
-    from orchestrator.campaign import cluster, pool
-    from orchestrator.campaign.coordinator import conclude, play_missing
-    from orchestrator.campaign.plan import load_plan
-    from orchestrator.campaign.repeat import quote
-    from orchestrator.campaign.store import open_store
-    from orchestrator.campaign.terminal import describe
     from orchestrator.errors import RigError
     from orchestrator.hosts.choice import read_replacements
     from orchestrator.recording.folder import claim
+    from orchestrator.suites.campaign import cluster, pool
+    from orchestrator.suites.campaign.coordinator import conclude, play_missing
+    from orchestrator.suites.campaign.plan import load_plan
+    from orchestrator.suites.campaign.repeat import quote
+    from orchestrator.suites.campaign.store import open_store
+    from orchestrator.suites.campaign.terminal import describe
 
     plan = load_plan(campaign, runs, seed, profile, read_replacements(replace or ()))
     total = plan.space.runs

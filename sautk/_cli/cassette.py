@@ -14,8 +14,8 @@ def command(
     import json
     from datetime import UTC, datetime
 
-    from bus import cassette
-    from bus.records import FormatError
+    from bus.memory import cassette
+    from bus.memory.records import FormatError
     from orchestrator.errors import InputError
     from sautk._cli.console import complain, say_all
 

@@ -21,8 +21,8 @@ def command(
     no_report: NoReportOption = False,
 ) -> None:
     """Compare how one scenario ends under several systems."""
-    from orchestrator.compare import compare, read_profiles
     from orchestrator.recording.folder import claim
+    from orchestrator.suites.compare import compare, read_profiles
     from sautk._api import prepare
     from sautk._cli.console import say_all, table
 

@@ -30,13 +30,13 @@ def command(
     ] = True,
 ) -> None:
     """Run the protocol and behaviour cases for one block."""
-    from bus.units import FITTINGS
-    from orchestrator.conform.runner import conform
+    from bus.wiring.units import FITTINGS
     from orchestrator.errors import InputError
     from orchestrator.hosts.arguments import read_block, read_replacement
     from orchestrator.options import WATCHDOG_S, Options
     from orchestrator.recording.folder import claim, write_whole
     from orchestrator.scenario.loader import dump_scenario
+    from orchestrator.suites.conform.runner import conform
     from sautk._cli.console import say
 
     name = read_block("conform", block)

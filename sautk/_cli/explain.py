@@ -10,7 +10,7 @@ def command(code: Annotated[str, typer.Argument(help="As 01-11, 1-11, 01.11 or 0
     from orchestrator import codes
     from orchestrator.errors import InputError
     from orchestrator.faults import FAULTS
-    from orchestrator.verify.appendix_b import CASES
+    from orchestrator.suites.verify.appendix_b import CASES
     from sautk._cli.console import say_all, table
 
     try:

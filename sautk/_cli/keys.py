@@ -10,7 +10,7 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")],
 ) -> None:
     """Make the CURVE keys that blocks on other machines need. Existing keys are kept."""
-    from orchestrator.hosts.keys import FILES, make_keys
+    from orchestrator.hosts.external.keys import FILES, make_keys
     from sautk._cli.console import say_all, table
 
     made = make_keys(folder)

@@ -71,7 +71,7 @@ def command(
     from orchestrator.recording.folder import claim
     from orchestrator.session import run_scenario
     from sautk._api import prepare
-    from sautk._summary import print_run
+    from sautk._cli.summary import print_run
 
     loaded = prepare(scenario, seed)
     options = Options(
@@ -104,15 +104,15 @@ def _attachments(
 ) -> "list[Attachment]":
     attachments: list[Attachment] = []
     if can:
-        from orchestrator.bench.can_bridge import CanBridge
+        from orchestrator.links.bench.can_bridge import CanBridge
 
         attachments.append(CanBridge(can))
     if serial:
-        from orchestrator.bench.serial_bridge import SerialBridge
+        from orchestrator.links.bench.serial_bridge import SerialBridge
 
         attachments.append(SerialBridge(serial))
     if mqtt:
-        from orchestrator.ground.link import GroundLink
+        from orchestrator.links.ground.link import GroundLink
 
         attachments.append(GroundLink(mqtt, mqtt_ca))
     return attachments

@@ -9,7 +9,7 @@ from sautk._cli.common import OutOption, ReplaceOption, ScenarioArgument
 from sautk._cli.console import inform, say
 
 if TYPE_CHECKING:
-    from orchestrator.campaign.shrink import Size
+    from orchestrator.suites.campaign.shrink import Size
 
 
 def command(
@@ -25,13 +25,13 @@ def command(
 
     Prints the fewest faults and the shortest trip that fail the same check.
     """
-    from orchestrator.campaign.repeat import annotated, command_for
-    from orchestrator.campaign.shrink import MAX_TRIALS, Shrinker, size_of
     from orchestrator.hosts.choice import check_options, read_replacements
     from orchestrator.options import Options
     from orchestrator.recording.folder import claim, write_whole
     from orchestrator.recording.writer import SCENARIO
     from orchestrator.scenario.loader import load_scenario
+    from orchestrator.suites.campaign.repeat import annotated, command_for
+    from orchestrator.suites.campaign.shrink import MAX_TRIALS, Shrinker, size_of
 
     loaded, options = load_scenario(scenario), Options(replace=read_replacements(replace or ()))
     check_options(options, loaded.locomotive)

@@ -31,7 +31,7 @@ def command(
     from orchestrator.hosts.choice import check_options, read_replacements
     from orchestrator.options import Options
     from orchestrator.recording.folder import claim
-    from orchestrator.verify import runner
+    from orchestrator.suites.verify import runner
     from railway.settings import Locomotive
     from sautk._cli.common import progress
     from sautk._cli.console import say_all, table

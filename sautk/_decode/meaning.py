@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
-from bus import can_messages, ports, rs485
-from bus.can_frame import EXTENDED
+from bus.can import messages as can_messages
+from bus.can.frame import EXTENDED
 from bus.fields import Layout
+from bus.rs485 import characters, ports
 from bus.timebase import SECOND
-from bus.units import AT_ADDRESS
+from bus.wiring.units import AT_ADDRESS
 from orchestrator.recording.trace import CanErrorFrame, CanFrame, LineFrame, TraceFrame
 from sautk._decode.service import EEPROM, IDENTITY, Services
 
@@ -84,7 +85,7 @@ class Decoder:
         return record | {"chars": list(frame.chars)} | self._transaction(frame)
 
     def _transaction(self, frame: LineFrame) -> Record:
-        heard = rs485.decode(frame.chars)
+        heard = characters.decode(frame.chars)
         if heard is None:
             return {}
         fitting, spec = AT_ADDRESS.get(heard.address), ports.BY_REGISTER.get(heard.register)
@@ -92,8 +93,8 @@ class Decoder:
             "kind": "unknown",
             "address": heard.address,
             "device": fitting.name if fitting else None,
-            "port": heard.selector & ~rs485.WRITE,
-            "write": bool(heard.selector & rs485.WRITE),
+            "port": heard.selector & ~characters.WRITE,
+            "write": bool(heard.selector & characters.WRITE),
             "odometer": heard.odometer,
             "word": heard.word,
         }

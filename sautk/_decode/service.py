@@ -6,8 +6,8 @@ also take two cycles to obey a command, and what it answers until then is left u
 
 from typing import Annotated, Any, Final, NamedTuple
 
-from bus import ports
 from bus.fields import Bits, Layout, Origin
+from bus.rs485 import ports
 from bus.slave import SERVICE_TIMEOUT_NS
 from bus.timebase import CYCLE_NS
 

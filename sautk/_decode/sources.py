@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Final
 
-from bus.records import FormatError
+from bus.memory.records import FormatError
 from bus.timebase import to_ns
 from orchestrator.errors import InputError
 from orchestrator.extras import cause_of, needing

@@ -5,8 +5,8 @@ from fnmatch import fnmatchcase
 from typing import Any, Final
 
 from orchestrator.errors import InputError
-from orchestrator.scenario.names import BLOCKS
-from railway.spelling import Vocabulary, hint, shown
+from orchestrator.names import BLOCKS
+from railway.user_input.spelling import Vocabulary, hint, shown
 from sautk._decode.meaning import KINDS, LAYOUTS, Record
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import can
 
-from bus.can_frame import EXTENDED
+from bus.can.frame import EXTENDED
 from bus.timebase import SECOND
 from orchestrator.recording.trace import CanFrame, LineFrame, TraceFrame
 

@@ -15,7 +15,7 @@ from cantools.database.can import Database, Message, Node, Signal
 from cantools.database.conversion import BaseConversion
 
 import sautk
-from bus.can_messages import SPECS, CanSpec
+from bus.can.messages import SPECS, CanSpec
 from bus.fields import Field
 from orchestrator.recording.trace import TraceFrame
 

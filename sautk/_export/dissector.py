@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import sautk
-from bus import can_messages, ports, rs485
+from bus.can import messages as can_messages
 from bus.fields import Layout, Origin
+from bus.rs485 import characters, ports
 from bus.slave import SERVICE_TIMEOUT_NS
 from bus.timebase import SECOND
-from bus.units import AT_ADDRESS
+from bus.wiring.units import AT_ADDRESS
 from orchestrator.recording.trace import TraceFrame
 from sautk._decode import service
 
@@ -47,8 +48,8 @@ def _port(spec: ports.PortSpec) -> dict[str, Any]:
 
 def _declarations() -> Iterator[str]:
     constants = {
-        "DATA": {char: nibble for nibble, char in enumerate(rs485.DATA)},
-        "ADDRESS": {rs485.character(nibble, address=True): nibble for nibble in range(16)},
+        "DATA": {char: nibble for nibble, char in enumerate(characters.DATA)},
+        "ADDRESS": {characters.character(nibble, address=True): nibble for nibble in range(16)},
         "DEVICES": {address: fitting.name for address, fitting in AT_ADDRESS.items()},
         "SETTLING_S": service.SETTLING_NS / SECOND,
         "LAPSE_S": SERVICE_TIMEOUT_NS / SECOND,

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from bus.can_frame import EXTENDED
+from bus.can.frame import EXTENDED
 from bus.timebase import SECOND
 from orchestrator.recording.trace import CanErrorFrame, CanFrame, LineFrame, TraceFrame
 

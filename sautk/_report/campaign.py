@@ -5,9 +5,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, Final
 
-from orchestrator.campaign.repeat import command_for
-from orchestrator.campaign.store import RESULTS, read_results
-from orchestrator.campaign.tables import SUMMARY
+from orchestrator.suites.campaign.repeat import command_for
+from orchestrator.suites.campaign.store import RESULTS, read_results
+from orchestrator.suites.campaign.tables import SUMMARY
 from sautk._report.sources import Notes, read_json
 
 MAX_GROUPS: Final = 500

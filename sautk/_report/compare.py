@@ -4,7 +4,7 @@ from collections import deque
 from pathlib import Path
 from typing import Any, Final
 
-from bus.profiles import PROFILES
+from bus.wiring.profiles import PROFILES
 from orchestrator.errors import InputError
 from orchestrator.recording.reader import RunFolder
 from sautk._report import write_report

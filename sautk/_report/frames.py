@@ -4,7 +4,8 @@ from array import array
 from collections.abc import Iterable
 from typing import Any, Final, NamedTuple
 
-from bus import can_messages, ports, rs485
+from bus.can import messages as can_messages
+from bus.rs485 import characters, ports
 from bus.timebase import MS, SECOND
 from orchestrator.recording.narrative import pairs
 from orchestrator.recording.trace import CanFrame, LineFrame, TraceFrame
@@ -38,9 +39,9 @@ def _fields(message: Any) -> str:
     return pairs(shown)
 
 
-def _line_wording(chars: rs485.Chars) -> Wording:
+def _line_wording(chars: characters.Chars) -> Wording:
     raw = " ".join([f"{char:03X}" for char in chars])
-    transaction = rs485.decode(chars)
+    transaction = characters.decode(chars)
     if transaction is None:
         return Wording("RS-485", "", "spoilt", "a character is bad or missing", raw, True)
     register, _, word = transaction

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any, Final
 
-from bus.profiles import PROFILES
+from bus.wiring.profiles import PROFILES
 from orchestrator import codes
-from orchestrator.campaign.repeat import command_for
 from orchestrator.errors import InputError
 from orchestrator.recording.reader import RunFolder
 from orchestrator.recording.writer import RESULT, SCENARIO
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.scenario.model import Scenario
+from orchestrator.suites.campaign.repeat import command_for
 from sautk._report.frames import Excerpts
 from sautk._report.route import route_data
 from sautk._report.series import Tape

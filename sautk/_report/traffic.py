@@ -8,9 +8,10 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, Final
 
-from bus import can_messages, ports, rs485
-from bus.can_bus import ERROR_FRAME_BITS
-from bus.can_frame import BIT_NS
+from bus.can import messages as can_messages
+from bus.can.frame import BIT_NS
+from bus.can.line import ERROR_FRAME_BITS
+from bus.rs485 import characters, ports
 from bus.timebase import SECOND
 from orchestrator.recording.trace import TraceFrame
 from sautk._report.series import MAX_STRETCHES, TICKS_PER_S, Curve
@@ -37,7 +38,7 @@ class _Sort:
 _sort: Final = lru_cache(maxsize=4096)(_Sort)
 
 
-def line_message(transaction: rs485.Transaction) -> Message:
+def line_message(transaction: characters.Transaction) -> Message:
     port = ports.BY_REGISTER.get(transaction.register)
     name = port.name if port else f"port {transaction.selector}"
     return "RS-485", f"{transaction.address:02d}", name
@@ -52,7 +53,7 @@ def can_message(identifier: int, length: int) -> Message:
 def _sort_of(body: tuple[Any, ...]) -> _Sort:
     match body:
         case (chars,):
-            busy_ns, transaction = len(chars) * rs485.CHARACTER_NS, rs485.decode(chars)
+            busy_ns, transaction = len(chars) * characters.CHARACTER_NS, characters.decode(chars)
             if transaction is None:
                 return _sort("line_load", busy_ns, "spoilt")
             error = "unanswered" if transaction.word is None else None

@@ -3,8 +3,8 @@
 import pytest
 
 from blocks.mpd_n import MpdN
-from bus import can_messages as can
 from bus.block import Inbox, Setup
+from bus.can import messages as can
 from bus.timebase import MS
 from tests.support import play
 

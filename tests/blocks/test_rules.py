@@ -2,7 +2,7 @@
 
 import pytest
 
-from bus import cassette
+from bus.memory import cassette
 from bus.timebase import SECOND
 from orchestrator.options import Options
 from orchestrator.scenario.loader import load_scenario

@@ -4,9 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bus import als_en, ports, telegram
-from bus import can_messages as can
-from bus.images import Constants, Identity, crc16, read_rows, seal, unseal, write_rows
+from bus.can import messages as can
+from bus.memory.images import Constants, Identity, crc16, read_rows, seal, unseal, write_rows
+from bus.rs485 import ports
+from bus.wiring import als_en, telegram
 
 LAYOUTS = [(s.layout, 8 * s.length) for s in can.SPECS.values()] + [
     (s.layout, 16) for s in ports.SPECS.values()

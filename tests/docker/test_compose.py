@@ -8,9 +8,9 @@ import pytest
 from ruamel.yaml import YAML
 
 import sautk
-from orchestrator.depot import fitted
+from orchestrator.rack.depot import fitted
 from railway.settings import Locomotive
-from tests.orchestrator.hosts.namespaces import machine
+from tests.orchestrator.hosts.external.namespaces import machine
 from tests.orchestrator.hosts.running import Launcher
 from tests.support import ROOT, SAUTK, tool
 

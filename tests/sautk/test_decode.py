@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sautk as api
-from bus import can_messages, ports, rs485
+from bus.can import messages as can_messages
+from bus.rs485 import characters, ports
 from orchestrator.errors import InputError
 from sautk._decode.meaning import LAYOUTS, Decoder
 from sautk._decode.sources import frames_in
@@ -191,8 +192,11 @@ def test_identity_and_eeprom_replies_are_never_read_as_speeds(run):
 
 
 def test_a_command_that_is_not_repeated_lapses(tmp_path):
-    read = rs485.encode(0x10, 0, 0x0100)
-    line = [(0, rs485.encode(0x18, 0, 1 << 14)), *((ms * 10**6, read) for ms in (1, 200, 550, 700))]
+    read = characters.encode(0x10, 0, 0x0100)
+    line = [
+        (0, characters.encode(0x18, 0, 1 << 14)),
+        *((ms * 10**6, read) for ms in (1, 200, 550, 700)),
+    ]
     records = decoded(folder_with(tmp_path, line))
     assert [r["name"] for r in records] == ["COMMAND", None, "IDENTITY_VERSION", None, "DPS_SPEED"]
     assert records[-1]["signals"] == {"speed_kmh": 1.0}

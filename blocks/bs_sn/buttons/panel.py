@@ -7,7 +7,7 @@ from blocks.bs_sn.buttons.k20 import PassingRed
 from blocks.bs_sn.curves import Fall
 from blocks.bs_sn.sections import Section, Sections
 from blocks.bs_sn.situation import Situation
-from bus.ports import PuPanel
+from bus.rs485.ports import PuPanel
 from bus.signals import PERMISSIVE, Aspect
 
 

@@ -1,7 +1,7 @@
 """ALSN alone. DKSV-M makes every check; the computer only stands in for the speed recorder."""
 
 from blocks.bs_sn.protection import Protection
-from bus.ports import PuPanel
+from bus.rs485.ports import PuPanel
 
 
 class Alsn(Protection):

@@ -10,11 +10,11 @@ from blocks.bs_sn.curves import Fall, Target
 from blocks.bs_sn.sections import Section
 from blocks.bs_sn.situation import Situation
 from blocks.bs_sn.systems.klub import Klub
-from bus import can_messages as can
-from bus.database import Database
-from bus.profiles import PROFILES
+from bus.can import messages as can
+from bus.memory.database import Database
 from bus.signals import PERMISSIVE, Aspect, Transmitter
 from bus.timebase import MS, Persistence
+from bus.wiring.profiles import PROFILES
 
 CAUTION_KMH: Final = 20
 VK_UNDER_RED_YELLOW_M: Final = 300

@@ -9,8 +9,8 @@ from typing import Any, Final
 
 from blocks.bs_sn.curves import Fall, Target
 from blocks.bs_sn.protection import Protection
-from bus import can_messages as can
-from bus.ports import PuPanel
+from bus.can import messages as can
+from bus.rs485.ports import PuPanel
 from bus.signals import Aspect
 from bus.timebase import CYCLE_S, SECOND
 

@@ -6,7 +6,7 @@ from blocks.bs_sn.buttons import k20
 from blocks.bs_sn.buttons.allowance import Allowance, Press
 from blocks.bs_sn.curves import Target
 from blocks.bs_sn.protection import Protection
-from bus.ports import PuPanel
+from bus.rs485.ports import PuPanel
 from bus.timebase import SECOND
 
 ALONE_WITHIN_M: Final = 300

@@ -3,7 +3,7 @@
 import pytest
 
 import sautk
-from bus import rs485
+from bus.rs485 import characters
 
 
 class Idle(sautk.LineBlock):
@@ -35,7 +35,7 @@ def test_a_port_goes_to_the_half_set_that_has_it_or_is_named():
 
 def test_a_written_port_is_read_by_name_until_it_is_stale():
     block = make("bs_dps", 1)
-    block.wake(sautk.Inbox(0, line=[rs485.encode(0x19, 0, 1)]))
+    block.wake(sautk.Inbox(0, line=[characters.encode(0x19, 0, 1)]))
     assert block.get_port("DPS_TRACTION") == {"traction": True}
     block.wake(sautk.Inbox(10**9))
     assert block.get_port("DPS_TRACTION") is None

@@ -8,7 +8,7 @@ import sautk
 from bus.block import Inbox, Setup
 from orchestrator.errors import InputError, RigError
 from orchestrator.hosts.choice import make_host, read_replacements
-from orchestrator.hosts.probe import require_loadable
+from orchestrator.hosts.spawned.probe import require_loadable
 from orchestrator.options import MODES, Options
 from tests.orchestrator.hosts import rogues
 from tests.orchestrator.hosts.running import TRIP

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
-from tests.orchestrator.ground.mqtt import PATIENCE_S, until
+from tests.orchestrator.links.ground.mqtt import PATIENCE_S, until
 from tests.support import SAUTK
 
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import sautk as api
 from tests.browser import LAPTOP, PHONE, browser
-from tests.orchestrator.ground.mqtt import PATIENCE_S, until
+from tests.orchestrator.links.ground.mqtt import PATIENCE_S, until
 from tests.sautk.cab.running import cab
 
 expect.set_options(timeout=PATIENCE_S * 1000)

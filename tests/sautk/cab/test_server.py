@@ -6,11 +6,11 @@ import psutil
 import pytest
 
 import sautk as api
-from orchestrator.depot import fitted
 from orchestrator.faults import FAULTS
+from orchestrator.rack.depot import fitted
 from orchestrator.scenario.loader import scenario_from
 from sautk._cab.faults import catalogue
-from tests.orchestrator.ground.mqtt import Ground, free_port, until
+from tests.orchestrator.links.ground.mqtt import Ground, free_port, until
 from tests.sautk.cab.running import cab
 from tests.support import play, sautk
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bus import can_messages
+from bus.can import messages as can_messages
 from sautk._export import dbc
 
 

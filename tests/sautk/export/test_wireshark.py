@@ -4,7 +4,8 @@ import subprocess
 
 import pytest
 
-from bus import can_messages, ports, rs485
+from bus.can import messages as can_messages
+from bus.rs485 import characters, ports
 from sautk._decode.meaning import Decoder
 from sautk._decode.sources import frames_in
 from tests.sautk.export.examples import folder_with
@@ -61,7 +62,7 @@ def test_the_dissector_reads_every_declared_field(exported, tmp_path):
     chance, line, can = random.Random(1), [], []
     for fill in (lambda count: b"\xff" * count, chance.randbytes, chance.randbytes):
         for register in ports.BY_REGISTER:
-            chars = rs485.encode(register, chance.randrange(16), int.from_bytes(fill(2)))
+            chars = characters.encode(register, chance.randrange(16), int.from_bytes(fill(2)))
             line.append((len(line) * 310_000_000, chars))
         for identifier, length in can_messages.BY_FRAME:
             can.append((len(can) * 1000, identifier, fill(length), 0))

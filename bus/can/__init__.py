@@ -1,0 +1,1 @@
+"""The CAN bus: its frames, its messages and its model."""

@@ -1,0 +1,1 @@
+"""Memory images and record files."""

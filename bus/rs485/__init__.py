@@ -1,0 +1,1 @@
+"""The RS-485 line: its characters, its ports and its model."""

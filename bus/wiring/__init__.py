@@ -1,0 +1,1 @@
+"""The units, the wires between them, and what those carry."""

@@ -1,0 +1,1 @@
+"""The cycle: a rack and a railway, played through a scenario."""

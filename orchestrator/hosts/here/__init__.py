@@ -1,0 +1,1 @@
+"""Blocks called directly, in this process."""

@@ -1,0 +1,99 @@
+"""The host that calls blocks directly."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+from threading import get_ident
+from typing import TypeVar
+
+from bus import envelope
+from bus.block import Block, Inbox, Outbox, Setup
+from orchestrator.errors import RigError
+from orchestrator.hosts.here.watchdog import Hung, Watchdog
+from orchestrator.hosts.loading import describe, load_class
+from orchestrator.hosts.protocol.vetting import Vetter, breach
+from orchestrator.options import Options
+from orchestrator.rack.host import Host
+
+A = TypeVar("A")
+R = TypeVar("R")
+Wake = Callable[[Inbox], Outbox]
+
+
+def _wake_foreign(block: Block, vetter: Vetter, inbox: Inbox) -> Outbox:
+    """Through the protocol and back, so the block shares no object with the rig, and is held to
+    the same rules as in a process of its own."""
+    out = block.wake(envelope.read_inbox(envelope.unpack(envelope.pack_inbox(inbox))))
+    answer = envelope.pack_outbox(inbox.now_ns, out)
+    return vetter.outbox(inbox.now_ns, envelope.unpack_foreign(answer))
+
+
+class InProcessHost(Host):
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._classes: dict[str, type[Block]] = {}
+        self._wakes: dict[str, Wake] = {}
+        self._vetters = {name: Vetter(name) for name in options.replace}
+        self._calls = count()
+        self._watchdog = Watchdog(options.watchdog_s)
+
+    def _guard(self, work: Callable[[A], R], argument: A, failure: str = "crashed") -> R:
+        """Whatever goes wrong in `work` is laid to the block that it last named to the watchdog."""
+        watchdog = self._watchdog
+        try:
+            watchdog.call = get_ident(), next(self._calls)
+            result = work(argument)
+            watchdog.call = None
+            if watchdog.verdict:
+                raise Hung
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            watchdog.call = None
+            if watchdog.verdict:
+                raise RigError(watchdog.verdict) from None
+            if isinstance(error, envelope.ProtocolError):
+                raise breach(watchdog.name, error) from None
+            raise RigError(f"block {watchdog.name} {failure}: {describe(error)}") from error
+        finally:
+            watchdog.call = None
+        return result
+
+    def launch(self, implementations: dict[str, str]) -> None:
+        watchdog, options = self._watchdog, self._options
+        for name, reference in implementations.items():
+            watchdog.name, watchdog.limit_s = name, options.watchdog_s and options.start_s
+            self._classes[name] = self._guard(load_class, reference, "could not start")
+        watchdog.limit_s = options.watchdog_s
+
+    def power_on(self, setup: Setup) -> None:
+        self._watchdog.name = setup.name
+        self._wakes[setup.name] = self._guard(self._make, setup)
+
+    def _make(self, setup: Setup) -> Wake:
+        block = self._classes[setup.name](setup)
+        vetter = self._vetters.get(setup.name)
+        return partial(_wake_foreign, block, vetter) if vetter else block.wake
+
+    def wake(self, inboxes: list[tuple[str, Inbox]]) -> list[Outbox]:
+        return self._guard(self._wake_each, inboxes)
+
+    def _wake_each(self, inboxes: list[tuple[str, Inbox]]) -> list[Outbox]:
+        outboxes, wakes, watchdog = [], self._wakes, self._watchdog
+        for name, inbox in inboxes:
+            watchdog.name = name
+            outboxes.append(wakes[name](inbox))
+        return outboxes
+
+    def kill(self, name: str) -> None:
+        self._wakes.pop(name, None)
+
+    def revive(self, name: str) -> None:
+        """Its class is still loaded."""
+
+    def pids(self) -> dict[str, int | None]:
+        return dict.fromkeys(self._classes, os.getpid())
+
+    def close(self) -> None:
+        self._watchdog.close()

@@ -1,0 +1,1 @@
+"""Blocks in Python processes that the rig starts."""

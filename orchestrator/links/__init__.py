@@ -1,0 +1,1 @@
+"""What joins a run to the outside: a bench, or the ground server."""

@@ -1,0 +1,35 @@
+"""What the two bridges share: their log, and inputs given as steps so that the run replays."""
+
+from typing import Any, ClassVar
+
+from orchestrator.engine.emulator import Emulator
+from orchestrator.errors import RigError
+from orchestrator.scenario.model import MAX_STEPS
+from orchestrator.session import Attachment, Session
+from railway.user_input.schema import Misplaced
+
+
+class Bridge(Attachment):
+    name: ClassVar[str]
+
+    def __init__(self) -> None:
+        self._warned: set[str] = set()
+
+    def start(self, session: Session) -> None:
+        self.session = session
+
+    def warn_once(self, message: str, **fields: Any) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self.session.log("warning", message, self.name, **fields)
+
+    def give(self, rig: Emulator, action: str, **fields: Any) -> None:
+        if len(rig.scenario.steps) + len(rig.live_steps) >= MAX_STEPS:
+            # Finished in the ordinary way, the run replays to its last frame.
+            rig.finish()
+            limit = f"{MAX_STEPS} steps"
+            raise RigError(f"the bench's inputs have filled the run's record, which holds {limit}")
+        try:
+            rig.act({action: fields})
+        except Misplaced as error:
+            self.warn_once("an input from the bench was refused", cause=str(error))

@@ -1,0 +1,1 @@
+"""The fitted blocks on one clock, with their slots, memories and buses."""

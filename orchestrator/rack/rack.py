@@ -1,0 +1,166 @@
+"""The fitted blocks, joined by the line, the CAN bus and the harness.
+
+The rack powers blocks, wakes those that are due together in one round, and routes what they put
+out. Their order in a round is fixed, so the order in which replies arrive never matters.
+"""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from bus.block import Outbox, Setup
+from bus.can.line import CanBus
+from bus.rs485.line import Line
+from bus.timebase import CYCLE_NS, MS, SECOND
+from bus.wiring.harness import Harness
+from bus.wiring.units import Fitting
+from bus.wiring.wires import WIRES
+from orchestrator.errors import RigError
+from orchestrator.rack.chips import Chips
+from orchestrator.rack.clock import Clock, Phase
+from orchestrator.rack.host import Host
+from orchestrator.rack.slot import Slot
+from orchestrator.randomness import derive
+
+SHORTEST_SLEEP_NS: Final = MS // 10
+LONGEST_SLEEP_NS: Final = 10 * SECOND
+"""The bounds of a block's next wake-up, which in turn bound its inbox."""
+
+
+class Rack:
+    def __init__(
+        self,
+        fittings: list[Fitting],
+        memories: dict[str, dict[str, bytes]],
+        host: Host,
+        seed: int,
+        on_event: Callable[[str, dict[str, Any]], None],
+        on_stop: Callable[[str], None],
+    ) -> None:
+        self.harness, self.line, self.can = Harness(), Line(), CanBus()
+        self.clock = Clock(self.play_buses)
+        self.cassette: list[bytes] = []
+        self.mains_on = False
+        """Off until the steps at time 0 have been taken."""
+        self.slots = {f.name: self._fit(f, memories[f.name]) for f in fittings}
+        self._host, self._seed, self._on_event, self._on_stop = host, seed, on_event, on_stop
+        self._rounds: set[int] = set()
+        self._killed: set[str] = set()
+
+    def _fit(self, fitting: Fitting, memory: dict[str, bytes]) -> Slot:
+        unit = fitting.unit
+        pins = self.harness.connect(unit.inputs, fitting.cab)
+        station = self.line.attach(fitting.addresses, unit.master) if unit.addresses else None
+        node = self.can.attach(fitting.name) if unit.on_can else None
+        return Slot(fitting, pins, station, node, Chips(memory), self.clock)
+
+    def play_buses(self, until_ns: int) -> None:
+        self.line.play(until_ns)
+        self.can.play(until_ns)
+
+    def drain_buses(self) -> None:
+        """At the end of a run: a frame that has begun is carried whole, and no other begins."""
+        now_ns = self.clock.now_ns
+        self.play_buses(now_ns + CYCLE_NS)
+        logs: tuple[list[Any], ...] = self.line.log, self.can.log, self.can.errors
+        for log in logs:
+            log[:] = [record for record in log if record[0] <= now_ns]
+
+    def rewire(self) -> None:
+        self.line.rewire()
+        self.can.rewire(self.clock.now_ns)
+
+    def settle_power(self) -> None:
+        """Start and stop blocks to match their causes of outage."""
+        if not self.mains_on:
+            return
+        for slot in self.slots.values():
+            if slot.kills and slot.name not in self._killed:
+                self._killed.add(slot.name)
+                self._host.kill(slot.name)
+            elif not slot.kills and slot.name in self._killed:
+                self._killed.remove(slot.name)
+                self._host.revive(slot.name)
+            if slot.powered != (not (slot.outages or slot.kills)):
+                self._switch(slot, not slot.powered)
+        self.rewire()
+
+    def restart(self, slot: Slot) -> None:
+        if slot.powered:
+            self._switch(slot, False)
+            self.rewire()
+            self.settle_power()
+
+    def _switch(self, slot: Slot, on: bool) -> None:
+        now_ns = self.clock.now_ns
+        slot.powered = slot.pins.listening = on
+        for connector in (slot.station, slot.node):
+            if connector:
+                connector.powered, connector.received = on, []
+        if slot.station:
+            slot.station.registers, slot.station.odometer = {}, 0
+        if not on:
+            slot.wake_ns = -1
+            for pin, wire in slot.outputs.items():
+                self.harness.drive(wire, WIRES[pin].rest)
+            self._on_stop(slot.name)
+            return
+        fitting, seed = slot.fitting, derive(self._seed, f"{slot.name}/{slot.starts}")
+        slot.start(now_ns)
+        self.harness.refresh(slot.pins)
+        memory = slot.chips.power_on()
+        self._host.power_on(Setup(slot.name, fitting.cab, fitting.addresses, now_ns, seed, memory))
+        self._schedule(slot, now_ns)
+
+    def _schedule(self, slot: Slot, wake_ns: int) -> None:
+        slot.wake_ns = wake_ns
+        if wake_ns not in self._rounds:
+            self._rounds.add(wake_ns)
+            self.clock.at(wake_ns, Phase.BLOCKS, self._wake)
+
+    def _wake(self) -> None:
+        now_ns = self.clock.now_ns
+        self._rounds.remove(now_ns)
+        slots, inboxes = [], []
+        for slot in self.slots.values():
+            if slot.wake_ns != now_ns:
+                continue
+            inbox = slot.collect(now_ns)
+            if slot.hangs:
+                slot.lose(inbox)
+                self._schedule(slot, now_ns + CYCLE_NS)
+            else:
+                slots.append(slot)
+                inboxes.append((slot.name, inbox))
+        for slot, out in zip(slots, self._host.wake(inboxes), strict=True):
+            self._route(slot, out, now_ns)
+
+    def _route(self, slot: Slot, out: Outbox, now_ns: int) -> None:
+        station, node = slot.station, slot.node
+        for pin, level in out.levels.items():
+            if pin not in slot.outputs:
+                raise RigError(f"block {slot.name} drove '{pin}', which is not one of its outputs")
+            self.harness.drive(slot.outputs[pin], level)
+        if station:
+            if out.registers:
+                station.registers.update(out.registers)
+            if out.odometer is not None:
+                station.odometer = out.odometer
+        if out.can:
+            if node is None:
+                raise RigError(f"block {slot.name} sent a CAN frame, but is not on that bus")
+            for frame in out.can:
+                self.can.send(now_ns, node, frame)
+        if out.polls:
+            if not slot.fitting.unit.master:
+                raise RigError(f"block {slot.name} polled the line, but is not its master")
+            self.line.poll(now_ns, out.polls)
+        if out.memory:
+            slot.chips.write(out.memory)
+        if out.cassette:
+            self.cassette.append(out.cassette)
+        for event in out.events:
+            self._on_event(slot.name, event)
+        sleep_ns = slot.virtual_time(out.wake_ns) - now_ns
+        if not SHORTEST_SLEEP_NS <= sleep_ns <= LONGEST_SLEEP_NS:
+            raise RigError(f"block {slot.name} asked to sleep {sleep_ns} ns, not 0.1 ms to 10 s")
+        self._schedule(slot, now_ns + sleep_ns)

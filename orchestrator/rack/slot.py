@@ -1,0 +1,91 @@
+"""A block's place in the rack: its connectors, its memory chips and its supply."""
+
+from bus.block import Inbox
+from bus.can.line import Node
+from bus.rs485.line import Station
+from bus.wiring.harness import Pins
+from bus.wiring.units import Fitting
+from bus.wiring.wires import WIRES, in_cab
+from orchestrator.rack.chips import Chips
+from orchestrator.rack.clock import Clock
+
+
+class Slot:
+    def __init__(
+        self,
+        fitting: Fitting,
+        pins: Pins,
+        station: Station | None,
+        node: Node | None,
+        chips: Chips,
+        clock: Clock,
+    ) -> None:
+        self.fitting, self.name = fitting, fitting.name
+        self.pins, self.station, self.node, self.chips = pins, station, node, chips
+        self.outputs = {pin: in_cab(pin, fitting.cab) for pin in fitting.unit.outputs}
+        self.powered = False
+        self.starts = 0
+        self.started_ns = 0
+        self.wake_ns = -1
+        self.outages = self.kills = self.hangs = 0
+        """How many causes keep it unpowered, killed or hung."""
+        self._clock = clock
+        self._rate = 1.0
+        self._anchor = 0, 0
+        """A virtual time and the block's own time at that moment."""
+        self._skewed = False
+
+    @property
+    def clock_rate(self) -> float:
+        return self._rate
+
+    @clock_rate.setter
+    def clock_rate(self, rate: float) -> None:
+        now_ns = self._clock.now_ns
+        self._anchor, self._rate = (now_ns, self.own_time(now_ns)), rate
+        self._skewed = True
+
+    def start(self, now_ns: int) -> None:
+        self.starts += 1
+        self.started_ns = now_ns
+        self._anchor, self._skewed = (now_ns, now_ns), self._rate != 1
+
+    def own_time(self, time_ns: int) -> int:
+        if not self._skewed:
+            return time_ns
+        return self._anchor[1] + round((time_ns - self._anchor[0]) * self._rate)
+
+    def virtual_time(self, own_ns: int) -> int:
+        if not self._skewed:
+            return own_ns
+        return self._anchor[0] + round((own_ns - self._anchor[1]) / self._rate)
+
+    def collect(self, now_ns: int) -> Inbox:
+        """Empty the connectors into an inbox."""
+        pins, station, node, chips = self.pins, self.station, self.node, self.chips
+        inbox = Inbox(
+            now_ns,
+            pins.levels,
+            pins.edges,
+            node.received if node else [],
+            station.received if station else [],
+            chips.changed,
+        )
+        pins.levels, pins.edges, chips.changed = {}, {}, {}
+        if station:
+            station.received = []
+        if node:
+            node.received = []
+        if self._skewed:
+            self._retime(inbox)
+        return inbox
+
+    def lose(self, inbox: Inbox) -> None:
+        """A hung block misses frames and edges, but finds levels and memory as they then are."""
+        self.pins.levels, self.chips.changed = inbox.levels, inbox.memory
+
+    def _retime(self, inbox: Inbox) -> None:
+        inbox.now_ns = self.own_time(inbox.now_ns)
+        for pin, batch in inbox.edges.items():
+            times = WIRES[pin].times
+            inbox.edges[pin] = [(*map(self.own_time, x[:times]), *x[times:]) for x in batch]

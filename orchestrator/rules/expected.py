@@ -1,0 +1,189 @@
+"""Judges a scenario's own expectations."""
+
+from math import inf
+from typing import Any
+
+from orchestrator.names import RUSSIAN_BUTTONS
+from orchestrator.recording.batch import Event, Sample
+from orchestrator.rules.base import FAIL, PASS, Check
+from orchestrator.scenario import expectations as plans
+from orchestrator.scenario.model import Scenario
+from railway.user_input.schema import build
+from railway.user_input.spelling import fold, read_flag, read_number
+
+_ALIASES = {fold(russian): name for russian, name in RUSSIAN_BUTTONS.items()}
+
+
+class _Expected(Check):
+    kind = "expect"
+
+
+def _same(found: Any, wanted: str) -> bool:
+    try:
+        if isinstance(found, bool):
+            return found == read_flag(wanted)
+        if isinstance(found, int | float):
+            return found == read_number(wanted)
+    except ValueError:
+        return False
+    word = fold(str(wanted))
+    return fold(str(found)) == _ALIASES.get(word, word)
+
+
+class _Happens(_Expected):
+    def __init__(self, plan: plans.EventExpected, subject: str) -> None:
+        super().__init__()
+        self._plan = plan
+        self._inside: list[float] = []
+        self._count = 0
+        self._outside_s: float | None = None
+        times = {None: "", 0: " never"}.get(plan.count, f" {plan.count} times")
+        after = f" after {plan.after_s:g} s" if plan.after_s else ""
+        self.name = subject + times + after + ("" if plan.by_s is None else f" by {plan.by_s:g} s")
+
+    def on_event(self, event: Event) -> None:
+        plan = self._plan
+        if event["kind"] != plan.event:
+            return
+        if all(fold(k) in event and _same(event[fold(k)], v) for k, v in plan.with_.items()):
+            if plan.after_s <= event["t_s"] <= (inf if plan.by_s is None else plan.by_s):
+                self._count += 1
+                self._inside = [*self._inside, event["t_s"]][:5]
+            elif self._outside_s is None:
+                self._outside_s = event["t_s"]
+
+    def conclude(self) -> tuple[str, str]:
+        wanted = self._plan.count
+        held = self._count > 0 if wanted is None else self._count == wanted
+        if self._inside:
+            times = ", ".join(f"{t_s:g}" for t_s in self._inside)
+            evidence = f"at {times} s" + (f" ({self._count} in all)" if self._count > 5 else "")
+        elif self._outside_s is not None and not held:
+            evidence = f"only outside that time, at {self._outside_s:g} s"
+        else:
+            evidence = "it did not happen"
+        return PASS if held else FAIL, evidence
+
+
+class _NoOtherCodes(_Expected):
+    name = "no other codes"
+
+    def __init__(self, allowed: set[str]) -> None:
+        super().__init__()
+        self._allowed = allowed
+
+    def on_event(self, event: Event) -> None:
+        if event["kind"] == "diagnostic" and event["code"] not in self._allowed:
+            self.fail(event["t_s"], f"{event['code']} appeared at {event['t_s']:g} s")
+
+    def conclude(self) -> tuple[str, str]:
+        return PASS, "none appeared"
+
+
+class _Holds(_Expected):
+    def __init__(self, plan: plans.ValueExpected) -> None:
+        super().__init__()
+        self._plan, self._wanted = plan, plan.wanted
+        self._column = Sample._fields.index(plan.sample)
+        self._seen = 0
+        self._met_s: float | None = None
+        lows = (-inf if low is None else low for low in (plan.from_s, plan.from_m))
+        highs = (inf if high is None else high for high in (plan.to_s, plan.to_m))
+        self._window = (*lows, *highs)
+        self.name = _describe(plan)
+
+    def on_samples(self, samples: list[Sample]) -> None:
+        from_s, from_m, to_s, to_m = self._window
+        if self.failure or samples[-1].t_s < from_s or samples[0].t_s > to_s:
+            return
+        for sample in samples:
+            if from_s <= sample.t_s <= to_s and from_m <= sample.position_m <= to_m:
+                self._seen += 1
+                if self._meets(sample):
+                    self._met_s = sample.t_s if self._met_s is None else self._met_s
+                elif not self._plan.sometime:
+                    found = _show(sample[self._column])
+                    self.fail(sample.t_s, f"{found} at {sample.t_s:g} s, {sample.position_m:.0f} m")
+
+    def _meets(self, sample: Sample) -> bool:
+        plan, value, wanted = self._plan, sample[self._column], self._wanted
+        if wanted == "blank" or value is None:
+            return wanted == "blank" and value is None
+        if isinstance(wanted, str) and wanted in Sample._fields:
+            wanted = getattr(sample, wanted)
+            if wanted is None:
+                return False
+        if isinstance(value, str) or isinstance(wanted, str):
+            return value == wanted
+        if wanted is not None and abs(value - wanted) > plan.within + 1e-6:
+            return False
+        return (plan.min is None or value >= plan.min) and (plan.max is None or value <= plan.max)
+
+    def conclude(self) -> tuple[str, str]:
+        if not self._seen:
+            return FAIL, "no sample fell in that window"
+        if self._met_s is None:
+            return FAIL, f"in none of {self._seen} samples"
+        return PASS, f"at {self._met_s:g} s" if self._plan.sometime else f"in {self._seen} samples"
+
+
+def _show(value: Any) -> str:
+    return "blank" if value is None else value if isinstance(value, str) else f"{value:.6g}"
+
+
+def _describe(plan: plans.ValueExpected) -> str:
+    words = [plan.sample, "is sometime" if plan.sometime else "is"]
+    if plan.equals is not None:
+        words.append(_show(plan.wanted) + (f" within {plan.within:g}" if plan.within else ""))
+    parts = (
+        ("at least {:g}", plan.min),
+        ("at most {:g}", plan.max),
+        ("from {:g} s", plan.from_s),
+        ("to {:g} s", plan.to_s),
+        ("from {:g} m", plan.from_m),
+        ("to {:g} m", plan.to_m),
+    )
+    return " ".join(words + [text.format(value) for text, value in parts if value is not None])
+
+
+class _Stops(_Expected):
+    def __init__(self, plan: plans.StopExpected) -> None:
+        super().__init__()
+        self._low_m, self._high_m = sorted(plan.stop_between_m)
+        self._last: Sample | None = None
+        self.name = f"stops between {self._low_m:g} and {self._high_m:g} m"
+
+    def on_samples(self, samples: list[Sample]) -> None:
+        self._last = samples[-1]
+
+    def conclude(self) -> tuple[str, str]:
+        last = self._last
+        if last is None or last.true_speed_kmh:
+            return (
+                FAIL,
+                f"still moving at {last.position_m:.0f} m" if last else "nothing was sampled",
+            )
+        inside = self._low_m <= last.position_m <= self._high_m
+        return PASS if inside else FAIL, f"standing at {last.position_m:.1f} m"
+
+
+def checks_for_expectations(scenario: Scenario) -> list[Check]:
+    named = {plan.diagnostic for plan in scenario.expect if isinstance(plan, plans.CodeExpected)}
+    checks: list[Check] = []
+    for plan in scenario.expect:
+        match plan:
+            case plans.CodeExpected():
+                fields = {"code": plan.diagnostic, "active": True}
+                timing = plan.model_dump(exclude={"diagnostic"})
+                event = build(plans.EventExpected, {"event": "diagnostic", "with": fields} | timing)
+                checks.append(_Happens(event, f"code {plan.diagnostic}"))
+            case plans.EventExpected():
+                fields_text = "".join(f" {key}={value}" for key, value in plan.with_.items())
+                checks.append(_Happens(plan, plan.event + fields_text))
+            case plans.NoOtherCodes(no_other_codes=True):
+                checks.append(_NoOtherCodes(named))
+            case plans.ValueExpected():
+                checks.append(_Holds(plan))
+            case plans.StopExpected():
+                checks.append(_Stops(plan))
+    return checks

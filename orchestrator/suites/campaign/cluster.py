@@ -1,0 +1,138 @@
+"""Runs jobs on a Dask cluster. The scheduler and the workers need sautk, but none of our files."""
+
+import logging
+import re
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from threading import Lock, Timer
+from typing import Any, Final
+from uuid import uuid4
+
+from orchestrator.errors import InputError, RigError
+from orchestrator.extras import needing
+from orchestrator.hosts.loading import describe
+from orchestrator.suites.campaign.crew import ATTEMPTS, DIED, Crew
+from orchestrator.suites.campaign.job import Job, Outcome
+from orchestrator.suites.campaign.pool import POLL_S, Jobs, Outcomes
+
+CONNECT_S: Final = 10
+NO_WORKERS_S: Final = 60
+IDLE_S: Final = 5
+"""A Dask worker ends a campaign's processes once they have had no job for this long."""
+
+_lock: Final = Lock()
+_crews: Final[dict[str, Crew]] = {}
+_users: Final[Counter[str]] = Counter()
+_timers: Final[dict[str, Timer]] = {}
+
+
+def perform(job: Job) -> Outcome:
+    """The task that runs on a Dask worker."""
+    campaign = job.campaign
+    with _lock:
+        crew = _crews.setdefault(campaign, Crew())
+        _users[campaign] += 1
+        if campaign in _timers:
+            _timers.pop(campaign).cancel()
+    try:
+        return crew.run(job)
+    finally:
+        with _lock:
+            _users[campaign] -= 1
+            if not _users[campaign]:
+                timer = _timers[campaign] = Timer(IDLE_S, _disband, [campaign])
+                timer.daemon = True
+                timer.start()
+
+
+def _disband(campaign: str) -> None:
+    with _lock:
+        if not _users[campaign] and campaign in _crews:
+            _crews.pop(campaign).close()
+            _timers.pop(campaign, None)
+            del _users[campaign]
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    """Dask logs tracebacks for what we report in one line."""
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Any]:
+    parts = re.fullmatch(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):([0-9]{1,5})", address)
+    if not parts or int(parts[4]) > 65_535:
+        raise InputError(f"--scheduler {address}: write tcp://HOST:PORT")
+    with needing("cluster"):
+        import distributed
+    open_client: Any = distributed.Client
+    with _unlogged():
+        try:
+            client = open_client(address, timeout=CONNECT_S)
+        except OSError:
+            raise RigError(f"--scheduler {address}: no Dask scheduler answers there") from None
+        except Exception as error:
+            raise RigError(f"--scheduler {address}: {describe(error)}") from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close(timeout=CONNECT_S)
+
+
+def run_on_cluster(jobs: Jobs, client: Any, at_most: int | None = None) -> Outcomes:
+    """Dask itself moves the jobs of a lost worker to another."""
+    try:
+        yield from _run(jobs, client, at_most)
+    except (InputError, RigError):
+        raise
+    except Exception as error:
+        cause = describe(error) if client.status == "running" else "the scheduler was lost"
+        raise RigError(f"the cluster failed: {cause}") from None
+
+
+def _run(jobs: Jobs, client: Any, at_most: int | None) -> Outcomes:
+    import distributed
+
+    wait: Any = distributed.wait
+    pending: dict[Any, tuple[int, Job, int]] = {}
+    counted_s, staffed_s, threads = 0.0, time.monotonic(), 0
+
+    def submit(run: int, job: Job, attempt: int) -> None:
+        pending[client.submit(perform, job, key=f"sautk-{uuid4().hex}")] = run, job, attempt
+
+    while True:
+        if (now_s := time.monotonic()) - counted_s > 2 * POLL_S:
+            counts = client.sync(client.scheduler.ncores, callback_timeout=NO_WORKERS_S)
+            counted_s, threads = now_s, sum(counts.values())
+            staffed_s = now_s if threads else staffed_s
+            if now_s - staffed_s > NO_WORKERS_S:
+                raise RigError(f"the cluster has had no worker for {NO_WORKERS_S} s")
+        for run, job in islice(jobs, max(0, (at_most or 2 * threads + 1) - len(pending))):
+            submit(run, job, 1)
+        if not pending:
+            return
+        with suppress(TimeoutError):
+            wait(list(pending), POLL_S, "FIRST_COMPLETED")
+        for future in [each for each in pending if each.done()]:
+            run, job, attempt = pending.pop(future)
+            try:
+                outcome = future.result(timeout=NO_WORKERS_S)
+            except TimeoutError:
+                # Its worker was lost with the answer, and Dask is running it again.
+                pending[future] = run, job, attempt
+                continue
+            except distributed.KilledWorker:
+                if attempt < ATTEMPTS:
+                    submit(run, job, attempt + 1)
+                    continue
+                outcome = {"error": DIED}
+            yield run, outcome

@@ -1,0 +1,230 @@
+"""The campaign file."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Annotated, Any, Final, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    WithJsonSchema,
+    model_validator,
+)
+
+from orchestrator.faults import FAULTS
+from orchestrator.scenario.model import CheckName, Seed
+from orchestrator.scenario.steps import FaultName, Step
+from orchestrator.suites.campaign.choices import Choices, Range, read_choices, witnesses
+from railway.user_input.schema import (
+    Misplaced,
+    Model,
+    Spelled,
+    Text,
+    Whole,
+    build,
+    first_error,
+    listed,
+)
+from railway.user_input.spelling import fold, hint, read_number, shown
+
+MAX_RUNS: Final = 1_000_000
+MAX_FAULTS_PER_RUN: Final = 20
+FOREVER: Final = "forever"
+
+_SCALAR: Final = {"type": ["string", "number", "boolean"]}
+_RANGE: Final = {
+    "type": "object",
+    "properties": {key: {"type": "number"} for key in ("from", "to", "step")},
+    "required": ["from", "to"],
+}
+
+
+def _choices(read: Callable[[Any], Any]) -> tuple[Any, ...]:
+    """Annotations for one value, a list or a range. `read` checks a value and gives its form."""
+
+    def validate(value: Any) -> Choices:
+        choices = read_choices(value)
+        try:
+            values = tuple(map(read, witnesses(choices)))
+        except Misplaced as error:
+            raise ValueError(str(error)) from None
+        return choices if isinstance(choices, Range) else values
+
+    return (
+        PlainValidator(validate),
+        PlainSerializer(lambda each: each.plain() if isinstance(each, Range) else list(each)),
+        WithJsonSchema({"anyOf": [_SCALAR, {"type": "array"}, _RANGE]}),
+    )
+
+
+def _trigger(key: str) -> Callable[[Any], Any]:
+    return lambda value: getattr(build(Step, {key: read_number(value), "press": "rb"}), key)
+
+
+def _read_length(value: Any) -> float | str | None:
+    if fold(str(value)) == fold(FOREVER):
+        return FOREVER
+    return build(Step, {"at_s": 0, "press": "rb", "for_s": read_number(value)}).for_s
+
+
+def _read_count(value: Any) -> int:
+    if read_number(value) not in range(1, MAX_FAULTS_PER_RUN + 1):
+        raise ValueError(f"a run has from 1 to {MAX_FAULTS_PER_RUN} faults, not {shown(value)}")
+    return int(read_number(value))
+
+
+def _read_parameter(value: Any) -> Any:
+    if value is None:
+        raise ValueError("a value is missing from the list")
+    return value
+
+
+Parameters = dict[str, Annotated[Choices, *_choices(_read_parameter)]]
+
+
+def named_parameters(fault: str, given: dict[str, Choices]) -> dict[str, Choices]:
+    """By the names that the catalogue uses."""
+    names = FAULTS[fault].key_names()
+    for key in given:
+        if fold(key) not in names:
+            advice = hint(key, names) if names else "it takes none"
+            raise Misplaced(("with", key), f"unknown key {shown(key)}; {advice}")
+    return {fold(key): choices for key, choices in given.items()}
+
+
+def read_parameter(fault: str, key: str, value: Any) -> Any:
+    """One parameter as a run's record shows it. Raises `Misplaced`."""
+    try:
+        return _adapter(fault, key).validate_python(value)
+    except ValidationError as error:
+        raise Misplaced(("with", key), str(first_error(error))) from None
+
+
+@cache
+def _adapter(fault: str, key: str) -> TypeAdapter[Any]:
+    return TypeAdapter(FAULTS[fault].model_fields[key].rebuild_annotation())
+
+
+class Timing(Model):
+    at_s: Annotated[Choices, *_choices(_trigger("at_s"))] | None = None
+    """When faults begin: a value, a list, or a range `{from, to, step}`. Default: 0."""
+    at_m: Annotated[Choices, *_choices(_trigger("at_m"))] | None = None
+    """Where faults begin. With `at_s` too, both the times and the places are tried."""
+    for_s: Annotated[Choices, *_choices(_read_length)] | None = None
+    """How long faults last. Default: `forever`."""
+
+
+class FaultPlan(Timing):
+    """A fault and the values to try. Its own timing stands in for the campaign's."""
+
+    inject: FaultName
+    """The fault."""
+    with_: Parameters = Field({}, alias="with")
+    """For each parameter a value, a list or a range. A required one left out takes every value."""
+
+    @cached_property
+    def parameters(self) -> dict[str, Choices]:
+        parameters = named_parameters(self.inject, self.with_)
+        schema = FAULTS[self.inject].model_json_schema()
+        for key in schema.get("required", ()):
+            if key not in parameters:
+                described = schema["properties"][key]
+                if not (values := described.get("items", described).get("enum")):
+                    raise Misplaced(("with",), f"{self.inject} needs values for {key}")
+                parameters[key] = tuple(values)
+        return parameters
+
+    @model_validator(mode="after")
+    def _values_are_valid(self) -> Self:
+        for key, choices in self.parameters.items():
+            for value in witnesses(choices):
+                read_parameter(self.inject, key, value)
+        return self
+
+
+class Hazard(Model):
+    """A limit of the system that is known, and so does not fail the campaign."""
+
+    check: Annotated[tuple[CheckName, ...], Field(min_length=1), BeforeValidator(listed)]
+    """The safety check that fails, or several."""
+    fault: FaultName
+    """The fault that must have taken effect."""
+    with_: Parameters = Field({}, alias="with")
+    """Only with these values of its parameters. A range means anything between its ends."""
+    together_with: Annotated[tuple[FaultName, ...], BeforeValidator(listed)] = ()
+    """Only if these other faults took effect too."""
+    reason: Annotated[Text, Field(min_length=1)]
+    """Why the system cannot do better."""
+
+    @cached_property
+    def _allowed(self) -> dict[str, Choices]:
+        allowed = named_parameters(self.fault, self.with_)
+        for key, choices in allowed.items():
+            values = tuple(read_parameter(self.fault, key, each) for each in witnesses(choices))
+            allowed[key] = choices if isinstance(choices, Range) else values
+        return allowed
+
+    @model_validator(mode="after")
+    def _values_are_valid(self) -> Self:
+        _ = self._allowed
+        return self
+
+    def explains(self, check: str, faults: list[dict[str, Any]]) -> bool:
+        """`faults` are those that took effect, each with its `name` and `with`."""
+        own = next((each for each in faults if self._describes(each)), None)
+        others = {each["name"] for each in faults if each is not own}
+        return check in self.check and own is not None and others >= set(self.together_with)
+
+    def _describes(self, fault: dict[str, Any]) -> bool:
+        return fault["name"] == self.fault and all(
+            _among(fault["with"].get(key), choices) for key, choices in self._allowed.items()
+        )
+
+
+def _among(value: Any, choices: Choices) -> bool:
+    if isinstance(choices, Range):
+        return isinstance(value, int | float) and choices.from_ <= value <= choices.to
+    return (tuple(value) if isinstance(value, list) else value) in choices
+
+
+def _read_plan(value: Any) -> Any:
+    return {"inject": value} if isinstance(value, str) else value
+
+
+def _read_base(value: Any) -> Any:
+    if not isinstance(value, str | dict):
+        raise ValueError(f"expected a scenario, its path or its name, found {shown(value)}")
+    return value
+
+
+class Campaign(Timing):
+    format: Annotated[Literal[1], Spelled("format version")] = 1
+    """The version of this file's format."""
+    name: Text = ""
+    """One line on what it explores."""
+    explore: Annotated[Literal["single", "pairs", "random"], Spelled("way to explore")] = "single"
+    """Every single fault, every pair, or seeded random combinations."""
+    seed: Seed = 1
+    """Fixes the choice of runs, and is each run's seed."""
+    runs: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] | None = None
+    """How many. Default: the whole space, or 200 for `random`."""
+    faults_per_run: Annotated[Choices, *_choices(_read_count)] = (1, 2, 3)
+    """For `random`: a number, a list or a range."""
+    scenarios: Annotated[
+        tuple[Annotated[str | dict[str, Any], BeforeValidator(_read_base)], ...],
+        Field(min_length=1, max_length=1000),
+        BeforeValidator(listed),
+    ]
+    """The trips: bundled names, paths relative to this file, or scenarios written in place."""
+    faults: Annotated[
+        tuple[Annotated[FaultPlan, BeforeValidator(_read_plan, FaultName | FaultPlan)], ...],
+        Field(min_length=1, max_length=1000),
+        BeforeValidator(listed),
+    ]
+    """The faults to try: each a name, or a mapping with `inject`."""
+    hazards: Annotated[tuple[Hazard, ...], Field(max_length=1000)] = ()
+    """Hazards that are expected."""

@@ -1,0 +1,198 @@
+"""Reduces a failing scenario to the fewest faults, then the shortest trip, that fail alike.
+
+Every candidate is played, and kept only if it fails the same check and is smaller. So the result
+always fails, and is the smallest that the reductions reach, which need not be the smallest of all.
+"""
+
+import json
+import re
+from collections.abc import Callable
+from math import ceil
+from typing import Any, Final, NamedTuple
+
+from orchestrator.errors import InputError, RigError
+from orchestrator.options import Options
+from orchestrator.rules.base import FAIL, SafetyCheck
+from orchestrator.rules.expected import checks_for_expectations
+from orchestrator.scenario.expectations import NoOtherCodes
+from orchestrator.scenario.model import Scenario
+from orchestrator.session import Session
+from orchestrator.suites.campaign.reductions import OF_THE_TRIP, Plain, Reduction, fewer_faults
+from railway.user_input.schema import Misplaced, build
+from railway.user_input.spelling import fold
+
+MAX_TRIALS: Final = 400
+ERROR: Final = "error"
+"""Stands for a check where a block crashes or hangs."""
+
+
+class Failure(NamedTuple):
+    check: str
+    evidence: str
+    t_s: float | None
+    safety: bool = False
+
+    @property
+    def kind(self) -> tuple[str, str]:
+        """What must stay. A safety check may fail in any way; the rest, but for their figures."""
+        return self.check, "" if self.safety else re.sub(r"[\d.]+", "", self.evidence)
+
+
+class Size(NamedTuple):
+    """Compared in this order."""
+
+    faults: int
+    duration_s: float
+    steps: int
+    sections: int
+    details: int
+
+
+def size_of(scenario: Scenario) -> Size:
+    route, faults = scenario.route, [step for step in scenario.steps if step.inject]
+    features = len(route.limits) + len(route.objects) + len(route.detectors) if route else 0
+    details = features + sum(bool(step.for_s) + bool(step.every_s) for step in faults)
+    sections = len(route.sections) if route else 0
+    return Size(len(faults), scenario.duration_s, len(scenario.steps), sections, details)
+
+
+def _failures(scenario: Scenario, options: Options) -> list[Failure]:
+    session = Session(scenario, options)
+    try:
+        with session:
+            session.play()
+    except RigError as error:
+        if not session.result or "could not start" in str(error):
+            raise
+        return [Failure(ERROR, str(error), session.result["duration_s"])]
+    return [
+        Failure(each["name"], each["evidence"], each["t_s"], each["kind"] == SafetyCheck.kind)
+        for each in session.result["checks"]
+        if each["outcome"] == FAIL
+    ]
+
+
+def _latest_time_s(data: Any) -> float:
+    """The latest time that expectations speak of."""
+    return max((v for each in data for k, v in each.items() if k.endswith("_s")), default=0)
+
+
+class Shrinker:
+    """`best` always fails as `failure` says, so it can be used after an interruption."""
+
+    def __init__(self, scenario: Scenario, options: Options, check: str | None = None) -> None:
+        self._options, self._hazards = options, scenario.hazards
+        self._seen: set[str] = set()
+        self.trials = 1
+        self._needs_faults = False
+        """Once known, a trip that has come to fail by itself shows some other failure."""
+        self._report: Callable[[Size], None] = lambda _: None
+        scenario = scenario.model_copy(update={"hazards": ()})
+        self.failure = self._choose(_failures(scenario, options), check)
+        self._kind = self.failure.kind
+        self._full_s = scenario.duration_s
+        self.best = scenario.model_copy(update={"expect": ()})
+        if not (self.failure.safety or self.failure.check == ERROR):
+            self.best = self._with_its_expectation(scenario)
+        self._least_s = max(1.0, _latest_time_s(self.best.plain()["expect"]))
+
+    def _choose(self, failures: list[Failure], check: str | None) -> Failure:
+        if not failures:
+            raise InputError(
+                "it fails no check, so there is nothing to shrink; is --replace missing?"
+            )
+        named = [each for each in failures if check is None or fold(each.check) == fold(check)]
+        if not named:
+            names = ", ".join(each.check for each in failures)
+            raise InputError(f"--check {check}: the checks that fail are {names}")
+        declared_last = sorted(named, key=lambda each: each.check in self._hazards)
+        return min(declared_last, key=lambda each: not each.safety)
+
+    def _with_its_expectation(self, scenario: Scenario) -> Scenario:
+        """`no_other_codes` needs the rest, which name the codes that it allows."""
+        for each in scenario.expect:
+            alone = scenario.model_copy(update={"expect": (each,)})
+            names = [check.name for check in checks_for_expectations(alone)]
+            if self.failure.check in names and not isinstance(each, NoOtherCodes):
+                return alone
+        return scenario
+
+    @property
+    def result(self) -> Scenario:
+        """A hazard that the scenario declared stays declared."""
+        hazards = tuple(each for each in self._hazards if each == self.failure.check)
+        return self.best.model_copy(update={"hazards": hazards})
+
+    def shrink(self, report: Callable[[Size], None] = lambda _: None) -> bool:
+        """False if it stopped at the limit of trials."""
+        self._report = report
+        self._keep(self.best, self.failure)
+        while self._improve(fewer_faults):
+            pass
+        self._needs_faults = size_of(self.best).faults > 0
+        before = None
+        while before != size_of(self.best) and self.trials < MAX_TRIALS:
+            before = size_of(self.best)
+            for reduction in (fewer_faults, *OF_THE_TRIP):
+                while self._improve(reduction):
+                    pass
+        return self.trials < MAX_TRIALS
+
+    def _improve(self, reduction: Reduction) -> bool:
+        # With fewer faults the same failure may come later, so they get the whole of the time.
+        whole = {"duration_s": self._full_s} if reduction is fewer_faults else {}
+        for candidate in reduction(self.best.plain() | whole):
+            found = self._try(candidate)
+            if found and self._keep(*found):
+                return True
+        return False
+
+    def _try(self, candidate: Plain) -> tuple[Scenario, Failure] | None:
+        key = json.dumps(candidate, sort_keys=True)
+        if key in self._seen or self.trials >= MAX_TRIALS:
+            return None
+        try:
+            scenario = build(Scenario, candidate)
+        except Misplaced:
+            return None
+        self.trials += 1
+        for failure in _failures(scenario, self._options):
+            if failure.kind == self._kind:
+                return scenario, failure
+        self._seen.add(key)
+        return None
+
+    def _keep(self, scenario: Scenario, failure: Failure) -> bool:
+        """Cut it off where it fails, and keep it if it is then the smallest yet."""
+        scenario, failure = self._cut_short(scenario, failure)
+        if size_of(scenario) >= size_of(self.best) or self._fails_by_itself(scenario):
+            return False
+        self.best, self.failure = scenario, failure
+        self._report(size_of(scenario))
+        return True
+
+    def _fails_by_itself(self, scenario: Scenario) -> bool:
+        if not self._needs_faults:
+            return False
+        steps = [step.plain() for step in scenario.steps if not step.inject]
+        found = self._try(scenario.plain() | {"steps": steps})
+        return found is not None or self.trials >= MAX_TRIALS
+
+    def _cut_short(self, scenario: Scenario, failure: Failure) -> tuple[Scenario, Failure]:
+        def ending(at_s: float) -> tuple[Scenario, Failure] | None:
+            return self._try(scenario.plain() | {"duration_s": at_s})
+
+        if failure.t_s is not None:
+            end_s = max(self._least_s, ceil(failure.t_s))
+            if end_s >= scenario.duration_s:
+                return scenario, failure
+            if found := ending(end_s):
+                return found
+        # A check that judges the end of the run names no time, so search for the earliest end.
+        best, passes_s = (scenario, failure), ceil(self._least_s) - 1
+        while (middle_s := (passes_s + ceil(best[0].duration_s)) // 2) > passes_s:
+            if found := ending(middle_s):
+                best = found
+            else:
+                passes_s = middle_s
+        return best

@@ -1,0 +1,71 @@
+"""A campaign's summary as JSON, CSV and JUnit XML."""
+
+import csv
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Final
+
+from orchestrator.recording.folder import write_json, write_whole
+from orchestrator.suites.junit import Case, write_junit
+
+SUMMARY: Final = "summary.json"
+FMEA: Final = "fmea.csv"
+JUNIT: Final = "junit.xml"
+NO_FAULT: Final = "no fault"
+
+
+def write_summary(folder: Path, summary: dict[str, Any]) -> None:
+    write_whole(folder / FMEA, _csv(summary))
+    write_junit(folder / JUNIT, summary["name"], _cases(summary))
+    write_json(folder / SUMMARY, summary)
+
+
+def _cell(value: Any) -> Any:
+    """Unless text starts with a letter, a spreadsheet may take it for a formula or a date."""
+    if not isinstance(value, str):
+        return value
+    # Where the list separator is a semicolon, one inside a cell would begin another.
+    text = " ".join(value.replace(";", ",").split())
+    return f"'{text}" if text and not text[0].isalpha() else text
+
+
+def _csv(summary: dict[str, Any]) -> bytes:
+    rows = [
+        {
+            "fault": row["fault"],
+            "runs": row["runs"],
+            **row["classes"],
+            "expected_hazards": row["expected_hazards"],
+            "detection_rate": row["detection_rate"],
+            **{f"detection_{k}_s": (row["detection_s"] or {}).get(k) for k in ("median", "max")},
+            "reaction": row["reaction"],
+            "worst_overrun_m": row["worst_overrun_m"],
+            "signs": ", ".join(row["signs"]),
+            "known_hazards": " / ".join(row["known_hazards"]),
+        }
+        for row in summary["fmea"]
+    ]
+    text = io.StringIO()
+    csv.writer(text).writerows([list(rows[0]), *([*map(_cell, row.values())] for row in rows)])
+    # Excel reads UTF-8 only after a mark.
+    return text.getvalue().encode("utf-8-sig")
+
+
+def headline(group: dict[str, Any]) -> str:
+    runs = f"{group['count']} run{'s' * (group['count'] != 1)}"
+    return f"{group['check'] or 'error'} with {' + '.join(group['faults']) or NO_FAULT}, {runs}"
+
+
+def _cases(summary: dict[str, Any]) -> Iterator[Case]:
+    """One for each fault, which fails if a group of failures names it."""
+    messages: dict[str, dict[str, list[str]]] = {row["fault"]: {} for row in summary["fmea"]}
+    for group in summary["failures"]:
+        for fault in group["faults"] or [NO_FAULT]:
+            lines = messages.setdefault(fault, {}).setdefault(group["verdict"], [])
+            lines.append(f"{headline(group)}: {group['evidence']}. Repeat: {group['repeat']}")
+    for fault, found in messages.items():
+        failure, error = (
+            "\n".join(found.get(verdict, ())) or None for verdict in ("fail", "error")
+        )
+        yield Case(fault.partition(".")[0], fault, failure, error)

@@ -1,0 +1,94 @@
+"""Chooses cases, runs their trials on every core, and writes verify.json and junit.xml."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any, Final
+
+from orchestrator.codes import known_code
+from orchestrator.errors import InputError
+from orchestrator.options import Options
+from orchestrator.recording.batch import Collector
+from orchestrator.recording.folder import write_json
+from orchestrator.scenario.loader import scenario_from
+from orchestrator.session import run_scenario
+from orchestrator.suites import junit
+from orchestrator.suites.parallel import map_on_cores
+from orchestrator.suites.verify import appendix_b, appendix_v
+from orchestrator.suites.verify.trial import Case, Trial
+from railway.user_input.spelling import hint
+
+FORMAT: Final = 1
+CASES: Final[tuple[Case, ...]] = (*appendix_b.CASES, *appendix_v.CASES)
+_TABLES: Final = str.maketrans("бв", "bv")
+
+
+def select(only: Iterable[str]) -> list[Case]:
+    """By code (01-11), function (V5), table (B, V) or a case's own id. With none, all."""
+    words = [word.strip() for item in only for word in re.split(r",(?!\d\d?$)", item)]
+    chosen = {case.id for word in words for case in _matching(word)}
+    return [case for case in CASES if case.id in chosen or not words]
+
+
+def _matching(word: str) -> Sequence[Case]:
+    key = word.lower().translate(_TABLES)
+    if key in ("b", "v"):
+        return appendix_b.CASES if key == "b" else appendix_v.CASES
+    if not re.search("[a-z]", key):
+        try:
+            key = known_code(word)
+        except ValueError as error:
+            raise InputError(f"--only: {error}") from None
+    found = [case for case in CASES if f"{case.id.lower()}-".startswith(f"{key}-")]
+    if not found:
+        raise InputError(f"--only: no case '{word}'; {hint(word, (case.id for case in CASES))}")
+    return found
+
+
+def trials_of(cases: Iterable[Case]) -> list[Trial]:
+    return list(dict.fromkeys(trial for case in cases for trial in case.trials()))
+
+
+def _run(options: Options, trial: Trial) -> Collector:
+    record = Collector(trial.frames)
+    run_scenario(scenario_from(trial.scenario), options, observers=[record])
+    record.line.clear()
+    return record
+
+
+def verify(
+    cases: list[Case],
+    options: Options,
+    jobs: int | None = None,
+    on_trial: Callable[[], None] = lambda: None,
+) -> dict[str, Any]:
+    """The content of verify.json."""
+    trials = trials_of(cases)
+    records = {}
+    for trial, record in zip(
+        trials, map_on_cores(partial(_run, options), trials, jobs), strict=True
+    ):
+        records[trial] = record
+        on_trial()
+    flags = "".join(f" --replace {block}={cls}" for block, cls in options.replace.items())
+    rows = []
+    for case in cases:
+        finding = case.judge([records[trial] for trial in case.trials()])
+        verdict = "fail" if finding.problems else "pass"
+        command = f"sautk verify --only {case.id}{flags}"
+        rows.append(asdict(finding) | {"verdict": verdict, "command": command})
+    failed = any(row["verdict"] == "fail" for row in rows)
+    return {"format": FORMAT, "verdict": "fail" if failed else "pass", "cases": rows}
+
+
+def write(folder: Path, result: dict[str, Any]) -> None:
+    write_json(folder / "verify.json", result)
+    cases = (
+        junit.Case(
+            f"table {c['table']}", f"{c['id']} {c['meaning']}", "; ".join(c["problems"]) or None
+        )
+        for c in result["cases"]
+    )
+    junit.write_junit(folder / "junit.xml", "sautk verify", cases)

@@ -1,0 +1,1 @@
+"""Reading what users write: the spelling of values, and the models' building blocks."""

@@ -1,0 +1,71 @@
+from contextlib import closing
+
+import pytest
+
+from orchestrator.suites.campaign.crew import Crew
+from orchestrator.suites.campaign.plan import load_plan
+from tests.orchestrator.suites.campaign.helpers import STANDING, results, summary, write
+from tests.support import sautk
+
+TROUBLED = """
+import os, pathlib
+from blocks.mpd_n import MpdN
+
+class Block(MpdN):
+    '''It misbehaves when it is powered on again, as only a fault makes it be.'''
+
+    def __init__(self, setup):
+        super().__init__(setup)
+        print("a block may print")
+        if setup.now_ns:
+            tries = pathlib.Path("tries")
+            tries.write_text(tries.read_text() + "x")
+            if len(tries.read_text()) <= {times}:
+                {trouble}
+"""
+REPLACE = "mpd_n=troubled:Block"
+
+
+def troubled(folder, trouble, times):
+    (folder / "troubled.py").write_text(TROUBLED.format(trouble=trouble, times=times))
+    (folder / "tries").touch()
+    faults = [{"inject": "block.restart", "with": {"block": "mpd_n"}}, "clock.wrong", "can.loss"]
+    return write(folder, scenarios=[STANDING], faults=faults, at_s=3)
+
+
+@pytest.mark.parametrize(
+    ("trouble", "times", "error"),
+    [
+        ("os._exit(7)", 1, None),
+        ("os._exit(7)", 9, "the worker died"),
+        ("1 / 0", 9, "block mpd_n crashed: ZeroDivisionError"),
+    ],
+)
+def test_a_run_gets_one_retry_and_the_others_go_on(tmp_path, trouble, times, error):
+    flags = ("--replace", REPLACE, "--out", "out", "--no-report")
+    done = sautk("campaign", troubled(tmp_path, trouble, times), *flags, cwd=tmp_path)
+    first, *others = results(tmp_path / "out")
+    assert (tmp_path / "tries").read_text() == "xx"
+    assert [each["verdict"] for each in others] == ["pass", "pass"]
+    assert (first["verdict"], done.returncode) == (("error", 3) if error else ("pass", 0))
+    if error:
+        assert first["error"].startswith(error)
+        assert summary(tmp_path / "out")["failures"][0]["repeat"].endswith(f"--replace {REPLACE}")
+
+
+def test_a_worker_stuck_beyond_pythons_reach_is_ended(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = troubled(tmp_path, "__import__('ctypes').PyDLL(None).sleep(600)", 9)
+    plan = load_plan(path, replace={"mpd_n": "troubled:Block"})
+    with closing(Crew(patience_s=3)) as crew:
+        assert crew.run(plan.job(plan.space.pick(1))) == {"error": "the worker hung"}
+    assert (tmp_path / "tries").read_text() == "xx"
+
+
+def test_a_worker_that_lacks_the_block_or_has_another_version_says_so(tmp_path):
+    plan = load_plan(troubled(tmp_path, "pass", 0))
+    job = plan.job(plan.space.pick(1))
+    with closing(Crew()) as crew:
+        lacking = crew.run(job._replace(replace={"mpd_n": "absent.package:Block"}))
+        assert "No module named 'absent'" in lacking["fatal"]
+        assert crew.run(job._replace(version="0.0.0"))["fatal"].endswith("not 0.0.0")

@@ -1,0 +1,116 @@
+"""One small campaign with real hazards: wheels larger than the speed meter believes."""
+
+import csv
+import json
+import shlex
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from orchestrator.suites.campaign.plan import load_plan
+from orchestrator.suites.campaign.store import open_store, read_results
+from orchestrator.suites.campaign.summary import Summary
+from tests.orchestrator.suites.campaign.helpers import results, summary
+from tests.support import ROOT, sautk
+
+SAMPLES = ROOT / "tests" / "samples"
+CAMPAIGN = SAMPLES / "campaign-1.yaml"
+OUT = "it's out; $HOME"
+
+
+@pytest.fixture(scope="module")
+def played(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("summary")
+    return sautk("campaign", CAMPAIGN, "--out", OUT, "--no-report", cwd=folder), folder / OUT
+
+
+def test_an_expected_hazard_stays_hazardous_and_only_the_others_fail(played):
+    done, folder = played
+    wheels = [each for each in results(folder) if each["faults"][0]["name"].startswith("wheel")]
+    assert [each["class"] for each in wheels] == ["hazardous"] * 3
+    assert [each["verdict"] for each in wheels] == ["expected_hazard", "fail", "fail"]
+    assert done.returncode == 1
+
+
+def test_expected_hazards_alone_pass(tmp_path):
+    text = CAMPAIGN.read_text(encoding="utf-8").replace("[2000, 2200, 2400]", "2000")
+    (tmp_path / "c.yaml").write_text(text, encoding="utf-8")
+    done = sautk("campaign", "c.yaml", "--no-report", cwd=tmp_path)
+    assert done.returncode == 0
+    assert "1 hazardous" in done.stdout
+
+
+def test_alike_failures_are_grouped_and_the_printed_command_repeats_one(played):
+    done, folder = played
+    (group,) = [each for each in summary(folder)["failures"] if each["verdict"] == "fail"]
+    assert (group["check"], group["faults"]) == ("overspeed", ["wheel.wrong_diameter"])
+    assert group["count"] == 2
+    assert group["repeat"] in done.stdout
+    words = [*shlex.split(group["repeat"])[1:], "--out", "again", "--no-report"]
+    assert sautk(*words, cwd=folder.parent).returncode == 1
+    again = json.loads((folder.parent / "again" / "result.json").read_bytes())
+    assert again["trace_sha256"] == results(folder)[group["run"] - 1]["trace_sha256"]
+
+
+def test_the_table_is_in_the_csv_and_text_stays_text(played):
+    with (played[1] / "fmea.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = {row["fault"]: row for row in csv.DictReader(file)}
+    assert (rows["dps.dead"]["runs"], rows["dps.dead"]["detection_rate"]) == ("2", "1.0")
+    assert "code 01-11" in rows["dps.dead"]["signs"]
+    assert rows["wheel.wrong_diameter"]["detection_rate"] == "0.0"
+    assert rows["wheel.wrong_diameter"]["known_hazards"] == "'=1+1, колесо не измеряется"
+
+
+def test_junit_fails_the_fault_that_is_to_blame(played):
+    cases = ElementTree.parse(played[1] / "junit.xml").iter("testcase")
+    failed = {case.get("name"): case.find("failure") is not None for case in cases}
+    assert failed == {"dps.dead": False, "pipe.broken": False, "wheel.wrong_diameter": True}
+
+
+def test_what_was_never_reached_is_listed(played):
+    content = summary(played[1])
+    assert {"01-11", "01-13"} & set(content["codes_never_reached"]) == {"01-13"}
+    assert {"dps.dead", "pipe.broken"} & set(content["faults_never_reached"]) == {"pipe.broken"}
+
+
+def stored_summary(records):
+    made = Summary(load_plan(CAMPAIGN), Path("out"))
+    for record in records:
+        made.add(record)
+    return made.content()
+
+
+def test_a_stored_campaign_is_still_read_and_summarised_alike(tmp_path):
+    folder = shutil.copytree(SAMPLES / "campaign-folder-1", tmp_path / "out")
+    identity = json.loads((folder / "campaign.json").read_bytes())
+    with open_store(folder, identity["fingerprint"], identity["runs"]) as store:
+        assert list(store.missing()) == []
+    made, stored = stored_summary(read_results(folder)), summary(folder)
+    assert made.keys() >= stored.keys()
+    for key in ("verdicts", "classes", "fmea", "detection_times"):
+        assert made[key] == stored[key]
+
+
+def test_a_failure_joins_the_group_that_needs_only_some_of_its_faults():
+    alone = next(r for r in results(SAMPLES / "campaign-folder-1") if r["verdict"] == "fail")
+    bystander = {"name": "clock.wrong", "with": {}, "effect_s": 1.0}
+    together = alone | {"run": 1, "faults": [bystander, *alone["faults"]]}
+    (group,) = stored_summary([together, alone])["failures"]
+    assert (group["faults"], group["count"]) == (["wheel.wrong_diameter"], 2)
+    assert group["run"] == alone["run"]
+
+
+@pytest.mark.parametrize(
+    ("check", "mm", "effect_s", "expected"),
+    [
+        ("overspeed", 2000, 5, True),
+        ("overspeed", 2101, 5, False),
+        ("overspeed", 2000, None, False),
+        ("passed_red", 2000, 5, False),
+    ],
+)
+def test_a_declared_hazard_covers_only_what_it_names(check, mm, effect_s, expected):
+    fault = {"name": "wheel.wrong_diameter", "with": {"mm": mm}, "effect_s": effect_s}
+    assert bool(load_plan(CAMPAIGN).reason_for(check, 0, [fault])) == expected
