@@ -2,14 +2,12 @@
 
 from typing import Final
 
-from bus.memory.database import Database, ObjectRow, SectionRow
 from bus.memory.images import Algorithm, Constants, Identity, seal, write_rows
 from bus.rs485 import ports
-from bus.signals import Voice
 from bus.wiring.profiles import PROFILES
 from bus.wiring.units import FITTINGS, Fitting
 from bus.wiring.wires import SENSOR_V_PER_MPA, SENSOR_ZERO_V
-from railway.equipment import LONGITUDE_RAD_PER_M, ORIGIN_RAD
+from orchestrator.rack.route_database import build_database
 from railway.settings import Locomotive
 from railway.track import Track
 
@@ -61,39 +59,6 @@ def program(locomotive: Locomotive, track: Track) -> dict[str, dict[str, bytes]]
         | {f"identity_{a}": identities[a].image() for a in fitting.addresses if a in identities}
         for fitting in fittings
     }
-
-
-def build_database(track: Track) -> Database:
-    route = track.route
-    if route is None:
-        return Database()
-    sections = tuple(
-        SectionRow(
-            span.start_m,
-            span.end_m,
-            span.setback_m,
-            span.plan.gradient_permille,
-            span.plan.generator != "none",
-            span.coded,
-            bool(span.plan.station),
-            span.plan.buffer_stop,
-            span.plan.side_kmh,
-        )
-        for span in track.spans
-    )
-    objects = [ObjectRow(item.at_m, Voice[item.kind.upper()]) for item in route.objects]
-    objects += [ObjectRow(detector.at_m, Voice.HOT_BOX_DETECTOR) for detector in route.detectors]
-    for before, span in zip(track.spans, track.spans[1:], strict=False):
-        if span.plan.station and span.plan.station != before.plan.station:
-            objects.append(ObjectRow(span.start_m, Voice.STATION))
-    return Database(
-        sections,
-        tuple(track.limits()),
-        tuple(sorted(objects)),
-        route.start_km * 1000,
-        route.block == "moving",
-        (ORIGIN_RAD[1], LONGITUDE_RAD_PER_M),
-    )
 
 
 def _identity(fitting: Fitting, address: int, locomotive: Locomotive) -> Identity:
