@@ -1,0 +1,1 @@
+"""From the ruling to the locomotive, the displays, CAN and the cassette."""

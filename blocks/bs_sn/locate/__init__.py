@@ -1,0 +1,1 @@
+"""From generators, distance run and the database to the train's `Place`."""

@@ -1,0 +1,68 @@
+"""The brake coefficient, measured at each braking (1.2.16) from slowing and cylinder pressure."""
+
+from typing import Final
+
+from blocks.bs_sn.notes import Notes
+from blocks.bs_sn.protect import curves
+from blocks.bs_sn.protect.moment import Moment
+from blocks.bs_sn.sense.sensed import Sensed
+
+FULL_SERVICE_CYLINDER_MPA: Final = 0.42
+LEAST_SHARE: Final = 0.12
+LEAST_SPEED_KMH: Final = 8.0
+LEAST_SAMPLES: Final = 30
+PLAUSIBLE: Final = (0.1, 1.5)
+GREATEST_SPREAD: Final = 3.0
+"""A braking whose samples differ by more than this factor is discarded (ours)."""
+SERVICE_PIPE_ABOVE_MPA: Final = 0.3
+EMPTY_MPA: Final = 0.02
+
+
+def applied_share(s: Sensed) -> float:
+    """The share of the full brake force that the cylinder pressure stands for."""
+    return (s.cylinder_mpa or 0.0) / FULL_SERVICE_CYLINDER_MPA * curves.SERVICE_SHARE
+
+
+class BrakeMeter:
+    def __init__(self, notes: Notes) -> None:
+        self._notes = notes
+        self.measured: float | None = None
+        """From the last plausible braking."""
+        self.live: float | None = None
+        """From the braking now under way."""
+        self._reset()
+
+    def _reset(self) -> None:
+        self.live = None
+        self._count, self._sum, self._share = 0, 0.0, 0.0
+        self._least, self._most = float("inf"), 0.0
+
+    def update(self, m: Moment) -> None:
+        s = m.sensed
+        if (s.cylinder_mpa or 0.0) < EMPTY_MPA or not s.speed_kmh:
+            if self._share:
+                self._conclude()
+            return
+        # The acceleration is a mean over half a second, so let the share lag as much.
+        self._share += (applied_share(s) - self._share) / 3
+        service = s.ept or (s.brake_pipe_mpa or 0.0) > SERVICE_PIPE_ABOVE_MPA
+        disturbed = s.traction or s.dynamic_brake or s.backwards or not service
+        if disturbed or self._share < LEAST_SHARE or s.speed_kmh < LEAST_SPEED_KMH:
+            return
+        force = -s.acceleration_ms2 * curves.N_PER_KN_PER_MS2
+        # Drag that is credited to the brakes at speed would be missed near the stop.
+        resistance = curves.resistance if m.train.freight else curves.coach_resistance
+        force -= resistance(s.speed_kmh) + m.place.gradient_permille
+        sample = force / curves.brake_force(self._share, s.speed_kmh)
+        self.live = sample if self.live is None else self.live + (sample - self.live) / 5
+        self._count += 1
+        self._sum += sample
+        self._least, self._most = min(self._least, self.live), max(self._most, self.live)
+
+    def _conclude(self) -> None:
+        if self._count >= LEAST_SAMPLES and self._most <= GREATEST_SPREAD * self._least:
+            mean = self._sum / self._count
+            if PLAUSIBLE[0] <= mean <= PLAUSIBLE[1]:
+                self.measured = round(mean, 2)
+                self._notes.event("brake_coefficient", value=self.measured)
+        self._reset()

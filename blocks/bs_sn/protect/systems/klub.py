@@ -1,0 +1,45 @@
+"""KLUB: Vp falls toward the section's end, from the map, and the only brake is the EPK.
+
+The sources give the idea and no figures, so the rest is our reading. The curve allows for the
+whistle. The map is the on-board database, on which the satellite position places the train.
+"""
+
+from typing import Final
+
+from blocks.bs_sn.protect.curves import Fall, Target
+from blocks.bs_sn.protect.moment import Moment, Ruling
+from blocks.bs_sn.protect.protection import Protection
+from bus.signals import Aspect
+
+WHITE_KMH: Final = 40
+OVER_KMH: Final = 0.5
+"""Above Vp, as whole km/h show it."""
+
+
+class Klub(Protection):
+    _on_white: Fall | None = None
+
+    def decide(self, m: Moment) -> Ruling:
+        s = m.sensed
+        self.vigilance.update(s, button_used=False)
+        self.rollaway.update(s)
+        permitted_kmh = distance_m = None
+        if s.aspect is not Aspect.DARK and m.train.v_max_kmh:
+            self.limits.leave_passed(m)
+            targets, distance_m = self._signal_targets(m)
+            self.supervision.work_out(m, targets + self.limits.targets(m))
+            permitted_kmh = self.supervision.permitted_kmh
+        over = permitted_kmh is not None and s.speed_kmh > permitted_kmh + OVER_KMH
+        if self.rollaway.braking and not s.epk_key:
+            self.rollaway.cancel(s)
+        drop_epk = over or self.vigilance.overdue(s) or self.rollaway.braking
+        return self.ruling(permitted_kmh, distance_m)._replace(drop_epk=drop_epk)
+
+    def _signal_targets(self, m: Moment) -> tuple[list[Target], float | None]:
+        """With S."""
+        targets = self.programme.targets(m)
+        if m.sensed.aspect is not Aspect.WHITE:
+            self._on_white = None
+            return targets, self.programme.distance_m
+        self._on_white = self._on_white or m.fall(m.last.permitted_kmh or 0, WHITE_KMH)
+        return self._on_white.targets(m.sensed.run_m), None

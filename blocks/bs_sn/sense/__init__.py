@@ -1,0 +1,1 @@
+"""From the line and CAN to `Sensed`: motion, controls, pressures and the cab signal."""
