@@ -21,6 +21,11 @@ speechSynthesis.getVoices = () =>
 speechSynthesis.speak = (utterance) => spoken.push([utterance.text, utterance.lang]);
 """
 """A headless browser has no voices."""
+SET_FONT = """([font, spacing]) => {
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync(`* { font-family: "${font}" !important; letter-spacing: ${spacing} }`);
+  document.adoptedStyleSheets = [sheet];
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -162,6 +167,17 @@ def test_a_phone_gets_russian_and_markup_in_names_stays_text(chromium, tmp_path)
         expect(page.locator("#place-dksv_m_2 text")).to_have_text("ДКСВ-М 2")
         page.click("#language")
         expect(page.locator("#place-dksv_m_2 text")).to_have_text("DKSV-M 2")
+
+
+@pytest.mark.parametrize("locale", ["en-GB", "ru-RU"])
+def test_it_fits_a_phone_whatever_the_font(chromium, tmp_path, locale):
+    with cab(tmp_path) as running, opened(chromium, running, PHONE, locale) as page:
+        running.advance(12)
+        for font, spacing in [("DejaVu Sans", "0"), ("DejaVu Sans Mono", ".2em")]:
+            page.evaluate(SET_FONT, [font, spacing])
+            for tab in ("blocks", "monitor", "journal"):
+                page.click(f"#tab-{tab}")
+                assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 
 def test_blok_shows_its_free_circuits_and_takes_a_command(chromium, tmp_path):
