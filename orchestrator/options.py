@@ -26,3 +26,16 @@ class Options:
     log_level: str = "warning"
     start_s: float = START_S
     """How long a block may take to load or to join."""
+    launch: dict[str, str] = field(default_factory=dict)
+    """From a block's name to the command that starts the user's program for it."""
+    firmware: dict[str, str] = field(default_factory=dict)
+    """From a block's name to the flash image that runs as it."""
+    board: str | None = None
+    strict: bool = False
+    """A step that is never reached fails the run."""
+    waivers: dict[str, str] = field(default_factory=dict)
+    """From a rule's id to the reason for accepting its breach."""
+
+    @property
+    def users_blocks(self) -> list[str]:
+        return [*self.replace, *self.launch, *self.firmware, *self.external]

@@ -16,10 +16,10 @@ from orchestrator.recording import writer
 from orchestrator.recording.batch import Batch, Observer
 from orchestrator.recording.folder import write_json, write_whole
 from orchestrator.recording.trace import Digest
-from orchestrator.rules import checks_for
-from orchestrator.rules.base import FAIL
+from orchestrator.rules.judgement import Judgement, failed
 from orchestrator.scenario.loader import dump_scenario
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.steps import Step
 
 RESULT_FORMAT: Final = 1
 
@@ -38,6 +38,10 @@ class Attachment(Observer):
 
     def before_cycle(self, rig: Emulator) -> None:
         pass
+
+    def summary(self) -> dict[str, Any]:
+        """Its entries in the result's `bridges`."""
+        return {}
 
     def close(self) -> None:
         """Called however the run ends, even if `start` was not."""
@@ -59,8 +63,8 @@ class Session(Observer):
         """`folder` has been claimed already; without one, nothing is written."""
         self.scenario, self.options, self.folder = scenario, options, folder
         self.result: dict[str, Any] = {}
-        self._digest, self._checks = Digest(), checks_for(scenario)
-        self._observers = [self._digest, *self._checks, *observers]
+        self._digest, self._judgement = Digest(), Judgement(scenario)
+        self._observers = [self._digest, self._judgement, *observers]
         self._attachments = [each for each in observers if isinstance(each, Attachment)]
         self._stack = ExitStack()
         self._pacer: Pacer | None = None
@@ -114,6 +118,12 @@ class Session(Observer):
             if "block" in fields:
                 fields["peer"] = fields.pop("block")
             self.log("debug", event["kind"], event.get("source", "orchestrator"), **fields)
+
+    def add_steps(self, steps: Sequence[Step]) -> None:
+        """Go on as if the scenario had ended with these steps, none of which is due yet."""
+        longer = self.scenario.model_copy(update={"steps": (*self.scenario.steps, *steps)})
+        self.scenario = self.rig.scenario = longer
+        self.rig.script.extend(steps)
 
     def play(self) -> None:
         """Run the scenario to its end."""
@@ -179,13 +189,19 @@ class Session(Observer):
             write_whole(folder / writer.JOURNAL, journal)
         self.log("info", "ended", verdict=self.result["verdict"], error=self.result["error"])
 
+    def _with_our_blocks(self) -> list[dict[str, Any]]:
+        checks: list[dict[str, Any]] = run_scenario(self.rig.as_played(), Options())["checks"]
+        return checks
+
     def _result(self, error: BaseException | None) -> dict[str, Any]:
-        checks = [check.record() for check in self._checks]
-        failed = error is not None or any(check["outcome"] == FAIL for check in checks)
+        options, not_reached = self.options, self.rig.script.not_reached()
+        reference = self._with_our_blocks if options.users_blocks and not error else None
+        judged = self._judgement.conclude(options.waivers, reference)
+        fails = error is not None or failed(judged) or (options.strict and not_reached)
         return {
             "format": RESULT_FORMAT,
             "name": self.scenario.name,
-            "verdict": "fail" if failed else "pass",
+            "verdict": "fail" if fails else "pass",
             "error": None if error is None else str(error) or "interrupted",
             "seed": self.scenario.seed,
             "mode": self.options.mode,
@@ -195,7 +211,9 @@ class Session(Observer):
             "diagnostics": self.rig.timeline.active_codes,
             "blocks": {name: {"pid": pid} for name, pid in self._host.pids().items()},
             "faults": [injection.record() for injection in self.rig.injector.injections],
-            "checks": checks,
+            **judged,
+            "steps_not_reached": not_reached,
+            "bridges": {k: v for each in self._attachments for k, v in each.summary().items()},
             "realtime": self._pacer.summary() if self._pacer else None,
         }
 

@@ -46,6 +46,13 @@ class Played:
     def check(self, name):
         return next(check for check in self.result["checks"] if check["name"] == name)
 
+    def rule(self, rule_id):
+        return next(rule for rule in self.result["rules"] if rule["id"] == rule_id)
+
+    @property
+    def broken(self):
+        return {r["id"]: r["evidence"] for r in self.result["rules"] if r["outcome"] == "broken"}
+
 
 def play(duration_s, *steps, replace=None, mode="inprocess", frames=False, **keys):
     scenario = scenario_from({"duration_s": duration_s, "steps": list(steps), **keys})

@@ -51,7 +51,7 @@ class Emulator:
         """The latest."""
         self.end_ns = next_cycle_ns(to_ns(scenario.duration_s))
         self._driver = DRIVERS[scenario.driver](self.world, streams("driver"))
-        self._script = Script(scenario.steps, self._take)
+        self.script = Script(scenario.steps, self._take)
         self.outside = Outsider(self.rack, "outside")
         self._parts = Parts(self.rack, self.world, self.equipment, self.injector, self.outside)
         self._samples: list[Sample] = []
@@ -79,7 +79,7 @@ class Emulator:
         if len(self.live_steps) + len(self.scenario.steps) >= MAX_STEPS:
             raise Misplaced((), f"too many steps; the limit is {MAX_STEPS}")
         self.live_steps.append(step)
-        self._script.add(step)
+        self.script.add(step)
         return step
 
     def finish(self) -> None:
@@ -104,6 +104,7 @@ class Emulator:
         recorded = self._samples, timeline.events, line.log, can.log, can.errors
         batch = Batch(self.now_ns, *recorded, b"".join(self.rack.cassette), csv_rows(self._samples))
         self._samples, timeline.events, line.log, can.log, can.errors = [], [], [], [], []
+        batch.turns, self.rack.turns = self.rack.turns, []
         self.rack.cassette.clear()
         for observer in self.observers:
             observer.observe(batch)
@@ -128,7 +129,7 @@ class Emulator:
                 self.note({"kind": "train_ahead", "at_m": world.moving_block.tail_m})
         if injector.live:
             injector.switch(now_ns)
-        self._script.take_due(now_ns, world.motion.position_m)
+        self.script.take_due(now_ns, world.motion.position_m)
         if not rack.mains_on:
             rack.mains_on = True
             rack.settle_power()

@@ -1,7 +1,7 @@
 """Takes a scenario's steps when their triggers come."""
 
-from collections.abc import Callable
-from heapq import heapify, heappop, heappush
+from collections.abc import Callable, Iterable
+from heapq import heappop, heappush
 from itertools import count
 
 from bus.timebase import next_cycle_ns, to_ns
@@ -15,16 +15,28 @@ class Script:
         self._take = take
         self._order = count()
         self._timed: list[tuple[int, int, Step]] = []
-        self._ahead = [(s.at_m, n, s) for n, s in enumerate(steps) if s.at_m and s.at_m > 0]
-        self._behind = [(-s.at_m, n, s) for n, s in enumerate(steps) if s.at_m and s.at_m < 0]
-        heapify(self._ahead)
-        heapify(self._behind)
-        for step in steps:
-            if not step.at_m:
-                self.add(step)
+        self._ahead: list[tuple[float, int, Step]] = []
+        self._behind: list[tuple[float, int, Step]] = []
+        self._numbers: list[int] = []
+        """The order of each of the scenario's own steps."""
+        self.extend(steps)
 
-    def add(self, step: Step) -> None:
-        heappush(self._timed, (next_cycle_ns(to_ns(step.at_s or 0)), next(self._order), step))
+    def extend(self, steps: Iterable[Step]) -> None:
+        """As if the scenario ended with these."""
+        self._numbers += map(self.add, steps)
+
+    def add(self, step: Step) -> int:
+        order = next(self._order)
+        if not step.at_m:
+            heappush(self._timed, (next_cycle_ns(to_ns(step.at_s or 0)), order, step))
+        else:
+            heappush(self._ahead if step.at_m > 0 else self._behind, (abs(step.at_m), order, step))
+        return order
+
+    def not_reached(self) -> list[int]:
+        """The numbers, from 1, of the scenario's steps that are still waiting."""
+        waiting = {order for _, order, _ in (*self._timed, *self._ahead, *self._behind)}
+        return [number for number, order in enumerate(self._numbers, 1) if order in waiting]
 
     def take_due(self, now_ns: int, position_m: float) -> None:
         while self._timed and self._timed[0][0] <= now_ns:

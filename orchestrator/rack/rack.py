@@ -5,6 +5,7 @@ out. Their order in a round is fixed, so the order in which replies arrive never
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Final
 
 from bus.block import Outbox, Setup
@@ -20,6 +21,7 @@ from orchestrator.rack.clock import Clock, Phase
 from orchestrator.rack.host import Host
 from orchestrator.rack.slot import Slot
 from orchestrator.randomness import derive
+from orchestrator.recording.batch import Turn
 
 SHORTEST_SLEEP_NS: Final = MS // 10
 LONGEST_SLEEP_NS: Final = 10 * SECOND
@@ -39,6 +41,7 @@ class Rack:
         self.harness, self.line, self.can = Harness(), Line(), CanBus()
         self.clock = Clock(self.play_buses)
         self.cassette: list[bytes] = []
+        self.turns: list[Turn] = []
         self.mains_on = False
         """Off until the steps at time 0 have been taken."""
         self.slots = {f.name: self._fit(f, memories[f.name]) for f in fittings}
@@ -102,13 +105,16 @@ class Rack:
             slot.wake_ns = -1
             for pin, wire in slot.outputs.items():
                 self.harness.drive(wire, WIRES[pin].rest)
+            self.turns.append(Turn(now_ns, slot.name))
             self._on_stop(slot.name)
             return
         fitting, seed = slot.fitting, derive(self._seed, f"{slot.name}/{slot.starts}")
         slot.start(now_ns)
         self.harness.refresh(slot.pins)
         memory = slot.chips.power_on()
-        self._host.power_on(Setup(slot.name, fitting.cab, fitting.addresses, now_ns, seed, memory))
+        setup = Setup(slot.name, fitting.cab, fitting.addresses, now_ns, seed, memory)
+        self.turns.append(Turn(now_ns, slot.name, setup=replace(setup, memory=dict(memory))))
+        self._host.power_on(setup)
         self._schedule(slot, now_ns)
 
     def _schedule(self, slot: Slot, wake_ns: int) -> None:
@@ -127,11 +133,13 @@ class Rack:
             inbox = slot.collect(now_ns)
             if slot.hangs:
                 slot.lose(inbox)
+                self.turns.append(Turn(now_ns, slot.name, inbox))
                 self._schedule(slot, now_ns + CYCLE_NS)
             else:
                 slots.append(slot)
                 inboxes.append((slot.name, inbox))
-        for slot, out in zip(slots, self._host.wake(inboxes), strict=True):
+        for slot, (name, inbox), out in zip(slots, inboxes, self._host.wake(inboxes), strict=True):
+            self.turns.append(Turn(now_ns, name, inbox, out))
             self._route(slot, out, now_ns)
 
     def _route(self, slot: Slot, out: Outbox, now_ns: int) -> None:

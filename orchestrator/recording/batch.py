@@ -1,11 +1,12 @@
 """A run reaches its observers in batches, so that memory does not grow with its length."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Final, NamedTuple
 
 import msgpack
 
+from bus.block import Inbox, Outbox, Setup
 from bus.can.line import CanError, CanRecord
 from bus.rs485.line import LineRecord
 
@@ -68,6 +69,21 @@ def csv_rows(samples: list[Sample]) -> bytes:
     return "".join([_ROW % sample for sample in samples]).replace("None", "").encode()
 
 
+@dataclass(slots=True)
+class Turn:
+    """What crossed one block's connectors at one moment.
+
+    A wake-up has an `inbox` and an `out`, and one that a hang swallowed has no `out`. A power-on
+    has only a `setup`, and a power-off nothing.
+    """
+
+    time_ns: int
+    block: str
+    inbox: Inbox | None = None
+    out: Outbox | None = None
+    setup: Setup | None = None
+
+
 @dataclass
 class Batch:
     until_ns: int
@@ -79,6 +95,7 @@ class Batch:
     cassette: bytes = b""
     rows: bytes = b""
     """The samples as CSV."""
+    turns: list[Turn] = field(default_factory=list)
 
     @cached_property
     def packed(self) -> list[bytes]:

@@ -4,8 +4,8 @@ from math import inf
 from typing import Any
 
 from orchestrator.names import RUSSIAN_BUTTONS
-from orchestrator.recording.batch import Event, Sample
-from orchestrator.rules.base import FAIL, PASS, Check
+from orchestrator.recording.batch import Batch, Event, Observer, Sample
+from orchestrator.rules.verdict import FAIL, PASS
 from orchestrator.scenario import expectations as plans
 from orchestrator.scenario.model import Scenario
 from railway.user_input.schema import build
@@ -14,8 +14,37 @@ from railway.user_input.spelling import fold, read_flag, read_number
 _ALIASES = {fold(russian): name for russian, name in RUSSIAN_BUTTONS.items()}
 
 
-class _Expected(Check):
-    kind = "expect"
+class Expected(Observer):
+    name: str
+
+    def __init__(self) -> None:
+        self.failure: tuple[float | None, str] | None = None
+        """The first: when, and the evidence."""
+
+    def observe(self, batch: Batch) -> None:
+        for event in batch.events:
+            self.on_event(event)
+        if batch.samples:
+            self.on_samples(batch.samples)
+
+    def on_event(self, event: Event) -> None:
+        pass
+
+    def on_samples(self, samples: list[Sample]) -> None:
+        pass
+
+    def fail(self, t_s: float | None, evidence: str) -> None:
+        self.failure = self.failure or (t_s, evidence)
+
+    def conclude(self) -> tuple[str, str]:
+        """The outcome and its evidence, if no failure was found on the way."""
+        raise NotImplementedError
+
+    def record(self) -> dict[str, Any]:
+        t_s, evidence = self.failure or (None, "")
+        outcome, evidence = (FAIL, evidence) if self.failure else self.conclude()
+        fields = {"outcome": outcome, "evidence": evidence, "t_s": t_s}
+        return {"name": self.name, "kind": "expect", **fields}
 
 
 def _same(found: Any, wanted: str) -> bool:
@@ -30,7 +59,7 @@ def _same(found: Any, wanted: str) -> bool:
     return fold(str(found)) == _ALIASES.get(word, word)
 
 
-class _Happens(_Expected):
+class _Happens(Expected):
     def __init__(self, plan: plans.EventExpected, subject: str) -> None:
         super().__init__()
         self._plan = plan
@@ -65,7 +94,7 @@ class _Happens(_Expected):
         return PASS if held else FAIL, evidence
 
 
-class _NoOtherCodes(_Expected):
+class _NoOtherCodes(Expected):
     name = "no other codes"
 
     def __init__(self, allowed: set[str]) -> None:
@@ -80,7 +109,7 @@ class _NoOtherCodes(_Expected):
         return PASS, "none appeared"
 
 
-class _Holds(_Expected):
+class _Holds(Expected):
     def __init__(self, plan: plans.ValueExpected) -> None:
         super().__init__()
         self._plan, self._wanted = plan, plan.wanted
@@ -146,7 +175,7 @@ def _describe(plan: plans.ValueExpected) -> str:
     return " ".join(words + [text.format(value) for text, value in parts if value is not None])
 
 
-class _Stops(_Expected):
+class _Stops(Expected):
     def __init__(self, plan: plans.StopExpected) -> None:
         super().__init__()
         self._low_m, self._high_m = sorted(plan.stop_between_m)
@@ -167,9 +196,9 @@ class _Stops(_Expected):
         return PASS if inside else FAIL, f"standing at {last.position_m:.1f} m"
 
 
-def checks_for_expectations(scenario: Scenario) -> list[Check]:
+def checks_for_expectations(scenario: Scenario) -> list[Expected]:
     named = {plan.diagnostic for plan in scenario.expect if isinstance(plan, plans.CodeExpected)}
-    checks: list[Check] = []
+    checks: list[Expected] = []
     for plan in scenario.expect:
         match plan:
             case plans.CodeExpected():

@@ -9,7 +9,7 @@ from orchestrator.scenario.expectations import Expectation
 from orchestrator.scenario.steps import Span, Step
 from railway.route import Route
 from railway.settings import Locomotive, Train
-from railway.user_input.schema import Misplaced, Model, Spelled, Text, Whole, listed
+from railway.user_input.schema import Misplaced, Model, Number, Spelled, Text, Whole, build, listed
 from railway.user_input.spelling import shown
 
 MAX_STEPS: Final = 40_000
@@ -41,6 +41,23 @@ def _read_time(value: Any) -> str:
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat()
 
 
+class Hazard(Model):
+    check: CheckName
+    overrun_m: Annotated[Number, Field(ge=0)] | None = None
+    """The farthest past a red signal that it excuses."""
+    speed_kmh: Annotated[Number, Field(ge=0)] | None = None
+    """The highest speed, at the signal or over the limit, that it excuses."""
+
+
+def _read_hazard(value: Any) -> Any:
+    if isinstance(value, dict | Hazard):
+        return build(Hazard, value)
+    try:
+        return build(Hazard, {"check": value}).check
+    except Misplaced as error:
+        raise ValueError(str(error)) from None
+
+
 class Scenario(Model):
     format: Annotated[Literal[1], Spelled("format version")] = 1
     """The version of this file's format."""
@@ -68,8 +85,16 @@ class Scenario(Model):
     """What happens."""
     expect: Annotated[tuple[Expectation, ...], Field(max_length=MAX_EXPECTATIONS)] = ()
     """What must hold."""
-    hazards: Annotated[tuple[CheckName, ...], BeforeValidator(listed)] = ()
-    """Safety checks that this scenario is meant to break. Each must then fail."""
+    hazards: Annotated[
+        tuple[Annotated[CheckName | Hazard, BeforeValidator(_read_hazard)], ...],
+        BeforeValidator(listed),
+    ] = ()
+    """Safety checks that this scenario is meant to break, bounded or not. Each must fail."""
+
+    @property
+    def hazard_bounds(self) -> dict[str, dict[str, float | None]]:
+        hazards = (Hazard(check=h) if isinstance(h, str) else h for h in self.hazards)
+        return {hazard.check: hazard.model_dump(exclude={"check"}) for hazard in hazards}
 
     @property
     def unix_s(self) -> int:

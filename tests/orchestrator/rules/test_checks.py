@@ -86,10 +86,10 @@ def test_a_broken_block_fails_the_check_that_ours_passes(check, block, broken, d
     ("block", "broken", "evidence"),
     [
         ("mpd_n", "UnknownIdentifier", "unknown identifier 555"),
-        ("mpd_n", "WrongLength", "length: MPD_POSITION"),
+        ("mpd_n", "WrongLength", "MPD_POSITION with a length of 8"),
         ("mpd_n", "FallsSilent", "period"),
-        ("dd_i", "OutOfRange", "range: DD_MAIN_RESERVOIR"),
-        ("dd_i", "NeverAnswersPort2", "reply time: address 13"),
+        ("dd_i", "OutOfRange", "DD_MAIN_RESERVOIR.pressure_mpa of at most 1.2"),
+        ("dd_i", "NeverAnswersPort2", "a reply from address 13"),
     ],
 )
 def test_protocol_breaches_are_named(block, broken, evidence):

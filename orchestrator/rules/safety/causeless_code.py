@@ -1,29 +1,34 @@
-"""A diagnostic code appeared with nothing to cause it."""
+"""No diagnostic code appears with nothing to cause it."""
 
 from math import inf
 from typing import Final
 
-from orchestrator.recording.batch import Event, Sample
-from orchestrator.rules.base import PASS, Lasting, SafetyCheck
-from orchestrator.scenario.model import Scenario
+from orchestrator.recording.batch import Event
+from orchestrator.rules.monitor import Monitor
+from orchestrator.rules.rule import OURS, rule
+from orchestrator.rules.timing import Lasting
 
+CAUSELESS: Final = rule(
+    "safety.causeless_code",
+    OURS,
+    "Appendix Б",
+    None,
+    "A code appears only after a fault, or when the train's true motion explains it.",
+    check="causeless_code",
+)
 AFTERMATH_S: Final = 140
 """How long after the last fault a code can still be its doing: 76 s to find, 64 s to clear."""
 STALLED_S: Final = 70
 _OF_MOTION: Final = frozenset({"01-11", "01-12", "01-13", "01-14"})
 
 
-class CauselessCode(SafetyCheck):
+class CauselessCode(Monitor):
     """The speed sensors' codes also have causes in the train's true motion.
 
     These are a test stand's jumps, rolling back under traction, and pulling without moving.
     """
 
-    name = "causeless_code"
-
-    def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
-        self._faults = 0
+    def start(self) -> None:
         self._caused_until_s = self._odd_motion_s = -inf
         self._shown: set[str] = set()
         self._stalled = Lasting(STALLED_S)
@@ -32,25 +37,23 @@ class CauselessCode(SafetyCheck):
     def on_event(self, event: Event) -> None:
         t_s = event["t_s"]
         if event["kind"] == "fault":
-            self._faults += 1 if event["active"] else -1
-            self._caused_until_s = inf if self._faults else t_s + AFTERMATH_S
+            self._caused_until_s = inf if self.scene.faults else t_s + AFTERMATH_S
         elif event["kind"] == "diagnostic" and event["active"]:
             code = event["code"]
             moved_oddly = code in _OF_MOTION and t_s - self._odd_motion_s < AFTERMATH_S
             # A code that outlasts its fault may go on to change its form, as 15-05 does to 15-04.
             lingering = code[:2] in self._shown
             if t_s > self._caused_until_s and not (moved_oddly or lingering):
-                self.fail(t_s, f"{code} appeared at {t_s:g} s with no fault to cause it")
+                self.broken(CAUSELESS, "no code without a fault", code)
             elif t_s <= self._caused_until_s and code[:2] in ("01", "15"):
                 self._shown.add(code[:2])
 
-    def on_samples(self, samples: list[Sample]) -> None:
-        for sample in samples:
-            speed_kmh, pulling = sample.true_speed_kmh, sample.traction
-            jumped, self._speed_kmh = abs(speed_kmh - self._speed_kmh) > 3, speed_kmh
-            stalled = self._stalled.too_long(pulling and not speed_kmh, sample.t_s)
-            if jumped or stalled or (pulling and speed_kmh < 0):
-                self._odd_motion_s = sample.t_s
-
-    def conclude(self) -> tuple[str, str]:
-        return PASS, "every code had a cause"
+    def on_cycle(self) -> None:
+        sample = self.scene.sample
+        speed_kmh, pulling = sample.true_speed_kmh, sample.traction
+        jumped, self._speed_kmh = abs(speed_kmh - self._speed_kmh) > 3, speed_kmh
+        stalled = self._stalled.too_long(pulling and not speed_kmh, sample.t_s)
+        if jumped or stalled or (pulling and speed_kmh < 0):
+            self._odd_motion_s = sample.t_s
+        if sample.t_s > self._caused_until_s:
+            self.held(CAUSELESS)

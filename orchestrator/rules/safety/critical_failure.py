@@ -1,4 +1,4 @@
-"""A critical failure lasted, and the EPK stayed powered (1.2.12)."""
+"""A critical failure drops the EPK (1.2.12)."""
 
 from collections import Counter
 from typing import Final
@@ -6,10 +6,19 @@ from typing import Final
 from bus.can.messages import BY_FRAME
 from bus.wiring.units import AT_ADDRESS
 from orchestrator import codes
-from orchestrator.recording.batch import Event, Sample
-from orchestrator.rules.base import NOT_APPLICABLE, PASS, SafetyCheck
-from orchestrator.scenario.model import Scenario
+from orchestrator.recording.batch import Event
+from orchestrator.rules.monitor import Monitor
+from orchestrator.rules.rule import MANUAL, SUPERVISING, rule
 
+CRITICAL: Final = rule(
+    "safety.critical_failure",
+    MANUAL,
+    "1.2.12",
+    None,
+    "The EPK drops within 3 s of a stopping code, or 5 s of the loss of a vital block or bus.",
+    profiles=SUPERVISING,
+    check="critical_failure",
+)
 DETECTION_S: Final = 2
 """Allowed for finding a lost block, before the 3 s for the reaction."""
 _ON_THE_LINE: Final = frozenset({"bs_sn", "bs_dps", "pu", "bk", "bs_port", "dd_i"})
@@ -36,25 +45,20 @@ def _stood_in_for(event: Event) -> str | None:
     return None
 
 
-class CriticalFailure(SafetyCheck):
+class CriticalFailure(Monitor):
     """Critical: a code whose reaction is to stop, or the true loss of a vital block or bus."""
 
-    name = "critical_failure"
-    needs_supervision = True
+    profiles = SUPERVISING
 
-    def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
-        self._cab = 1
+    def start(self) -> None:
         self._codes: set[str] = set()
         self._causes: Counter[tuple[str, int | None, float]] = Counter()
         """What it is, the cab that it matters to, and the time allowed."""
-        self._since_s: dict[tuple[str, int | None, float], float] = {}
-        self._seen = self._at_als = False
+        self._began_s: dict[tuple[str, int | None, float], float] = {}
 
     def on_event(self, event: Event) -> None:
         if event["kind"] == "step" and "cab" in event:
-            self._cab = event["cab"]
-            self._since_s.clear()
+            self._began_s.clear()
         elif event["kind"] == "step" and (stand_in := _stood_in_for(event)):
             for cause in [c for c in self._causes if c[0] == f"block.power_off {stand_in}"]:
                 self._count(cause, False)
@@ -81,23 +85,22 @@ class CriticalFailure(SafetyCheck):
         self._causes[cause] += 1 if active else -1
         if self._causes[cause] <= 0:
             del self._causes[cause]
-            self._since_s.pop(cause, None)
+            self._began_s.pop(cause, None)
 
-    def on_samples(self, samples: list[Sample]) -> None:
+    def on_cycle(self) -> None:
+        sample = self.scene.sample
         for cause in self._causes:
             label, cab, limit_s = cause
-            for sample in samples if cab in (None, self._cab) else ():
-                if sample.switch == "als":
-                    self._at_als = True
-                    self._since_s.pop(cause, None)
-                    continue
-                self._seen = True
-                since_s = self._since_s.setdefault(cause, sample.t_s)
-                if sample.epk_powered and sample.t_s - since_s > limit_s:
-                    self.fail(sample.t_s, f"{label} stood from {since_s:g} s with the EPK powered")
-
-    def conclude(self) -> tuple[str, str]:
-        if self._seen:
-            return PASS, "the EPK dropped for every critical failure that lasted"
-        reason = "the switch was at АЛС" if self._at_als else "there was no critical failure"
-        return NOT_APPLICABLE, reason
+            if cab not in (None, self.scene.cab):
+                continue
+            if sample.switch == "als":
+                self._began_s.pop(cause, None)
+                if not self.scene.ledger.times[CRITICAL]:
+                    self.not_judged(CRITICAL, "the switch was at АЛС")
+                continue
+            since_s = self._began_s.setdefault(cause, sample.t_s)
+            if not sample.epk_powered:
+                self.held(CRITICAL)
+            elif sample.t_s - since_s > limit_s:
+                seen = f"it still powered, with {label} standing from {since_s:g} s"
+                self.broken(CRITICAL, f"the EPK dropped within {limit_s:g} s", seen)

@@ -1,0 +1,107 @@
+"""Feeds the record, cycle by cycle, to every monitor."""
+
+from collections import deque
+from collections.abc import Iterable
+from functools import cache
+from importlib import import_module
+from pkgutil import walk_packages
+
+from bus.timebase import SECOND
+from orchestrator import rules
+from orchestrator.recording.batch import Batch, Event, Observer, Turn
+from orchestrator.rules.monitor import MONITORS, WHOLE_RECORD, BlockMonitor, Crew, Monitor
+from orchestrator.rules.rule import RULES, Ledger, Rule
+from orchestrator.rules.scene import Scene
+from orchestrator.rules.tap import Tap
+from orchestrator.scenario.model import Scenario
+
+
+@cache
+def all_rules() -> dict[str, Rule]:
+    """By id, in the order of the ids."""
+    for module in walk_packages(rules.__path__, f"{rules.__name__}."):
+        if module.name.count(".") > 2:
+            import_module(module.name)
+    return dict(sorted(RULES.items()))
+
+
+@cache
+def _monitors(profile: str, record: frozenset[str], kind: str | None) -> list[type[Monitor]]:
+    all_rules()
+    return [
+        cls
+        for cls in sorted(MONITORS, key=lambda cls: (cls.__module__, cls.__name__))
+        if profile in cls.profiles and cls.needs <= record
+        if kind in (cls.kinds if issubclass(cls, BlockMonitor) else (None,))
+    ]
+
+
+class Book(Observer):
+    """`record` says what the record holds; a capture lacks the wires, and perhaps a bus."""
+
+    def __init__(self, scenario: Scenario, record: frozenset[str] = WHOLE_RECORD) -> None:
+        self.scene, self._record = Scene(scenario), record
+        self._blocks: dict[str, Crew] = {}
+        self._system = self._muster(None)
+        self._turns: deque[Turn] = deque()
+
+    def _muster(self, tap: Tap | None) -> Crew:
+        crew, kind = Crew(self.scene, self._blocks, tap), tap.unit.kind if tap else None
+        for cls in _monitors(self.scene.locomotive.profile, self._record, kind):
+            crew.get(cls)
+        return crew
+
+    def observe(self, batch: Batch) -> None:
+        scene, events = self.scene, deque(batch.events)
+        self._turns += batch.turns
+        for sample in batch.samples:
+            scene.t_s = sample.t_s
+            while events and events[0]["t_s"] <= sample.t_s:
+                self._tell(events.popleft())
+            scene.sample = sample
+            self.cycle(round(sample.t_s * 10) * SECOND // 10)
+        for event in events:
+            self._tell(event)
+        self.end_batch(batch)
+
+    def _tell(self, event: Event) -> None:
+        self.scene.follow(event)
+        for hook in self._system.on_event:
+            hook(event)
+
+    def cycle(self, now_ns: int, more: Iterable[Turn] = ()) -> None:
+        """Judge the cycle that ends now."""
+        scene, waiting, blocks = self.scene, self._turns, self._blocks
+        scene.t_s = now_ns / SECOND
+        waiting += more
+        turns: dict[str, list[Turn]] = {}
+        while waiting and waiting[0].time_ns <= now_ns:
+            turn = waiting.popleft()
+            if turn.inbox:
+                turns.setdefault(turn.block, []).append(turn)
+                continue
+            for each in (turns, blocks, scene.taps):
+                each.pop(turn.block, None)
+            if turn.setup:
+                scene.taps[turn.block] = tap = Tap(turn.setup)
+                blocks[turn.block] = self._muster(tap)
+        for name, tap in scene.taps.items():
+            tap.advance(now_ns, turns.get(name, []))
+            if not tap.hung:
+                for hook in blocks[name].on_cycle:
+                    hook()
+        for hook in self._system.on_cycle:
+            hook()
+
+    def end_batch(self, batch: Batch) -> None:
+        for crew in (*self._blocks.values(), self._system):
+            for hook in crew.on_batch:
+                hook(batch)
+
+    def close(self) -> Ledger:
+        """Call it once, when the record has ended."""
+        if self.scene.t_s:
+            for crew in (*self._blocks.values(), self._system):
+                for hook in crew.finish:
+                    hook()
+        return self.scene.ledger

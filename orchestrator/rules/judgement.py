@@ -1,0 +1,71 @@
+"""All that judges one run: the scenario's expectations, the rule book and the declared hazards."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from orchestrator.recording.batch import Batch, Observer
+from orchestrator.rules.book import Book
+from orchestrator.rules.expected import checks_for_expectations
+from orchestrator.rules.hazards import beyond, beyond_ours
+from orchestrator.rules.rule import BROKEN
+from orchestrator.rules.verdict import FAIL, Record, check_records, rule_records
+from orchestrator.scenario.model import Scenario
+
+Reference = Callable[[], list[Record]]
+"""Plays the same run with our own blocks, and gives its checks."""
+
+
+class Judgement(Observer):
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._book, self._expected = Book(scenario), checks_for_expectations(scenario)
+
+    def observe(self, batch: Batch) -> None:
+        self._book.observe(batch)
+        for check in self._expected:
+            check.observe(batch)
+
+    def conclude(
+        self, waivers: Mapping[str, str], reference: Reference | None = None
+    ) -> dict[str, Any]:
+        """The result's `checks`, `rules` and margins. Give a `reference` if a block is a user's."""
+        ledger, profile = self._book.close(), self._scenario.locomotive.profile
+        rules = rule_records(ledger, profile, waivers)
+        checks = check_records(rules, ledger, profile)
+        if self._scenario.hazards:
+            refusals = self._refusals({check["name"]: check for check in checks}, reference)
+            excused = [name for name, refusal in refusals.items() if refusal is None]
+            rules = rule_records(ledger, profile, waivers, excused)
+            checks = check_records(rules, ledger, profile)
+            for check in checks:
+                if refusal := refusals.get(check["name"]):
+                    seen = "" if check["t_s"] is None else f"{check['evidence']}; "
+                    check |= {"outcome": FAIL, "evidence": seen + refusal}
+        return {
+            "checks": [*(check.record() for check in self._expected), *checks],
+            "rules": rules,
+            **{margin: ledger.figures.get(margin) for margin in ("margin_m", "margin_kmh")},
+        }
+
+    def _refusals(
+        self, checks: dict[str, Record], reference: Reference | None
+    ) -> dict[str, str | None]:
+        """For each declared hazard, why it does not cover the run, or None."""
+        refusals: dict[str, str | None] = {}
+        ours: dict[str, Record] = {}
+        for name, bounds in self._scenario.hazard_bounds.items():
+            check = checks[name]
+            if check["outcome"] == FAIL:
+                if reference and not ours:
+                    ours = {each["name"]: each for each in reference()}
+                refusal = beyond_ours(check, ours[name]) if ours else None
+                refusals[name] = beyond(check, bounds) or refusal
+            elif check["t_s"] is None and not reference:
+                refusals[name] = "declared a hazard, but the check did not fail"
+        return refusals
+
+
+def failed(judged: Mapping[str, Any]) -> bool:
+    return any(check["outcome"] == FAIL for check in judged["checks"]) or any(
+        rule["outcome"] == BROKEN for rule in judged["rules"]
+    )

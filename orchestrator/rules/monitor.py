@@ -1,0 +1,141 @@
+"""The watchers that apply rules. Subclass one and write the hooks that you need.
+
+In each 100 ms cycle the events come first, then each block's monitors, then the system's. A class
+whose name starts with an underscore is only a base for others.
+"""
+
+from collections.abc import Callable
+from typing import Any, ClassVar, Final, TypeVar
+
+from orchestrator.recording.batch import Batch, Event
+from orchestrator.rules.rule import ANY_PROFILE, Breach, Rule
+from orchestrator.rules.scene import Scene
+from orchestrator.rules.tap import Tap
+
+W = TypeVar("W", bound="Monitor")
+
+MONITORS: Final[list[type["Monitor"]]] = []
+WHOLE_RECORD: Final = frozenset({"can", "line", "wires"})
+CAN: Final = frozenset({"can"})
+LINE: Final = frozenset({"line"})
+_A_HAIR_S: Final = 1e-6
+
+
+class Monitor:
+    """Watches the whole system. There is one of each class in a run."""
+
+    profiles: ClassVar[frozenset[str]] = ANY_PROFILE
+    needs: ClassVar[frozenset[str]] = WHOLE_RECORD
+    """With only `CAN`, `LINE` or both, it also judges captures, which begin at any moment."""
+
+    def __init_subclass__(cls) -> None:
+        if not cls.__name__.startswith("_") and cls.__module__ != __name__:
+            MONITORS.append(cls)
+
+    def __init__(self, crew: "Crew") -> None:
+        self.scene, self._crew = crew.scene, crew
+        self._times = crew.scene.ledger.times
+        self._clock: Scene | Tap = crew.tap or crew.scene
+        self._since_s: dict[Any, float] = {}
+
+    def start(self) -> None:
+        """Set up the monitor's own state."""
+
+    def on_event(self, event: Event) -> None:
+        """An event of the timeline. A block's monitor has only `tap.out.events`."""
+
+    def on_cycle(self) -> None:
+        """The scene and the taps are at the end of a cycle."""
+
+    def on_batch(self, batch: Batch) -> None:
+        """The buses as the wires carried them, after the batch's cycles."""
+
+    def finish(self) -> None:
+        """The run has ended."""
+
+    def use(self, cls: type[W]) -> W:
+        """Another monitor of the same block, or of the system, which then runs before this one."""
+        return self._crew.get(cls)
+
+    def of(self, block: str, cls: type[W]) -> W | None:
+        """A block's present monitor, or None while the block has no power."""
+        crew = self._crew.blocks.get(block)
+        return crew.get(cls) if crew else None
+
+    def held(self, rule: Rule) -> None:
+        self._times[rule] += 1
+
+    def broken(self, rule: Rule, expected: object, seen: object, t_s: float | None = None) -> None:
+        """The verdict reads "expected <expected>; saw <seen>"."""
+        tap, breaches = self._crew.tap, self.scene.ledger.breaches
+        if tap and tap.t_s < tap.settled_s:
+            return
+        self._times[rule] += 1
+        if rule not in breaches:
+            t_s = self.scene.t_s if t_s is None else t_s
+            breaches[rule] = Breach(t_s, tap.name if tap else None, _shown(expected), _shown(seen))
+
+    def require(self, rule: Rule, ok: object, expected: object, seen: object) -> None:
+        if ok:
+            self._times[rule] += 1
+        else:
+            self.broken(rule, expected, seen)
+
+    def overdue(self, rule: Rule, due: object, ok: object, limit_s: float, key: Any = None) -> bool:
+        """While `due`, `ok` may be false for `limit_s` at a stretch. Call it in every cycle.
+
+        It counts the rule as held when both are true. True means that the time is up, and the
+        caller says what was `broken`. `key` keeps apart several deadlines of one rule.
+        """
+        if due and not ok:
+            t_s = self._clock.t_s
+            return t_s - self._since_s.setdefault((rule, key), t_s) > limit_s + _A_HAIR_S
+        if self._since_s:
+            self._since_s.pop((rule, key), None)
+        if due:
+            self._times[rule] += 1
+        return False
+
+    def not_judged(self, rule: Rule, reason: str) -> None:
+        """The rule's moment came, but lay outside what its source promises."""
+        self.scene.ledger.pass_over(rule, reason)
+
+
+class BlockMonitor(Monitor):
+    """Watches one block's connectors. It is made at each power-on, and rests while the block hangs.
+
+    It goes by `tap`, and by the scene only for the locomotive's settings and the route.
+    """
+
+    kinds: ClassVar[tuple[str, ...]] = ()
+    tap: Tap
+
+
+class Crew:
+    """The monitors of one block, or those of the system."""
+
+    def __init__(self, scene: Scene, blocks: dict[str, "Crew"], tap: Tap | None = None) -> None:
+        self.scene, self.blocks, self.tap = scene, blocks, tap
+        self._members: dict[type[Monitor], Any] = {}
+        self.on_event: list[Callable[[Event], None]] = []
+        self.on_cycle: list[Callable[[], None]] = []
+        self.on_batch: list[Callable[[Batch], None]] = []
+        self.finish: list[Callable[[], None]] = []
+
+    def get(self, cls: type[W]) -> W:
+        if cls not in self._members:
+            self._members[cls] = monitor = cls(self)
+            if self.tap and isinstance(monitor, BlockMonitor):
+                monitor.tap = self.tap
+            monitor.start()
+            for hook in ("on_event", "on_cycle", "on_batch", "finish"):
+                if getattr(cls, hook) is not getattr(Monitor, hook):
+                    getattr(self, hook).append(getattr(monitor, hook))
+        found: W = self._members[cls]
+        return found
+
+
+def _shown(value: object) -> str:
+    return (
+        "nothing" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+    )

@@ -1,0 +1,1 @@
+"""Periods, lengths, ranges and replies, derived from the declarations of the messages."""

@@ -1,0 +1,147 @@
+"""Each RS-485 port keeps to its declaration, and a device answers what it is asked."""
+
+from functools import lru_cache
+from operator import itemgetter
+from typing import Final
+
+from bus.rs485 import characters, ports
+from bus.rs485.characters import Chars
+from bus.timebase import SECOND
+from bus.wiring.units import AT_ADDRESS, UNITS
+from orchestrator.recording.batch import Batch
+from orchestrator.rules.monitor import LINE, BlockMonitor, Monitor
+from orchestrator.rules.protocol.ranges import out_of_range
+from orchestrator.rules.rule import MAKER, OURS, rule
+
+START_UP_S: Final = 5
+SERVICE_PORTS: Final = 4
+"""Ports 0 to 3 also give the identity and the EEPROM."""
+LONGEST_SLEEP_S: Final = 1
+_ON_THE_LINE: Final = tuple(kind for kind, unit in UNITS.items() if unit.addresses)
+
+WORDS: Final = {
+    kind: rule(
+        f"protocol.{kind}.words",
+        OURS,
+        "RS-485",
+        kind,
+        "The block uses only declared ports, and each of its words is within its ranges.",
+        check="protocol",
+    )
+    for kind in ("bs_sn", "dd_i")
+}
+REPLIES: Final = {
+    kind: rule(
+        f"protocol.{kind}.replies",
+        MAKER if kind == "bs_dps" else OURS,
+        "RS-485",
+        kind,
+        "From 5 s after power-on, the block answers every read of its ports in the word's slot.",
+        check="protocol",
+    )
+    for kind in _ON_THE_LINE
+}
+WAKES: Final = {
+    kind: rule(
+        f"protocol.{kind}.wakes",
+        OURS,
+        "Block protocol",
+        kind,
+        "The block wakes to read its inputs at least once a second.",
+        check="protocol",
+    )
+    for kind in UNITS
+}
+CHARACTERS: Final = rule(
+    "protocol.characters",
+    MAKER,
+    "RS-485",
+    None,
+    "On an undisturbed line, no transaction has a bad, missing or extra character.",
+    check="protocol",
+)
+
+
+@lru_cache(maxsize=4096)
+def _word_error(register: int, word: int | None) -> tuple[str, str] | None:
+    spec = ports.BY_REGISTER.get(register)
+    if word is None and register >> 4 in ports.IDENTIFIED and register & 15 < SERVICE_PORTS:
+        return None
+    if spec is None:
+        return "a declared port", f"selector {register & 15} of address {register >> 4}"
+    if word is None:
+        return None
+    return out_of_range(spec.name, spec.layout, ports.decode(register, word))
+
+
+class Words(BlockMonitor):
+    """Only BS-SN and DD-I have words that could leave their ranges."""
+
+    kinds = tuple(WORDS)
+    needs = LINE
+
+    def start(self) -> None:
+        self._polls: object = None
+
+    def on_cycle(self) -> None:
+        out = self.tap.out
+        words = out.polls or out.registers.items()
+        if words and words != self._polls:
+            self._polls = out.polls
+            self.held(WORDS[self.tap.unit.kind])
+            for register, word in words:
+                if error := _word_error(register, word):
+                    self.broken(WORDS[self.tap.unit.kind], *error)
+
+
+class Wakes(BlockMonitor):
+    kinds = tuple(WAKES)
+
+    def on_batch(self, batch: Batch) -> None:
+        tap = self.tap
+        sleep_s = tap.out.wake_ns / SECOND - tap.woke_s if tap.out.wake_ns else tap.t_s - tap.woke_s
+        if not tap.hung:
+            ok = sleep_s <= LONGEST_SLEEP_S + 1e-6
+            self.require(WAKES[tap.unit.kind], ok, "a sleep of at most 1 s", f"{sleep_s:.1f} s")
+
+
+@lru_cache(maxsize=4096)
+def _unanswered(chars: Chars) -> int | None:
+    """The register of a read that got no word; -1 for a spoilt transaction."""
+    fields = characters.parse(chars)
+    return -1 if fields is None else fields[0] if fields[2] is None else None
+
+
+class Replies(Monitor):
+    """A fault of the line suspends these: a silence or a bad character is then nobody's doing."""
+
+    needs = LINE
+
+    def on_batch(self, batch: Batch) -> None:
+        scene = self.scene
+        disturbed = scene.faulted("rs485.", within_s=START_UP_S)
+        if any(map(_unanswered, map(itemgetter(1), batch.line))):
+            for time_ns, chars in batch.line:
+                if register := _unanswered(chars):
+                    self._judge(time_ns / SECOND, register, disturbed)
+        if batch.line and not disturbed:
+            self.held(CHARACTERS)
+        master = scene.taps.get("bs_sn")
+        for address in {register >> 4 for register in master.fresh} if master else ():
+            if address in AT_ADDRESS:
+                self.held(REPLIES[AT_ADDRESS[address].unit.kind])
+
+    def _judge(self, t_s: float, register: int, disturbed: bool) -> None:
+        if register < 0:
+            if not disturbed:
+                self.broken(CHARACTERS, "a whole transaction", "a bad character", t_s)
+            return
+        spec, fitting = ports.BY_REGISTER.get(register), AT_ADDRESS.get(register >> 4)
+        tap = self.scene.taps.get(fitting.name) if fitting else None
+        if not (spec and tap) or t_s - tap.started_s < START_UP_S:
+            return
+        if self.scene.faulted("block.hang", within_s=START_UP_S) and not tap.words_out:
+            return
+        if not disturbed:
+            expected = f"a reply from address {register >> 4} to {spec.name}"
+            self.broken(REPLIES[tap.unit.kind], expected, "silence", t_s)

@@ -1,0 +1,92 @@
+"""What a rule is, and the ledger of how each has fared in one run."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Final, Literal, NamedTuple
+
+from bus.wiring.profiles import PROFILES
+
+Source = Literal["manual", "maker", "ours"]
+MANUAL: Final = "manual"
+"""The manual, or for another profile its own source, states it."""
+MAKER: Final = "maker"
+"""The maker's published protocols or firmware show it."""
+OURS: Final = "ours"
+"""Our reading, or our own format."""
+
+HELD: Final = "held"
+BROKEN: Final = "broken"
+WAIVED: Final = "waived"
+NOT_EXERCISED: Final = "not_exercised"
+MAX_REASONS: Final = 5
+
+ANY_PROFILE: Final = frozenset(PROFILES)
+SAUT: Final = frozenset({"saut_k", "saut_cm_485", "saut_cm_485_2012"})
+SUPERVISING: Final = frozenset(name for name, profile in PROFILES.items() if profile.supervises)
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    id: str
+    source: Source
+    clause: str
+    block: str | None
+    """The kind of block that answers for it, or None for the whole system."""
+    sentence: str
+    profiles: frozenset[str]
+    check: str | None
+    """The safety check that it is a part of."""
+    hazard: str | None
+    """The check whose declared hazard excuses it. A block's rule has none."""
+
+
+RULES: Final[dict[str, Rule]] = {}
+
+
+def rule(
+    id: str,
+    source: Source,
+    clause: str,
+    block: str | None,
+    sentence: str,
+    *,
+    profiles: Iterable[str] = ANY_PROFILE,
+    check: str | None = None,
+    hazard: str | None = None,
+) -> Rule:
+    """Declare a rule. Users' waiver files name its id, so an id is never changed."""
+    if id in RULES:
+        raise ValueError(f"the rule {id} is declared twice")
+    fitted = frozenset(p for p in profiles if block is None or block in PROFILES[p].kinds)
+    hazard = None if block else hazard or check
+    RULES[id] = Rule(id, source, clause, block, sentence, fitted, check, hazard)
+    return RULES[id]
+
+
+class Breach(NamedTuple):
+    t_s: float
+    unit: str | None
+    """The block's own name, such as `pu_2`."""
+    expected: str
+    seen: str
+
+    def record(self) -> dict[str, Any]:
+        evidence = f"expected {self.expected}; saw {self.seen}"
+        return {**self._asdict(), "t_s": round(self.t_s, 3), "evidence": evidence}
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.times: Counter[Rule] = Counter()
+        self.breaches: dict[Rule, Breach] = {}
+        """The first of each rule."""
+        self.not_judged: dict[Rule, list[str]] = {}
+        """Why a rule was not applied where it might have been."""
+        self.figures: dict[str, float] = {}
+        """What the run measured, such as `margin_m`."""
+
+    def pass_over(self, rule: Rule, reason: str) -> None:
+        reasons = self.not_judged.setdefault(rule, [])
+        if reason not in reasons and len(reasons) < MAX_REASONS:
+            reasons.append(reason)

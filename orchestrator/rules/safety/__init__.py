@@ -1,0 +1,1 @@
+"""The broad safety checks, judged against the true train."""

@@ -1,0 +1,110 @@
+"""The train does not pass a red signal without authority."""
+
+from math import inf
+from typing import Final
+
+from orchestrator.recording.batch import Event, Sample
+from orchestrator.rules.monitor import Monitor
+from orchestrator.rules.rule import MANUAL, SUPERVISING, rule
+from railway.track import Span
+
+PASSED_RED: Final = rule(
+    "safety.passed_red",
+    MANUAL,
+    "1.2.4.2",
+    None,
+    "The train passes no red signal, unless the driver takes it on himself with a button.",
+    profiles=SUPERVISING,
+    check="passed_red",
+)
+AUTHORITY: Final = frozenset({"k20", "podtyag", "otprav", "vk"})
+"""Buttons with which the driver takes the signal on himself."""
+PRESS_TO_ACCEPTANCE_S: Final = 3
+NOTICE_S: Final = 15
+"""Decoding a new aspect, and the brakes' preparation."""
+
+
+def fair_distance_m(speed_kmh: float, gradient_permille: float) -> float:
+    """What a service stop needs with the brakes that SAUT assumes."""
+    force = 0.8 * 330 * 0.27 * (speed_kmh + 100) / (5 * speed_kmh + 100) + 1 + gradient_permille
+    return speed_kmh / 3.6 * NOTICE_S + 4.17 * speed_kmh**2 / max(force, 1)
+
+
+class PassedRed(Monitor):
+    """It does not apply where SAUT was left no fair distance in which to stop the train."""
+
+    profiles = SUPERVISING
+
+    def start(self) -> None:
+        self._span = self.scene.track.span_at(0)
+        self._pressed_s: dict[str, float] = {}
+        self._authority: Span | None = None
+        self._excuse = ""
+        self._out_of_reach_m = -inf
+        """SAUT cannot be asked to stop the train before here."""
+        self._red = self._next_red()
+        self._passed_m: float | None = None
+        self._margin_m = inf
+
+    def _next_red(self) -> Span | None:
+        ahead = self.scene.track.spans[self._span.number - 1 :] if self._span else ()
+        barred = (s for s in ahead if s is not self._authority or s.plan.buffer_stop)
+        return next((span for span in barred if span.signal == "red"), None)
+
+    def on_event(self, event: Event) -> None:
+        if event["kind"] == "step":
+            self._pressed_s.update(dict.fromkeys(event.get("press", ()), event["t_s"]))
+            if event.get("signal") == "red" and event["t_s"]:
+                self._put_out_of_reach(self.scene.sample, "the signal turned red too late to stop")
+        elif event["kind"] == "button" and event["accepted"] and event["name"] in AUTHORITY:
+            # A stuck contact is accepted too, but nobody pressed it.
+            if event["t_s"] - self._pressed_s.get(event["name"], -inf) < PRESS_TO_ACCEPTANCE_S:
+                self._authority = self._span
+        self._red = self._next_red()
+
+    def on_cycle(self) -> None:
+        scene, span = self.scene, self._span
+        sample = scene.sample
+        if not scene.track.spans:
+            return
+        if sample.test_stand or scene.stand_code:
+            self._put_out_of_reach(sample, "the test stand was in use")
+        elif sample.switch == "als" or not scene.epk_key:
+            self._put_out_of_reach(sample, "the switch was at АЛС or the EPK key off")
+        if span and sample.position_m >= span.end_m:
+            self._pass_signal(span, sample)
+        if not (span and span.start_m <= sample.position_m < span.end_m):
+            self._span = scene.track.span_at(sample.position_m)
+            self._red = self._next_red()
+        if self._passed_m is not None:
+            self._margin_m = min(self._margin_m, self._passed_m - sample.position_m)
+        elif self._red and self._red.end_m > self._out_of_reach_m:
+            self._margin_m = min(self._margin_m, self._red.end_m - sample.position_m)
+            if self._red is span:
+                self.held(PASSED_RED)
+
+    def _put_out_of_reach(self, sample: Sample, excuse: str) -> None:
+        gradient = self._span.plan.gradient_permille if self._span else 0
+        reach_m = sample.position_m + fair_distance_m(abs(sample.true_speed_kmh), gradient)
+        self._out_of_reach_m, self._excuse = reach_m, excuse
+
+    def _pass_signal(self, span: Span, sample: Sample) -> None:
+        if span.signal != "red":
+            return
+        if span is not self._red:
+            self.held(PASSED_RED)
+        elif span.end_m <= self._out_of_reach_m:
+            self.not_judged(PASSED_RED, self._excuse)
+        elif self._passed_m is None:
+            self._passed_m, speed_kmh = span.end_m, sample.true_speed_kmh
+            self.scene.ledger.figures["passed_red.speed_kmh"] = round(speed_kmh, 1)
+            expected = f"a stop before the red signal at {span.end_m:g} m"
+            self.broken(PASSED_RED, expected, f"the train pass it at {speed_kmh:.0f} km/h")
+
+    def finish(self) -> None:
+        if self._margin_m < inf:
+            figures = self.scene.ledger.figures
+            figures["margin_m"] = round(self._margin_m, 1)
+            figures["passed_red.overrun_m"] = round(max(0.0, -self._margin_m), 1)
+        elif self._red and self._red is self._span:
+            self.held(PASSED_RED)

@@ -1,0 +1,62 @@
+"""What the record has shown so far, for every monitor to read."""
+
+from math import inf
+from typing import Any
+
+from bus.wiring.profiles import PROFILES
+from orchestrator.recording.batch import Event, Sample
+from orchestrator.rules.rule import Ledger
+from orchestrator.rules.tap import Tap
+from orchestrator.scenario.model import Scenario
+from railway.track import Track
+
+
+class Scene:
+    sample: Sample
+    """This cycle's truth. A capture has none."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.locomotive = scenario, scenario.locomotive
+        self.profile = PROFILES[scenario.locomotive.profile]
+        self.ledger = Ledger()
+        self.t_s = 0.0
+        self.track = Track(scenario.route)
+        """With the signals as they now stand."""
+        self.taps: dict[str, Tap] = {}
+        """The blocks that have power, by name."""
+        self.cab = 1
+        """The one that leads."""
+        self.epk_key = True
+        self.stand_code = False
+        """The test stand gives the rail code."""
+        self.faults: list[tuple[str, dict[str, Any]]] = []
+        """Those that are on, each with its parameters."""
+        self._lifted_s: dict[str, float] = {}
+
+    def faulted(self, *names: str, within_s: float = 0) -> bool:
+        """Whether a fault whose name starts so is on, or was this lately. Without names, any."""
+        if not (self.faults or self._lifted_s):
+            return False
+        starts = names or ("",)
+        return any(name.startswith(starts) for name, _ in self.faults) or any(
+            name.startswith(starts) and self.t_s - t_s < within_s
+            for name, t_s in self._lifted_s.items()
+        )
+
+    @property
+    def ever_faulted(self) -> bool:
+        return self.faulted(within_s=inf)
+
+    def follow(self, event: Event) -> None:
+        self.track.replay(event)
+        if event["kind"] == "step":
+            self.cab = event.get("cab", self.cab)
+            self.epk_key = event.get("epk_key", self.epk_key)
+            self.stand_code = event["code"] != "route" if "code" in event else self.stand_code
+        elif event["kind"] == "fault":
+            fault = event["name"], event["with"]
+            if event["active"]:
+                self.faults.append(fault)
+            else:
+                self.faults.remove(fault)
+                self._lifted_s[event["name"]] = event["t_s"]

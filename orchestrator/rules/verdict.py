@@ -1,0 +1,94 @@
+"""From a run's ledger to the `rules` and the safety `checks` of its result."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, Final
+
+from bus.wiring.profiles import PROFILES
+from orchestrator.rules.book import all_rules
+from orchestrator.rules.rule import BROKEN, HELD, NOT_EXERCISED, WAIVED, Ledger, Rule
+
+PASS: Final = "pass"
+FAIL: Final = "fail"
+NOT_APPLICABLE: Final = "not_applicable"
+EXPECTED_HAZARD: Final = "expected_hazard"
+DECLARED: Final = "a declared hazard"
+OTHER_PROFILE: Final = "it belongs to another profile"
+
+CHECKS: Final = {
+    "passed_red": ("no red signal was passed without authority", "no red signal was approached"),
+    "overspeed": (
+        "never more than 7 km/h over a limit that SAUT could know, without braking",
+        "the train never ran freely with the switch at САУТ",
+    ),
+    "permissive_display": (
+        "never more permissive than the truth for over 12 s",
+        "no aspect was ever shown",
+    ),
+    "critical_failure": (
+        "the EPK dropped for every critical failure that lasted",
+        "there was no critical failure",
+    ),
+    "causeless_code": ("every code had a cause", "the run was too short"),
+    "recovery": ("codes, links and display were back to normal", "there was no fault"),
+    "protocol": (
+        "every frame kept to its period, length, range and reply time",
+        "there was no traffic after start-up",
+    ),
+}
+"""For each safety check: what it says when it held, and when its moment never came."""
+_FIGURES: Final = {"passed_red": ("overrun_m", "speed_kmh"), "overspeed": ("speed_kmh",)}
+
+Record = dict[str, Any]
+
+
+def rule_records(
+    ledger: Ledger, profile: str, waivers: Mapping[str, str], excused: Collection[str] = ()
+) -> list[Record]:
+    """`excused` names the checks whose declared hazards cover what the run did."""
+    return [_rule_record(r, ledger, profile, waivers, excused) for r in all_rules().values()]
+
+
+def _rule_record(
+    rule: Rule, ledger: Ledger, profile: str, waivers: Mapping[str, str], excused: Collection[str]
+) -> Record:
+    record: Record = {"id": rule.id, "source": rule.source, "clause": rule.clause}
+    record |= {"block": rule.block, "outcome": NOT_EXERCISED, "times": 0}
+    if profile not in rule.profiles:
+        return record | {"not_judged": [OTHER_PROFILE]}
+    if times := ledger.times[rule]:
+        record |= {"outcome": HELD, "times": times}
+    if rule in ledger.not_judged:
+        record["not_judged"] = ledger.not_judged[rule]
+    if breach := ledger.breaches.get(rule):
+        record |= {"outcome": BROKEN, **breach.record()}
+        if reason := DECLARED if rule.hazard in excused else waivers.get(rule.id):
+            record |= {"outcome": WAIVED, "reason": reason}
+    return record
+
+
+def check_records(rules: list[Record], ledger: Ledger, profile: str) -> list[Record]:
+    """Each safety check sums up the rules that are parts of it."""
+    book, records = all_rules(), []
+    for name in CHECKS:
+        parts = [r for r in rules if book[r["id"]].check == name]
+        outcome, evidence, t_s = _sum_up(name, parts, profile)
+        figures = {key: ledger.figures.get(f"{name}.{key}", 0.0) for key in _FIGURES.get(name, ())}
+        fields = {"outcome": outcome, "evidence": evidence, "t_s": t_s}
+        records.append({"name": name, "kind": "safety", **fields, **figures})
+    return records
+
+
+def _sum_up(name: str, parts: list[Record], profile: str) -> tuple[str, str, float | None]:
+    held, idle = CHECKS[name]
+    if breached := [part for part in parts if "evidence" in part]:
+        first = min(breached, key=lambda part: (part["outcome"] != BROKEN, part["t_s"]))
+        excuse = EXPECTED_HAZARD if first.get("reason") == DECLARED else WAIVED
+        return FAIL if first["outcome"] == BROKEN else excuse, first["evidence"], first["t_s"]
+    reasons = [reason for part in parts for reason in part.get("not_judged", ())]
+    if reasons == [OTHER_PROFILE] * len(parts):
+        return NOT_APPLICABLE, f"not judged: {PROFILES[profile].title} never promised it", None
+    if len(parts) == 1 and reasons:
+        return NOT_APPLICABLE, f"not judged: {reasons[0]}", None
+    if any(part["times"] for part in parts):
+        return PASS, held, None
+    return NOT_APPLICABLE, f"not judged: {idle}", None
