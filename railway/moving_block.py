@@ -20,8 +20,13 @@ class MovingBlock:
         return self._track.place_train_ahead(self.tail_m)
 
     def telegram(self, span: Span | None) -> int | None:
-        """What the circuit carries; nothing in the protective section or beyond it."""
+        """What the circuit carries; nothing in the protective section or beyond it.
+
+        ALS-EN begins in the last fixed section before the line.
+        """
         if span is None or not span.code:
+            return None
+        if not (span.moving or (self._track.after(span) or span).moving):
             return None
         free = min(span.free_circuits, als_en.MOST_CIRCUITS)
         return als_en.encode(als_en.Telegram(free, span.signal == "calling_on"))

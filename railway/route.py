@@ -44,6 +44,9 @@ Signal = Annotated[
     Spelled("signal", COLOURS),
 ]
 Carrier = Annotated[Literal[25, 50, 75], Spelled("carrier")]
+BlockSystem = Annotated[
+    Literal["three_aspect", "four_aspect", "semi_automatic", "moving"], Spelled("block system")
+]
 Place = Annotated[Number, Field(ge=0)]
 _GENERATORS: Final = {
     "САУТ-ЦМ": "saut_cm",
@@ -100,6 +103,8 @@ class Section(Model):
     """From the target point to the signal, for a group route. Default: 75, or 50 at a station."""
     buffer_stop: Flag = False
     """It ends at a buffer stop, which counts as a red signal."""
+    block: BlockSystem | None = None
+    """Its block system, where that differs from the route's."""
 
     @property
     def side_kmh(self) -> int:
@@ -135,6 +140,8 @@ class Limit(Model):
     """The limit."""
     temporary: Flag = False
     """A temporary limit ends by itself; a permanent one needs ОС."""
+    passenger_kmh: Speed | None = None
+    """The limit for passenger trains, where it differs from `speed_kmh`."""
 
     @model_validator(mode="after")
     def _has_length(self) -> Self:
@@ -187,9 +194,7 @@ class Route(Model):
     """The version of this file's format."""
     name: Text = ""
     """For the display and the report."""
-    block: Annotated[
-        Literal["three_aspect", "four_aspect", "semi_automatic", "moving"], Spelled("block system")
-    ] = "three_aspect"
+    block: BlockSystem = "three_aspect"
     """The block system. Under `moving`, the sections are track circuits."""
     carrier_hz: Carrier = 50
     """The rail code's carrier. The cab's selector starts there too."""
@@ -210,6 +215,10 @@ class Route(Model):
     def length_m(self) -> float:
         return sum(section.length_m for section in self.sections)
 
+    @property
+    def has_moving_block(self) -> bool:
+        return any((section.block or self.block) == "moving" for section in self.sections)
+
     @model_validator(mode="after")
     def _features_inside(self) -> Self:
         length_m = self.length_m
@@ -218,7 +227,7 @@ class Route(Model):
                 if (place_m := getattr(feature, key)) > length_m:
                     cause = f"{place_m:g} m is outside the route, which ends at {length_m:g} m"
                     raise Misplaced((group, index, key), cause)
-        if self.train_ahead and self.block != "moving":
+        if self.train_ahead and not self.has_moving_block:
             raise Misplaced(("train_ahead",), "this needs block: moving")
         if self.train_ahead and self.train_ahead.at_m > length_m:
             raise Misplaced(("train_ahead", "at_m"), f"the route ends at {length_m:g} m")

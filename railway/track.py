@@ -1,5 +1,6 @@
 """The track during a run: where each section lies, what its signal shows, and its rail code."""
 
+import math
 from bisect import bisect_right
 from dataclasses import dataclass
 from typing import Any, Final
@@ -21,6 +22,10 @@ _CODES: Final = {
 }
 YELLOW_FROM_CIRCUITS: Final = 3
 GREEN_FROM_CIRCUITS: Final = 5
+ALL_CLEAR: Final = 100
+"""More free circuits than any code tells of."""
+YELLOW_APPROACH_M: Final = 1000
+"""On a moving-block line, the circuits this near a yellow signal carry its code (ours)."""
 
 
 @dataclass(slots=True)
@@ -35,10 +40,17 @@ class Span:
     coded: bool
     side_route: bool
     wanted_signal: str
+    block: str = "three_aspect"
+    has_signal: bool = True
+    """A signal stands at its end. Most track circuits of a moving-block line end in a joint."""
     signal: str = "green"
     code: RailCode = RailCode.NONE
     free_circuits: int = 0
-    """On a moving-block line: how many lie between it and the place to stop."""
+    """How many sections lie between it and the place to stop."""
+
+    @property
+    def moving(self) -> bool:
+        return self.block == "moving"
 
     @property
     def target_m(self) -> float:
@@ -96,10 +108,12 @@ class Track:
             beyond.side_route = signal in TWO_YELLOWS
         self._set_signals()
 
-    def limits(self) -> list[LimitRow]:
-        """Every limit, those of side routes included, in order of their starts."""
-        given = self.route.limits if self.route else ()
-        rows = [LimitRow(x.from_m, x.to_m, x.speed_kmh, x.temporary) for x in given]
+    def limits(self, passenger: bool = False) -> list[LimitRow]:
+        """Every limit for that kind of train, side routes' included, in order of their starts."""
+        rows = [
+            LimitRow(x.from_m, x.to_m, x.speed_kmh, x.temporary, 0, x.passenger_kmh or 0)
+            for x in (self.route.limits if self.route else ())
+        ]
         for span in self.spans:
             plan = span.plan
             if plan.track_kmh:
@@ -107,76 +121,104 @@ class Track:
             if plan.side_kmh:
                 turnout_m = span.start_m + plan.turnout_at_m
                 rows.append(LimitRow(turnout_m, span.end_m, plan.side_kmh, False, span.number))
-        return sorted(rows)
+        return sorted(row.for_train(passenger) for row in rows)
 
-    def limits_in_force(self) -> list[LimitRow]:
+    def limits_in_force(self, passenger: bool = False) -> list[LimitRow]:
         """Those of the routes that are set."""
-        rows = self.limits()
+        rows = self.limits(passenger)
         return [
             r for r in rows if not r.side_route_of or self.spans[r.side_route_of - 1].side_route
         ]
 
     def _set_signals(self) -> None:
-        if self.route and self.route.block == "moving":
-            self._code_circuits()
-            return
-        for span in reversed(self.spans):
-            span.signal = self._aspect(span)
-        for span in self.spans:
-            before = self.after(span, -1)
-            occupied = before is not None and before.signal in CLOSED
-            span.code = _CODES[span.signal] if span.coded and not occupied else RailCode.NONE
+        """From the far end back, since each signal and each count follows from those beyond.
 
-    def _code_circuits(self) -> None:
-        """The circuit behind the train ahead is the protective section, and has no code.
-
-        Its near end counts as a red signal.
+        The ALSN code of a track circuit goes by the count, taken afresh from each signal that shows
+        an aspect. But the count to the train ahead is never set aside.
         """
-        protective = self._occupied.number - 1 if self._occupied else len(self.spans) + 2
-        free = len(self.spans) + GREEN_FROM_CIRCUITS * 2
+        guard = self._guard()
+        free = from_signal = from_train = ALL_CLEAR
+        yellow_from_m = math.inf
         for span in reversed(self.spans):
-            closed = span.plan.buffer_stop or span.number == protective - 1
-            span.signal = "red" if closed else span.wanted_signal
-            span.free_circuits = free = 0 if span.signal in CLOSED else free + 1
-            span.code = RailCode(1 + (free >= YELLOW_FROM_CIRCUITS) + (free >= GREEN_FROM_CIRCUITS))
-            span.signal = span.signal if span.signal in CLOSED else "green"
+            beyond = self.after(span)
+            no_room = beyond and beyond.moving and from_train < YELLOW_FROM_CIRCUITS - 1
+            guards = span.number == guard or bool(no_room and not span.moving)
+            shown = "red" if guards else self._aspect(span)
+            span.signal = shown or "green"
+            closed = shown in CLOSED
+            span.free_circuits = free = 0 if closed else free + 1
+            from_train = 0 if guards else from_train + 1
+            from_signal = 0 if closed else ALL_CLEAR if shown else from_signal + 1
+            if shown:
+                yellow = _CODES[shown] is RailCode.YELLOW
+                yellow_from_m = span.end_m - YELLOW_APPROACH_M if yellow else math.inf
+            span.code = _CODES[span.signal]
+            if span.moving:
+                approach = RailCode.YELLOW if span.end_m > yellow_from_m else RailCode.GREEN
+                span.code = min(approach, code_for(min(from_signal, from_train)))
+        last_shunted = self._occupied.number if self._occupied else 0
         for span in self.spans:
             before = self.after(span, -1)
             behind_signal = before is not None and before.signal in CLOSED
-            if behind_signal or not span.coded or protective <= span.number <= protective + 1:
+            if behind_signal or not span.coded or guard < span.number <= last_shunted:
                 span.code = RailCode.NONE
 
-    def _aspect(self, span: Span) -> str:
+    def _guard(self) -> int:
+        """The number of the section whose end counts as a red signal for the train ahead.
+
+        On a moving-block line one more circuit, the protective section, lies between them.
+        """
+        if self._occupied is None:
+            return -1
+        behind = self.after(self._occupied, -1)
+        protective = self._occupied.moving and behind is not None and behind.moving
+        return self._occupied.number - 1 - protective
+
+    def _aspect(self, span: Span) -> str | None:
+        """None at a joint, and for a moving-block signal left to itself: it shows a white cross."""
         if span.plan.buffer_stop:
             return "red"
         if span.wanted_signal != "auto":
             return span.wanted_signal
         beyond = self.after(span)
-        if beyond is None:
-            return "green"
-        if beyond.side_route:
+        if beyond and beyond.side_route:
             fast = beyond.plan.side_kmh >= FAST_TURNOUT_KMH and beyond.signal not in CLOSED
             return TWO_YELLOWS[fast]
-        if beyond.signal in CLOSED:
+        if beyond is None:
+            return "green"
+        if span.moving and beyond.moving:
+            return None
+        if beyond.signal in CLOSED or (beyond.moving and beyond.code is RailCode.RED_YELLOW):
             return "yellow"
         if beyond.signal in TWO_YELLOWS:
             return "flashing_yellow"
-        four_aspect = self.route is not None and self.route.block == "four_aspect"
+        four_aspect = span.block == "four_aspect"
         return "yellow_green" if four_aspect and beyond.signal == "yellow" else "green"
+
+
+def code_for(free_circuits: int) -> RailCode:
+    if free_circuits >= GREEN_FROM_CIRCUITS:
+        return RailCode.GREEN
+    return RailCode.YELLOW if free_circuits >= YELLOW_FROM_CIRCUITS else RailCode.RED_YELLOW
 
 
 def _lay_out(route: Route) -> list[Span]:
     spans: list[Span] = []
     start_m = 0.0
     for number, plan in enumerate(route.sections, start=1):
-        following = route.sections[number : number + 1]
-        at_station = bool(plan.station or plan.buffer_stop or (following and following[0].station))
+        following = route.sections[number] if number < len(route.sections) else None
+        at_station = bool(plan.station or plan.buffer_stop or (following and following.station))
         setback_m = plan.setback_m or (STATION_SETBACK_M if at_station else LINE_SETBACK_M)
+        block = plan.block or route.block
         coded = plan.coded
         if coded is None:
-            coded = at_station or route.block != "semi_automatic"
+            coded = at_station or block != "semi_automatic"
         end_m = start_m + plan.length_m
         side = plan.track == "side"
-        spans.append(Span(number, plan, start_m, end_m, setback_m, coded, side, plan.signal))
+        span = Span(number, plan, start_m, end_m, setback_m, coded, side, plan.signal, block)
+        if span.moving and not (at_station or plan.name or plan.signal != "auto"):
+            leads_out = following and (following.block or route.block) != "moving"
+            span.has_signal = bool(leads_out or (following and following.side_kmh))
+        spans.append(span)
         start_m = end_m
     return spans

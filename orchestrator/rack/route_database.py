@@ -21,6 +21,8 @@ def build_database(track: Track) -> Database:
             bool(span.plan.station),
             span.plan.buffer_stop,
             span.plan.side_kmh,
+            span.moving,
+            span.has_signal,
         )
         for span in track.spans
     )
@@ -34,6 +36,6 @@ def build_database(track: Track) -> Database:
         tuple(track.limits()),
         tuple(sorted(objects)),
         route.start_km * 1000,
-        route.block == "moving",
+        all(span.moving for span in track.spans),
         (ORIGIN_RAD[1], LONGITUDE_RAD_PER_M),
     )

@@ -47,3 +47,45 @@ def test_moving_block_codes_count_the_circuits_to_the_protective_section():
     line = track(*[{}] * 9, block="moving", train_ahead={"at_m": 7500})
     assert [span.free_circuits for span in line.spans[:6]] == [5, 4, 3, 2, 1, 0]
     assert [span.code for span in line.spans[:8]] == [3, 2, 2, 1, 1, 1, 0, 0]
+
+
+def test_a_limit_can_differ_for_passenger_trains():
+    limits = [
+        {"from_m": 100, "to_m": 200, "speed_kmh": 40, "passenger_kmh": 70},
+        {"from_m": 300, "to_m": 400, "speed_kmh": 50},
+    ]
+    line = track({}, limits=limits)
+    assert [row.speed_kmh for row in line.limits_in_force()] == [40, 50]
+    assert [row.speed_kmh for row in line.limits_in_force(passenger=True)] == [70, 50]
+
+
+def test_a_yellow_signal_on_a_moving_block_line_codes_its_approach():
+    short = {"length_m": 400}
+    line = track(*[short] * 4, short | {"signal": "yellow"}, {"signal": "red"}, block="moving")
+    assert [span.code for span in line.spans] == [3, 3, 2, 2, 2, 1]
+    assert [span.free_circuits for span in line.spans] == [5, 4, 3, 2, 1, 0]
+    assert [span.has_signal for span in line.spans] == [False] * 4 + [True] * 2
+
+
+@pytest.mark.parametrize(
+    ("tail_m", "signals"),
+    [
+        (1500, ["red", "green"]),
+        (2500, ["yellow", "red"]),
+        (5500, ["yellow", "red"]),
+        (6500, ["green", "yellow"]),
+        (7500, ["green", "green"]),
+    ],
+)
+def test_fixed_signals_guard_a_train_on_the_moving_block_beyond(tail_m, signals):
+    line = track({}, {}, *[{"block": "moving"}] * 7, train_ahead={"at_m": tail_m})
+    assert [span.signal for span in line.spans[:2]] == signals
+
+
+def test_a_moving_block_line_ends_at_a_signal_that_follows_the_fixed_block():
+    line = track({}, {}, {"block": "three_aspect", "signal": "red"}, block="moving")
+    assert [(span.has_signal, span.signal, span.code) for span in line.spans] == [
+        (False, "green", 3),
+        (True, "yellow", 2),
+        (True, "red", 1),
+    ]
