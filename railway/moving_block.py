@@ -19,14 +19,21 @@ class MovingBlock:
         self.tail_m += self.speed_kmh / 3.6 * CYCLE_S
         return self._track.place_train_ahead(self.tail_m)
 
-    def telegram(self, span: Span | None) -> int | None:
+    def telegrams(self, span: Span | None) -> list[int]:
         """What the circuit carries; nothing in the protective section or beyond it.
 
         ALS-EN begins in the last fixed section before the line.
         """
+        track = self._track
         if span is None or not span.code:
-            return None
-        if not (span.moving or (self._track.after(span) or span).moving):
-            return None
+            return []
+        if not (span.moving or (track.after(span) or span).moving):
+            return []
         free = min(span.free_circuits, als_en.MOST_CIRCUITS)
-        return als_en.encode(als_en.Telegram(free, span.signal == "calling_on"))
+        reach = track.spans[span.number - 1 : span.number + als_en.MOST_CIRCUITS]
+        route = next((n for n, each in enumerate(reach, 1) if each.side_route), als_en.STRAIGHT)
+        count = als_en.Telegram(free, span.signal == "calling_on")
+        return [als_en.encode(count), als_en.encode_route(route)]
+
+    def telegram(self, span: Span | None) -> int | None:
+        return next(iter(self.telegrams(span)), None)
