@@ -1,6 +1,7 @@
 """Output that survives any console: a narrow code page, a closed pipe, text with control codes."""
 
 import codecs
+import errno
 import io
 import os
 import sys
@@ -30,7 +31,10 @@ def tolerate_any_console() -> None:
 def _write(stream: TextIO, text: str) -> bool:
     try:
         print(text.translate(_CONTROLS), file=stream, flush=True)
-    except BrokenPipeError:
+    except OSError as error:
+        # Windows reports a closed pipe as an invalid argument.
+        if not (isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         return False
     return True

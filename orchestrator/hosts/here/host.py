@@ -10,6 +10,7 @@ from typing import TypeVar
 from bus import envelope
 from bus.block import Block, Inbox, Outbox, Setup
 from orchestrator.errors import RigError
+from orchestrator.hosts.here.prints import PrintsAside
 from orchestrator.hosts.here.watchdog import Hung, Watchdog
 from orchestrator.hosts.loading import describe, load_class
 from orchestrator.hosts.protocol.vetting import Vetter, breach
@@ -43,7 +44,11 @@ class InProcessHost(Host):
         watchdog = self._watchdog
         try:
             watchdog.call = get_ident(), next(self._calls)
-            result = work(argument)
+            if self._vetters:
+                with PrintsAside():
+                    result = work(argument)
+            else:
+                result = work(argument)
             watchdog.call = None
             if watchdog.verdict:
                 raise Hung

@@ -3,23 +3,26 @@
 import os
 import subprocess
 import sys
-import tempfile
-from typing import Final
+from contextlib import suppress
+from threading import Thread
+from typing import IO, Final
 
 from orchestrator.errors import InputError, RigError
+from orchestrator.hosts.hiding import hider_of
 from orchestrator.hosts.loading import describe, load_class
 from orchestrator.hosts.spawned import children
 from orchestrator.hosts.spawned.tether import tether
 
 _LOADED: Final = "loaded"
+_MAX_ANSWER_BYTES: Final = 4096
+_LAST_READ_S: Final = 5.0
 
 
 def require_loadable(name: str, reference: str, limit_s: float) -> None:
     """Raises InputError if it is no block, and RigError if its import never ends."""
-    if reference.partition(":")[0] in sys.modules:
-        outcome = _try(reference)
-    else:
-        outcome = _try_apart(name, reference, limit_s)
+    module = reference.partition(":")[0]
+    outcome = _try(reference) if module in sys.modules else _try_apart(name, reference, limit_s)
+    outcome = hider_of(module, loaded=outcome == _LOADED) or outcome
     if outcome != _LOADED:
         raise InputError(f"--replace {name}={reference}: {outcome}")
 
@@ -33,19 +36,28 @@ def _try(reference: str) -> str:
 
 
 def _try_apart(name: str, reference: str, limit_s: float) -> str:
-    with tempfile.TemporaryFile() as answer:
-        child = children.spawn(__name__, [reference], stdout=answer)
-        try:
-            child.wait(limit_s)
-        except subprocess.TimeoutExpired:
-            raise RigError(
-                f"block {name} did not start within {limit_s:g} s: importing {reference} hangs"
-            ) from None
-        finally:
-            children.end([child])
-        answer.seek(0)
-        outcome = answer.read(4096).decode(errors="replace")
+    """The answer comes by a pipe, as a container may have nowhere to write a file."""
+    child = children.spawn(__name__, [reference], stdout=subprocess.PIPE)
+    answer = bytearray()
+    # In a thread, because a process that the import has forked could hold the pipe open.
+    reader = Thread(target=_read, args=(child.stdout, answer), daemon=True)
+    reader.start()
+    try:
+        child.wait(limit_s)
+    except subprocess.TimeoutExpired:
+        raise RigError(
+            f"block {name} did not start within {limit_s:g} s: importing {reference} hangs"
+        ) from None
+    finally:
+        children.end([child])
+    reader.join(_LAST_READ_S)
+    outcome = answer.decode(errors="replace")
     return outcome or f"importing it ends the process ({children.fate(child)})"
+
+
+def _read(pipe: IO[bytes], answer: bytearray) -> None:
+    with suppress(OSError), pipe:
+        answer += pipe.read(_MAX_ANSWER_BYTES)
 
 
 def main() -> None:

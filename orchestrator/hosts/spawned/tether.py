@@ -12,7 +12,11 @@ import threading
 def tether() -> str:
     """Call this first in the child. Returns the parent's line."""
     line = sys.stdin.readline().strip()
-    descriptor = sys.stdin.fileno()
+    # The pipe moves aside. On Windows a pending read holds up every other use of its handle, and
+    # a DLL such as numpy's looks at standard input as it loads.
+    descriptor, nowhere = os.dup(0), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nowhere, 0)
+    os.close(nowhere)
     if sys.platform == "linux":
         import fcntl
 
