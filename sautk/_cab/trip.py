@@ -16,7 +16,7 @@ from typing import Annotated, Any, Final
 
 from pydantic import Field
 
-from bus.timebase import CYCLE_S, MS, next_cycle_ns, to_ns
+from bus.timebase import CYCLE_S, MS, SECOND, next_cycle_ns, to_ns
 from orchestrator.options import Options
 from orchestrator.scenario.model import Scenario
 from orchestrator.session import Attachment, Session
@@ -92,7 +92,17 @@ class Trip:
         return self._queue(partial(self._obey, command))
 
     def as_played(self) -> "Future[Scenario]":
-        return self._queue(self.session.rig.as_played)
+        return self._queue(self._as_played)
+
+    def _as_played(self) -> Scenario:
+        return self.session.rig.as_played().model_copy(update={"duration_s": self._end_ns / SECOND})
+
+    @property
+    def _end_ns(self) -> int:
+        """The trip ends with the cycle that was last shown, unless a step waits for the next."""
+        rig = self.session.rig
+        waits = rig.live_steps and to_ns(rig.live_steps[-1].at_s or 0) > rig.now_ns
+        return min(rig.end_ns, rig.next_cycle_ns if waits or not rig.now_ns else rig.now_ns)
 
     def _queue(self, job: Callable[[], Any]) -> "Future[Any]":
         future: Future[Any] = Future()
@@ -107,6 +117,7 @@ class Trip:
                 self._cycle()
                 while not (self._stopping or self.session.rig.over):
                     self._work_until_due()
+                self.session.rig.end_ns = self._end_ns
         except BaseException as error:
             self.error = error
 

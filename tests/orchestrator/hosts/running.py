@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -32,6 +33,17 @@ TRIP = {
 }
 
 
+WINDOWS = sys.platform == "win32"
+OWN_GROUP = (
+    {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP} if WINDOWS else {"process_group": 0}
+)
+
+
+def interrupt(process):
+    """Ctrl-C, for a process with its OWN_GROUP. On Windows only Ctrl-Break can be aimed."""
+    process.send_signal(signal.CTRL_BREAK_EVENT if WINDOWS else signal.SIGINT)
+
+
 def until(condition):
     deadline = time.monotonic() + PATIENCE_S
     while not (found := condition()):
@@ -58,7 +70,7 @@ class Command:
                 stderr=log,
                 cwd=folder,
                 env={**os.environ, "PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "utf-8", **env},
-                process_group=0,
+                **OWN_GROUP,
             )
 
     @property

@@ -2,12 +2,12 @@
 
 import json
 import os
-import signal
 import subprocess
 from contextlib import contextmanager
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
+from tests.orchestrator.hosts.running import OWN_GROUP, interrupt
 from tests.orchestrator.links.ground.mqtt import PATIENCE_S, until
 from tests.support import SAUTK
 
@@ -42,7 +42,7 @@ class Cab:
 
     def interrupt(self):
         """Returns what it wrote to standard error."""
-        self.process.send_signal(signal.SIGINT)
+        interrupt(self.process)
         return self.process.communicate(timeout=PATIENCE_S)[1]
 
     @property
@@ -62,6 +62,7 @@ def cab(folder, *options, mode="inprocess", **scenario):
         stderr=subprocess.PIPE,
         encoding="utf-8",
         env={**os.environ, "PYTHONIOENCODING": "utf-8"},
+        **OWN_GROUP,
     ) as process:
         try:
             yield Cab(process, folder / "out")

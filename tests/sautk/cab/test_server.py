@@ -50,7 +50,7 @@ def test_nothing_of_the_run_is_served_without_the_token(idle, query):
     [
         {"Origin": "http://other.invalid"},
         {"Origin": "null"},
-        {"Origin": "http://127.0.0.1:1"},
+        {"Origin": "http://127.0.0.1"},
         {"Host": "other.invalid", "Origin": "http://other.invalid"},
         {"Host": "localhost.other.invalid"},
     ],
@@ -103,6 +103,23 @@ def test_a_users_scenario_pauses_at_its_end_and_can_go_on(tmp_path):
         running.command(paused=False, speed=50)
         assert until(lambda: (state := running.get("/state"))["paused"] and state)["t_s"] == 2
         assert running.advance(1)["t_s"] == 3
+
+
+def test_a_trip_left_at_its_scenarios_end_is_that_scenarios_run(tmp_path):
+    with cab(tmp_path, duration_s=2) as running:
+        running.advance(2)
+        assert "duration_s: 2.0\n" in running.request("/scenario")[1]
+        running.interrupt()
+    assert running.result["duration_s"] == 2
+    assert running.result["trace_sha256"] == play(2).result["trace_sha256"]
+
+
+def test_a_step_given_just_before_the_end_is_still_taken(tmp_path):
+    with cab(tmp_path, duration_s=2) as running:
+        running.advance(2)
+        running.command(**PULL)
+        running.interrupt()
+    assert (running.result["duration_s"], running.result["steps_not_reached"]) == (2.1, [])
 
 
 def test_a_limit_from_the_ground_shows_on_the_track(tmp_path):
