@@ -14,6 +14,8 @@ LOOPBACK: Final = "127.0.0.1"
 DEFAULT_PREFIX: Final = "sautk"
 MAX_URL: Final = 4096
 _PORTS: Final = {"mqtt": 1883, "mqtts": 8883}
+_STRICT_ERRORS: Final = range(80, 95)
+"""OpenSSL's X509_V_ERR codes for what it minds only under VERIFY_X509_STRICT."""
 _FORM: Final = (
     "write mqtt[s]://[USER:PASSWORD@]HOST[:PORT][/PREFIX] or embedded[:PORT], "
     "and percent-encode any of / ? # @ [ ] in a password"
@@ -68,6 +70,22 @@ def _credential(from_url: str | None, variable: str) -> str | None:
     if len(text) > MAX_URL or not text.isprintable():
         raise InputError("--mqtt: the user name or the password is too long, or is not plain text")
     return text or None
+
+
+def strictness(error: BaseException | None) -> str | None:
+    """The cause in plain words, if it is a certificate that an older Python would have taken."""
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__context__
+    if (
+        not isinstance(error, ssl.SSLCertVerificationError)
+        or error.verify_code not in _STRICT_ERRORS
+    ):
+        return None
+    return (
+        f"Python 3.13 and later refuse a certificate that breaks RFC 5280: {error.verify_message}; "
+        "issue it again with key identifiers, from an authority that has a keyUsage "
+        "and a critical basicConstraints"
+    )
 
 
 def _trust(ca: Path | None) -> ssl.SSLContext:

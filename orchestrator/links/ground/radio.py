@@ -16,7 +16,7 @@ from typing import Any, Final
 
 import aiomqtt
 
-from orchestrator.links.ground.address import Address
+from orchestrator.links.ground.address import Address, strictness
 from orchestrator.links.ground.embedded import broker_on
 from orchestrator.links.ground.payloads import MAX_ORDER_BYTES, encode
 from orchestrator.links.ground.store import Store
@@ -101,7 +101,8 @@ class Radio:
     def _note_loss(self, error: BaseException) -> None:
         while isinstance(error, BaseExceptionGroup):
             error = error.exceptions[0]
-        trouble = "the connection was lost" if self.connected else str(error) or "no answer"
+        cause = strictness(error) or str(error) or "no answer"
+        trouble = "the connection was lost" if self.connected else cause
         if trouble != self._trouble:
             self.notices.append(trouble)
         self.connected, self._trouble = False, trouble
