@@ -1,13 +1,14 @@
 """How a scenario is run, as opposed to what happens in it. None of this changes the trace."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Final
+from typing import Any, Final, Self
 
 MODES: Final = ("processes", "inprocess")
 WATCHDOG_S: Final = 10.0
 START_S: Final = 25.0
 DEFAULT_ENDPOINT: Final = "tcp://127.0.0.1:7485"
+_PATHS: Final = ("keys", "waiver_file")
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,36 @@ class Options:
     """A step that is never reached fails the run."""
     waivers: dict[str, str] = field(default_factory=dict)
     """From a rule's id to the reason for accepting its breach."""
+    waiver_file: Path | None = None
+    """Where they were read from."""
+
+    @property
+    def stand_ins(self) -> dict[str, dict[str, str]]:
+        """The user's blocks by the flag that gives them, each with what follows its `=`."""
+        return {
+            "--replace": self.replace,
+            "--launch": self.launch,
+            "--firmware": self.firmware,
+            "--external": dict.fromkeys(self.external, ""),
+        }
+
+    @property
+    def own_blocks(self) -> dict[str, str]:
+        """The user's blocks, each with its class, its command, its image or `external`."""
+        given = self.stand_ins.values()
+        return {name: source or "external" for blocks in given for name, source in blocks.items()}
 
     @property
     def users_blocks(self) -> list[str]:
         return [*self.replace, *self.launch, *self.firmware, *self.external]
+
+    def as_data(self) -> dict[str, Any]:
+        """Plain enough for JSON."""
+        plain = {key: str(value) for key in _PATHS if (value := getattr(self, key))}
+        return asdict(self) | plain | {"external": list(self.external)}
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        paths = {key: Path(data[key]) for key in _PATHS if data.get(key)}
+        fields: dict[str, Any] = data | paths | {"external": tuple(data.get("external", ()))}
+        return cls(**fields)

@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bus.block import Block, Inbox, Outbox, Setup
     from orchestrator.errors import InputError, RigError
-    from orchestrator.hosts.kit import LineBlock, decode_can, encode_can, stock_block
+    from orchestrator.hosts.kit import (
+        LineBlock,
+        Transaction,
+        decode_can,
+        decode_rs485,
+        encode_can,
+        encode_rs485,
+        stock_block,
+    )
     from sautk._api import Result, run
     from sautk._live import Rig
 
@@ -25,8 +33,11 @@ __all__ = [
     "Rig",
     "RigError",
     "Setup",
+    "Transaction",
     "decode_can",
+    "decode_rs485",
     "encode_can",
+    "encode_rs485",
     "run",
     "stock_block",
 ]
@@ -34,7 +45,10 @@ __all__ = [
 _HOMES = {
     "bus.block": ("Block", "Inbox", "Outbox", "Setup"),
     "orchestrator.errors": ("InputError", "RigError"),
-    "orchestrator.hosts.kit": ("LineBlock", "decode_can", "encode_can", "stock_block"),
+    "orchestrator.hosts.kit": (
+        *("LineBlock", "Transaction", "stock_block"),
+        *("decode_can", "encode_can", "decode_rs485", "encode_rs485"),
+    ),
     "sautk._api": ("Result", "run"),
     "sautk._live": ("Rig",),
 }

@@ -7,15 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from orchestrator.errors import InputError
-from orchestrator.hosts.choice import check_options, read_replacements
-from orchestrator.options import MODES, Options
+from orchestrator.hosts.choice import check_options
 from orchestrator.recording.batch import Collector
 from orchestrator.recording.folder import claim
 from orchestrator.recording.reader import RunFolder
 from orchestrator.scenario.loader import load_scenario, scenario_from
 from orchestrator.scenario.model import MAX_SEED, Scenario
 from orchestrator.session import run_scenario
-from railway.user_input.spelling import hint
+from sautk._options import FilePath, read_options
 
 ScenarioSource = str | PathLike[str] | Mapping[str, Any]
 
@@ -33,6 +32,10 @@ class Result:
     faults: list[dict[str, Any]]
     folder: Path | None
     _kept: Collector = field(repr=False, compare=False)
+    rules: list[dict[str, Any]] = field(default_factory=list)
+    """Every rule that applies, with its outcome: held, broken, waived or not_exercised."""
+    steps_not_reached: list[int] = field(default_factory=list)
+    """Their numbers, from 1."""
 
     @property
     def passed(self) -> bool:
@@ -60,11 +63,10 @@ def prepare(source: ScenarioSource, seed: int | None) -> Scenario:
     return scenario.model_copy(update={"seed": seed})
 
 
-def options_for(mode: str, replace: Mapping[str, str] | None) -> Options:
-    if mode not in MODES:
-        raise InputError(f"unknown mode '{mode}'; {hint(mode, MODES)}")
-    pairs = (f"{block}={reference}" for block, reference in (replace or {}).items())
-    return Options(mode, read_replacements(pairs))
+def result_of(result: dict[str, Any], folder: Path | None, kept: Collector) -> Result:
+    """From the content of result.json."""
+    fields = {key: result[key] for key in Result.__annotations__ if key in result}
+    return Result(**fields, folder=folder, _kept=kept)
 
 
 def run(
@@ -74,16 +76,29 @@ def run(
     seed: int | None = None,
     out: str | PathLike[str] | None = None,
     replace: Mapping[str, str] | None = None,
+    launch: Mapping[str, str] | None = None,
+    firmware: Mapping[str, FilePath] | None = None,
+    board: FilePath | None = None,
+    waive: FilePath | None = None,
+    strict: bool = False,
 ) -> Result:
     """Run a scenario, given as a path, a bundled name or a mapping of its keys.
 
     With `out`, the run folder is written there; without it, events and samples are kept in memory.
+    The other arguments are the flags of `sautk run`; those that name blocks are mappings.
     Raises InputError for a wrong scenario, and RigError if the rig itself fails.
     """
-    loaded, options = prepare(scenario, seed), options_for(mode, replace)
+    loaded = prepare(scenario, seed)
+    options = read_options(
+        mode=mode,
+        replace=replace,
+        launch=launch,
+        firmware=firmware,
+        board=board,
+        waive=waive,
+        strict=strict,
+    )
     check_options(options, loaded.locomotive)
     folder = None if out is None else claim(Path(out), "run", loaded.name)
     kept = Collector()
-    result = run_scenario(loaded, options, folder, [] if folder else [kept])
-    keys = ("verdict", "seed", "trace_sha256", "diagnostics", "checks", "faults")
-    return Result(**{key: result[key] for key in keys}, folder=folder, _kept=kept)
+    return result_of(run_scenario(loaded, options, folder, [] if folder else [kept]), folder, kept)

@@ -22,8 +22,9 @@ from orchestrator.recording.folder import claim
 from orchestrator.session import Session
 from railway.user_input.schema import Misplaced
 from sautk import _waits
-from sautk._api import Result, ScenarioSource, options_for, prepare
+from sautk._api import Result, ScenarioSource, prepare, result_of
 from sautk._decode.meaning import Decoder
+from sautk._options import FilePath, read_options
 
 DEFAULT_DURATION_S: Final = 86_400
 DEFAULT_WAIT_S: Final = 10.0
@@ -142,6 +143,7 @@ class Rig:
 
     `scenario` is a path, a bundled name or a mapping of its keys; a mapping needs no `duration_s`.
     With `out`, the run folder is written there, and it replays with every step given here.
+    The other arguments are those of `sautk.run`.
     Wrong arguments raise InputError, a wait that runs out TimeoutError, a failed rig RigError.
     """
 
@@ -153,10 +155,24 @@ class Rig:
         seed: int | None = None,
         out: str | PathLike[str] | None = None,
         replace: Mapping[str, str] | None = None,
+        launch: Mapping[str, str] | None = None,
+        firmware: Mapping[str, FilePath] | None = None,
+        board: FilePath | None = None,
+        waive: FilePath | None = None,
+        strict: bool = False,
     ) -> None:
         if scenario is None or isinstance(scenario, Mapping):
             scenario = {"duration_s": DEFAULT_DURATION_S, **(scenario or {})}
-        loaded, options = prepare(scenario, seed), options_for(mode, replace)
+        loaded = prepare(scenario, seed)
+        options = read_options(
+            mode=mode,
+            replace=replace,
+            launch=launch,
+            firmware=firmware,
+            board=board,
+            waive=waive,
+            strict=strict,
+        )
         check_options(options, loaded.locomotive)
         folder = None if out is None else claim(Path(out), "run", loaded.name)
         self._kept, self._driver, self._stack = Collector(), _Driver(self._end), ExitStack()
@@ -243,9 +259,7 @@ class Rig:
     def finish(self) -> Result:
         """End the run, if it has not ended, and judge it."""
         self._end(None)
-        result = self._session.result
-        fields = {key: result[key] for key in Result.__annotations__ if key in result}
-        return Result(**fields, folder=self._session.folder, _kept=self._kept)
+        return result_of(self._session.result, self._session.folder, self._kept)
 
     def _end(self, error: BaseException | None) -> None:
         self._driver.ended = True

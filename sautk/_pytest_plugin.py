@@ -6,7 +6,6 @@ Every pytest run in the environment loads this module, so it imports the rig onl
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
@@ -16,7 +15,14 @@ import pytest
 if TYPE_CHECKING:
     from sautk._live import Rig
 
-_RIG_OPTIONS: Final = ("mode", "seed", "replace", "out")
+_BY_BLOCK: Final = {
+    "replace": "BLOCK=module:Class",
+    "launch": "BLOCK=COMMAND",
+    "firmware": "BLOCK=IMAGE",
+}
+_SHARED: Final = ("mode", *_BY_BLOCK, "board", "waive", "strict")
+"""The command line and the mark can both give these."""
+_RIG_OPTIONS: Final = (*_SHARED, "seed", "out")
 _SNIFFED_BYTES: Final = 65_536
 
 
@@ -28,12 +34,20 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         default="inprocess",
         help="Run the blocks in the test's process (the default), or each in its own.",
     )
+    for key, text in (
+        ("replace", "Run your own Python class as this block, in every rig and scenario."),
+        ("launch", "Start your own program as this block; {endpoint} is where it connects."),
+        ("firmware", "Run this AVR firmware image as this block."),
+    ):
+        group.addoption(
+            f"--sautk-{key}", action="append", default=[], metavar=_BY_BLOCK[key], help=text
+        )
+    group.addoption("--sautk-board", metavar="NAME|FILE", help="The firmware's board.")
+    group.addoption("--sautk-waive", metavar="FILE", help="Rules that may be broken.")
     group.addoption(
-        "--sautk-replace",
-        action="append",
-        default=[],
-        metavar="BLOCK=module:Class",
-        help="Run your own Python class as this block, in every rig and scenario.",
+        "--sautk-strict",
+        action="store_true",
+        help="Also fail a run in which a step was never reached.",
     )
     parser.addini(
         "sautk_scenarios",
@@ -49,38 +63,53 @@ def pytest_configure(config: pytest.Config) -> None:
     )
 
 
-def _options(config: pytest.Config) -> dict[str, Any]:
+def _arguments(config: pytest.Config, marked: dict[str, Any]) -> dict[str, Any]:
+    """For `Rig` and `run`. A test's mark outranks the command line, block by block."""
     from sautk._shadowing import refuse_shadows
 
     refuse_shadows()
-    from orchestrator.hosts.choice import read_replacements
+    from orchestrator.hosts.arguments import read_pairs
+    from sautk._options import pairs
 
-    replace = read_replacements(config.getoption("sautk_replace"))
-    return {"mode": config.getoption("sautk_mode"), "replace": replace}
+    given = {key: config.getoption(f"sautk_{key}") for key in _SHARED}
+    own = {
+        key: read_pairs(f"--{key}", form, pairs(marked.get(key))) for key, form in _BY_BLOCK.items()
+    }
+    taken = {block for blocks in own.values() for block in blocks}
+    arguments = given | marked
+    for key, form in _BY_BLOCK.items():
+        blocks = read_pairs(f"--sautk-{key}", form, given[key])
+        arguments[key] = {b: source for b, source in blocks.items() if b not in taken} | own[key]
+    return arguments
 
 
-def _replay(scenario: Path, replace: dict[str, str]) -> str:
-    flags = (f"--replace={block}={source}" for block, source in replace.items())
-    return f"Replay with: {shlex.join(['sautk', 'run', str(scenario), *flags])}"
+def _replay(scenario: Path, arguments: dict[str, Any]) -> str:
+    from orchestrator.hosts.commands import command_line
+    from orchestrator.options import Options
+
+    options = Options(
+        **{key: arguments[key] for key in (*_BY_BLOCK, "board", "strict")},
+        waiver_file=arguments["waive"],
+    )
+    return f"Replay with: {command_line('run', Path(scenario), options=options)}"
 
 
 def _start(request: pytest.FixtureRequest, folder: Path) -> Rig:
-    options = _options(request.config)
+    marker = request.node.get_closest_marker("sautk") or pytest.mark.sautk.mark
+    keys = {key: value for key, value in marker.kwargs.items() if key not in _RIG_OPTIONS}
+    marked = {key: value for key, value in marker.kwargs.items() if key in _RIG_OPTIONS}
+    arguments = _arguments(request.config, {"out": folder, **marked})
     from orchestrator.errors import InputError
     from sautk._live import Rig
 
-    marker = request.node.get_closest_marker("sautk") or pytest.mark.sautk.mark
-    keys = {key: value for key, value in marker.kwargs.items() if key not in _RIG_OPTIONS}
-    given = {key: value for key, value in marker.kwargs.items() if key in _RIG_OPTIONS}
-    replace = options["replace"] | given.get("replace", {})
-    options |= {"out": folder, **given, "replace": replace}
     if len(marker.args) + bool(keys) > 1:
         raise InputError("the sautk mark takes one scenario, or a scenario's keys, but not both")
     scenario = marker.args[0] if marker.args else keys
     if isinstance(scenario, str | Path) and (request.path.parent / scenario).is_file():
         scenario = request.path.parent / scenario
-    rig = Rig(scenario, **options)
-    request.node.add_report_section("call", "sautk", _replay(options["out"], replace))
+    rig = Rig(scenario, **arguments)
+    if arguments["out"]:
+        request.node.add_report_section("call", "sautk", _replay(arguments["out"], arguments))
     return rig
 
 
@@ -117,20 +146,25 @@ class ScenarioItem(pytest.Item):
     """Passes when the scenario's verdict is `pass`."""
 
     def runtest(self) -> None:
-        options = _options(self.config)
-        if problems := self._problems(options):
-            replay = _replay(self.path, options["replace"])
-            pytest.fail("\n".join([*problems, replay]), pytrace=False)
+        arguments = _arguments(self.config, {})
+        if problems := self._problems(arguments):
+            pytest.fail("\n".join([*problems, _replay(self.path, arguments)]), pytrace=False)
 
-    def _problems(self, options: dict[str, Any]) -> list[str]:
-        import sautk
+    def _problems(self, arguments: dict[str, Any]) -> list[str]:
+        from orchestrator.errors import InputError, RigError
+        from orchestrator.hosts.choice import lacks_own_blocks
+        from orchestrator.scenario.loader import load_scenario
+        from orchestrator.session import run_scenario
+        from orchestrator.suites.many import problems_in
+        from sautk._options import read_options
 
         try:
-            result = sautk.run(self.path, **options)
-        except (sautk.InputError, sautk.RigError) as error:
+            scenario, options = load_scenario(self.path), read_options(**arguments)
+            if lacks_own_blocks(options, scenario.locomotive):
+                pytest.skip(f"its locomotive has no {', '.join(options.own_blocks)}")
+            return problems_in(run_scenario(scenario, options))
+        except (InputError, RigError) as error:
             return [str(error)]
-        failed = (check for check in result.checks if check["outcome"] == "fail")
-        return [f"{check['name']}: {check['evidence']}" for check in failed]
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, f"scenario {self.name}"

@@ -1,4 +1,4 @@
-"""Blocks' names and `--replace` arguments. It imports little, so `sautk block` stays small."""
+"""Blocks' names and `BLOCK=…` arguments. It imports little, so `sautk block` stays small."""
 
 import re
 from collections.abc import Iterable
@@ -36,6 +36,19 @@ def read_replacements(pairs: Iterable[str]) -> dict[str, str]:
     for name, reference in replace.items():
         require_loadable(name, reference, START_S)
     return replace
+
+
+def read_pairs(flag: str, form: str, pairs: Iterable[str]) -> dict[str, str]:
+    """From arguments of a `form` such as BLOCK=COMMAND."""
+    values: dict[str, str] = {}
+    for pair in pairs:
+        block, _, value = pair.partition("=")
+        if not value.strip():
+            raise InputError(f"{flag} {pair}: write {form}")
+        name = read_block(f"{flag} {pair}", block)
+        if values.setdefault(name, value) != value:
+            raise InputError(f"{flag} {pair}: {name} is given twice")
+    return values
 
 
 def read_replacement(name: str, pairs: Iterable[str]) -> str | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from blocks.catalogue import IMPLEMENTATIONS
+from bus.wiring.units import FITTINGS
 from orchestrator.errors import InputError
 from orchestrator.hosts.arguments import read_block
 from orchestrator.hosts.arguments import read_replacements as read_replacements
@@ -15,13 +16,19 @@ from railway.settings import Locomotive
 
 
 def make_host(options: Options) -> Host:
-    if not options.external:
+    if not (options.external or options.launch):
         return _local_host(options)
     from orchestrator.hosts.external.host import ExternalHub
+    from orchestrator.hosts.launched.host import LaunchHub
     from orchestrator.hosts.mixed import MixedHost
 
-    hub = ExternalHub(options)
-    return MixedHost(_local_host(options), hub, options.external)
+    # A busy port is found before there is anything to close.
+    kinds = ((ExternalHub, options.external), (LaunchHub, options.launch))
+    hubs = [(kind.for_run(options), names) for kind, names in kinds if names]
+    host = _local_host(options)
+    for hub, names in hubs:
+        host = MixedHost(host, hub, names)
+    return host
 
 
 def _local_host(options: Options) -> Host:
@@ -46,16 +53,23 @@ def read_external(names: Iterable[str], locomotive: Locomotive) -> tuple[str, ..
     return tuple(dict.fromkeys(read_block("--external", name) for name in names))
 
 
-def check_options(options: Options, locomotive: Locomotive) -> None:
-    """Raise InputError, before anything starts, for options that cannot work on this locomotive."""
-    names = [fitting.name for fitting in fitted(locomotive)]
-    for flag, blocks in (("--replace", options.replace), ("--external", options.external)):
+def lacks_own_blocks(options: Options, locomotive: Locomotive) -> bool:
+    """Whether the user gave blocks, and a run on this locomotive would try none of them."""
+    own = options.own_blocks
+    return bool(own) and not any(fitting.name in own for fitting in fitted(locomotive))
+
+
+def check_options(options: Options, locomotive: Locomotive | None = None) -> None:
+    """Raise InputError, before anything starts, for options that cannot work (on a locomotive)."""
+    names = [fitting.name for fitting in fitted(locomotive)] if locomotive else FITTINGS
+    flags: dict[str, str] = {}
+    for flag, blocks in options.stand_ins.items():
         for name in blocks:
             if name not in names:
                 raise InputError(f"{flag}: {name} is not fitted to this scenario's locomotive")
+            if flags.setdefault(name, flag) != flag:
+                raise InputError(f"{name} is given by both {flags[name]} and {flag}; choose one")
     for name, reference in options.replace.items():
-        if name in options.external:
-            raise InputError(f"{name} is both replaced and external; choose one")
         if options.mode == "processes" and reference.startswith("__main__:"):
             raise InputError(
                 f"--replace {name}={reference}: another process cannot import __main__; "
@@ -63,6 +77,8 @@ def check_options(options: Options, locomotive: Locomotive) -> None:
             )
     if not options.external and (options.listen or options.keys):
         raise InputError("--listen and --keys go with --external")
+    if options.board and not options.firmware:
+        raise InputError("--board goes with --firmware")
     read_endpoint("--listen", options.listen or DEFAULT_ENDPOINT, options.keys)
     if options.keys:
         from orchestrator.hosts.external.keys import HUB, read_keys

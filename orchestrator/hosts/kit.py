@@ -1,6 +1,7 @@
 """What a user's Python block is written with. Messages go by their names in docs/wire.md."""
 
-from typing import Any, Final
+from collections.abc import Iterable
+from typing import Any, Final, NamedTuple
 
 from blocks.catalogue import IMPLEMENTATIONS
 from bus.block import Block
@@ -65,6 +66,63 @@ def decode_can(frame: Frame) -> tuple[str, dict[str, Any]] | None:
     if message is None:
         return None
     return can_messages.SPECS[type(message)].name, message._asdict()
+
+
+class Transaction(NamedTuple):
+    """One exchange on the RS-485 line."""
+
+    name: str | None
+    """The port's; None if there is no such port."""
+    fields: dict[str, Any] | None
+    """None if there is no such port, or if the device stayed silent."""
+    address: int
+    register: int
+    """With `word`, an item for `Outbox.registers`."""
+    word: int | None
+    odometer: int
+
+    @property
+    def poll(self) -> characters.Poll:
+        """For `Outbox.polls`: a write of the word, or a read of the port."""
+        return self.register, self.word if self.register & characters.WRITE else None
+
+    @property
+    def chars(self) -> characters.Chars:
+        """Its nine-bit characters, as in `Inbox.line`."""
+        return characters.encode(self.register, self.odometer, self.word)
+
+
+def _transaction(register: int, odometer: int, word: int | None) -> Transaction:
+    spec = ports.BY_REGISTER.get(register)
+    fields = spec.layout.unpack(word)._asdict() if spec and word is not None else None
+    return Transaction(spec.name if spec else None, fields, register >> 4, register, word, odometer)
+
+
+def encode_rs485(
+    name: str, address: int | None = None, odometer: int = 0, /, **fields: Any
+) -> Transaction:
+    """A transaction with a port. Fields that are left out are 0.
+
+    `address` picks a cab or a half-set; by default it is the first that has this port.
+    """
+    if name not in _PORTS:
+        raise ValueError(f"there is no RS-485 port '{name}'")
+    addresses = ports.SPECS[_PORTS[name]].addresses
+    if address not in (None, *addresses):
+        raise ValueError(f"there is no port {name} at address {address}")
+    if odometer not in range(16):
+        raise ValueError(f"the odometer is a nibble, from 0 to 15, not {odometer}")
+    register, word = ports.encode(address or addresses[0], _fill(_PORTS[name], name, fields))
+    return _transaction(register, odometer, word)
+
+
+def decode_rs485(chars: Iterable[int]) -> Transaction | None:
+    """An item of `Inbox.line`, or None if a character is bad, missing or out of place.
+
+    While a COMMAND holds, ports 0 to 3 carry other bytes than their fields: read `word` then.
+    """
+    heard = characters.decode(tuple(chars))
+    return _transaction(*heard) if heard else None
 
 
 def stock_block(kind: str) -> type[Block]:

@@ -16,6 +16,7 @@ class Case(NamedTuple):
     name: str
     failure: str | None
     error: str | None = None
+    skipped: str | None = None
 
 
 def _quote(text: str) -> str:
@@ -24,15 +25,18 @@ def _quote(text: str) -> str:
 
 def write_junit(path: Path, suite_name: str, cases: Iterable[Case]) -> None:
     body = bytearray()
-    counts = {"tests": 0, "failure": 0, "error": 0}
+    counts = {"tests": 0, "failure": 0, "error": 0, "skipped": 0}
     for case in cases:
         counts["tests"] += 1
         tag, message = ("error", case.error) if case.error else ("failure", case.failure)
+        if case.skipped and not message:
+            tag, message = "skipped", case.skipped
         counts[tag] += bool(message)
         inner = f"<{tag} message={_quote(message)}/>" if message else ""
         names = f"classname={_quote(case.group)} name={_quote(case.name)}"
         body += f"<testcase {names}>{inner}</testcase>\n".encode()
     totals = 'tests="{tests}" failures="{failure}" errors="{error}"'.format_map(counts)
+    totals += f' skipped="{counts["skipped"]}"' if counts["skipped"] else ""
     head = f"<testsuites {totals}>\n<testsuite name={_quote(suite_name)} {totals}>\n"
     declaration = '<?xml version="1.0" encoding="utf-8"?>\n'
     write_whole(path, (declaration + head).encode() + body + b"</testsuite>\n</testsuites>\n")

@@ -3,22 +3,32 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Final, TypeVar
 
 from orchestrator.errors import RigError
+from orchestrator.hosts.keeping import keep_programs, keep_programs_for_life
+from orchestrator.options import Options
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 
 TOO_FEW_TO_SPREAD: Final = 4
+MAX_WORKERS: Final = 61 if sys.platform == "win32" else 256
+"""A process pool on Windows takes no more."""
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def worker_count(options: Options, jobs: int | None = None) -> int:
+    """An external block, like the wall clock, serves one run at a time."""
+    return 1 if options.external or options.realtime else min(jobs or cores(), MAX_WORKERS)
 
 
 def _serve_parent() -> None:
@@ -29,15 +39,17 @@ def _serve_parent() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
+    keep_programs_for_life()
 
 
 def map_on_cores(
     work: Callable[[Job], Outcome], jobs: Sequence[Job], workers: int | None = None
-) -> Iterator[Outcome]:
-    """Outcomes come in the order of their jobs."""
-    workers = min(workers or cores(), len(jobs))
+) -> Generator[Outcome, None, None]:
+    """Outcomes come in the order of their jobs. Each worker keeps the programs that it launches."""
+    workers = min(workers or cores(), len(jobs), MAX_WORKERS)
     if workers < 2 or len(jobs) <= TOO_FEW_TO_SPREAD:
-        yield from map(work, jobs)
+        with keep_programs():
+            yield from map(work, jobs)
         return
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_parent)
     try:

@@ -16,8 +16,8 @@ from sautk._cli.console import complain, tolerate_any_console
 from sautk._shadowing import refuse_shadows
 
 COMMANDS: Final = (
-    *("run", "verify", "campaign", "shrink", "compare", "cab", "report", "export", "decode"),
-    *("cassette", "list", "explain", "schema", "conform", "block", "keys"),
+    *("run", "verify", "campaign", "shrink", "compare", "diff", "cab", "report", "export"),
+    *("decode", "cassette", "list", "explain", "schema", "conform", "block", "keys"),
 )
 BAD_INPUT: Final = 2
 RIG_FAILED: Final = 3
@@ -56,13 +56,14 @@ def build_app() -> typer.Typer:
 
 
 def _terminate(number: int, frame: FrameType | None) -> None:
-    """SIGTERM winds the run up as Ctrl-C does."""
+    """SIGTERM, or Ctrl-Break on Windows, winds the run up as Ctrl-C does."""
     raise KeyboardInterrupt
 
 
 def main() -> None:
     tolerate_any_console()
-    signal.signal(signal.SIGTERM, _terminate)
+    for number in (signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):
+        signal.signal(number, _terminate)
     try:
         refuse_shadows()
     except ImportError as error:

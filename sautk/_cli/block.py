@@ -1,11 +1,10 @@
 """`sautk block`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from sautk._cli.common import ReplaceOption
+from sautk._cli.common import KeysOption, ReplaceOption
 
 
 def command(
@@ -13,9 +12,7 @@ def command(
     connect: Annotated[
         str, typer.Option(metavar="ENDPOINT", help="Where the hub listens: tcp://HOST:PORT.")
     ],
-    keys: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="CURVE keys from `sautk keys`.")
-    ] = None,
+    keys: KeysOption = None,
     replace: ReplaceOption = None,
     wait: Annotated[
         int, typer.Option(min=1, max=86_400, metavar="SECONDS", help="How long to wait for a hub.")

@@ -10,6 +10,9 @@ from typing import Annotated, Final
 import typer
 
 from sautk._cli.common import (
+    BoardOption,
+    FirmwareOption,
+    LaunchOption,
     Mode,
     ModeOption,
     MqttCaOption,
@@ -39,21 +42,26 @@ def command(
     seed: SeedOption = None,
     out: OutOption = None,
     replace: ReplaceOption = None,
+    launch: LaunchOption = None,
+    firmware: FirmwareOption = None,
+    board: BoardOption = None,
     mqtt: MqttOption = None,
     mqtt_ca: MqttCaOption = None,
 ) -> None:
     """Drive the train from a page in the browser. Ctrl-C ends the trip."""
     import asyncio
 
-    from orchestrator.hosts.choice import check_options, read_replacements
-    from orchestrator.options import Options
+    from orchestrator.hosts.choice import check_options
     from orchestrator.recording.folder import claim
     from sautk._api import prepare
     from sautk._cab.server import Server, listen
     from sautk._cab.trip import Trip
+    from sautk._options import read_options
 
     loaded = prepare(scenario, seed)
-    options = Options(mode.value, read_replacements(replace or ()))
+    options = read_options(
+        mode=mode.value, replace=replace, launch=launch, firmware=firmware, board=board
+    )
     check_options(options, loaded.locomotive)
     with listen(port) as listener:
         link = []
@@ -83,7 +91,8 @@ def _catch_interrupt() -> list[int]:
         caught.append(number)
         signal.signal(number, signal.default_int_handler)
 
-    for number in (signal.SIGINT, signal.SIGTERM):
+    # Ctrl-Break is the only signal that one Windows process can aim at another.
+    for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):
         signal.signal(number, catch)
     return caught
 

@@ -30,6 +30,43 @@ ReplaceOption = Annotated[
     list[str] | None,
     typer.Option(metavar="BLOCK=module:Class", help="Run your own Python class as this block."),
 ]
+LaunchOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="BLOCK=COMMAND",
+        help="Start your own program as this block. {endpoint} in COMMAND is where it connects.",
+    ),
+]
+FirmwareOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="BLOCK=IMAGE", help="Run this AVR firmware image as this block."),
+]
+BoardOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME|FILE", help="The firmware's board. Default for bs_dps: bs-dps-2014."
+    ),
+]
+ExternalOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="BLOCK", help="Wait for this block to join from outside, or `all`."),
+]
+ListenOption = Annotated[
+    str | None, typer.Option(metavar="ENDPOINT", help="Where external blocks join.")
+]
+KeysOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="CURVE keys from `sautk keys`.")
+]
+WatchdogOption = Annotated[
+    bool, typer.Option(help="End the run if a block hangs. Turn it off to debug a block.")
+]
+WaiveOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Rules that may be broken: a list of {rule, reason}."),
+]
+StrictOption = Annotated[
+    bool, typer.Option("--strict", help="Also fail a run in which a step was never reached.")
+]
 JobsOption = Annotated[
     int | None, typer.Option(min=1, max=256, metavar="N", help="Workers. Default: one a core.")
 ]

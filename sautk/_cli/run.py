@@ -1,25 +1,30 @@
 """`sautk run`."""
 
+from collections.abc import Callable
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
-from sautk._cli.common import (
-    Mode,
-    ModeOption,
-    MqttCaOption,
-    MqttOption,
-    NoReportOption,
-    OutOption,
-    ReplaceOption,
-    ScenarioArgument,
-    SeedOption,
-)
+from sautk._cli import common
+from sautk._cli.console import complain, inform, say_all
 
 if TYPE_CHECKING:
+    from orchestrator.options import Options
+    from orchestrator.scenario.model import Scenario
     from orchestrator.session import Attachment
+    from orchestrator.suites.many import Entry, Player
+
+_MARKS: Final = {
+    "pass": "ok",
+    "fail": "FAIL",
+    "skipped": "skipped",
+    "error": "ERROR",
+    "bad_input": "ERROR",
+}
+_STATUS: Final = {"pass": 0, "fail": 1, "bad_input": 2, "error": 3}
 
 
 class LogLevel(StrEnum):
@@ -30,23 +35,28 @@ class LogLevel(StrEnum):
 
 
 def command(
-    scenario: ScenarioArgument,
-    mode: ModeOption = Mode.PROCESSES,
-    seed: SeedOption = None,
-    out: OutOption = None,
-    no_report: NoReportOption = False,
+    scenarios: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SCENARIO...",
+            help="Files, run folders or bundled names; a folder of scenarios; or `all`.",
+        ),
+    ],
+    mode: common.ModeOption = common.Mode.PROCESSES,
+    seed: common.SeedOption = None,
+    out: common.OutOption = None,
+    no_report: common.NoReportOption = False,
     realtime: Annotated[bool, typer.Option("--realtime", help="Keep to the wall clock.")] = False,
-    replace: ReplaceOption = None,
-    external: Annotated[
-        list[str] | None,
-        typer.Option(metavar="BLOCK", help="Wait for this block to join from outside, or `all`."),
-    ] = None,
-    listen: Annotated[
-        str | None, typer.Option(metavar="ENDPOINT", help="Where external blocks join.")
-    ] = None,
-    keys: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="CURVE keys from `sautk keys`.")
-    ] = None,
+    replace: common.ReplaceOption = None,
+    launch: common.LaunchOption = None,
+    firmware: common.FirmwareOption = None,
+    board: common.BoardOption = None,
+    external: common.ExternalOption = None,
+    listen: common.ListenOption = None,
+    keys: common.KeysOption = None,
+    strict: common.StrictOption = False,
+    waive: common.WaiveOption = None,
+    jobs: common.JobsOption = None,
     can: Annotated[
         str | None,
         typer.Option(metavar="INTERFACE:CHANNEL", help="Bridge CAN to python-can, in real time."),
@@ -55,48 +65,113 @@ def command(
         str | None,
         typer.Option(metavar="PORT", help="Bridge RS-485 to a serial port or `pty`, in real time."),
     ] = None,
-    mqtt: MqttOption = None,
-    mqtt_ca: MqttCaOption = None,
-    watchdog: Annotated[
-        bool, typer.Option(help="End the run if a block hangs. Turn it off to debug a block.")
-    ] = True,
+    mqtt: common.MqttOption = None,
+    mqtt_ca: common.MqttCaOption = None,
+    watchdog: common.WatchdogOption = True,
     log_level: Annotated[
         LogLevel, typer.Option(case_sensitive=False, help="What is logged to standard error.")
     ] = LogLevel.WARNING,
 ) -> None:
-    """Run a scenario, and print its timeline and verdict."""
-    from orchestrator.errors import RigError
-    from orchestrator.hosts.choice import check_options, read_external, read_replacements
-    from orchestrator.options import WATCHDOG_S, Options
-    from orchestrator.recording.folder import claim
-    from orchestrator.session import run_scenario
-    from sautk._api import prepare
-    from sautk._cli.summary import print_run
+    """Run a scenario, and print its timeline and verdict.
 
-    loaded = prepare(scenario, seed)
-    options = Options(
+    With several, print a verdict for each. Those that lack your block are skipped.
+    """
+    from orchestrator.hosts.choice import check_options
+    from orchestrator.recording.folder import claim
+    from orchestrator.suites import many
+    from orchestrator.suites.parallel import worker_count
+    from sautk._api import prepare
+    from sautk._options import read_options
+
+    sources = many.expand(scenarios, lambda path: inform(f"Left out {path}: it is not a scenario"))
+    single = prepare(scenarios[0], seed) if sources is None else None
+    options = read_options(
         mode=mode.value,
-        replace=read_replacements(replace or ()),
-        external=read_external(external or (), loaded.locomotive),
+        replace=replace,
+        launch=launch,
+        firmware=firmware,
+        board=board,
+        external=external,
         listen=listen,
         keys=keys,
-        watchdog_s=WATCHDOG_S if watchdog else None,
+        watchdog=watchdog,
+        waive=waive,
+        strict=strict,
         realtime=realtime or bool(can or serial),
         log_level=log_level.value,
+        locomotive=single.locomotive if single else None,
     )
-    check_options(options, loaded.locomotive)
-    attachments = _attachments(can, serial, mqtt, mqtt_ca)
-    folder = claim(out, "run", Path(scenario).stem)
-    try:
-        result = run_scenario(loaded, options, folder, attachments)
-    except RigError as error:
-        raise RigError(f"{error}; `sautk report {folder}` shows the run so far") from None
-    if not no_report:
-        from sautk._report import write_report
+    attach = partial(_attachments, can, serial, mqtt, mqtt_ca)
+    report = None if no_report else _write_report
+    if single:
+        check_options(options, single.locomotive)
+        attachments = attach()
+        _run_one(single, options, attachments, out, Path(scenarios[0]).stem, report)
+    else:
+        entries = many.load(sources or (), partial(prepare, seed=seed))
+        many.require_playable(entries, options)
+        player = many.Player(options, claim(out, many.KIND, "scenarios"), attach, report)
+        _run_many(entries, player, 1 if mqtt else worker_count(options, jobs))
 
-        write_report(folder)
+
+def _write_report(folder: Path) -> None:
+    from sautk._report import write_report
+
+    write_report(folder)
+
+
+def _run_one(
+    scenario: "Scenario",
+    options: "Options",
+    attachments: "list[Attachment]",
+    out: Path | None,
+    name: str,
+    report: Callable[[Path], None] | None,
+) -> None:
+    from orchestrator.errors import RigError
+    from orchestrator.hosts.commands import command_line
+    from orchestrator.recording.folder import claim
+    from orchestrator.session import run_scenario
+    from sautk._cli.summary import print_run
+
+    folder = claim(out, "run", name)
+    try:
+        result = run_scenario(scenario, options, folder, attachments)
+    except RigError as error:
+        show = command_line("report", folder)
+        raise RigError(f"{error}; `{show}` shows the run so far") from None
+    if report:
+        report(folder)
     print_run(folder, result)
     raise typer.Exit(result["verdict"] != "pass")
+
+
+def _run_many(entries: "list[Entry]", player: "Player", workers: int) -> None:
+    from orchestrator.hosts.commands import command_line
+    from orchestrator.suites.many import MAX_ERRORS_IN_A_ROW, play_all
+
+    def show(row: dict[str, Any]) -> None:
+        notes = list(row["problems"])
+        if row["verdict"] == "skipped":
+            notes.append(f"its locomotive has no {', '.join(player.options.own_blocks)}")
+        if row["steps_not_reached"] and not row["problems"]:
+            notes.append(f"steps not reached: {', '.join(map(str, row['steps_not_reached']))}")
+        if row["problems"] and row["folder"]:
+            again = command_line("run", player.folder / row["folder"], options=player.options)
+            notes.append(f"Repeat: {again}")
+        say_all([f"{_MARKS[row['verdict']]:<7}  {row['name']}", *(f"{'':9}{n}" for n in notes)])
+
+    summary = play_all(entries, player, workers, show)
+    counts, verdict = summary["counts"], summary["verdict"]
+    if left := counts["not_run"]:
+        complain(f"stopped after {MAX_ERRORS_IN_A_ROW} errors in a row; not run: {left}")
+    passed, failed, skipped = counts["pass"], counts["fail"], counts["skipped"]
+    tally = f"{passed} passed, {failed} failed, {skipped} skipped"
+    if unjudged := len(entries) - passed - failed - skipped:
+        tally = f"{passed} passed, {failed} failed, {skipped} skipped, {unjudged} not judged"
+    word = verdict.upper() if verdict in ("pass", "fail") else "ERROR"
+    say_all(["", f"{word}  {tally}  {player.folder}"])
+    raise typer.Exit(_STATUS[verdict])
 
 
 def _attachments(

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from sautk._cli.common import JobsOption, Mode, ModeOption, NoReportOption, OutOption, ReplaceOption
+from sautk._cli import common
 
 _COLUMNS = ("address", "code", "meaning", "cause", "observed", "found in", "reaction", "verdict")
 
@@ -14,11 +14,18 @@ def command(
         list[str] | None,
         typer.Option(metavar="CASE", help="A code (01-11), a function (V5) or a table (B, V)."),
     ] = None,
-    mode: ModeOption = Mode.INPROCESS,
-    replace: ReplaceOption = None,
-    out: OutOption = None,
-    jobs: JobsOption = None,
-    no_report: NoReportOption = False,
+    mode: common.ModeOption = common.Mode.INPROCESS,
+    replace: common.ReplaceOption = None,
+    launch: common.LaunchOption = None,
+    firmware: common.FirmwareOption = None,
+    board: common.BoardOption = None,
+    external: common.ExternalOption = None,
+    listen: common.ListenOption = None,
+    keys: common.KeysOption = None,
+    watchdog: common.WatchdogOption = True,
+    out: common.OutOption = None,
+    jobs: common.JobsOption = None,
+    no_report: common.NoReportOption = False,
     profile: Annotated[
         str, typer.Option(metavar="NAME", help="Only saut_k has an Appendix Б.")
     ] = "saut_k",
@@ -28,23 +35,32 @@ def command(
     These are Appendices Б and В of its manual.
     """
     from orchestrator.errors import InputError
-    from orchestrator.hosts.choice import check_options, read_replacements
-    from orchestrator.options import Options
+    from orchestrator.hosts.choice import check_options
     from orchestrator.recording.folder import claim
     from orchestrator.suites.verify import runner
     from railway.settings import Locomotive
-    from sautk._cli.common import progress
     from sautk._cli.console import say_all, table
+    from sautk._options import read_options
 
     if profile != "saut_k":
         raise InputError(f"Appendices Б and В belong to SAUT-K; '{profile}' has none to verify")
     cases = runner.select(only or ())
-    options = Options(mode.value, read_replacements(replace or ()))
+    options = read_options(
+        mode=mode.value,
+        replace=replace,
+        launch=launch,
+        firmware=firmware,
+        board=board,
+        external=external,
+        listen=listen,
+        keys=keys,
+        watchdog=watchdog,
+    )
     check_options(options, Locomotive(cabs=2, pm6=True))
     folder = claim(out, "verify", "verify")
     for stale in ("verify.json", "junit.xml", "report.html"):
         (folder / stale).unlink(missing_ok=True)
-    with progress("runs", len(runner.trials_of(cases))) as count:
+    with common.progress("runs", len(runner.trials_of(cases))) as count:
         result = runner.verify(cases, options, jobs, count)
     runner.write(folder, result)
     if not no_report:

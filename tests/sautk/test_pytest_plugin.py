@@ -72,7 +72,7 @@ def test_failures_give_their_cause_and_the_way_to_replay(tmp_path):
     assert "a bug of mine" in output and "for 01-11 to appear" in output
     assert re.search(r"scenario unmet _+\n.*01-11", output)
     assert "_live.py" not in output
-    *files, folder = re.findall(r"^Replay with: sautk run (\S+) --replace=mpd_n=", output, re.M)[:3]
+    *files, folder = re.findall(r"^Replay with: sautk run (\S+) --replace mpd_n=", output, re.M)[:3]
     assert [os.path.basename(file) for file in files] == ["unmet.yaml", "named.yml"]
     assert "seed: 7" in (tmp_path / folder / "scenario.yaml").read_text(encoding="utf-8")
     assert "typo.yaml:2: unknown key 'drivr'" in run_pytest(tmp_path, "cases/typo.yaml")

@@ -2,8 +2,9 @@
 
 import reprlib
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
-from typing import Final
+from typing import Final, Self
 
 import zmq
 
@@ -11,19 +12,16 @@ from bus import envelope
 from bus.block import Inbox
 from bus.envelope import ProtocolError
 from orchestrator.errors import InputError, RigError
+from orchestrator.hosts import keeping
 from orchestrator.hosts.external.door import Door
 from orchestrator.hosts.external.endpoints import read_endpoint
 from orchestrator.hosts.external.keys import HUB, read_keys
 from orchestrator.hosts.protocol.hub import Hub
-from orchestrator.hosts.protocol.vetting import breach
+from orchestrator.hosts.protocol.vetting import Vetter, breach
 from orchestrator.options import DEFAULT_ENDPOINT, Options
 
 _MAX_REFUSALS_TOLD: Final = 10
 _FAREWELL_MS: Final = 1000
-
-
-def _tell(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
 
 
 class ExternalHub(Hub):
@@ -31,7 +29,9 @@ class ExternalHub(Hub):
         endpoint = read_endpoint("--listen", options.listen or DEFAULT_ENDPOINT, options.keys)
         keys = read_keys(options.keys, HUB) if options.keys else None
         super().__init__(options, foreign=options.external)
-        self._pids = dict.fromkeys(options.external)
+        self._awaited = list(options.external)
+        self._invited = self._failed = False
+        self._key: object = self
         self._connections: dict[str, tuple[int, object]] = {}
         self._refusals: list[str] = []
         self._door = Door(self._socket, keys, self._note_refusal)
@@ -47,22 +47,51 @@ class ExternalHub(Hub):
             ) from None
         self._endpoint = self._socket.get_string(zmq.LAST_ENDPOINT)
 
+    @classmethod
+    def for_run(cls, options: Options) -> Self:
+        """Inside `keep_programs`, the hub of the last such run, with its blocks still joined."""
+        blocks = options.external, tuple(options.launch.items())
+        key = cls, blocks, options.listen, options.keys, options.watchdog_s, options.start_s
+        hub = keeping.take(key, lambda: cls(options))
+        hub._key = key
+        return hub
+
     def launch(self, implementations: dict[str, str]) -> None:
-        limit = f" up to {self._options.start_s:g} s" if self._options.watchdog_s else ""
-        _tell(f"waiting{limit} for {', '.join(self._pids)} at {self._endpoint}")
+        self._vetters |= {name: Vetter(name) for name in implementations}
+        self._invite(implementations)
+
+    def _invite(self, names: Iterable[str]) -> None:
+        if self._invited:
+            return
+        self._invited, blocks, place = True, ", ".join(self._awaited), self._endpoint
+        if self._options.watchdog_s:
+            self._tell(f"waiting up to {self._options.start_s:g} s for {blocks} at {place}")
+        else:
+            self._tell(f"waiting for {blocks} at {place}")
+
+    def _tell(self, text: str) -> None:
+        print(text, file=sys.stderr, flush=True)
 
     def gather(self) -> None:
-        if absent := self._await(self._pids):
-            refusal = f"; a peer was refused: {self._refusals[-1]}" if self._refusals else ""
-            place = f"at {self._endpoint} within {self._options.start_s:g} s"
-            raise RigError(f"block {', '.join(absent)} did not join {place}{refusal}")
+        self._failed = True
+        if absent := self._await(self._awaited):
+            raise RigError(self._absence(absent))
+        self._failed = False
+
+    def _absence(self, names: list[str]) -> str:
+        blocks, limit_s = ", ".join(names), self._options.start_s
+        late = f"block {blocks} did not join at {self._endpoint} within {limit_s:g} s"
+        return late + self._last_refusal()
+
+    def _last_refusal(self) -> str:
+        return f"; a peer was refused: {self._refusals[-1]}" if self._refusals else ""
 
     def ask(self, inboxes: list[tuple[str, Inbox]]) -> None:
         super().ask(inboxes)
         self._door.attend()
 
     def _meet(self, route: bytes, message: "zmq.Frame") -> None:
-        absent = [name for name in self._pids if name not in self._routes]
+        absent = [name for name in self._awaited if name not in self._routes]
         try:
             name, version, pid = _read_hello(message.bytes)
         except ProtocolError as error:
@@ -81,9 +110,9 @@ class ExternalHub(Hub):
             self._door.attend()
             descriptor = int(message.get(zmq.SRCFD))
             self._connections[name] = descriptor, self._door.connected.get(descriptor, object())
-            self._pids[name] = pid
+            self._pids[name] = pid or self._pids.get(name)
             self._join(name, route)
-            _tell(f"{name} has joined")
+            self._tell(f"{name} has joined")
 
     def _refuse(self, route: bytes, reason: str) -> None:
         self._send(route, envelope.pack("stop", reason))
@@ -92,17 +121,21 @@ class ExternalHub(Hub):
     def _note_refusal(self, reason: str) -> None:
         if reason not in self._refusals and len(self._refusals) < _MAX_REFUSALS_TOLD:
             self._refusals.append(reason)
-            _tell(f"refused a peer: {reason}")
+            self._tell(f"refused a peer: {reason}")
 
     def _departure(self) -> str | None:
         self._door.attend()
-        for name, (descriptor, token) in self._connections.items():
-            if self._door.connected.get(descriptor) is not token:
+        for name in self._connections:
+            if self._has_left(name):
                 return (
                     f"block {name} disconnected: it has ended, or it sent a message "
                     f"far too large (the limit is {envelope.MAX_MESSAGE_BYTES} bytes)"
                 )
         return None
+
+    def _has_left(self, name: str) -> bool:
+        descriptor, token = self._connections.get(name, (-1, None))
+        return self._door.connected.get(descriptor) is not token
 
     def _silence(self, names: str) -> str:
         return f"{super()._silence(names)}; it is stuck, or the network is cut"
@@ -115,7 +148,12 @@ class ExternalHub(Hub):
 
     def close(self) -> None:
         """Called while an error is on its way out, this tells the blocks what it was."""
-        error = sys.exception()
+        keeping.give_back(self._key, self, sys.exception())
+
+    def is_sound(self) -> bool:
+        return not (self._failed or self._asked or self._departure())
+
+    def end(self, error: BaseException | None) -> None:
         reason = "" if error is None else str(error) or "interrupted"
         with suppress(zmq.ZMQError):
             for route in self._names:

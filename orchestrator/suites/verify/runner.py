@@ -9,13 +9,14 @@ from typing import Any, Final
 
 from orchestrator.codes import known_code
 from orchestrator.errors import InputError
+from orchestrator.hosts.commands import command_line
 from orchestrator.options import Options
 from orchestrator.recording.batch import Collector
 from orchestrator.recording.folder import write_json
 from orchestrator.scenario.loader import scenario_from
 from orchestrator.session import run_scenario
 from orchestrator.suites import junit
-from orchestrator.suites.parallel import map_on_cores
+from orchestrator.suites.parallel import map_on_cores, worker_count
 from orchestrator.suites.verify import appendix_b, appendix_v
 from orchestrator.suites.verify.trial import Case, Trial
 from railway.user_input.spelling import hint
@@ -68,16 +69,17 @@ def verify(
     trials = trials_of(cases)
     records = {}
     for trial, record in zip(
-        trials, map_on_cores(partial(_run, options), trials, jobs), strict=True
+        trials,
+        map_on_cores(partial(_run, options), trials, worker_count(options, jobs)),
+        strict=True,
     ):
         records[trial] = record
         on_trial()
-    flags = "".join(f" --replace {block}={cls}" for block, cls in options.replace.items())
     rows = []
     for case in cases:
         finding = case.judge([records[trial] for trial in case.trials()])
         verdict = "fail" if finding.problems else "pass"
-        command = f"sautk verify --only {case.id}{flags}"
+        command = command_line("verify", "--only", case.id, options=options)
         rows.append(asdict(finding) | {"verdict": verdict, "command": command})
     failed = any(row["verdict"] == "fail" for row in rows)
     return {"format": FORMAT, "verdict": "fail" if failed else "pass", "cases": rows}

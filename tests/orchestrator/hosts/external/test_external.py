@@ -198,10 +198,10 @@ def test_a_busy_port_is_bad_input(bench):
     ("options", "cause"),
     [
         ({"external": ("pm6",)}, "--external: pm6 is not fitted"),
-        ({"external": ("bk",), "replace": {"bk": "a:B"}}, "both replaced and external"),
+        ({"external": ("bk",), "replace": {"bk": "a:B"}}, "both --replace and --external"),
         ({"mode": "processes", "replace": {"bk": "__main__:B"}}, "cannot import __main__"),
         ({"listen": ANY_PORT}, "go with --external"),
-        ({"external": ("bk",), "listen": "udp://127.0.0.1:1"}, "write tcp://HOST:PORT"),
+        ({"external": ("bk",), "listen": "udp://127.0.0.1:*"}, "write tcp://HOST:PORT"),
         ({"external": ("bk",), "listen": "127.0.0.1:65536"}, "write tcp://HOST:PORT"),
         ({"external": ("bk",), "listen": "tcp://*:7485"}, "beyond loopback"),
         ({"external": ("bk",), "listen": "tcp://0.0.0.0:7485"}, "beyond loopback"),

@@ -1,0 +1,1 @@
+"""Blocks in a program of the user's that the rig starts."""

@@ -1,0 +1,78 @@
+"""From the flags of a command, or the arguments of the Python API, to the options of its runs."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+
+from orchestrator.errors import InputError
+from orchestrator.hosts.arguments import read_pairs, read_replacements
+from orchestrator.hosts.choice import check_options, read_external
+from orchestrator.hosts.launched.program import require_startable
+from orchestrator.options import MODES, WATCHDOG_S, Options
+from railway.settings import Locomotive
+from railway.user_input.spelling import hint
+
+FilePath = str | PathLike[str]
+ByBlock = Mapping[str, FilePath] | Iterable[str] | None
+"""A mapping from blocks' names, or `BLOCK=VALUE` arguments."""
+
+
+def pairs(given: ByBlock) -> list[str]:
+    if isinstance(given, Mapping):
+        return [f"{block}={value}" for block, value in given.items()]
+    return [given] if isinstance(given, str) else list(given or ())
+
+
+def read_options(
+    *,
+    mode: str = "inprocess",
+    replace: ByBlock = None,
+    launch: ByBlock = None,
+    firmware: ByBlock = None,
+    board: FilePath | None = None,
+    external: Iterable[str] | None = None,
+    listen: str | None = None,
+    keys: Path | None = None,
+    watchdog: bool = True,
+    waive: FilePath | None = None,
+    strict: bool = False,
+    realtime: bool = False,
+    log_level: str = "warning",
+    locomotive: Locomotive | None = None,
+    only: str | None = None,
+) -> Options:
+    """Raises InputError for whatever can be known to be wrong before a run starts.
+
+    `--external all` means the blocks of `locomotive`. `only` is the block that a command is about.
+    """
+    if mode not in MODES:
+        raise InputError(f"unknown mode '{mode}'; {hint(mode, MODES)}")
+    options = Options(
+        mode=mode,
+        replace=read_replacements(pairs(replace)),
+        launch=read_pairs("--launch", "BLOCK=COMMAND", pairs(launch)),
+        firmware=read_pairs("--firmware", "BLOCK=IMAGE", pairs(firmware)),
+        board=None if board is None else str(board),
+        external=read_external(external or (), locomotive or Locomotive()),
+        listen=listen,
+        keys=keys,
+        watchdog_s=WATCHDOG_S if watchdog else None,
+        waivers={} if waive is None else _load_waivers(Path(waive)),
+        waiver_file=None if waive is None else Path(waive),
+        strict=strict,
+        realtime=realtime,
+        log_level=log_level,
+    )
+    for flag, blocks in options.stand_ins.items():
+        if only and (others := blocks.keys() - {only}):
+            raise InputError(f"{flag}: this command is about {only}, not {min(others)}")
+    check_options(options)
+    for name, command in options.launch.items():
+        require_startable(name, command)
+    return options
+
+
+def _load_waivers(path: Path) -> dict[str, str]:
+    from orchestrator.rules.waivers import load_waivers
+
+    return load_waivers(path)
