@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
 from difflib import get_close_matches
 from typing import Any, Final, TypeVar
 
@@ -12,12 +13,24 @@ T = TypeVar("T")
 _FOLD: Final = str.maketrans("авеёкмнорстху -–‑", "abeekmhopctxy____")
 _THOUSANDS_OR_DECIMAL: Final = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _GROUPED: Final = re.compile(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?")
+_DAY_FIRST: Final = re.compile(
+    r"(\d\d?)\.(\d\d?)\.(\d{4})(?: ?г\.?)?(?:[ ,T]+(\d\d?):(\d\d)(?::(\d\d))?)?"
+)
 _SHOWN_CHARACTERS: Final = 60
+_RUSSIAN: Final = "абвгдеёжзийклмнопрстуфхцчшщъыьэюя"
+_LATIN: Final = "a b v g d e e zh z i y k l m n o p r s t u f kh ts ch sh shch ' y ' e yu ya"
+_PLAIN: Final = dict(zip(_RUSSIAN, _LATIN.split(), strict=True))
+_PLAIN.update({char.upper(): text.upper() for char, text in _PLAIN.items()} | {"±": "+/-"})
 
 
 def fold(text: str) -> str:
     """One spelling for all cases, for hyphens and spaces, and for look-alikes such as K and К."""
     return unicodedata.normalize("NFKC", text).strip().casefold().translate(_FOLD)
+
+
+def in_ascii(text: str) -> str:
+    """Russian in Latin letters, and ? for any other character beyond ASCII."""
+    return "".join(char if char.isascii() else _PLAIN.get(char, "?") for char in text)
 
 
 def shown(value: Any) -> str:
@@ -88,6 +101,24 @@ def read_number(value: Any) -> float:
     if not math.isfinite(number):
         raise ValueError(f"expected a finite number, found {shown(value)}")
     return number
+
+
+def read_time(value: Any) -> str:
+    """From ISO 8601 or 21.12.2026 08:00 to ISO 8601. UTC, unless it says otherwise."""
+    text = unicodedata.normalize("NFKC", str(value)).strip()
+    try:
+        if parts := _DAY_FIRST.fullmatch(text):
+            day, month, year, hour, minute, second = map(int, parts.groups("0"))
+            moment = datetime(year, month, day, hour, minute, second)
+        else:
+            moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError(
+            f"{shown(value)} is not a time; write 2024-01-31T08:00:00 or 31.01.2024 08:00"
+        ) from None
+    if not 1980 <= moment.year <= 2099:
+        raise ValueError("the year must be from 1980 to 2099")
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat()
 
 
 def read_whole(value: Any) -> int:

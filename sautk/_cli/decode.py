@@ -18,7 +18,7 @@ def command(
         Path,
         typer.Argument(
             metavar="FILE",
-            help="A capture that python-can reads, a .pcapng, a .jsonl, trace.bin or a run folder.",
+            help="A capture, an export, trace.bin, a run folder, or - for standard input.",
         ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object a frame.")] = False,
@@ -40,6 +40,9 @@ def command(
             "Only message, unknown, extended, remote, error, fd, silent, settling or damaged.",
         ),
     ] = None,
+    channel: Annotated[
+        str | None, _filter("--channel", "NAME", "Only this CAN channel, as the capture names it.")
+    ] = None,
     from_s: Annotated[
         float, typer.Option(metavar="T", show_default=False, help="From this time on.")
     ] = -inf,
@@ -52,6 +55,7 @@ def command(
     from itertools import islice
 
     from sautk._cli.console import complain, say_all
+    from sautk._decode.lines import STANDARD_INPUT
     from sautk._decode.meaning import Decoder
     from sautk._decode.sources import frames_in
     from sautk._decode.view import as_text, selection
@@ -59,6 +63,7 @@ def command(
     wanted = selection(
         from_s, to_s, message=message, id=identifier, block=block, bus=bus, kind=kind
     )
-    records = filter(wanted, map(Decoder().record, frames_in(file, complain)))
+    records = filter(wanted, map(Decoder().record, frames_in(file, complain, channel)))
     lines = (json.dumps(record) if as_json else as_text(record) for record in records)
-    say_all(iter(lambda: "\n".join(islice(lines, _LINES_AT_ONCE)), ""))
+    at_once = 1 if file == STANDARD_INPUT else _LINES_AT_ONCE
+    say_all(iter(lambda: "\n".join(islice(lines, at_once)), ""))

@@ -3,14 +3,16 @@
 import codecs
 import gzip
 import io
+import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO, Final, cast
+from typing import Final, cast
 
 from sautk._decode.meaning import Warn
 
 MAX_LINE_CHARACTERS: Final = 10_000
 MAX_WARNINGS: Final = 20
+STANDARD_INPUT: Final = Path("-")
 
 
 class Damages:
@@ -19,6 +21,13 @@ class Damages:
     def __init__(self, path: Path, warn: Warn) -> None:
         self.count = 0
         self._path, self._warn = path, warn
+        self._noted: set[str] = set()
+
+    def note(self, remark: str) -> None:
+        """Something to know that is no damage. It is said once."""
+        if remark not in self._noted:
+            self._noted.add(remark)
+            self._warn(f"{self._path}: {remark}")
 
     def add(self, cause: str, line: int | None = None) -> None:
         self.report(f"{self._path}{f':{line}' if line else ''}: {cause}")
@@ -38,16 +47,29 @@ def format_of(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
-def open_bytes(path: Path) -> BinaryIO:
-    return cast(BinaryIO, gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb"))
+def open_bytes(path: Path) -> io.BufferedReader:
+    if path == STANDARD_INPUT:
+        return cast(io.BufferedReader, sys.stdin.buffer)
+    opener = gzip.open if path.suffix.lower() == ".gz" else open
+    return cast(io.BufferedReader, opener(path, "rb"))
+
+
+def first_bytes(path: Path) -> bytes:
+    """What one read gives. From standard input, they are still there to be read."""
+    if path == STANDARD_INPUT:
+        return open_bytes(path).peek(MAX_LINE_CHARACTERS)
+    with open_bytes(path) as file:
+        return file.read(MAX_LINE_CHARACTERS)
+
+
+def encoding_of(start: bytes) -> str:
+    return "utf-16" if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
 
 
 def numbered_lines(path: Path, damages: Damages) -> Iterator[tuple[int, str]]:
     """Those that are not blank. Comments come in any code page, so a stray byte is no error."""
     with open_bytes(path) as file:
-        utf_16 = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-        file.seek(0)
-        text = io.TextIOWrapper(file, "utf-16" if utf_16 else "utf-8-sig", errors="replace")
+        text = io.TextIOWrapper(file, encoding_of(file.peek(2)), errors="replace")
         pieces = iter(lambda: text.readline(MAX_LINE_CHARACTERS), "")
         for number, line in enumerate(pieces, start=1):
             if len(line) == MAX_LINE_CHARACTERS and not line.endswith("\n"):

@@ -21,6 +21,8 @@ LAYOUTS: Final = {
     **{spec.name: spec.layout for spec in (*ports.SPECS.values(), *IDENTITY, EEPROM)},
 }
 """By the message's name."""
+RIG_CHANNEL: Final = "can0"
+"""The rig's one CAN bus, as its exports name it."""
 Record = dict[str, Any]
 Warn = Callable[[str], None]
 
@@ -35,6 +37,10 @@ class CapturedFrame(NamedTuple):
     remote: bool = False
     error: bool = False
     fd: bool = False
+    channel: str | None = RIG_CHANNEL
+    """As the capture names it, if it does."""
+    timed: bool = True
+    """False where the capture holds no times; `t_s` is then 0."""
 
     @property
     def kind(self) -> str:
@@ -52,7 +58,8 @@ def _signals(layout: Layout, packed: int) -> dict[str, Any]:
 
 def _can_record(frame: CapturedFrame) -> Record:
     t_s, identifier, data, kind = *frame[:3], frame.kind
-    record = {"t_s": t_s, "bus": "can", "kind": kind, "name": None}
+    record: Record = {"t_s": t_s if frame.timed else None, "bus": "can", "kind": kind, "name": None}
+    record["channel"] = frame.channel
     record |= {"id": None if frame.error else identifier, "data": data.hex()}
     if frame.extended and not frame.error:
         record["extended"] = True

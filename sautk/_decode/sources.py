@@ -1,6 +1,7 @@
 """The frames in a file or a run folder. Damage costs what it touches, and is reported."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Final
@@ -11,21 +12,33 @@ from orchestrator.errors import InputError
 from orchestrator.extras import cause_of, needing
 from orchestrator.recording import trace
 from orchestrator.recording.reader import RunFolder
-from sautk._decode import wireshark
-from sautk._decode.lines import Damages, format_of, numbered_lines
-from sautk._decode.meaning import AnyFrame, CapturedFrame, Warn
+from railway.user_input.spelling import shown
+from sautk._decode import candump, wireshark
+from sautk._decode.lines import (
+    STANDARD_INPUT,
+    Damages,
+    encoding_of,
+    first_bytes,
+    format_of,
+    numbered_lines,
+)
+from sautk._decode.meaning import RIG_CHANNEL, AnyFrame, CapturedFrame, Warn
 
 
 def _exported(record: dict[str, Any]) -> AnyFrame:
-    time_ns = to_ns(record["t_s"] + 0.0)
+    timed = record["t_s"] is not None or record["bus"] != "can"
+    t_s = record["t_s"] + 0.0 if timed else 0.0
+    time_ns = to_ns(t_s)
     if record["bus"] == "rs485" and all(type(c) is int and 0 <= c < 512 for c in record["chars"]):
         return trace.LineFrame(time_ns, tuple(record["chars"]))
     identifier, data = record["id"], bytes.fromhex(record["data"])
     if record["bus"] != "can" or type(identifier) is not int or not 0 <= identifier < 2**29:
         raise ValueError
     extended = bool(record.get("extended")) or identifier >= 2**11
-    others = (record.get("kind") == kind for kind in ("remote", "error", "fd"))
-    return CapturedFrame(record["t_s"], identifier, data, extended, *others)
+    remote, error, fd = (record.get("kind") == kind for kind in ("remote", "error", "fd"))
+    channel = record.get("channel", RIG_CHANNEL)
+    name = None if channel is None else str(channel)
+    return CapturedFrame(t_s, identifier, data, extended, remote, error, fd, name, timed)
 
 
 def _read_jsonl(path: Path, damages: Damages) -> Iterator[AnyFrame]:
@@ -40,26 +53,75 @@ def _read_trace(path: Path, damages: Damages) -> Iterator[AnyFrame]:
     return trace.read(path, lambda damage: damages.add(str(damage)))
 
 
-_OWN_READERS: Final = {".bin": _read_trace, ".jsonl": _read_jsonl, ".pcapng": wireshark.read}
+_OWN_READERS: Final = {
+    ".bin": _read_trace,
+    ".jsonl": _read_jsonl,
+    ".log": candump.read,
+    ".pcapng": wireshark.read,
+}
+_NAMELESS: Final = ("", ".txt", ".log")
+"""Suffixes that tell nothing sure of the format."""
+_OPENINGS: Final = {
+    ".blf": r"LOGG",
+    ".pcapng": r"\n\r\r\n",
+    ".jsonl": r"\s*\{",
+    ".asc": r"\s*(date\s|base\s|//|[-+]?\d+\.\d+\s)",
+    ".trc": r"\s*;",
+    ".csv": r"timestamp,",
+}
+_NAMED_CHANNELS: Final = 16
+
+
+def _format_by_content(path: Path) -> str:
+    start = first_bytes(path)
+    text = start.decode(encoding_of(start), errors="replace")
+    return next((suffix for suffix, form in _OPENINGS.items() if re.match(form, text)), ".log")
 
 
 def _open(path: Path, damages: Damages) -> Iterator[AnyFrame]:
-    if path.is_dir():
-        return RunFolder(path, damages.report).frames()
-    if not path.is_file():
-        raise InputError(f"{path}: no such file")
-    if reader := _OWN_READERS.get(format_of(path)):
+    if path != STANDARD_INPUT:
+        if path.is_dir():
+            return RunFolder(path, damages.report).frames()
+        if not path.is_file():
+            raise InputError(f"{path}: no such file")
+    suffix = _format_by_content(path) if format_of(path) in _NAMELESS else format_of(path)
+    if reader := _OWN_READERS.get(suffix):
         return reader(path, damages)
     with needing("can"):
         from sautk._decode import foreign
-    return foreign.read(path, damages, list(_OWN_READERS))
+    return foreign.read(path, suffix, damages, list(_OWN_READERS))
 
 
-def frames_in(path: Path, warn: Warn) -> Iterator[AnyFrame]:
-    """Raises InputError if damage leaves no frame at all."""
+def _on_channel(
+    frames: Iterator[AnyFrame], wanted: str | None, path: Path, damages: Damages
+) -> Iterator[AnyFrame]:
+    seen: set[str] = set()
+    for frame in frames:
+        if isinstance(frame, trace.LineFrame):
+            yield frame
+            continue
+        channel = frame.channel if isinstance(frame, CapturedFrame) else RIG_CHANNEL
+        if channel is not None and (channel == wanted or len(seen) < _NAMED_CHANNELS):
+            seen.add(channel)
+        if wanted is None and len(seen) > 1:
+            damages.note("it holds several CAN channels; choose the train's with --channel")
+        if wanted in (None, channel):
+            yield frame
+    if wanted is not None and wanted not in seen:
+        if not seen:
+            raise InputError(f"{path}: --channel cannot be used, for it names no CAN channels")
+        names = ", ".join(map(shown, sorted(seen)))
+        raise InputError(f"{path}: there is no channel {shown(wanted)}; it holds {names}")
+
+
+def frames_in(path: Path, warn: Warn, channel: str | None = None) -> Iterator[AnyFrame]:
+    """With `channel`, the frames of other CAN channels are left out. The path - is standard input.
+
+    Raises InputError if damage leaves no frame at all, or if there is no such channel.
+    """
     damages, count = Damages(path, warn), 0
     try:
-        for frame in _open(path, damages):
+        for frame in _on_channel(_open(path, damages), channel, path, damages):
             count += 1
             yield frame
     except (InputError, FormatError) as error:

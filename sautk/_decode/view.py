@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from fnmatch import fnmatchcase
+from math import isfinite
 from typing import Any, Final
 
 from orchestrator.errors import InputError
@@ -54,10 +55,14 @@ def selection(
             raise InputError(f"--{option}: {error}") from None
     if not from_s <= to_s:
         raise InputError("--from-s must not be later than --to-s")
-    return lambda record: (
-        from_s <= record["t_s"] <= to_s
-        and all(record.get(key) in values for key, values in allowed.items())
-    )
+
+    def wanted(record: Record) -> bool:
+        if record["t_s"] is None and (isfinite(from_s) or isfinite(to_s)):
+            raise InputError("the capture holds no times, so --from-s and --to-s cannot be used")
+        in_time = from_s <= (record["t_s"] or 0) <= to_s
+        return in_time and all(record.get(key) in values for key, values in allowed.items())
+
+    return wanted
 
 
 def _value(value: Any) -> str:
@@ -85,5 +90,8 @@ def _content(record: Record) -> str:
 
 def as_text(record: Record) -> str:
     title = record["name"] if record["kind"] == "message" else f"({record['kind']})"
-    where = f"{record['bus']:<5}  {_place(record):<8}  {record.get('device') or '':<8}"
-    return f"{record['t_s']:12.6f}  {where}  {title:<17}  {_content(record)}".rstrip()
+    channel = record.get("channel") or record["bus"]
+    bus = f"can:{channel}" if channel.isdecimal() else channel
+    when = "-" if record["t_s"] is None else f"{record['t_s']:.6f}"
+    where = f"{bus:<5}  {_place(record):<8}  {record.get('device') or '':<8}"
+    return f"{when:>12}  {where}  {title:<17}  {_content(record)}".rstrip()

@@ -50,12 +50,12 @@ def _interface(order: str, body: bytes) -> _Interface:
     return _Interface(link, name, 2 ** (power - 128) if power >= 128 else 10**power)
 
 
-def _can_frame(t_s: float, packet: bytes) -> CapturedFrame:
+def _can_frame(t_s: float, packet: bytes, channel: str) -> CapturedFrame:
     word, length, fd_flags = ng.CAN_HEADER.unpack_from(packet)
     flags = [bool(word & flag) for flag in (ng.EXTENDED_FLAG, ng.REMOTE_FLAG, ng.ERROR_FLAG)]
     fd = bool(fd_flags & ng.FD_FLAG) or len(packet) == _FD_PACKET_BYTES or length > 8
     data = b"" if word & ng.REMOTE_FLAG else struct.unpack_from(f"8x{length}s", packet)[0]
-    return CapturedFrame(t_s, word % ng.ERROR_FLAG, data, flags[0], flags[1], flags[2], fd)
+    return CapturedFrame(t_s, word % ng.ERROR_FLAG, data, flags[0], flags[1], flags[2], fd, channel)
 
 
 def read(path: Path, damages: Damages) -> Iterator[AnyFrame]:
@@ -72,7 +72,8 @@ def read(path: Path, damages: Damages) -> Iterator[AnyFrame]:
                 link, name, ticks_per_s = interfaces[number]
                 time_ns, packet = (high << 32 | low) * SECOND // ticks_per_s, body[20 : 20 + length]
                 if link == ng.CAN_LINK:
-                    yield _can_frame(time_ns / SECOND, packet)
+                    channel = name.decode(errors="replace") or str(number)
+                    yield _can_frame(time_ns / SECOND, packet, channel)
                 elif link == ng.LINE_LINK and name == ng.LINE_NAME:
                     yield LineFrame(time_ns, struct.unpack(f">{length // 2}H", packet))
                 elif link == ng.LINE_LINK and name.startswith(ng.LINE_NAME[:-1]):

@@ -18,6 +18,7 @@ import sautk
 from bus.can.messages import SPECS, CanSpec
 from bus.fields import Field
 from orchestrator.recording.trace import TraceFrame
+from railway.user_input.spelling import in_ascii
 
 _UNITS: Final = {"kmh": "km/h", "m": "m", "s": "s", "t": "t", "mpa": "MPa", "rad": "rad"}
 
@@ -91,4 +92,4 @@ def write(_: Iterable[TraceFrame], path: Path) -> None:
     nodes = [Node(name) for name in sorted({spec.sender for spec in specs})]
     database = Database(list(map(_message, specs)), nodes, version=f"sautk {sautk.__version__}")
     # Tools disagree on a DBC file's encoding, so it keeps to ASCII.
-    path.write_bytes(database.as_dbc_string().encode("ascii", errors="replace"))
+    path.write_bytes(in_ascii(database.as_dbc_string()).encode("ascii"))

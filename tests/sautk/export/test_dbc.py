@@ -47,3 +47,8 @@ def test_cantools_and_the_blocks_read_any_payload_alike(database, payload):
                     name,
                 )
         assert not theirs
+
+
+def test_russian_in_a_comment_is_spelt_in_latin_letters(tmp_path):
+    dbc.write((), tmp_path / "a.dbc")
+    assert "?" not in (tmp_path / "a.dbc").read_text(encoding="ascii")

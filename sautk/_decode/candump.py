@@ -1,0 +1,75 @@
+"""What candump writes: its log format, and its screen format with or without times."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Final
+
+from sautk import _pcapng as ng
+from sautk._decode.lines import Damages, numbered_lines
+from sautk._decode.meaning import CapturedFrame
+
+_HEAD: Final = r"""
+    (?:\(\s*(?:(?P<seconds>-?\d{1,12}(?:\.\d+)?)|(?P<date>\d{4}-\d\d-\d\d\ [\d:.]+))\)\s+)?
+    (?P<channel>\S+)\s+ (?:[RT]X\ [B-]\ [E-]\s+)? (?P<id>[0-9A-F]{1,8})
+"""
+_LOGGED: Final = (
+    _HEAD
+    + r"""
+    \#(?:(?P<remote>R\d?)|(?P<fd>\#[0-9A-F])?(?P<data>(?:[0-9A-F]{2}\.?)*))
+    (?:_[9A-F])? (?:\s+[RT])?
+"""
+)
+_ON_SCREEN: Final = (
+    _HEAD
+    + r"""
+    \s+ (?:\[(?P<length>(?P<fd>\d\d)|\d)\]|\{(?P<code>[0-9A-F])\})
+    (?:\s+(?P<remote>remote\ request)|(?P<data>(?:\s+[0-9A-F]{2})*)) (?:\s+(?:'.*'|ERRORFRAME))?
+"""
+)
+_FORMS: Final = [re.compile(form, re.I | re.X | re.A) for form in (_LOGGED, _ON_SCREEN)]
+_COLOURS: Final = re.compile(r"\x1b\[[0-9;]*m")
+_MAX_FD_BYTES: Final = 64
+
+
+def frame_on(line: str) -> CapturedFrame:
+    """Raises ValueError."""
+    line = _COLOURS.sub("", line).strip()
+    match = next(filter(None, (form.fullmatch(line) for form in _FORMS)), None)
+    if match is None:
+        raise ValueError("not in a format of candump's")
+    parts = match.groupdict()
+    data, word = bytes.fromhex((parts["data"] or "").replace(".", "")), int(parts["id"], 16)
+    length = min(8, int(parts["code"], 16)) if parts.get("code") else parts.get("length")
+    if len(data) > _MAX_FD_BYTES or not (parts["remote"] or int(length or len(data)) == len(data)):
+        raise ValueError("the data is not of the stated length")
+    t_s = float(parts["seconds"] or 0)
+    if parts["date"]:
+        t_s = datetime.fromisoformat(parts["date"]).replace(tzinfo=UTC).timestamp()
+    return CapturedFrame(
+        t_s,
+        word % ng.ERROR_FLAG,
+        data,
+        extended=len(parts["id"]) > 3,
+        remote=bool(parts["remote"]),
+        error=bool(word & ng.ERROR_FLAG),
+        fd=bool(parts["fd"]) or len(data) > 8,
+        channel=parts["channel"],
+        timed=bool(parts["seconds"] or parts["date"]),
+    )
+
+
+def read(path: Path, damages: Damages) -> Iterator[CapturedFrame]:
+    last_s: dict[str | None, float] = {}
+    for number, line in numbered_lines(path, damages):
+        try:
+            frame = frame_on(line)
+        except ValueError as error:
+            damages.add(f"a line that is not a frame was skipped ({error})", number)
+            continue
+        if frame.timed:
+            if frame.t_s < last_s.get(frame.channel, frame.t_s):
+                damages.note("time runs backwards; if this is from candump -td, use -ta instead")
+            last_s = {frame.channel: frame.t_s}
+        yield frame
