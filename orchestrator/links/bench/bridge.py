@@ -1,12 +1,15 @@
 """What the two bridges share: their log, and inputs given as steps so that the run replays."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Final
 
 from orchestrator.engine.emulator import Emulator
 from orchestrator.errors import RigError
 from orchestrator.scenario.model import MAX_STEPS
 from orchestrator.session import Attachment, Session
 from railway.user_input.schema import Misplaced
+
+REOPEN_S: Final = 1.0
+"""Between attempts to open a port or an interface that has gone away."""
 
 
 class Bridge(Attachment):

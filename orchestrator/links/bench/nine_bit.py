@@ -13,18 +13,27 @@ import socket
 import sys
 import time
 from collections import deque
+from collections.abc import Iterable
+from contextlib import suppress
 from itertools import groupby
-from typing import Any, Final
+from typing import Any, Final, cast
 
-from bus.rs485.characters import ADDRESS_BIT, BAUD, Chars
+from bus.rs485.characters import ADDRESS_BIT, BAUD, CHARACTER_NS, Chars
+from bus.timebase import SECOND
 from orchestrator.errors import InputError
 from orchestrator.extras import cause_of, needing
+from orchestrator.links.bench.echo import Echo
 
 with needing("serial"):
     import serial
 
 CONGESTED: Final = (BlockingIOError, serial.SerialTimeoutException)
 """What `send` raises when nobody reads the other end."""
+FLUSH_SLEEPS: Final = sys.platform == "win32"
+"""There pyserial's `flush` looks at the queue only every 50 ms."""
+ECHO_S: Final = 0.5
+"""The longest that an echo is waited for."""
+_QUIET_S: Final = 0.05
 _POLL_S: Final = 0.002
 _WRITE_S: Final = 0.05
 _READ_BYTES: Final = 4096
@@ -49,64 +58,110 @@ def unescape(data: bytes) -> tuple[list[int], bytes]:
 
 
 class Port:
-    """Escapes the ninth bit. Its methods raise OSError."""
+    """Escapes the ninth bit, and drops an adapter's echo. Its methods raise OSError."""
 
     def __init__(self, device: Any, name: str) -> None:
         self.name, self._device = name, device
+        self.echo = Echo()
         self._chars: deque[int] = deque()
         self._partial = b""
 
     def send(self, chars: Chars) -> None:
-        self._device.write(escape(chars))
+        self.echo.sent(chars)
+        self._write(chars)
 
     def receive(self, count: int, timeout_s: float) -> Chars:
         """`count` characters, or none if they do not all come in time."""
+        self._await_echo()
         deadline_s = time.monotonic() + timeout_s
         while len(self._chars) < count:
             late = time.monotonic() > deadline_s
-            self._take(self._device.read(count - len(self._chars)))
-            if late and len(self._chars) < count:
+            if not self._read(count - len(self._chars)) or (late and len(self._chars) < count):
                 return ()
         return tuple(self._chars.popleft() for _ in range(count))
 
     def discard(self) -> bool:
         """Forget what has come unasked. True if there was any."""
-        found = bool(self._chars or self._partial or self._device.in_waiting)
-        if found:
-            self._device.read(_READ_BYTES)
-        self._chars, self._partial = deque(), b""
+        if self._device.in_waiting:
+            self._read(_READ_BYTES)
+        found = bool(self._chars)
+        self._chars.clear()
+        if not self.echo.due:
+            self._partial = b""
         return found
 
     def close(self) -> None:
-        self._device.close()
+        with suppress(OSError):
+            self._device.close()
 
-    def _take(self, data: bytes) -> None:
+    def _await_echo(self) -> None:
+        deadline_s = time.monotonic() + ECHO_S
+        while self.echo.due:
+            late = time.monotonic() > deadline_s
+            self._read(_READ_BYTES if late else len(self.echo.due))
+            if late and self.echo.due:
+                self.echo.lose()
+
+    def _read(self, size: int) -> bool:
+        """False if this showed an echo. All that was on its way is then let pass, uncounted."""
+        known = self.echo.found
+        self._chars += self.echo.without(self._decode(self._device.read(size)))
+        if known or not self.echo.found:
+            return True
+        started_s = heard_s = time.monotonic()
+        while time.monotonic() < min(heard_s + _QUIET_S, started_s + ECHO_S):
+            if self._device.read(_READ_BYTES):
+                heard_s = time.monotonic()
+        self._chars, self._partial = deque(), b""
+        return False
+
+    def _write(self, chars: Chars) -> None:
+        self._device.write(escape(chars))
+
+    def _decode(self, data: bytes) -> Iterable[int]:
         chars, self._partial = unescape(self._partial + data)
-        self._chars += chars
+        return chars
 
 
 class ParityPort(Port):
     """It rests at space parity. Only the master sends addresses, so all that comes in is data."""
 
-    def send(self, chars: Chars) -> None:
+    _sent_by_s = 0.0
+    """The earliest that the last character can have left."""
+
+    def _write(self, chars: Chars) -> None:
         for ninth_bit, run in groupby(chars, lambda char: char & ADDRESS_BIT):
             if ninth_bit:
                 self._set_parity(serial.PARITY_MARK)
-            self._device.write(bytes(char & 0xFF for char in run))
+            data = bytes(char & 0xFF for char in run)
+            self._device.write(data)
+            length_s = len(data) * CHARACTER_NS / SECOND
+            self._sent_by_s = max(self._sent_by_s, time.perf_counter()) + length_s
             if ninth_bit:
                 self._set_parity(serial.PARITY_SPACE)
 
     def _set_parity(self, parity: str) -> None:
         try:
             # What is still being sent must go out with the parity that it was given.
-            self._device.flush()
+            self._drain()
             self._device.parity = parity
+        except CONGESTED:
+            raise
         except Exception as error:
             # pyserial lets termios's own error through, which is no OSError.
             raise OSError(cause_of(error)) from None
 
-    def _take(self, data: bytes) -> None:
-        self._chars += data
+    def _drain(self) -> None:
+        if not FLUSH_SLEEPS:
+            self._device.flush()
+            return
+        while self._device.out_waiting or time.perf_counter() < self._sent_by_s:
+            if time.perf_counter() > self._sent_by_s + _WRITE_S and self._device.out_waiting:
+                raise BlockingIOError
+            time.sleep(0)
+
+    def _decode(self, data: bytes) -> Iterable[int]:
+        return data
 
 
 class _PseudoTerminal:
@@ -149,6 +204,11 @@ def _send_without_delay(device: Any) -> None:
 
 def open_port(name: str) -> Port:
     """`pty`, a device, or one of pyserial's URLs."""
+    if name.lower().startswith("rfc2217://"):
+        raise InputError(
+            f"--serial {name}: RFC 2217 takes 0.1 s or more to change parity, which every address "
+            "needs twice; use a local port, or socket://HOST:PORT with the escaped ninth bit"
+        )
     try:
         if name == "pty":
             terminal = _PseudoTerminal()
@@ -161,6 +221,9 @@ def open_port(name: str) -> Port:
         )
         if over_tcp:
             _send_without_delay(device)
+        # Only Linux has the request, and not every driver grants it. FTDI's goes from 16 ms to 1.
+        with suppress(AttributeError, NotImplementedError, ValueError):
+            cast(Any, device).set_low_latency_mode(True)
     except InputError:
         raise
     except Exception as error:

@@ -10,7 +10,9 @@ are only probed, one of each address a cycle, and the answer to a probe is never
 """
 
 import sys
-from typing import Final
+import time
+from statistics import median
+from typing import Any, Final
 
 from bus.rs485 import characters
 from bus.rs485.characters import DATA, WRITE, Chars
@@ -19,12 +21,20 @@ from orchestrator.engine.emulator import Emulator
 from orchestrator.extras import cause_of
 from orchestrator.links.bench.bridge import Bridge
 from orchestrator.links.bench.nine_bit import CONGESTED, open_port
+from orchestrator.links.bench.reopening import Reopening
 from orchestrator.recording.batch import Batch
 
 PATIENCE_S: Final = 0.5
 PROBE_S: Final = 0.02
 PATIENT_PROBE_CYCLES: Final = 30
 """A slow device is probed patiently, but only this often, or a noisy port would stall the rig."""
+SLOW_ROUND_TRIP_S: Final = 0.004
+"""A bench that is BS-DPS is asked some 30 times in a cycle of 100 ms."""
+_TIMED_ANSWERS: Final = 15
+_LATENCY_ADVICE: Final = (
+    "set the adapter's latency timer to 1 ms: on Windows in Device Manager, under the port's "
+    "advanced settings; on Linux in /sys/bus/usb-serial/devices/*/latency_timer"
+)
 _WORD_CHARACTERS: Final = 4
 _WITH_ODOMETER: Final = characters.register(ODOMETER_ADDRESS, 0)
 """The register whose steps carry the odometer nibble."""
@@ -61,7 +71,10 @@ class SerialBridge(Bridge):
         self._odometer = 0
         self._given: dict[int, tuple[int | None, int | None]] = {}
         self._cycles = self._next_patient_cycle = 0
-        self._stray = self._broken = False
+        self._stray = False
+        self._reopening: Reopening | None = None
+        self._round_trips_s: list[float] = []
+        self._unplayed = self._lost = self._reopened = 0
 
     def before_cycle(self, rig: Emulator) -> None:
         slots = [slot for slot in rig.rack.slots.values() if not slot.powered]
@@ -76,11 +89,35 @@ class SerialBridge(Bridge):
                 self.give(rig, "line_word", **port, word=word, odometer=odometer)
 
     def observe(self, batch: Batch) -> None:
-        if self._broken or not batch.line:
-            return
+        if self._reopening and (port := self._reopening.port):
+            self.port, self._reopening = port, None
+            self._reopened += 1
+            self.session.log("info", "the port is open again", self.name, port=port.name)
+        self._unplayed = len(batch.line)
+        if batch.line and not self._reopening:
+            self._serve([(_register_in(chars), chars) for _, chars in batch.line])
+        self._lost += self._unplayed
+        if self.port.echo.found:
+            self.warn_once("the adapter echoes what it sends; the echo is dropped")
+
+    def summary(self) -> dict[str, Any]:
+        trips_s = self._round_trips_s
+        return {
+            "serial": {
+                "lost": self._lost,
+                "reopened": self._reopened,
+                "echo": self.port.echo.found,
+                "round_trip_ms": round(median(trips_s) * 1000, 1) if trips_s else None,
+            }
+        }
+
+    def close(self) -> None:
+        (self._reopening or self.port).close()
+
+    def _serve(self, transactions: list[tuple[int | None, Chars]]) -> None:
         self._cycles += 1
         try:
-            self._play([(_register_in(chars), chars) for _, chars in batch.line])
+            self._play(transactions)
         except _NoAnswer as silence:
             address = silence.register >> 4
             self.session.log("warning", "the bench stopped answering", self.name, address=address)
@@ -90,12 +127,10 @@ class SerialBridge(Bridge):
             self.warn_once("nobody reads the port", port=self.port.name)
             self._keep_only(set())
         except OSError as error:
-            self.warn_once("the port is lost", port=self.port.name, cause=cause_of(error))
-            self._broken = True
+            fields = {"port": self.port.name, "cause": cause_of(error)}
+            self.session.log("warning", "the port is lost", self.name, **fields)
+            self._reopening = Reopening(self.port)
             self._keep_only(set())
-
-    def close(self) -> None:
-        self.port.close()
 
     def _keep_only(self, addresses: set[int]) -> None:
         self._present &= addresses
@@ -127,6 +162,7 @@ class SerialBridge(Bridge):
                 self.port.send(chars)
             elif not self._is_doubtful(register):
                 self._carry(register, chars)
+            self._unplayed -= 1
         for register, chars in probes.values():
             self._probe(register, chars, probe_s)
 
@@ -155,6 +191,7 @@ class SerialBridge(Bridge):
             self._words[register] = heard.word
         else:
             self._words.pop(register, None)
+            self._lost += 1
             self.warn_once("a reply from the bench had a bad character", address=register >> 4)
 
     def _exchange(self, register: int, chars: Chars, timeout_s: float) -> Chars:
@@ -174,6 +211,17 @@ class SerialBridge(Bridge):
         return head + odometer + word
 
     def _receive(self, count: int, timeout_s: float, register: int) -> Chars:
-        if chars := self.port.receive(count, timeout_s):
-            return chars
-        raise _NoAnswer(register)
+        asked_s = time.perf_counter()
+        chars = self.port.receive(count, timeout_s)
+        if not chars:
+            raise _NoAnswer(register)
+        if len(self._round_trips_s) < _TIMED_ANSWERS:
+            self._note_round_trip(time.perf_counter() - asked_s)
+        return chars
+
+    def _note_round_trip(self, trip_s: float) -> None:
+        self._round_trips_s.append(trip_s)
+        usual_s = median(self._round_trips_s)
+        if len(self._round_trips_s) == _TIMED_ANSWERS and usual_s > SLOW_ROUND_TRIP_S:
+            trip_ms = round(usual_s * 1000, 1)
+            self.warn_once("the port is slow", round_trip_ms=trip_ms, advice=_LATENCY_ADVICE)

@@ -111,7 +111,7 @@ def test_an_slcan_adapter_that_talks_rubbish_and_vanishes_is_reported(tmp_path, 
         while b"\rt0508" not in text:
             text += adapter.recv(4096)
         adapter.close()
-        cycle_until(session, lambda: "cannot send to the bench" in logged(tmp_path))
+        cycle_until(session, lambda: any("is lost" in line for line in logged(tmp_path)))
     assert b"S3\r" in text, "100 kbit/s"
     assert "cannot receive from the bench" in logged(tmp_path)
     assert len(messages(tmp_path, "HOT_BOX")) == 1
