@@ -14,17 +14,20 @@ class Document:
     data: Any = None
     """Mappings, lists, text and None. The models make numbers and flags of the text."""
     lines: dict[Location, int] = field(default_factory=dict)
+    places: dict[Location, str] = field(default_factory=dict)
+    """For tables, in place of `lines`: the file with the line, or with the sheet and the cell."""
 
     def error(self, location: Location, cause: str) -> InputError:
         location = tuple(fold(part) if isinstance(part, str) else part for part in location)
         known = location
-        while known and known not in self.lines:
+        while known and known not in (self.places or self.lines):
             known = known[:-1]
         line = f":{self.lines.get(known, 1)}" if self.lines else ""
         path = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p[:60]}" for p in location)
         if cause.startswith("unknown key"):
             path = path.rpartition(".")[0]
-        return InputError(f"{self.source}{line}: {path[1:] + ': ' if path else ''}{cause}")
+        place = self.places.get(known, f"{self.source}{line}")
+        return InputError(f"{place}: {path[1:] + ': ' if path else ''}{cause}")
 
     def build(self, model: type[M]) -> M:
         try:

@@ -1,7 +1,7 @@
-"""From bytes on disk to text: UTF-8 or UTF-16 with or without a mark, or cp1251.
+"""From bytes on disk to text: UTF-8 or UTF-16 with or without a mark, cp1251 or cp866.
 
 These files hold too few Russian letters for a statistical guess at the code page to be
-safe. So the order is fixed, and what does not read as Russian in cp1251 is refused.
+safe. So the order is fixed, and what reads as Russian in neither is refused.
 """
 
 import codecs
@@ -25,6 +25,10 @@ _RUSSIAN: Final = frozenset(map(chr, range(ord("А"), ord("я") + 1))) | set(
 
 
 def read_text(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> str:
+    return as_text(read_bytes(path, limit_bytes), path)
+
+
+def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: not a file")
@@ -34,6 +38,10 @@ def read_text(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> str:
         raise InputError(f"{path}: cannot read: {error.strerror}") from None
     if len(content) > limit_bytes:
         raise InputError(f"{path}: too large; the limit is {limit_bytes // 2**20} MiB")
+    return content
+
+
+def as_text(content: bytes, path: Path) -> str:
     text = _decode(content, path).replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
 
@@ -49,14 +57,14 @@ def _decode(content: bytes, path: Path) -> str:
         line = content[: error.start].count(b"\n") + 1
         if encoding:
             raise InputError(f"{path}:{line}: not text in {encoding}; save it as UTF-8") from None
-    text = content.decode("cp1251", errors="replace")
-    if not _reads_as_russian(text):
-        raise InputError(f"{path}:{line}: neither UTF-8 nor Russian cp1251; save it as UTF-8")
-    return text
+    for code_page in ("cp1251", "cp866"):
+        if _reads_as_russian(text := content.decode(code_page, errors="replace")):
+            return text
+    raise InputError(f"{path}:{line}: neither UTF-8, cp1251 nor cp866; save it as UTF-8")
 
 
 def _reads_as_russian(text: str) -> bool:
-    """cp866 and KOI8-R give stray signs, or capitals after small letters, when read as cp1251."""
+    """The wrong code page gives stray signs, or capitals after small letters."""
     beyond_ascii = [char for char in text if not char.isascii()]
     if not _RUSSIAN.issuperset(beyond_ascii):
         return False

@@ -8,7 +8,7 @@ from typing import Any, Final
 from orchestrator.errors import InputError
 from orchestrator.files.bundled import bundled, locate
 from orchestrator.files.document import Document
-from orchestrator.files.route_table import parse_route_table
+from orchestrator.files.tables import route as tables
 from orchestrator.files.text import MAX_FILE_BYTES, read_text
 from orchestrator.files.yaml import dump_yaml, parse_yaml
 from orchestrator.recording.folder import kind_of
@@ -24,8 +24,12 @@ _BY_REFERENCE: Final[dict[str, type[Model]]] = {"route": Route, "locomotive": Lo
 
 
 def read_document(path: Path) -> Document:
-    is_table = path.suffix.lower() in (".csv", ".tsv")
-    return (parse_route_table if is_table else parse_yaml)(read_text(path), str(path))
+    if path.suffix.lower() in tables.SUFFIXES:
+        return tables.read_tables(path)
+    text = read_text(path)
+    # Excel saves its "Unicode text" as .txt. In YAML a tab cannot part the cells of a header.
+    is_table = path.suffix.lower() == ".txt" and tables.delimiter_of(text) == "\t"
+    return (tables.parse_route_table if is_table else parse_yaml)(text, str(path))
 
 
 def load_route(name: str | Path) -> Route:

@@ -44,12 +44,14 @@ def shown(value: Any) -> str:
 def hint(value: Any, valid: Iterable[Any]) -> str:
     """The nearest valid name, and all of them if they are few."""
     names = [str(name) for name in valid]
-    nearest = get_close_matches(fold(str(value)[:200]), names, n=1, cutoff=0.5)
+    # Folding turns some Russian letters into Latin ones, so Russian names must be folded too.
+    spelt = {name if name.isascii() else fold(name): name for name in names}
+    nearest = get_close_matches(fold(str(value)[:200]), spelt, n=1, cutoff=0.5)
     if nearest:
-        return f"did you mean '{nearest[0]}'?"
+        return f"did you mean '{spelt[nearest[0]]}'?"
     if len(names) <= 16:
         return f"use one of {', '.join(names)}"
-    return f"the nearest is '{get_close_matches(fold(str(value)[:200]), names, 1, 0)[0]}'"
+    return f"the nearest is '{spelt[get_close_matches(fold(str(value)[:200]), spelt, 1, 0)[0]]}'"
 
 
 class Vocabulary(dict[str, T]):

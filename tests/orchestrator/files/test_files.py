@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from orchestrator.errors import InputError
-from orchestrator.files.route_table import parse_route_table
+from orchestrator.files.tables.route import parse_route_table
 from orchestrator.files.yaml import parse_yaml
 from orchestrator.scenario.loader import load_route, load_scenario, resolve
 from railway.route import Route
@@ -50,12 +50,14 @@ def load(tmp_path):
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1251"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1251", "cp866"]
+)
 def test_any_encoding_gives_the_same_scenario(load, encoding, newline):
     assert load(CLEAN.replace("\n", newline).encode(encoding)) == load(CLEAN)
 
 
-@pytest.mark.parametrize("encoding", ["cp866", "koi8-r"])
+@pytest.mark.parametrize("encoding", ["iso8859-5", "koi8-r"])
 def test_another_code_page_is_refused_rather_than_misread(load, encoding):
     with pytest.raises(InputError, match="save it as UTF-8"):
         load(CLEAN.encode(encoding))

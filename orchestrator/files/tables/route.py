@@ -1,0 +1,139 @@
+"""A route's tables as one document, with the keys of the YAML form."""
+
+import csv
+import io
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any, Final
+
+from orchestrator.errors import InputError
+from orchestrator.files.document import Document
+from orchestrator.files.tables import header
+from orchestrator.files.tables.places import Places, quantity
+from orchestrator.files.tables.rows import Entry, PassedOver, entries_in
+from orchestrator.files.tables.sheet import Sheet
+from orchestrator.files.tables.words import KEYS, KINDS
+from orchestrator.files.text import as_text, read_bytes
+from railway.route import MAX_FEATURES, MAX_SECTIONS
+from railway.user_input.quantities import unit_of_key
+from railway.user_input.schema import Location
+from railway.user_input.spelling import shown
+
+SUFFIXES: Final = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+MAX_ROWS: Final = MAX_SECTIONS + 3 * MAX_FEATURES + 10_000
+_WORKBOOK_MARKS: Final = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass
+class Tables(Document):
+    passed_over: list[PassedOver] = field(default_factory=list)
+
+
+def read_tables(path: Path) -> Tables:
+    """The content tells a workbook from text, whatever the suffix."""
+    content = read_bytes(path)
+    if not content.startswith(_WORKBOOK_MARKS):
+        return parse_route_table(as_text(content, path), str(path))
+    from orchestrator.files.tables.workbook import read_workbook
+
+    return _gather(read_workbook(content, str(path)), str(path))
+
+
+def delimiter_of(text: str) -> str | None:
+    """The one that makes the best header; None if there is no header."""
+    lines = list(islice(filter(str.strip, text.split("\n")), header.HEADER_WITHIN_ROWS))
+    scores = {
+        mark: max(
+            (header.score([c.strip(' "') for c in line[:5000].split(mark)]) for line in lines),
+            default=0,
+        )
+        for mark in ";\t,|"
+    }
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else None
+
+
+def parse_route_table(text: str, source: str) -> Tables:
+    sheet = Sheet(source)
+    rows = csv.reader(io.StringIO(text), delimiter=delimiter_of(text) or ";", skipinitialspace=True)
+    try:
+        for row in rows:
+            if any(cells := [cell.strip() for cell in row]):
+                sheet.rows[rows.line_num] = cells
+    except csv.Error as error:
+        raise InputError(f"{source}:{rows.line_num}: not CSV: {error}") from None
+    return _gather([sheet], source)
+
+
+def _entries(sheets: list[Sheet], source: str, passed: list[PassedOver]) -> list[Entry]:
+    if sum(len(sheet.rows) for sheet in sheets) > MAX_ROWS:
+        raise InputError(f"{source}: too many rows; the limit is {MAX_ROWS}")
+    entries: list[Entry] = []
+    for sheet in sheets:
+        found = [] if sheet.hidden else list(entries_in(sheet, passed))
+        if sheet.name and sheet.rows and not found:
+            reason = "a hidden sheet" if sheet.hidden else "a sheet with no route data"
+            passed.append(PassedOver(f"{source}: sheet {shown(sheet.name)}", reason))
+        entries += found
+    sections = [entry for entry in entries if entry.kind == "section"]
+    if not sections:
+        place = source if any(sheet.name for sheet in sheets) else f"{source}:1"
+        raise InputError(f"{place}: no header row with a length_m or Длина column above a section")
+    if other := next((entry for entry in sections if entry.sheet is not sections[0].sheet), None):
+        name = shown(sections[0].sheet.name)
+        raise other.error(
+            "length_m", f"sheet {name} holds sections too; hide or remove one of them"
+        )
+    return entries
+
+
+def _values(entry: Entry, places: Places) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for key in filter(entry.text, entry.values):
+        if key == "start_km" and entry.kind == "route":
+            values[key] = (places.start_m or 0) / 1000
+        elif entry.kind == "section" and key in ("length_m", "from_m", "to_m"):
+            continue
+        elif key not in KEYS[entry.kind] and (entry.kind, key) != ("limit", "length_m"):
+            raise entry.error(key, f"a row of the type '{entry.kind}' takes no {key}")
+        elif key in header.PLACES:
+            values[key] = places.position_m(entry, key)
+        elif unit := unit_of_key(key):
+            values[key] = quantity(entry, key, unit)
+        else:
+            values[key] = entry.text(key)
+    if entry.kind == "limit" and "length_m" in values:
+        end_m = values.get("from_m", 0) + values.pop("length_m")
+        if abs(values.setdefault("to_m", end_m) - end_m) > 0.5:
+            raise entry.error("length_m", "this is not the distance between the limit's ends")
+    return values
+
+
+def _gather(sheets: list[Sheet], source: str) -> Tables:
+    tables = Tables(source, {})
+    entries = _entries(sheets, source, tables.passed_over)
+    places = Places(entries)
+    lengths_m = iter(places.lengths_m)
+    tables.places[()] = entries[0].sheet.place(entries[0].row)
+    for entry in entries:
+        values, group = _values(entry, places), KINDS[entry.kind].group
+        if entry.kind == "section":
+            values["length_m"] = next(lengths_m)
+            if "length_m" not in entry.values:
+                entry.rename("to_m", "length_m")
+        location: Location = (group,) if group else ()
+        if entry.kind in ("route", "train_ahead"):
+            target = tables.data.setdefault(group, {}) if group else tables.data
+            if key := next((k for k in values if target.get(k, values[k]) != values[k]), None):
+                raise entry.error(key, f"{key} is given twice")
+            target.update(values)
+        else:
+            location = group, len(tables.data.setdefault(group, []))
+            tables.data[group].append(values)
+        tables.places.setdefault(location, entry.sheet.place(entry.row))
+        for key, value in entry.values.items():
+            if group or value.text:
+                tables.places[*location, key] = entry.sheet.place(entry.row, value.column)
+    if places.start_m:
+        tables.data.setdefault("start_km", places.start_m / 1000)
+    return tables

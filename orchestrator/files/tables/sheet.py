@@ -1,0 +1,42 @@
+"""A grid of text, from a CSV file or a workbook."""
+
+from dataclasses import dataclass, field
+from typing import Final
+
+from orchestrator.errors import InputError
+from railway.user_input.spelling import shown
+
+MAX_CELLS: Final = 2_000_000
+"""In the rectangle from A1 to a sheet's last value."""
+UNCALCULATED: Final = "#FORMULA!"
+"""Stands for a formula whose value the file does not hold."""
+Cell = tuple[int, int]
+"""The row, counted from 1, and the column, from 0."""
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+@dataclass
+class Sheet:
+    source: str
+    name: str = ""
+    """Empty for a CSV file."""
+    rows: dict[int, list[str]] = field(default_factory=dict)
+    """Those that hold anything, by number."""
+    merged: dict[Cell, str] = field(default_factory=dict)
+    """The text of a merged cell, for each further row that it covers."""
+    dates: set[Cell] = field(default_factory=set)
+    hidden: bool = False
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if not self.name:
+            return f"{self.source}:{row}"
+        if column is None:
+            return f"{self.source}: sheet {shown(self.name)}, row {row}"
+        return f"{self.source}: sheet {shown(self.name)}, cell {letters(column)}{row}"
+
+    def error(self, row: int, column: int | None, cause: str) -> InputError:
+        cell = "" if self.name or column is None else f" (column {letters(column)})"
+        return InputError(f"{self.place(row, column)}: {cause}{cell}")
