@@ -6,11 +6,15 @@ in its memory chips outlives a power cycle.
 """
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Final, NamedTuple
 
 from bus.can.frame import Frame
 from bus.rs485.characters import Chars, Poll
 from bus.timebase import CYCLE_NS
+
+CHARACTERS: Final = "characters"
+CAN: Final = "can"
+"""What a block may ask for in `Outbox.joins`."""
 
 
 @dataclass(slots=True, frozen=True)
@@ -61,6 +65,26 @@ class Outbox:
     """BS-DPS's nibble for every transaction from now on."""
     cassette: bytes = b""
     """What to append to the cassette."""
+    joins: tuple[str, ...] = ()
+    """Until power-off: `characters`, to be asked to `hear`; `can`, for a place on that bus."""
+
+
+class Heard(NamedTuple):
+    """A stretch of the RS-485 line, for a block that works by characters."""
+
+    from_ns: int
+    until_ns: int
+    characters: list[tuple[int, int, bool]]
+    """Those that had ended by `from_ns`: the end, the nine bits, and whether it sent them."""
+
+
+class Said(NamedTuple):
+    """What it does on the line in that stretch, or later."""
+
+    characters: list[tuple[int, int]]
+    """The start of each, and its nine bits."""
+    driver: list[tuple[int, bool]]
+    """When its line driver goes on or off. If it never says, the driver follows its characters."""
 
 
 class Block:
@@ -84,6 +108,10 @@ class Block:
 
     def step(self, inbox: Inbox, out: Outbox) -> None:
         """Read `inbox` and fill `out`. The next wake-up is one cycle on, unless this changes it."""
+        raise NotImplementedError
+
+    def hear(self, heard: Heard) -> Said:
+        """Called between wake-ups, once the block has asked for `characters`."""
         raise NotImplementedError
 
     def store(self, out: Outbox, region: str, image: bytes) -> None:

@@ -4,7 +4,9 @@ block -> hub   ["hello", version, name, pid]
 hub -> block   ["power_on", name, cab, addresses, now_ns, seed, memory]
 hub -> block   ["wake", now_ns, levels, edges, can, line, memory]
 block -> hub   ["out", now_ns, wake_ns, levels, can, registers, events, memory, polls, odometer,
-                cassette]
+                cassette], and from version 2 optionally joins
+hub -> block   ["hear", from_ns, until_ns, characters]
+block -> hub   ["said", until_ns, characters, driver]
 block -> hub   ["crash", text]
 hub -> block   ["stop", reason]
 """
@@ -13,9 +15,11 @@ from typing import Any, Final
 
 import msgpack
 
-from bus.block import Inbox, Outbox, Setup
+from bus.block import Heard, Inbox, Outbox, Said, Setup
 
-VERSION: Final = 1
+VERSION: Final = 2
+VERSIONS: Final = (1, 2)
+"""Those that the hub accepts."""
 MAX_MESSAGE_BYTES: Final = 2**20
 """From a block. What the hub sends at power-on, a database included, may be larger."""
 MAX_ITEMS: Final = 256
@@ -90,7 +94,7 @@ def pack_outbox(now_ns: int, o: Outbox) -> bytes:
     """The answer to the wake-up at `now_ns`. Raises ProtocolError if it cannot travel."""
     try:
         rest = o.levels, o.can, o.registers, o.events, o.memory, o.polls, o.odometer, o.cassette
-        message = pack("out", now_ns, o.wake_ns, *rest)
+        message = pack("out", now_ns, o.wake_ns, *rest, *([o.joins] if o.joins else ()))
     except (AttributeError, TypeError, ValueError, OverflowError):
         raise ProtocolError(_why_unpackable(o)) from None
     if len(message) > MAX_MESSAGE_BYTES:
@@ -109,3 +113,25 @@ def _why_unpackable(out: Any) -> str:
 
 def read_outbox(fields: Fields) -> Outbox:
     return Outbox(*fields[2:])
+
+
+def pack_heard(heard: Heard) -> bytes:
+    return pack("hear", *heard)
+
+
+def read_heard(fields: Fields) -> Heard:
+    return Heard(fields[1], fields[2], list(fields[3]))
+
+
+def pack_said(until_ns: int, said: Said) -> bytes:
+    """The answer to the stretch that ends at `until_ns`. Raises ProtocolError."""
+    try:
+        return pack("said", until_ns, said.characters, said.driver)
+    except AttributeError:
+        raise ProtocolError(f"hear returned {type(said).__name__}, not a Said") from None
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ProtocolError(f"said: only plain values can be sent ({error})") from None
+
+
+def read_said(fields: Fields) -> Said:
+    return Said(list(fields[2] or ()), list(fields[3] or ()))

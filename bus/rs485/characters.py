@@ -14,10 +14,14 @@ from typing import Final, NamedTuple
 BAUD: Final = 115_200
 CHARACTER_NS: Final = -(-11 * 1_000_000_000 // BAUD)
 """Start bit, nine data bits and stop bit."""
+HALF_BIT_NS: Final = CHARACTER_NS // 22
 ADDRESS_BIT: Final = 0x100
 WRITE: Final = 0x8
 """Selector bit: the word goes to the device."""
+HALF_SET: Final = 0x4
+"""Selector bit: the second half-set is meant."""
 LONG_ADDRESS: Final = 16
+WORD_LENGTH: Final = 4
 
 Chars = tuple[int, ...]
 Poll = tuple[int, int | None]
@@ -36,6 +40,17 @@ DATA: Final = tuple(character(nibble) for nibble in range(16))
 _ADDRESSES: Final = tuple(character(nibble, address=True) for nibble in range(16))
 _NIBBLE_OF_DATA: Final = {char: nibble for nibble, char in enumerate(DATA)}
 _NIBBLE_OF_ADDRESS: Final = {char: nibble for nibble, char in enumerate(_ADDRESSES)}
+SOUND: Final = frozenset({*DATA, *_ADDRESSES})
+
+
+def spoilt(char: int) -> int:
+    """A character that no receiver can take for a sound one."""
+    return char ^ 1 if char in SOUND else char
+
+
+def is_bare_header(chars: Chars) -> bool:
+    """An address and a selector, which the master gave up as the odometer's slot stayed empty."""
+    return len(chars) <= 3 and parse((*chars, *DATA[:1] * (1 + WORD_LENGTH))) is not None
 
 
 def register(address: int, selector: int) -> int:

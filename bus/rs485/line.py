@@ -2,50 +2,36 @@
 
 A slave answers from its registers, as firmware does from an interrupt handler, so a whole polling
 cycle plays with exact character timing while each block wakes once. The master hears every
-transaction; a slave is handed the ones written to it.
+transaction; a slave is handed the ones written to it. Once a slave asks for the characters
+themselves, `line_polls` plays the same polls one character at a time.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from typing import Final
 
 from bus.rs485.characters import (
     CHARACTER_NS,
     LONG_ADDRESS,
-    WRITE,
     Chars,
     Poll,
     decode,
     encode,
     header_length,
 )
+from bus.rs485.line_master import PAUSE_NS
+from bus.rs485.line_polls import Poller
+from bus.rs485.line_stations import ODOMETER_ADDRESS as ODOMETER_ADDRESS
+from bus.rs485.line_stations import Disturbance as Disturbance
+from bus.rs485.line_stations import LineRecord as LineRecord
+from bus.rs485.line_stations import Reachable, deliver, replies
+from bus.rs485.line_stations import Rewrite as Rewrite
+from bus.rs485.line_stations import Station as Station
+from bus.rs485.line_wire import Signal, Talker
 
-ODOMETER_ADDRESS: Final = 1
-TURNAROUND_NS: Final = CHARACTER_NS
-"""The pause between transactions (ours)."""
 MAX_WAITING_POLLS: Final = 256
 _SLOT_NS: Final = 7 * CHARACTER_NS
 _LONG_SLOT_NS: Final = 8 * CHARACTER_NS
-
-LineRecord = tuple[int, Chars]
-"""A transaction's start time and its characters as the wire carried them."""
-Disturbance = Callable[[int, Chars], Chars]
-"""Given a transaction's start time and characters, says what the wire carries instead."""
-
-
-@dataclass(slots=True, eq=False)
-class Station:
-    """One block's transceiver."""
-
-    addresses: dict[int, int]
-    """From each address that it answers on the line to the address of the registers used."""
-    registers: dict[int, int] = field(default_factory=dict)
-    odometer: int = 0
-    received: list[Chars] = field(default_factory=list)
-    powered: bool = False
-    cuts: int = 0
-    """How many causes keep it off the line."""
 
 
 class Line:
@@ -54,11 +40,12 @@ class Line:
         self.disturbances: list[Disturbance] = []
         self._stations: list[Station] = []
         self._master = Station({})
-        self._reachable: dict[int, list[Station]] = {}
+        self._reachable: Reachable = {}
         self._sole: dict[int, Station] = {}
         """By address, where one device alone answers it, and as its own."""
         self._polls: deque[Poll] = deque(maxlen=MAX_WAITING_POLLS)
         self._free_ns = 0
+        self._poller: Poller | None = None
 
     def attach(self, addresses: Iterable[int], master: bool = False) -> Station:
         station = Station({address: address for address in addresses})
@@ -66,6 +53,20 @@ class Line:
         if master:
             self._master = station
         return station
+
+    def admit(self, station: Station, talker: Talker, now_ns: int) -> None:
+        """From now until it loses power, this station hears and sends characters."""
+        self._poller = self._poller or Poller(now_ns, self._polls, self.disturbances, self._record)
+        self._poller.wire.talkers.append(talker)
+        station.talker, station.registers = talker, {}
+        self.rewire()
+
+    def take_signals(self) -> list[Signal]:
+        """What has happened on a line of characters since the last time."""
+        if not self._poller:
+            return []
+        signals, self._poller.wire.signals = self._poller.wire.signals, []
+        return signals
 
     def rewire(self) -> None:
         """Take note of a change to any station's power, cuts or addresses."""
@@ -82,6 +83,14 @@ class Line:
             for address, (first, *others) in self._reachable.items()
             if not others and first.addresses[address] == address
         }
+        if self._poller:
+            self._poller.reachable = self._reachable
+            for station in self._stations:
+                if station.talker and not station.powered:
+                    self._poller.wire.remove(station.talker)
+                    station.talker = None
+                elif station.talker:
+                    station.talker.joined = not (station.cuts or master.cuts)
 
     def poll(self, now_ns: int, polls: Iterable[Poll]) -> None:
         """Queue the master's polls. They go out back to back, as soon as the line is free."""
@@ -90,6 +99,9 @@ class Line:
 
     def play(self, until_ns: int) -> None:
         """Carry every queued transaction that is over by `until_ns`."""
+        if self._poller:
+            self._poller.play(until_ns)
+            return
         polls, start_ns = self._polls, self._free_ns
         if not polls:
             return
@@ -116,8 +128,14 @@ class Line:
             heard.append(chars)
             if chars:
                 log.append((start_ns, chars))
-            start_ns = end_ns + TURNAROUND_NS
+            start_ns = end_ns + PAUSE_NS
         self._free_ns = start_ns
+
+    def _record(self, start_ns: int, chars: Chars, heard: bool) -> None:
+        if heard and self._master.powered:
+            self._master.received.append(chars)
+        if chars and not self._master.cuts:
+            self.log.append((start_ns, chars))
 
     def _carry_with_care(
         self, start_ns: int, register: int, odometer: int, word: int | None
@@ -125,24 +143,11 @@ class Line:
         """One transaction on a disturbed line, or with no or several devices at its address."""
         chars = encode(register, odometer, word)
         if word is None:
-            chars = self._replies(register, odometer) or chars
+            chars = replies(self._reachable, register, odometer) or chars
         for disturb in self.disturbances:
             chars = disturb(start_ns, chars)
         header = chars[: header_length(register >> 4)]
         if word is None and decode(header) is None:
             return header
-        carried = decode(chars)
-        if carried and carried.register & WRITE:
-            for station in self._reachable.get(carried.address, ()):
-                station.received.append(chars)
-        return chars
-
-    def _replies(self, register: int, odometer: int) -> Chars:
-        """Drivers that collide pull the line low wherever either sends a zero (ours)."""
-        chars: Chars = ()
-        for station in self._reachable.get(register >> 4, ()):
-            word = station.registers.get(station.addresses[register >> 4] << 4 | register & 0xF)
-            if word is not None:
-                reply = encode(register, odometer, word)
-                chars = tuple(a & b for a, b in zip(chars, reply, strict=True)) if chars else reply
+        deliver(self._reachable, chars)
         return chars

@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 
-from bus.block import Inbox, Outbox, Setup
+from bus.block import Heard, Inbox, Outbox, Said, Setup
+from orchestrator.errors import RigError
 
 
 class Host(ABC):
@@ -19,6 +20,10 @@ class Host(ABC):
     @abstractmethod
     def wake(self, inboxes: list[tuple[str, Inbox]]) -> list[Outbox]:
         """Step these blocks, and return their outboxes in the same order."""
+
+    def hear(self, name: str, heard: Heard) -> Said:
+        """Take a block that works by characters through a stretch of the line."""
+        raise RigError(f"block {name} asked for characters, which its host cannot carry")
 
     @abstractmethod
     def kill(self, name: str) -> None:

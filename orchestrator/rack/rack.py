@@ -6,11 +6,13 @@ out. Their order in a round is fixed, so the order in which replies arrive never
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, Final
 
-from bus.block import Outbox, Setup
+from bus.block import CAN, CHARACTERS, Outbox, Setup
 from bus.can.line import CanBus
 from bus.rs485.line import Line
+from bus.rs485.line_wire import Talker
 from bus.timebase import CYCLE_NS, MS, SECOND
 from bus.wiring.harness import Harness
 from bus.wiring.units import Fitting
@@ -100,7 +102,7 @@ class Rack:
             if connector:
                 connector.powered, connector.received = on, []
         if slot.station:
-            slot.station.registers, slot.station.odometer = {}, 0
+            slot.station.registers, slot.station.odometer, slot.station.answered = {}, 0, {}
         if not on:
             slot.wake_ns = -1
             for pin, wire in slot.outputs.items():
@@ -139,8 +141,23 @@ class Rack:
                 slots.append(slot)
                 inboxes.append((slot.name, inbox))
         for slot, (name, inbox), out in zip(slots, inboxes, self._host.wake(inboxes), strict=True):
+            if out.joins:
+                self._join(slot, out.joins, now_ns)
+            if slot.station and slot.station.talker:
+                # The rules then find its replies where they find any other slave's.
+                answered, slot.station.answered = slot.station.answered, {}
+                out = replace(out, registers=answered, odometer=slot.station.odometer)
             self.turns.append(Turn(now_ns, name, inbox, out))
             self._route(slot, out, now_ns)
+
+    def _join(self, slot: Slot, joins: tuple[str, ...], now_ns: int) -> None:
+        station = slot.station
+        if CHARACTERS in joins and not (station and station.talker):
+            if station is None or slot.fitting.unit.master:
+                raise RigError(f"block {slot.name} asked for characters, but is no RS-485 slave")
+            self.line.admit(station, Talker(slot.name, partial(slot.hear, self._host.hear)), now_ns)
+        if CAN in joins and slot.node is None:
+            slot.node = self.can.plug(slot.name, now_ns)
 
     def _route(self, slot: Slot, out: Outbox, now_ns: int) -> None:
         station, node = slot.station, slot.node

@@ -1,6 +1,8 @@
 """A block's place in the rack: its connectors, its memory chips and its supply."""
 
-from bus.block import Inbox
+from collections.abc import Callable
+
+from bus.block import Heard, Inbox, Said
 from bus.can.line import Node
 from bus.rs485.line import Station
 from bus.wiring.harness import Pins
@@ -83,6 +85,20 @@ class Slot:
     def lose(self, inbox: Inbox) -> None:
         """A hung block misses frames and edges, but finds levels and memory as they then are."""
         self.pins.levels, self.chips.changed = inbox.levels, inbox.memory
+
+    def hear(self, ask: Callable[[str, Heard], Said], heard: Heard) -> Said | None:
+        """A stretch of the line, by the block's own clock. A hung block misses it."""
+        if self.hangs:
+            return None
+        if not self._skewed:
+            return ask(self.name, heard)
+        own, virtual = self.own_time, self.virtual_time
+        characters = [(own(time_ns), char, sent) for time_ns, char, sent in heard.characters]
+        said = ask(self.name, Heard(own(heard.from_ns), own(heard.until_ns), characters))
+        return Said(
+            [(virtual(time_ns), char) for time_ns, char in said.characters],
+            [(virtual(time_ns), on) for time_ns, on in said.driver],
+        )
 
     def _retime(self, inbox: Inbox) -> None:
         inbox.now_ns = self.own_time(inbox.now_ns)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from math import isfinite
 from typing import Any, Final, NamedTuple
 
+from bus.block import CAN, CHARACTERS
 from bus.can.frame import EXTENDED
 from bus.can.messages import GroundLimit
 from bus.envelope import ProtocolError
@@ -84,6 +85,9 @@ IDENTIFIER: Final = Shape(
 )
 REGISTER: Final = _whole(0x010, 0x1FF)
 ODOMETER: Final = _or_nil(_whole(0, 15))
+JOIN: Final = _text(f"'{CHARACTERS}' or '{CAN}'", f"{CHARACTERS}|{CAN}")
+CHARACTER: Final = _row("a time in nanoseconds and nine bits", TIME, _whole(0, 0x1FF))
+DRIVER: Final = _row("a time in nanoseconds and true or false", TIME, FLAG)
 _LIMIT_KEYS: Final = frozenset({*GroundLimit._fields, "placed"})
 
 

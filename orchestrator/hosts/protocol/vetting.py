@@ -9,14 +9,17 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from bus import envelope
-from bus.block import Outbox
+from bus.block import Heard, Outbox, Said
 from bus.envelope import Fields, ProtocolError
 from bus.rs485.characters import WRITE
+from bus.timebase import SECOND
 from bus.wiring.units import FITTINGS
 from orchestrator.errors import RigError
 from orchestrator.hosts.protocol import shapes
 
 MAX_REGIONS: Final = 64
+FURTHEST_AHEAD_NS: Final = 10 * SECOND
+_ITEMS_WITHOUT_JOINS: Final = 11
 
 
 def breach(name: str, cause: object) -> RigError:
@@ -34,8 +37,8 @@ class Vetter:
         """The answer to the wake-up at `now_ns`. Raises ProtocolError."""
         if fields[0] != "out":
             raise ProtocolError(f"expected an 'out' message, found {reprlib.repr(fields[0])}")
-        if len(fields) != (length := 2 + len(envelope.OUT_FIELDS)):
-            raise ProtocolError(f"an 'out' message has {length} items, not {len(fields)}")
+        if not _ITEMS_WITHOUT_JOINS <= len(fields) <= 2 + len(envelope.OUT_FIELDS):
+            raise ProtocolError(f"an 'out' message has 11 items, not {len(fields)}; 12 with joins")
         if type(fields[1]) is not int or fields[1] != now_ns:
             answered = reprlib.repr(fields[1])
             raise ProtocolError(f"it answered the wake-up at {answered} ns, not at {now_ns} ns")
@@ -49,6 +52,25 @@ class Vetter:
                 shape.require(name, value)
                 check(self, value)
         return out
+
+    def said(self, heard: Heard, fields: Fields) -> Said:
+        """The answer to a stretch of the line. Raises ProtocolError."""
+        if fields[0] != "said":
+            raise ProtocolError(f"expected a 'said' message, found {reprlib.repr(fields[0])}")
+        if len(fields) != 4:
+            raise ProtocolError(f"a 'said' message has 4 items, not {len(fields)}")
+        if type(fields[1]) is not int or fields[1] != heard.until_ns:
+            answered, asked = reprlib.repr(fields[1]), heard.until_ns
+            raise ProtocolError(f"it answered the stretch until {answered} ns, not {asked} ns")
+        parts = ("characters", shapes.CHARACTER, fields[2]), ("driver", shapes.DRIVER, fields[3])
+        for name, shape, items in parts:
+            if items is not None:
+                shapes.ARRAY.require(name, items)
+            for item in items or ():
+                shape.require(name, item)
+                if item[0] > heard.until_ns + FURTHEST_AHEAD_NS:
+                    raise ProtocolError(f"{name}: {item[0]} ns is more than 10 s ahead")
+        return envelope.read_said(fields)
 
     def _levels(self, levels: dict[Any, Any]) -> None:
         outputs = self._fitting.unit.outputs
@@ -99,6 +121,10 @@ class Vetter:
         if content and not self._fitting.unit.master:
             raise ProtocolError("cassette: only bs_sn holds the cassette")
 
+    def _joins(self, joins: Fields) -> None:
+        for each in joins:
+            shapes.JOIN.require("joins", each)
+
     _PARTS: Final[dict[str, tuple[shapes.Shape, type, Callable[["Vetter", Any], None]]]] = {
         "levels": (shapes.MAP, dict, _levels),
         "can": (shapes.ARRAY, list, _can),
@@ -107,5 +133,6 @@ class Vetter:
         "memory": (shapes.MAP, dict, _memory),
         "polls": (shapes.ARRAY, list, _polls),
         "cassette": (shapes.BYTES, bytes, _cassette),
+        "joins": (shapes.ARRAY, tuple, _joins),
     }
     """Each part's shape, what nil stands for, and the check of its content."""
