@@ -70,7 +70,8 @@ def _record(plan: Plan, run: int, outcome: Outcome) -> Record:
         "verdict": "error" if error else verdict,
         "class": outcome.get("class", "error"),
         "trace_sha256": outcome.get("trace_sha256"),
-        "scenario": plan.bases[pick.base].label,
+        "scenario": plan.base(pick.base).label,
+        "duration_s": outcome.get("duration_s"),
         "faults": faults,
         "signs": outcome.get("signs", []),
         "detection_s": outcome.get("detection_s"),
@@ -88,4 +89,6 @@ def _save(plan: Plan, folder: Path, record: Record) -> None:
     notes = [*(notes or [record["error"]]), f"Repeat: {command_for('run', path, plan.replace)}"]
     with writing(path.parent):
         path.parent.mkdir(exist_ok=True)
-    write_whole(path, annotated(plan.scenario(record["run"]), notes).encode())
+    write_whole(
+        path, annotated(plan.scenario(record["run"], record.get("duration_s")), notes).encode()
+    )

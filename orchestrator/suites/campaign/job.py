@@ -21,6 +21,8 @@ class Job(NamedTuple):
     steps: list[dict[str, Any]]
     replace: dict[str, str]
     sources: dict[str, str]
+    open_ended: bool = False
+    """The run ends once its outcome is known."""
 
 
 @cache

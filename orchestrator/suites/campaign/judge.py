@@ -11,8 +11,9 @@ from orchestrator.options import Options
 from orchestrator.recording.batch import Batch, Event, Observer, Sample
 from orchestrator.rules.base import FAIL
 from orchestrator.scenario.model import Scenario
-from orchestrator.session import run_scenario
+from orchestrator.session import Session
 from orchestrator.suites.campaign.job import Job, Outcome
+from orchestrator.suites.trips import play_out
 from railway.user_input.schema import build
 
 CLASSES: Final = (
@@ -24,6 +25,8 @@ CLASSES: Final = (
     "never_took_effect",
     "error",
 )
+NO_FAULT: Final = "no_fault"
+"""The class of a sound run that was given no fault."""
 REACTIONS: Final = ("stop", "epk_dropped", "service_brake", "traction_cut")
 """The strongest first. `stop`: the EPK has vented the brake pipe."""
 BLANK: Final = "blank display"
@@ -117,7 +120,9 @@ class Judge:
     def _play(self, job: Job, steps: list[dict[str, Any]]) -> tuple[dict[str, Any], Marks]:
         data, marks = json.loads(job.base), Marks(self._beat)
         scenario = build(Scenario, data | {"steps": [*data["steps"], *steps]})
-        return run_scenario(scenario, Options(replace=job.replace), observers=[marks]), marks
+        with Session(scenario, Options(replace=job.replace), observers=[marks]) as session:
+            play_out(session) if job.open_ended else session.play()
+        return session.result, marks
 
     def _usual(self, job: Job) -> tuple[set[str], Marks]:
         if job.base not in self._faultless:
@@ -131,7 +136,8 @@ class Judge:
     def judge(self, job: Job) -> Outcome:
         """Raises RigError if a block crashes or hangs."""
         result, marks = self._play(job, job.steps)
-        failing_anyway, usual = self._usual(job)
+        own = {each["check"] for each in _failures(result)}, marks
+        failing_anyway, usual = self._usual(job) if job.steps else own
         effects, failures = list(_effects(job, result)), _failures(result)
         began = [t_s for t_s in effects if t_s is not None]
         firsts = {mark: marks.beyond(usual, mark, result["duration_s"]) for mark in marks.spans}
@@ -140,6 +146,7 @@ class Judge:
         signs = sorted((t_s, mark) for mark, t_s in news.items() if mark not in REACTIONS)
         conditions = {
             "hazardous": failures,
+            NO_FAULT: not job.steps,
             "never_took_effect": not began,
             "stopped_safely": reaction == "stop",
             "detected": signs,
@@ -149,6 +156,7 @@ class Judge:
         return {
             "class": next(name for name, holds in conditions.items() if holds),
             "trace_sha256": result["trace_sha256"],
+            "duration_s": result["duration_s"],
             "effects": effects,
             "signs": [mark for _, mark in signs],
             "detection_s": _delay_s(began, signs[0][0]) if signs else None,

@@ -206,8 +206,10 @@ class Campaign(Timing):
     """The version of this file's format."""
     name: Text = ""
     """One line on what it explores."""
-    explore: Annotated[Literal["single", "pairs", "random"], Spelled("way to explore")] = "single"
-    """Every single fault, every pair, or seeded random combinations."""
+    explore: Annotated[Literal["single", "pairs", "random", "trips"], Spelled("way to explore")] = (
+        "single"
+    )
+    """Every single fault, every pair, seeded random combinations, or generated trips."""
     seed: Seed = 1
     """Fixes the choice of runs, and is each run's seed."""
     runs: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] | None = None
@@ -216,15 +218,30 @@ class Campaign(Timing):
     """For `random`: a number, a list or a range."""
     scenarios: Annotated[
         tuple[Annotated[str | dict[str, Any], BeforeValidator(_read_base)], ...],
-        Field(min_length=1, max_length=1000),
+        Field(max_length=1000),
         BeforeValidator(listed),
-    ]
+    ] = ()
     """The trips: bundled names, paths relative to this file, or scenarios written in place."""
     faults: Annotated[
         tuple[Annotated[FaultPlan, BeforeValidator(_read_plan, FaultName | FaultPlan)], ...],
-        Field(min_length=1, max_length=1000),
+        Field(max_length=1000),
         BeforeValidator(listed),
-    ]
+    ] = ()
     """The faults to try: each a name, or a mapping with `inject`."""
     hazards: Annotated[tuple[Hazard, ...], Field(max_length=1000)] = ()
     """Hazards that are expected."""
+    runs_per_trip: Annotated[Whole, Field(ge=1, le=1000)] | None = None
+    """For `trips` with faults: how many runs share one generated trip. Default: 1."""
+
+    @model_validator(mode="after")
+    def _has_what_it_explores(self) -> Self:
+        if self.explore == "trips":
+            if self.scenarios:
+                raise Misplaced(("scenarios",), "explore: trips makes its own scenarios")
+        elif not self.scenarios:
+            raise Misplaced(("scenarios",), "name at least one scenario, or use explore: trips")
+        elif not self.faults:
+            raise Misplaced(("faults",), "name at least one fault, or use explore: trips")
+        if self.runs_per_trip and not (self.explore == "trips" and self.faults):
+            raise Misplaced(("runs_per_trip",), "this goes with explore: trips and some faults")
+        return self

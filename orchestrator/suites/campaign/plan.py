@@ -1,8 +1,9 @@
 """A campaign made ready: its file read, its scenarios resolved and its space measured."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, Final
@@ -19,7 +20,8 @@ from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import Step
 from orchestrator.suites.campaign.job import Job, own_sources, version
 from orchestrator.suites.campaign.model import Campaign
-from orchestrator.suites.campaign.space import Pick, Space
+from orchestrator.suites.campaign.space import Pick, Space, TripSpace
+from orchestrator.suites.trips import generate
 from railway.user_input.schema import Misplaced, build
 
 OWN_HAZARD: Final = "the scenario declares it"
@@ -42,7 +44,10 @@ class Plan:
     name: str
     campaign: Campaign
     bases: list[Base]
-    space: Space
+    """Those that the file lists."""
+    base: Callable[[int], Base]
+    """A pick's."""
+    space: Space | TripSpace
     replace: dict[str, str]
     sources: dict[str, str]
 
@@ -55,19 +60,29 @@ class Plan:
         return sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()
 
     def job(self, pick: Pick) -> Job:
-        base = self.bases[pick.base].text
-        return Job(self.fingerprint, version(), base, pick.steps, self.replace, self.sources)
+        base = self.base(pick.base).text
+        return Job(
+            self.fingerprint,
+            version(),
+            base,
+            pick.steps,
+            self.replace,
+            self.sources,
+            not self.bases,
+        )
 
-    def scenario(self, run: int) -> Scenario:
+    def scenario(self, run: int, duration_s: float | None) -> Scenario:
         pick = self.space.pick(run)
-        base = self.bases[pick.base]
+        base = self.base(pick.base)
         steps = (*base.scenario.steps, *(build(Step, step) for step in pick.steps))
         name = f"Run {run} of {self.name[:200]}, on {base.label[:200]}"
-        return base.scenario.model_copy(update={"name": name, "clauses": (), "steps": steps})
+        changes: dict[str, Any] = {"name": name, "clauses": (), "steps": steps}
+        changes |= {"duration_s": duration_s} if duration_s and not self.bases else {}
+        return base.scenario.model_copy(update=changes)
 
     def reason_for(self, check: str, base: int, faults: list[dict[str, Any]]) -> str | None:
         """Why this check was expected to fail, if it was."""
-        if check in self.bases[base].hazards:
+        if check in self.base(base).hazards:
             return OWN_HAZARD
         effective = [fault for fault in faults if fault["effect_s"] is not None]
         return next((h.reason for h in self.campaign.hazards if h.explains(check, effective)), None)
@@ -90,6 +105,10 @@ def load_plan(
                 campaign = build(Campaign, campaign.plain() | {key: value})
         except Misplaced as error:
             raise InputError(f"--{key}: {error}") from None
+    if campaign.explore == "trips":
+        trip = lru_cache(maxsize=256)(partial(_trip, campaign.seed, profile))
+        trips = TripSpace(campaign, lambda number: trip(number).scenario)
+        return Plan(path.stem, campaign, [], trip, trips, replace, own_sources(replace))
     bases = []
     for index, entry in enumerate(campaign.scenarios):
         label, scenario = _load_base(document, index, entry, path.parent)
@@ -101,7 +120,12 @@ def load_plan(
         space = Space(campaign, [base.scenario for base in bases])
     except Misplaced as error:
         raise document.error(error.location, str(error)) from None
-    return Plan(path.stem, campaign, bases, space, replace, own_sources(replace))
+    return Plan(path.stem, campaign, bases, bases.__getitem__, space, replace, own_sources(replace))
+
+
+def _trip(seed: int, profile: str | None, number: int) -> Base:
+    scenario = generate(seed, number, profile)
+    return Base(scenario.name, scenario, ())
 
 
 def _load_base(

@@ -1,13 +1,16 @@
 """From a campaign to its runs. Any run is found from its number, and none is kept in memory."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import accumulate, product
 from math import prod
+from random import Random
 from typing import Any, Final, NamedTuple
 
 from orchestrator.faults import FAULTS
+from orchestrator.faults.base import Fault
 from orchestrator.randomness import stream
 from orchestrator.scenario.model import Scenario
 from orchestrator.suites.campaign.choices import Choices, Range, size, witnesses
@@ -25,7 +28,7 @@ PlainStep = dict[str, Any]
 
 class Pick(NamedTuple):
     base: int
-    """The scenario's place in the campaign's list."""
+    """The scenario's place in the campaign's list, or a generated trip's number."""
     steps: list[PlainStep]
 
 
@@ -56,12 +59,23 @@ class Variant:
         fault = build(FAULTS[self.name], parameters)
         return {key: moments[at], "inject": self.name, "with": fault.plain(), **length}
 
+    @cached_property
+    def _witnesses(self) -> list[Fault]:
+        return [
+            build(FAULTS[self.name], self.fixed | dict(zip(self.ranges, values, strict=True)))
+            for values in product(*map(witnesses, self.ranges.values()))
+        ]
+
     def check(self, scenario: Scenario) -> None:
-        for values in product(*map(witnesses, self.ranges.values())):
-            fault = build(
-                FAULTS[self.name], self.fixed | dict(zip(self.ranges, values, strict=True))
-            )
+        for fault in self._witnesses:
             fault.check(scenario.locomotive, scenario.route)
+
+    def fits(self, scenario: Scenario) -> bool:
+        try:
+            self.check(scenario)
+        except Misplaced:
+            return False
+        return True
 
 
 class _Parts:
@@ -137,10 +151,7 @@ class Space:
 
     def _fit(self, bases: Sequence[Scenario]) -> list[list[list[Variant]]]:
         plans = self._campaign.faults
-        count = len(bases) * sum(prod(map(size, _divide(plan)[0].values())) for plan in plans)
-        if count > MAX_VARIANTS:
-            cause = f"{count:,} combinations of parameters and scenarios are too many"
-            raise Misplaced(("faults",), f"{cause}; the limit is {MAX_VARIANTS:,}")
+        _refuse_too_many(self._campaign, len(bases))
         fitting: list[list[list[Variant]]] = [[[] for _ in plans] for _ in bases]
         for at, plan in enumerate(plans):
             cause = ""
@@ -180,12 +191,46 @@ class Space:
 
     def _draw(self, run: int) -> Pick:
         """Each fault of the list is as likely as another, however many values it has."""
-        random, counts = stream(self._campaign.seed, f"run {run}"), self._campaign.faults_per_run
+        random = stream(self._campaign.seed, f"run {run}")
         base = random.choice(self._usable)
         plans = [variants for variants in self._fitting[base] if variants]
-        count = int(counts[random.randrange(size(counts))])
-        chosen = (
-            random.sample(plans, count) if count <= len(plans) else random.choices(plans, k=count)
-        )
-        variants = map(random.choice, chosen)
-        return Pick(base, [each.step(random.randrange(each.size)) for each in variants])
+        return Pick(base, _some_faults(random, plans, self._campaign.faults_per_run))
+
+
+def _some_faults(random: Random, plans: list[list[Variant]], counts: Choices) -> list[PlainStep]:
+    count = int(counts[random.randrange(size(counts))])
+    chosen = random.sample(plans, count) if count <= len(plans) else random.choices(plans, k=count)
+    return [each.step(random.randrange(each.size)) for each in map(random.choice, chosen)]
+
+
+class TripSpace:
+    """Generated trips, each with some of the faults that fit it."""
+
+    size = None
+
+    def __init__(self, campaign: Campaign, trip: Callable[[int], Scenario]) -> None:
+        self._campaign, self._trip = campaign, trip
+        self.runs = campaign.runs or RANDOM_RUNS
+        self.left_out: dict[str, str] = {}
+        _refuse_too_many(campaign, 1)
+        self._plans = [_variants(plan, campaign) for plan in campaign.faults]
+        self._fitting = lru_cache(maxsize=8)(self._fit)
+
+    def _fit(self, number: int) -> list[list[Variant]]:
+        plans = ([v for v in plan if v.fits(self._trip(number))] for plan in self._plans)
+        return [variants for variants in plans if variants]
+
+    def pick(self, run: int) -> Pick:
+        campaign = self._campaign
+        number = (run - 1) // (campaign.runs_per_trip or 1) + 1
+        if not (plans := self._fitting(number)):
+            return Pick(number, [])
+        random = stream(campaign.seed, f"run {run}")
+        return Pick(number, _some_faults(random, plans, campaign.faults_per_run))
+
+
+def _refuse_too_many(campaign: Campaign, scenarios: int) -> None:
+    count = scenarios * sum(prod(map(size, _divide(plan)[0].values())) for plan in campaign.faults)
+    if count > MAX_VARIANTS:
+        cause = f"{count:,} combinations of parameters and scenarios are too many"
+        raise Misplaced(("faults",), f"{cause}; the limit is {MAX_VARIANTS:,}")

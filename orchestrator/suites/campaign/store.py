@@ -104,7 +104,7 @@ class Store:
             record = json.loads(line)
         except (ValueError, RecursionError):
             return None
-        if not (line.endswith(b"\n") and isinstance(record, dict) and record.keys() == KEYS):
+        if not (line.endswith(b"\n") and isinstance(record, dict) and record.keys() >= KEYS):
             return None
         run = record["run"]
         known = type(run) is int and 1 <= run <= len(self._starts)

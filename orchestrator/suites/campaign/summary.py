@@ -162,7 +162,7 @@ class Summary:
             "runs": plan.space.runs,
             "space": plan.space.size,
             "verdicts": {name: self._verdicts[name] for name in VERDICTS},
-            "classes": {name: self._classes[name] for name in CLASSES},
+            "classes": dict.fromkeys(CLASSES, 0) | self._classes,
             "fmea": [rows[name].content(name) for name in sorted(rows)],
             "detection_times": [{"s": s, "runs": n} for s, n in sorted(self._delays.items())],
             "codes_never_reached": [code for code in codes.BY_CODE if f"code {code}" not in signs],

@@ -46,8 +46,8 @@ def _csv(summary: dict[str, Any]) -> bytes:
         }
         for row in summary["fmea"]
     ]
-    text = io.StringIO()
-    csv.writer(text).writerows([list(rows[0]), *([*map(_cell, row.values())] for row in rows)])
+    text, header = io.StringIO(), list(rows[0]) if rows else ["fault", "runs"]
+    csv.writer(text).writerows([header, *([*map(_cell, row.values())] for row in rows)])
     # Excel reads UTF-8 only after a mark.
     return text.getvalue().encode("utf-8-sig")
 

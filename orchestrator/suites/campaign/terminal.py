@@ -39,10 +39,11 @@ def describe(
     out_of = f" out of {summary['space']:,}" if (summary["space"] or 0) > summary["runs"] else ""
     yield summary["name"]
     yield f"{summary['runs']:,} runs{out_of}, seed {summary['seed']}\n"
-    yield from table([_HEADER, *map(_row, summary["fmea"])])
-    yield ""
-    yield from _listing("Codes never reached", summary["codes_never_reached"])
-    yield from _listing("Faults never reached", summary["faults_never_reached"])
+    if summary["fmea"]:
+        yield from table([_HEADER, *map(_row, summary["fmea"])])
+        yield ""
+        yield from _listing("Codes never reached", summary["codes_never_reached"])
+        yield from _listing("Faults never reached", summary["faults_never_reached"])
     unseen = [f"{'/'.join(h['check'])} with {h['fault']}" for h in summary["hazards_never_seen"]]
     yield from _listing("Expected hazards never seen", unseen)
     for group in summary["failures"][:GROUPS_SHOWN]:

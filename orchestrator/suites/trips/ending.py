@@ -1,0 +1,55 @@
+"""Ends a trip once its outcome is known."""
+
+from typing import Final
+
+from bus.timebase import SECOND
+from orchestrator.engine.emulator import BATCH_NS, Emulator
+from orchestrator.scenario.model import Scenario
+from orchestrator.session import Session
+from railway.track import CLOSED
+
+SETTLED_S: Final = 10
+"""Longer than an answer to a vigilance check may take, and than the EPK's whistle."""
+RELEASING_S: Final = 24
+"""A train whose brakes are coming off may yet move."""
+RUN_OUT_M: Final = 150
+"""Past the last signal, far enough for the next aspect to be decoded and acted on."""
+
+
+class Ending:
+    """The outcome is known when the train has come to rest, with no timed step to come that could
+    move it, or when it has left by an open signal into the last section, or run off the route.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._moved_s = 0.0
+        self._position_m = 0.0
+
+    def reached(self, rig: Emulator) -> bool:
+        """Ask after each batch."""
+        world, now_s = rig.world, rig.now_ns / SECOND
+        position_m, spans = world.motion.position_m, world.track.spans
+        if position_m != self._position_m:
+            self._moved_s, self._position_m = now_s, position_m
+        if spans and position_m >= spans[-1].end_m + RUN_OUT_M:
+            return True
+        if len(spans) > 1 and position_m > spans[-1].start_m + RUN_OUT_M:
+            if spans[-2].signal not in CLOSED and not spans[-1].plan.buffer_stop:
+                return not world.epk.whistling or world.standing
+        steps = self._scenario.steps
+        if world.epk.vented:
+            steps = tuple(step for step in steps if step.epk_key or step.inject)
+        last_s = max(((s.at_s or 0) + (s.for_s or 0) for s in steps), default=0.0)
+        releasing = world.brakes.share and not world.brakes.applied
+        quiet_s = now_s - max(self._moved_s, last_s, SETTLED_S)
+        return quiet_s >= (RELEASING_S if releasing else SETTLED_S)
+
+
+def play_out(session: Session) -> None:
+    """Use it in place of `session.play()`. The result's `duration_s` replays the same run."""
+    rig, ending = session.rig, Ending(session.scenario)
+    while not rig.over:
+        rig.advance(rig.now_ns + BATCH_NS)
+        if ending.reached(rig):
+            rig.end_ns = rig.now_ns
