@@ -9,7 +9,7 @@ from typing import Any, Final
 from orchestrator.errors import RigError
 from orchestrator.options import Options
 from orchestrator.recording.batch import Batch, Event, Observer, Sample
-from orchestrator.rules.base import FAIL
+from orchestrator.rules.verdict import FAIL
 from orchestrator.scenario.model import Scenario
 from orchestrator.session import Session
 from orchestrator.suites.campaign.job import Job, Outcome

@@ -115,7 +115,7 @@ def load_plan(
         scenario = _with_profile(scenario, profile, label) if profile else scenario
         check_options(Options(replace=replace), scenario.locomotive)
         bare = scenario.model_copy(update={"seed": campaign.seed, "expect": (), "hazards": ()})
-        bases.append(Base(label, bare, scenario.hazards))
+        bases.append(Base(label, bare, tuple(scenario.hazard_bounds)))
     try:
         space = Space(campaign, [base.scenario for base in bases])
     except Misplaced as error:

@@ -12,8 +12,8 @@ from typing import Any, Final, NamedTuple
 
 from orchestrator.errors import InputError, RigError
 from orchestrator.options import Options
-from orchestrator.rules.base import FAIL, SafetyCheck
 from orchestrator.rules.expected import checks_for_expectations
+from orchestrator.rules.verdict import FAIL
 from orchestrator.scenario.expectations import NoOtherCodes
 from orchestrator.scenario.model import Scenario
 from orchestrator.session import Session
@@ -66,7 +66,7 @@ def _failures(scenario: Scenario, options: Options) -> list[Failure]:
             raise
         return [Failure(ERROR, str(error), session.result["duration_s"])]
     return [
-        Failure(each["name"], each["evidence"], each["t_s"], each["kind"] == SafetyCheck.kind)
+        Failure(each["name"], each["evidence"], each["t_s"], each["kind"] == "safety")
         for each in session.result["checks"]
         if each["outcome"] == FAIL
     ]
