@@ -3,6 +3,10 @@
 Frames wait until their sender may transmit, then contend whenever the bus is free. A node with
 nobody to acknowledge it would repeat its frame for ever; the model counts its errors up to
 error-passive and then parks the frame, one per identifier, until the wiring changes.
+
+Nodes that send one identifier at once all win arbitration. Identical frames merge. Otherwise each
+node that sends a recessive bit against a dominant one counts an error: if it is error-active, its
+flag destroys the frame for all, and if it is error-passive, the other frame goes through.
 """
 
 from dataclasses import dataclass, field
@@ -19,6 +23,8 @@ RECOVERY_SEQUENCES: Final = 128
 """How many runs of 11 recessive bits a bus-off node must see."""
 ERROR_FRAME_BITS: Final = 17
 """Error flag, delimiter and intermission."""
+SUSPEND_BITS: Final = 8
+"""What an error-passive node waits after sending, unless another node starts meanwhile."""
 MAX_QUEUED: Final = 64
 """Frames that one controller holds; more are dropped and counted."""
 
@@ -51,6 +57,14 @@ class Node:
         return max(self.transmit_errors, self.receive_errors) >= ERROR_PASSIVE
 
 
+_Entry = tuple[int, int, Node, Frame]
+"""A frame in a queue: its time or its priority, and then its turn."""
+
+
+def _senders(entries: list[_Entry]) -> list[Node]:
+    return [entry[2] for entry in entries]
+
+
 class CanDisturbance:
     """Something wrong with the bus or a controller. The defaults change nothing."""
 
@@ -71,11 +85,13 @@ class CanBus:
         self._nodes: list[Node] = []
         self._listening: list[Node] = []
         self._recovering: list[Node] = []
-        self._waiting: list[tuple[int, int, Node, Frame]] = []
-        self._contending: list[tuple[int, int, Node, Frame]] = []
+        self._waiting: list[_Entry] = []
+        self._contending: list[_Entry] = []
         self._order = count()
         self._free_ns = 0
         self._errors_counted = False
+        self._suspended: list[Node] = []
+        self._resume_ns = 0
 
     def attach(self, name: str) -> Node:
         node = Node(name)
@@ -126,13 +142,15 @@ class CanBus:
             while waiting and waiting[0][0] <= self._free_ns:
                 _, order, node, frame = heappop(waiting)
                 heappush(contending, (arbitration_field(frame[0]), order, node, frame))
-            if contending:
-                bits = frame_bits(contending[0][3])
+            if contending and (winners := self._arbitrate()):
+                bits = frame_bits(winners[0][3])
                 if self._free_ns + bits * BIT_NS > until_ns:
+                    self._contend(winners)
                     return
-                self._transmit(bits)
+                self._transmit(winners, bits)
             elif self._free_ns < until_ns:
-                self._idle(min(waiting[0][0], until_ns) if waiting else until_ns)
+                next_ns = min(waiting[0][0], until_ns) if waiting else until_ns
+                self._idle(min(next_ns, self._resume_ns) if contending else next_ns)
             else:
                 return
 
@@ -166,68 +184,105 @@ class CanBus:
         if any(not node.recovery_left for node in self._recovering):
             self.rewire(self._free_ns)
 
-    def _transmit(self, bits: int) -> None:
-        entry = heappop(self._contending)
-        _, _, sender, frame = entry
-        if sender.recovery_left or sender.cuts:
-            if not sender.recovery_left:
-                sender.transmit_errors = max(sender.transmit_errors, ERROR_PASSIVE)
+    def _contend(self, entries: list[_Entry]) -> None:
+        for entry in entries:
+            heappush(self._contending, entry)
+
+    def _arbitrate(self) -> list[_Entry]:
+        """Takes out the frames that start now, one a node, with the most dominant first."""
+        contending = self._contending
+        suspended = self._suspended if self._free_ns < self._resume_ns else ()
+        winners: list[_Entry] = []
+        others: list[_Entry] = []
+        while contending and (not winners or contending[0][0] == winners[0][0]):
+            entry = heappop(contending)
+            node = entry[2]
+            off_bus = node.cuts or node.recovery_left
+            if off_bus and not winners:
+                winners.append(entry)
+                break
+            waits = off_bus or node in suspended or (winners and node in _senders(winners))
+            (others if waits else winners).append(entry)
+        if others:
+            self._contend(others)
+        if len(winners) > 1:
+            winners.sort(key=lambda entry: (len(entry[3][1]), entry[3][1]))
+        return winners
+
+    def _transmit(self, entries: list[_Entry], bits: int) -> None:
+        _, _, first, frame = entries[0]
+        if first.recovery_left or first.cuts:
+            if not first.recovery_left:
+                first.transmit_errors = max(first.transmit_errors, ERROR_PASSIVE)
                 self._errors_counted = True
-            self._park(sender, frame)
+            self._park(first, frame)
             return
-        start_ns = self._free_ns
-        if error := self._error_in(entry):
-            self._fail(entry, error, bits)
+        senders = _senders(entries)
+        if error := self._error_in(entries):
+            self._fail(entries, error, bits)
         else:
-            self._free_ns += bits * BIT_NS
-            sender.queued -= 1
-            self.log.append((start_ns, frame[0], frame[1], bits))
-            for node in self._listening:
-                if node is not sender:
-                    node.received.append(frame)
-            if self._errors_counted:
-                self._count_success(sender)
+            self._deliver(entries, senders, bits)
+        if self._errors_counted:
+            self._suspended = [node for node in senders if node.passive]
+        self._resume_ns = self._free_ns + SUSPEND_BITS * BIT_NS if self._errors_counted else 0
         if self._recovering:
             self._count_recessive(1)
 
-    def _error_in(self, entry: tuple[int, int, Node, Frame]) -> str | None:
-        priority, _, sender, frame = entry
-        for disturbance in self.disturbances:
-            if disturbance.spoils(self._free_ns, sender, frame):
-                return "bit"
-        if self._contending and self._contending[0][0] == priority:
-            # Two nodes won arbitration together. Their payloads clash until one is error-passive.
-            _, _, rival, other = self._contending[0]
-            if rival is not sender and other != frame and rival in self._listening:
-                if not (sender.passive or rival.passive):
-                    rival.transmit_errors += TRANSMIT_ERROR
+    def _error_in(self, entries: list[_Entry]) -> str | None:
+        agreeing = 0
+        for _, _, node, frame in entries:
+            for disturbance in self.disturbances:
+                if disturbance.spoils(self._free_ns, node, frame):
                     return "bit"
-        return "ack" if len(self._listening) < 2 else None
+            if frame == entries[0][3]:
+                agreeing += 1
+            elif not node.passive:
+                return "bit"
+        return "ack" if len(self._listening) <= agreeing else None
 
-    def _fail(self, entry: tuple[int, int, Node, Frame], error: str, bits: int) -> None:
-        _, _, sender, frame = entry
-        self._errors_counted = True
-        self.errors.append((self._free_ns, frame[0], error))
-        self._free_ns += (bits - TAIL_BITS + ERROR_FRAME_BITS) * BIT_NS
-        if error == "ack" and sender.passive:
-            self._park(sender, frame)
-            return
-        sender.transmit_errors += TRANSMIT_ERROR
+    def _deliver(self, entries: list[_Entry], senders: list[Node], bits: int) -> None:
+        frame = entries[0][3]
+        self.log.append((self._free_ns, frame[0], frame[1], bits))
+        self._free_ns += bits * BIT_NS
         for node in self._listening:
-            if node is not sender:
+            if node not in senders:
+                node.received.append(frame)
+                if node.receive_errors:
+                    node.receive_errors -= 1
+        for entry in entries:
+            node = entry[2]
+            if entry[3] != frame:
+                self._retry(entry)
+            else:
+                node.queued -= 1
+                if node.transmit_errors:
+                    node.transmit_errors -= 1
+        if self._errors_counted:
+            self._errors_counted = any(n.transmit_errors or n.receive_errors for n in self._nodes)
+
+    def _fail(self, entries: list[_Entry], error: str, bits: int) -> None:
+        self._errors_counted = True
+        self.errors.append((self._free_ns, entries[0][3][0], error))
+        self._free_ns += (bits - TAIL_BITS + ERROR_FRAME_BITS) * BIT_NS
+        senders = _senders(entries)
+        for node in self._listening:
+            if node not in senders:
                 node.receive_errors = min(node.receive_errors + 1, ERROR_PASSIVE)
+        for entry in entries:
+            if error == "ack" and entry[2].passive:
+                self._park(entry[2], entry[3])
+            else:
+                self._retry(entry)
+
+    def _retry(self, entry: _Entry) -> None:
+        sender = entry[2]
+        sender.transmit_errors += TRANSMIT_ERROR
+        self._errors_counted = True
         if sender.transmit_errors >= BUS_OFF:
-            # The error frame that ends this attempt does not count toward recovery.
+            # The frame that ends this attempt does not count toward recovery.
             sender.recovery_left = RECOVERY_SEQUENCES + 1
             self._sort_nodes()
         heappush(self._contending, entry)
-
-    def _count_success(self, sender: Node) -> None:
-        sender.transmit_errors = max(0, sender.transmit_errors - 1)
-        for node in self._listening:
-            if node is not sender:
-                node.receive_errors = max(0, node.receive_errors - 1)
-        self._errors_counted = any(n.transmit_errors or n.receive_errors for n in self._nodes)
 
     def _park(self, node: Node, frame: Frame) -> None:
         node.queued -= 1

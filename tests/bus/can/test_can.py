@@ -131,3 +131,66 @@ def test_a_controllers_queue_is_bounded():
         bus.send(0, sender, (0x50, b""))
     bus.play(SECOND)
     assert (len(listener.received), sender.overflows) == (64, 36)
+
+
+def test_identical_frames_merge_into_one():
+    bus, first, second, listener = wired(3)
+    for node in (first, second):
+        bus.send(0, node, (0x50, b"x"))
+    bus.play(SECOND)
+    assert (listener.received, first.received, second.received) == ([(0x50, b"x")], [], [])
+    assert (bus.errors, first.queued, second.queued) == ([], 0, 0)
+
+
+@pytest.mark.parametrize(("dominant", "recessive"), [(b"\x01", b"\x02"), (b"\xff", b"\0\0")])
+def test_in_a_clash_the_recessive_sender_goes_on_counting_when_error_passive(dominant, recessive):
+    bus, loser, winner, listener = wired(3)
+    bus.send(0, loser, (0x50, recessive))
+    bus.send(0, winner, (0x50, dominant))
+    bus.play(SECOND)
+    assert len(bus.errors) == 16
+    assert listener.received == [(0x50, dominant), (0x50, recessive)]
+    assert (winner.transmit_errors, loser.transmit_errors) == (16 * 8 - 1, 17 * 8 - 1)
+
+
+def test_a_node_that_keeps_losing_clashes_goes_bus_off():
+    bus, loser, winner, _ = wired(3)
+    loser.transmit_errors = 248
+    bus.send(0, loser, (0x50, b"\x02"))
+    bus.send(0, winner, (0x50, b"\x01"))
+    bus.play(200 * BIT_NS)
+    assert loser.recovery_left and (winner.transmit_errors, len(bus.log)) == (0, 1)
+
+
+@pytest.mark.parametrize(("other", "order", "gap_bits"), [([], [1, 2], 8), ([9], [1, 9, 2], 0)])
+def test_an_error_passive_sender_waits_8_bits_and_lets_another_go_first(other, order, gap_bits):
+    bus, passive, active = wired(2)
+    bus.disturbances.append(Spoil(20))
+    bus.send(0, passive, (0, b""))
+    bus.play(SECOND)
+    bus.log.clear()
+    for node, identifiers in ((passive, [1, 2]), (active, other)):
+        for identifier in identifiers:
+            bus.send(SECOND, node, (identifier, b""))
+    bus.play(2 * SECOND)
+    assert [record[1] for record in bus.log] == order
+    (start_ns, _, _, bits), (last_ns, *_) = bus.log[-2:]
+    assert last_ns - start_ns == (bits + gap_bits) * BIT_NS
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 2), st.integers(0, 1), st.binary(max_size=1)), max_size=12),
+    st.integers(1, 9),
+)
+def test_clashes_lose_no_frame_however_the_time_is_cut(sent, pieces):
+    def played(pieces):
+        bus, *nodes, listener = wired(4)
+        for number, identifier, data in sent:
+            bus.send(0, nodes[number], (identifier, data))
+        for piece in range(1, pieces):
+            bus.play(piece * 333 * BIT_NS)
+        bus.play(SECOND)
+        return listener.received
+
+    assert set(played(pieces)) == {(identifier, data) for _, identifier, data in sent}
+    assert played(pieces) == played(1)
