@@ -1,10 +1,11 @@
 """From bytes on disk to text: UTF-8 or UTF-16 with or without a mark, cp1251 or cp866.
 
-These files hold too few Russian letters for a statistical guess at the code page to be
-safe. So the order is fixed, and what reads as Russian in neither is refused.
+These files hold too few Russian letters for a statistical guess at the code page to be safe. So
+cp1251 is tried first, unless a word shows cp866, and what reads as Russian in neither is refused.
 """
 
 import codecs
+import re
 from itertools import pairwise
 from pathlib import Path
 from typing import Final
@@ -22,6 +23,8 @@ _MARKS: Final = (
 _RUSSIAN: Final = frozenset(map(chr, range(ord("А"), ord("я") + 1))) | set(
     "ёЁ№«»–—‘’“”„…°±§·‰•\xa0"
 )
+_CP866_WORD: Final = re.compile(rb"[\x80-\x9f][\xa0-\xaf\xe0-\xef]")
+"""A capital and a small letter in cp866; in cp1251, a sign that runs into a word or a sign."""
 
 
 def read_text(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> str:
@@ -57,7 +60,8 @@ def _decode(content: bytes, path: Path) -> str:
         line = content[: error.start].count(b"\n") + 1
         if encoding:
             raise InputError(f"{path}:{line}: not text in {encoding}; save it as UTF-8") from None
-    for code_page in ("cp1251", "cp866"):
+    code_pages = ("cp866", "cp1251") if _CP866_WORD.search(content) else ("cp1251", "cp866")
+    for code_page in code_pages:
         if _reads_as_russian(text := content.decode(code_page, errors="replace")):
             return text
     raise InputError(f"{path}:{line}: neither UTF-8, cp1251 nor cp866; save it as UTF-8")

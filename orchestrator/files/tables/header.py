@@ -58,6 +58,12 @@ def read_header(sheet: Sheet, row: int) -> list[Column]:
             cause = f"unknown column {shown(cell)}; {hint(cell, titles)}"
             raise sheet.error(row, index, cause)
         columns.append(Column(*found) if found else Column())
+    lights = [index for index, column in enumerate(columns) if column.key == words.LIGHT]
+    if len(lights) == 2:
+        # Beside Светофор, Сигнал is what it shows.
+        columns[
+            min(lights, key=lambda n: words.plain(sheet.rows[row][n]) != "сигнал")
+        ].key = "signal"
     return columns
 
 

@@ -102,6 +102,8 @@ def _reason_to_pass(cells: list[str], columns: list[Column]) -> str | None:
     key, first = filled[0]
     if first.startswith("#") and not _ERROR_VALUE.fullmatch(first) and cells[0]:
         return "a comment"
+    if ("type", "route") in filled:
+        return None
     for key_of_cell, cell in filled:
         if (_TOTAL.fullmatch if key_of_cell == REMARK else _TOTAL.match)(plain(cell)):
             return "a total"

@@ -54,6 +54,7 @@ def saved(tmp_path):
     "text",
     [
         "№;Светофор;Длина блок-участка;Показание;Уклон, ‰\n1;3;2100;З;-2,5\n2;Н;900;К;—",
+        "Сигнал;Светофор;Протяжённость в метрах;Уклон\nЗ;3;2100;-2,5\nК;Н;900;0",
         'Литер,"Длина, км",Светофор,Уклон [%]\n3,2.1,зелёный,-0.25\nН,0.9,красный,0',
         "name;length_m;signal;gradient_permille\n;км;;‰\n3;2,1;З;-2,5\nН;900 м;К;0 ‰",
         "name;length_km;signal;gradient\n1;2;3;4\n3;2,1;З;-2,5\nН;0,9;К;\nTotal:;3;;",
@@ -107,6 +108,14 @@ def test_a_workbook_may_keep_each_kind_on_its_own_sheet(saved, suffix):
     )
     reasons = [passed.reason for passed in read_document(path).passed_over]
     assert reasons == ["a sheet with no route data", "a total", "the units"]
+
+
+@pytest.mark.parametrize(
+    ("station", "encoding"), [("Уфа", "cp866"), ("Чита", "cp866"), ("“Ока”", "cp1251")]
+)
+def test_one_short_word_tells_the_code_page(tmp_path, station, encoding):
+    (tmp_path / "a.csv").write_bytes(f"length_m;station\n500;{station}".encode(encoding))
+    assert load_route(tmp_path / "a.csv").sections[0].station == station
 
 
 def test_a_percentage_is_read_as_it_is_shown(saved):
