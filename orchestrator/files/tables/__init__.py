@@ -4,6 +4,6 @@ route       the sheets' rows as one document              template   a route as 
 places      distances and railway coordinates as positions on the route
 rows        which rows hold data, and what each cell says
 header      what the columns are                          workbook   .xlsx, .xls and .ods as sheets
-words       how people word a column                      markup     what a workbook's XML adds
+words       how people word a column                      markup     error values, percentages
 sheet       cells as text, and how a message names one
 """

@@ -88,9 +88,11 @@ def take_units(sheet: Sheet, row: int, columns: list[Column]) -> bool:
 
 def check_distinct(sheet: Sheet, row: int, columns: list[Column]) -> None:
     """Only a place may take two columns: kilometres, and then pickets."""
-    seen = set()
+    seen, titles = set(), dict(enumerate(sheet.rows[row]))
     for index, column in enumerate(columns):
         paired = index and column.unit == PICKET and columns[index - 1] == Column(column.key, "km")
         if column.key in seen and column.key not in ("", NUMBER, REMARK) and not paired:
-            raise sheet.error(row, index, f"duplicate column {shown(sheet.rows[row][index])}")
+            raise sheet.error(
+                row, index, f"duplicate column {shown(titles.get(index) or column.key)}"
+            )
         seen.add(column.key)

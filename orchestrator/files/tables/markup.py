@@ -1,15 +1,18 @@
-"""What calamine does not tell of a zipped workbook, read from its XML beforehand.
+"""What calamine does not tell of a workbook, read from its XML, or by xlrd, beforehand.
 
-It gives an empty cell for an error value and for a formula that was never calculated, and it lays
-out a whole sheet in memory, however far away the last cell is.
+It gives an empty cell for an error value and for a formula that was never calculated, and a
+fraction for a percentage. It lays out a whole sheet in memory, however far away the last cell is.
 """
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from io import StringIO
 from pathlib import PurePosixPath
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
+
+import xlrd  # type: ignore[import-untyped]
 
 from orchestrator.files.tables.sheet import UNCALCULATED, Cell
 
@@ -25,6 +28,14 @@ class Markup:
 
     def reach(self, row: int, column: int) -> None:
         self.height, self.width = max(self.height, row), max(self.width, column + 1)
+
+
+def _is_percentage(number_format: str) -> bool:
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+
+
+def _percentage(fraction: str | float) -> str:
+    return f"{float(fraction) * 100:.12g} %"
 
 
 def _local(name: str) -> str:
@@ -65,7 +76,7 @@ def _excel_sheet(archive: ZipFile, part: str, percents: set[str]) -> Markup:
             elif "f" in inside and value is None and kind != "str":
                 markup.marks[row, column] = UNCALCULATED
             elif value and kind == "n" and cell.get("s") in percents:
-                markup.marks[row, column] = f"{float(value) * 100:.12g} %"
+                markup.marks[row, column] = _percentage(value)
     return markup
 
 
@@ -74,7 +85,7 @@ def _percent_styles(archive: ZipFile) -> set[str]:
         return set()
     styles, formats = fromstring(archive.read("xl/styles.xml")), {"9", "10"}
     for form in styles.iterfind("{*}numFmts/*"):
-        if "%" in re.sub(r'"[^"]*"|\\.', "", form.get("formatCode", "")):
+        if _is_percentage(form.get("formatCode", "")):
             formats.add(form.attrib["numFmtId"])
     used = enumerate(styles.iterfind("{*}cellXfs/*"))
     return {str(number) for number, style in used if style.get("numFmtId") in formats}
@@ -90,7 +101,20 @@ def _excel(archive: ZipFile) -> dict[str, Markup]:
     return {s["name"]: _excel_sheet(archive, parts[s["id"]], percents) for s in sheets}
 
 
+def _open_percent_styles(archive: ZipFile) -> set[str]:
+    formats, styles = set(), {}
+    for part in sorted({"styles.xml", "content.xml"} & {*archive.namelist()}):
+        for element in _elements(archive, part, "percentage-style", "style", "table-row"):
+            about = _attributes(element)
+            if _local(element.tag) == "percentage-style":
+                formats.add(about["name"])
+            elif "data-style-name" in about:
+                styles[about["name"]] = about["data-style-name"]
+    return {name for name, form in styles.items() if form in formats}
+
+
 def _open_document(archive: ZipFile) -> dict[str, Markup]:
+    percents = _open_percent_styles(archive)
     sheets, markup, row = {}, Markup(), 1
     for element in _elements(archive, "content.xml", "table-row", "table"):
         if _local(element.tag) == "table":
@@ -104,8 +128,10 @@ def _open_document(archive: ZipFile) -> dict[str, Markup]:
                 markup.reach(row + rows - 1, column + columns - 1)
             if about.get("value-type") == "error" or ("formula" in about and text[:1] == "#"):
                 markup.marks[row, column] = text if text[:1] == "#" else UNCALCULATED
-            elif about.get("value-type") == "percentage":
-                markup.marks[row, column] = f"{float(about['value']) * 100:.12g} %"
+            elif "value" in about and (
+                about.get("value-type") == "percentage" or about.get("style-name") in percents
+            ):
+                markup.marks[row, column] = _percentage(about["value"])
             if "number-rows-spanned" in about:
                 markup.spans.append(((row, column), row + int(about["number-rows-spanned"]) - 1))
             column += columns
@@ -113,6 +139,29 @@ def _open_document(archive: ZipFile) -> dict[str, Markup]:
     return sheets
 
 
+def markup_of_xls(content: bytes) -> dict[str, Markup]:
+    book = xlrd.open_workbook(
+        file_contents=content, formatting_info=True, ragged_rows=True, logfile=StringIO()
+    )
+    percents = {
+        key for key, form in book.format_map.items() if _is_percentage(form.format_str or "")
+    }
+    sheets = {}
+    for sheet in book.sheets():
+        markup = sheets[sheet.name] = Markup()
+        for row, cells in enumerate(sheet.get_rows(), start=1):
+            for column, cell in enumerate(cells):
+                if cell.ctype in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+                    continue
+                markup.reach(row, column)
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    markup.marks[row, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
+                elif cell.ctype == xlrd.XL_CELL_NUMBER:
+                    if book.xf_list[cell.xf_index].format_key in percents:
+                        markup.marks[row, column] = _percentage(cell.value)
+    return sheets
+
+
 def markup_of(archive: ZipFile) -> dict[str, Markup]:
-    """By the sheet's name."""
+    """Of an .xlsx or .ods file, by the sheet's name."""
     return (_open_document if "content.xml" in archive.namelist() else _excel)(archive)

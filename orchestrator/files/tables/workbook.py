@@ -9,7 +9,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from orchestrator.errors import InputError
 from orchestrator.extras import cause_of
-from orchestrator.files.tables.markup import Markup, markup_of
+from orchestrator.files.tables.markup import Markup, markup_of, markup_of_xls
 from orchestrator.files.tables.sheet import MAX_CELLS, Sheet
 
 MAX_UNPACKED_BYTES: Final = 32 * 2**20
@@ -17,7 +17,7 @@ MAX_UNPACKED_BYTES: Final = 32 * 2**20
 
 def _inspect(content: bytes, source: str) -> dict[str, Markup]:
     if not content.startswith(b"PK"):
-        return {}
+        return markup_of_xls(content)
     with ZipFile(BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             limit = MAX_UNPACKED_BYTES // 2**20

@@ -118,11 +118,18 @@ def test_one_short_word_tells_the_code_page(tmp_path, station, encoding):
     assert load_route(tmp_path / "a.csv").sections[0].station == station
 
 
-def test_a_percentage_is_read_as_it_is_shown(saved):
+@pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
+def test_a_percentage_is_read_as_it_is_shown(saved, suffix):
     def change(book):
         book["А"]["D2"], book["А"]["D2"].number_format = -0.0025, "0.00%"
 
-    assert load_route(saved({"А": ROWS}, change=change)) == CLEAN
+    assert load_route(saved({"А": ROWS}, suffix, change)) == CLEAN
+
+
+@pytest.mark.parametrize("suffix", [".xls", ".ods"])
+def test_an_error_value_is_never_taken_for_an_empty_cell(saved, suffix):
+    with pytest.raises(InputError, match="cell D4: this cell holds the error '#DIV/0!'"):
+        load_route(saved({"А": [*ROWS, [5, 700, "К", "=1/0"]]}, suffix))
 
 
 @pytest.mark.parametrize(
