@@ -33,7 +33,7 @@ def _grid(route: Route, kind: str) -> list[list[str]]:
     keys = [
         key
         for key in KEYS[kind]
-        if key in _ALWAYS or any(row.get(key) != fields[key].default for row in rows)
+        if any(key in row and (key in _ALWAYS or row[key] != fields[key].default) for row in rows)
     ]
     if kind == "section":
         starts_m = accumulate((row["length_m"] for row in rows), initial=0.0)
