@@ -1,7 +1,7 @@
 """The four drivers. They see the cab and the line, and act only through the controls."""
 
 from bisect import bisect_right
-from math import sqrt
+from math import inf, sqrt
 from random import Random
 from typing import Final
 
@@ -76,6 +76,7 @@ class Careful(Vigilant):
     HORIZON_M: Final = 10_000
     HORIZON_SECTIONS: Final = 10
     OTPRAV_WITHIN_M: Final = 500
+    UNDER_RED_KMH: Final = 20
 
     def __init__(self, world: World, random: Random) -> None:
         super().__init__(world, random)
@@ -89,6 +90,7 @@ class Careful(Vigilant):
     def drive(self, now_ns: int) -> None:
         super().drive(now_ns)
         world = self.world
+        world.motion.one_way = world.cab.controls["forward"] - world.cab.controls["reverse"]
         if not self._ready():
             world.cab.set("controller", False)
         elif now_ns % (SECOND // 2) == 0:
@@ -127,7 +129,10 @@ class Careful(Vigilant):
         head_m = world.motion.position_m
         permitted_kmh = world.cab.sees("screen")[1]
         if not world.profile.supervises:
-            permitted_kmh = world.locomotive.v_max_kmh
+            by_aspect = {"red_yellow": world.locomotive.v_kzh_kmh, "red": self.UNDER_RED_KMH}
+            permitted_kmh = min(
+                world.locomotive.v_max_kmh, by_aspect.get(world.cab.sees("cab_signal"), inf)
+            )
         wanted = [float(permitted_kmh or 0) - self.MARGIN_KMH]
         last = bisect_right(self._limits, (head_m + self.HORIZON_M,))
         for row in self._limits[self._first : last]:

@@ -29,6 +29,8 @@ class Generators:
     def __init__(self, track: Track) -> None:
         self.dead: list[int] = []
         """The numbers of the sections whose generators have failed."""
+        self.dropped: list[int] = []
+        """Those whose relays have dropped, and so tell of the slowest route wherever one exists."""
         self._track = track
         self._span: Span | None = None
         self._loops: list[Loop] = []
@@ -64,11 +66,15 @@ class Generators:
         gradient = span.plan.gradient_permille
         b_m = a_m + telegram.AB_M_PER_PERMILLE * (gradient + telegram.AB_GRADIENT_OFFSET)
         if span.plan.station:
-            limits_kmh = (span.plan.track_kmh, span.side_route and span.plan.side_kmh)
+            limits_kmh = (span.plan.track_kmh, self._aside(span, span) and span.plan.side_kmh)
             bc_m = telegram.BC_M_PER_KMH * min(kmh or OPEN_ROUTE_KMH for kmh in limits_kmh)
         else:
             bc_m = self._reduced_length_m(span) / telegram.S2_PER_BC
         return [Loop(a_m, d_m, tone_hz), Loop(b_m, b_m + bc_m, telegram.INNER_TONE_HZ)]
+
+    def _aside(self, generator_of: Span, span: Span) -> bool:
+        dropped = generator_of.number in self.dropped
+        return span.side_route or (dropped and span.plan.side_kmh > 0)
 
     def _reduced_length_m(self, span: Span) -> float:
         """S2: a level length that brakes a train no more than the next section does (ours)."""
@@ -86,7 +92,7 @@ class Generators:
     def _telegram(self, span: Span) -> Telegram:
         track, station = self._track, span.plan.station
         ahead = (track.after(span, count) for count in range(3))
-        route = sum(1 << n for n, other in enumerate(ahead) if other and other.side_route)
+        route = sum(1 << n for n, other in enumerate(ahead) if other and self._aside(span, other))
         ordinal = 0
         while (
             (earlier := track.after(span, -ordinal - 1)) and earlier.plan.station and ordinal < 15

@@ -21,6 +21,8 @@ class Motion:
         self.speed_ms = 0.0
         self.held = False
         """A standing train is held by the locomotive's own brake."""
+        self.one_way = 0
+        """1 or -1: that brake also catches a train that would start to roll the other way."""
         self.brake_coefficient = train.brake_coefficient
         self._train = train
         self._per_kn = 1000 / (train.mass_t * GRAVITY_MS2)
@@ -59,6 +61,8 @@ class Motion:
             self.speed_ms = min(max(wanted_ms, before_ms - change_ms), before_ms + change_ms)
         elif before_ms or not self.held:
             self.speed_ms = self._next_speed_ms(pull, brake_share, dynamic_brake, gradient)
+            if self.speed_ms * self.one_way < 0 <= before_ms * self.one_way:
+                self.speed_ms = 0.0
         self.position_m += (before_ms + self.speed_ms) / 2 * CYCLE_S
 
     def _next_speed_ms(self, pull: int, share: float, dynamic: bool, gradient: float) -> float:

@@ -54,7 +54,7 @@ class BsSn(Block):
         health = self._diagnostics.judge(sensed, self._senses.odometry, "kio" in inbox.edges)
         self._keep_memories(health, out)
         place = self._locator.update(sensed, self._database)
-        train = self._train.update(sensed, self._constants, self._ruling.measured_coefficient)
+        train = self._train.update(sensed, self._constants, self._ruling.measured, health.can_brake)
         moment = Moment(sensed, place, train, health.can_brake, self._ruling)
         self._ruling = self._protection.rule(moment)
         self._orders = self._commands.give(sensed, self._ruling, bool(self._constants), health.stop)
@@ -69,7 +69,8 @@ class BsSn(Block):
         if health.database_usable != self._database_usable:
             self._database_usable = health.database_usable
             areas = self.memory["database_general"], self.memory["database_sections"]
-            self._database = Database.read(*areas) if health.database_usable else None
+            additions = self.memory.get("database_additions")
+            self._database = Database.read(*areas, additions) if health.database_usable else None
 
     def _tell(self, m: Moment, health: Health, inbox: Inbox, out: Outbox) -> None:
         s, ruling, orders, recorder = m.sensed, self._ruling, self._orders, self._recorder

@@ -24,6 +24,7 @@ class Reading(NamedTuple):
     """What one generator said. Places are BS-SN's own."""
 
     start_m: float
+    station_tone: bool
     telegram: Telegram | None = None
     target_m: float | None = None
     """From S1, for SAUT-U and SAUT-C."""
@@ -87,8 +88,15 @@ class Generators:
 
     def _take_edge(self, s: Sensed, edge: int, age_s: float, station_tone: bool) -> None:
         place_m = self._odometry.position_at(s.now_ns - CYCLE_NS - to_ns(age_s))
-        if place_m is None or age_s >= OLDEST_EDGE_S or s.backwards:
+        if place_m is None or age_s >= OLDEST_EDGE_S:
             self.passage = None
+            return
+        if s.backwards:
+            # Setting back, a tone ends where it began and begins where it ended.
+            if edge == _MAIN_OFF:
+                self.passage = None
+            elif self.passage:
+                self.passage.edges_m.pop(edge ^ 1, None)
             return
         if edge == _MAIN_ON:
             self.passage, self.entered_m = _Passage(station_tone), place_m
@@ -100,7 +108,7 @@ class Generators:
         past_m = s.position_m - edges[_MAIN_ON]
         reading = None
         if message and message.kind != GeneratorKind.SAUT_C:
-            reading = Reading(edges[_MAIN_ON], message)
+            reading = Reading(edges[_MAIN_ON], passage.station_tone, message)
         elif _MAIN_OFF in edges and (message or {_INNER_ON, _INNER_OFF} <= edges.keys()):
             reading = _measure(passage)
         elif {_MAIN_OFF, _INNER_ON} <= edges.keys() and not (
@@ -119,7 +127,9 @@ class Generators:
 def _measure(passage: _Passage) -> Reading:
     edges = passage.edges_m
     a_m, d_m = edges[_MAIN_ON], edges[_MAIN_OFF]
-    reading = Reading(a_m, passage.telegram, d_m + telegram.S1_PER_AD * (d_m - a_m))
+    reading = Reading(
+        a_m, passage.station_tone, passage.telegram, d_m + telegram.S1_PER_AD * (d_m - a_m)
+    )
     if passage.telegram:
         return reading
     gradient = (edges[_INNER_ON] - a_m) / telegram.AB_M_PER_PERMILLE - telegram.AB_GRADIENT_OFFSET

@@ -1,5 +1,8 @@
 """The locate stage: where the train is, and how far the cab signal lags behind that.
 
+A boundary is known by distance, by a generator's loop, or by the change of transmitter type that
+follows it. Whichever comes first counts, and the others only confirm it.
+
 A system with no antenna is placed on the map by satellite instead (our reading).
 """
 
@@ -14,9 +17,12 @@ from bus.memory.database import Database
 from bus.signals import Aspect, Transmitter
 from bus.timebase import CYCLE_S, SECOND
 
-ON_LOOP_AT_START_M: Final = 0.5
+ON_LOOP_AT_START_M: Final = 2
 CATCH_UP_NS: Final = 8 * SECOND
 CATCH_UP_M: Final = 60
+"""So long and so far past a boundary, the cab signal is taken to speak for the new section."""
+DECODING_S: Final = 6.0
+"""How long after a boundary its transmitter may be recognised."""
 STAND_IN_AFTER_NS: Final = 3 * SECOND
 """Without a position from PM10 for this long, MPD-N's is used."""
 MAP_TOLERANCE_M: Final = 20
@@ -31,24 +37,30 @@ class Place(NamedTuple):
     """BS-SN's own position of the start of the line, once it is known."""
     gradient_permille: float
     lagging: int
-    """Boundaries that the cab signal has not caught up with."""
+    """Boundaries that the cab signal has not caught up with; negative after setting back."""
     entered: bool
     """In this cycle, distance or a loop put the train in a section."""
     crossed: bool
     """In this cycle, anything told of a boundary."""
     reading: Reading | None
     """What a generator said in this cycle."""
+    unheard: Section | None
+    """The section whose generator was given up in this cycle."""
 
     @property
     def present(self) -> Section | None:
         return self.known[0] if self.known else None
 
+    def section(self, number: int) -> Section | None:
+        """From the database, once the train is placed."""
+        rows = [] if self.origin_m is None else mapped(self.database, self.origin_m, number, 1)
+        return rows[0] if rows else None
+
     def ahead(self, count: int) -> Section | None:
         """From the database; the last section if it ends sooner."""
-        if not (self.known and self.known[0].number and self.database) or self.origin_m is None:
+        if not (self.known and self.known[0].number and self.database):
             return None
-        number = min(self.known[0].number + count, len(self.database.sections))
-        return mapped(self.database, self.origin_m, number, 1, None)[0]
+        return self.section(min(self.known[0].number + count, len(self.database.sections)))
 
 
 class Locator:
@@ -57,6 +69,8 @@ class Locator:
         self._sections = Sections()
         self._aspect, self._transmitter = Aspect.DARK, Transmitter.UNKNOWN
         self._lagging, self._boundary = 0, (0, 0.0)
+        self._routes_told = False
+        """This section's own generator has spoken of the routes ahead."""
         self._before: Sensed | None = None
         self._fix: can.MmAltLong | can.MpdPosition | None = None
         self._placed_by_pm10_ns = 0
@@ -72,37 +86,75 @@ class Locator:
         reading = generators.update(s)
         if not s.speed_known:
             sections.forget()
-        entered = crossed = sections.advance(s.position_m, generators.passage is not None)
-        loop_m = generators.entered_m
-        if loop_m is not None and sections.enter_loop(loop_m):
-            # A train that starts on a loop has already been reading that section's code.
-            entered, crossed = True, abs(loop_m) > ON_LOOP_AT_START_M or self._aspect is Aspect.DARK
-        if crossed:
-            self._lagging, self._boundary = self._lagging + 1, (s.now_ns, s.run_m)
+        unheard = None if generators.passage else sections.miss_generator(s.position_m)
+        step = sections.follow(s.position_m)
+        entered = step > 0
+        if (loop_m := generators.entered_m) is not None:
+            if not sections.known:
+                # A train that starts on a loop has already been reading that section's code.
+                entered, step = True, int(abs(loop_m) > ON_LOOP_AT_START_M)
+            elif sections.nearer_end(loop_m):
+                sections.leave(loop_m)
+                entered, step = True, 1
+        if step:
+            self._lagging, self._boundary = self._lagging + step, (s.now_ns, s.position_m)
+            self._routes_told = False
         if reading:
             sections.take(reading)
+            self._routes_told = reading.telegram is not None
             if sections.known:
                 self._notes.event("generator", section=sections.known[0].number)
-        gradient = sections.known[0].gradient_permille if sections.known else 0.0
-        crossed |= self._follow_code(s)
-        known, origin_m = sections.known, sections.origin_m
-        return Place(known, database, origin_m, gradient, self._lagging, entered, crossed, reading)
+        crossed = self._follow_code(s) or step > 0
+        known = sections.known
+        gradient = known[0].gradient_permille if known else 0.0
+        where = known, database, sections.origin_m, gradient, self._lagging
+        return Place(*where, entered, crossed, reading, unheard)
 
     def _follow_code(self, s: Sensed) -> bool:
         """True if the code tells of a boundary that nothing else has."""
         before, self._transmitter = self._transmitter, s.transmitter
-        alternated = bool(before and s.transmitter and before != s.transmitter)
-        missed = alternated and not self._lagging
-        if missed:
-            self._sections.transmitter_changed(s)
-        elif alternated:
-            self._lagging -= 1
-        if s.aspect is not self._aspect and s.aspect is not Aspect.DARK:
-            self._aspect, self._lagging = s.aspect, self._lagging if alternated else 0
-        then_ns, then_m = self._boundary
-        if s.now_ns - then_ns > CATCH_UP_NS and s.run_m - then_m > CATCH_UP_M:
+        aspect_before, self._aspect = self._aspect, s.aspect
+        if not (before and s.transmitter):
             self._lagging = 0
-        return missed
+        elif before != s.transmitter:
+            missed = self._alternate(s)
+            if s.aspect is not Aspect.GREEN and not self._routes_told:
+                # A route that was not set two sections back may have been set since.
+                self._sections.doubt_routes(main_only=True)
+            return missed
+        elif s.aspect is not aspect_before:
+            if self._lagging >= 2:
+                self._lagging -= 2
+            else:
+                self._sections.doubt_routes()
+        elif self._lagging:
+            then_ns, then_m = self._boundary
+            beyond_m = s.position_m - then_m if self._lagging > 0 else then_m - s.position_m
+            if s.now_ns - then_ns > CATCH_UP_NS and beyond_m > CATCH_UP_M:
+                self._lagging = 0
+            elif self._lagging > 2:
+                # A section was too short to be decoded, and the next has the old transmitter.
+                self._lagging -= 2
+        return False
+
+    def _alternate(self, s: Sensed) -> bool:
+        """The transmitter has changed. True if the odometer is behind, and gave no boundary."""
+        sections = self._sections
+        if self._lagging:
+            self._lagging -= 1 if self._lagging > 0 else -1
+        elif not sections.known:
+            return not s.backwards
+        elif not sections.nearer_end(s.position_m):
+            # Either the late word of a boundary already counted, or the code of the section behind.
+            self._lagging, self._boundary = int(s.backwards), (s.now_ns, s.position_m)
+        elif s.backwards:
+            self._lagging, self._boundary = -1, (s.now_ns, s.position_m)
+        elif not sections.known[0].buffer_stop:
+            boundary_m = s.position_m - s.speed_kmh / 3.6 * DECODING_S
+            sections.leave(min(boundary_m, sections.known[0].end_m))
+            self._routes_told = False
+            return True
+        return False
 
     def _follow_satellites(self, s: Sensed) -> None:
         """A fix is a cycle old. One that repeats to the centimetre is stale."""

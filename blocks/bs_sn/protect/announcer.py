@@ -19,6 +19,7 @@ class Announcer:
         self._notes = notes
         self._notices: list[tuple[float, float, int]] | None = None
         """Those still to come, the nearest last."""
+        self._passed: list[tuple[float, float, int]] = []
         self._warned = self._moving = False
         self._saut_off_ns = 0
 
@@ -36,8 +37,12 @@ class Announcer:
         if self._notices is None:
             notices = ((at - NOTICES_M.get(v, NOTICE_M), at, v) for at, v in database.objects)
             self._notices = sorted(notices, reverse=True)
+            self._passed = []
+        while m.sensed.backwards and self._passed and self._passed[-1][0] > here_m:
+            self._notices.append(self._passed.pop())
         while self._notices and self._notices[-1][0] <= here_m:
-            _, at_m, voice = self._notices.pop()
+            self._passed.append(self._notices.pop())
+            _, at_m, voice = self._passed[-1]
             if at_m > here_m:
                 self._notes.say(Voice(voice))
 

@@ -5,6 +5,7 @@ from typing import Final
 from blocks.bs_sn.notes import Notes
 from blocks.bs_sn.protect import curves
 from blocks.bs_sn.protect.moment import Moment
+from blocks.bs_sn.protect.train_profile import Measurement
 from blocks.bs_sn.sense.sensed import Sensed
 
 FULL_SERVICE_CYLINDER_MPA: Final = 0.42
@@ -26,19 +27,24 @@ def applied_share(s: Sensed) -> float:
 class BrakeMeter:
     def __init__(self, notes: Notes) -> None:
         self._notes = notes
-        self.measured: float | None = None
+        self.measured: Measurement | None = None
         """From the last plausible braking."""
         self.live: float | None = None
         """From the braking now under way."""
+        self._train_serial = 0
         self._reset()
 
     def _reset(self) -> None:
         self.live = None
         self._count, self._sum, self._share = 0, 0.0, 0.0
+        self._sum_kmh, self._gradient_known = 0.0, True
         self._least, self._most = float("inf"), 0.0
 
     def update(self, m: Moment) -> None:
         s = m.sensed
+        if m.train.serial != self._train_serial:
+            self._train_serial, self.measured = m.train.serial, None
+            self._reset()
         if (s.cylinder_mpa or 0.0) < EMPTY_MPA or not s.speed_kmh:
             if self._share:
                 self._conclude()
@@ -57,12 +63,16 @@ class BrakeMeter:
         self.live = sample if self.live is None else self.live + (sample - self.live) / 5
         self._count += 1
         self._sum += sample
+        self._sum_kmh += s.speed_kmh
+        # With no line in the database, the track is taken to be level.
+        if not m.place.known and m.place.database and m.place.database.sections:
+            self._gradient_known = False
         self._least, self._most = min(self._least, self.live), max(self._most, self.live)
 
     def _conclude(self) -> None:
         if self._count >= LEAST_SAMPLES and self._most <= GREATEST_SPREAD * self._least:
-            mean = self._sum / self._count
+            mean, mean_kmh = self._sum / self._count, self._sum_kmh / self._count
             if PLAUSIBLE[0] <= mean <= PLAUSIBLE[1]:
-                self.measured = round(mean, 2)
-                self._notes.event("brake_coefficient", value=self.measured)
+                self.measured = Measurement(round(mean, 2), mean_kmh, self._gradient_known)
+                self._notes.event("brake_coefficient", value=self.measured.coefficient)
         self._reset()

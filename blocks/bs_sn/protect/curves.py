@@ -40,6 +40,11 @@ def brake_force(coefficient: float, speed_kmh: float) -> float:
     return 270 * coefficient * (speed_kmh + 100) / (5 * speed_kmh + 100)
 
 
+def composite_gain(speed_kmh: float) -> float:
+    """How much more composite shoes brake than cast-iron ones: most at speed, least at a crawl."""
+    return 360 * (speed_kmh + 150) / (2 * speed_kmh + 150) / brake_force(1, speed_kmh)
+
+
 def resistance(speed_kmh: float) -> float:
     """Of loaded wagons, the least of any stock."""
     return 0.7 + (3 + 0.1 * speed_kmh + 0.0025 * speed_kmh * speed_kmh) / 22

@@ -1,23 +1,27 @@
 """Speed limits of the track (1.2.4.4, 1.2.4.5, 1.2.11), and hot-box alarms.
 
-A limit is braked for at its start. A permanent one then holds until ОС, or until the next
-generator past its end. A temporary one holds until the train's tail has left it.
+A limit is braked for at its start. A permanent one then holds until ОС; a station's own also ends
+at the exit generator. A temporary one holds until the train's tail has left it. A train that sets
+back into a limit is under it again.
 """
 
-from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from math import inf
 from typing import Final
 
+from blocks.bs_sn.locate.generators import Reading
+from blocks.bs_sn.locate.sections import Section
 from blocks.bs_sn.notes import Notes
 from blocks.bs_sn.protect.curves import Fall, Target
 from blocks.bs_sn.protect.moment import Moment
 from bus.can.messages import GroundLimit, GroundLimitAck
-from bus.memory.database import LimitRow
+from bus.memory.database import Database, LimitRow
 from bus.signals import Aspect
 
 HORIZON_M: Final = 12_000
 """Longer than any braking distance."""
+GATHER_EVERY_M: Final = 1000
 PLACE_TOLERANCE_M: Final = 20
 HOT_BOX_KMH: Final = {1: 20, 2: 0}
 """By alarm level; the figure for alarm 1 is ours."""
@@ -26,17 +30,19 @@ HOT_BOX_KMH: Final = {1: 20, 2: 0}
 @dataclass(slots=True)
 class _Limit:
     row: LimitRow
-    side_route_set: bool = True
+    route_set: bool = True
+    entered: bool = False
+    ended: bool = False
 
 
 class Limits:
-    def __init__(self, notes: Notes) -> None:
+    def __init__(self, notes: Notes, side_route: Callable[[Moment, int], bool | None]) -> None:
         self.hot_box = 0, 0
         """The alarm level and the wagon."""
-        self._notes = notes
-        self._taken = 0
-        """How many of the database's limits have come within the horizon."""
-        self._limits: list[_Limit] = []
+        self._notes, self._side_route = notes, side_route
+        self._near: dict[LimitRow, _Limit] = {}
+        """The database's limits that lie within the horizon, or still hold."""
+        self._gathered_m = -inf
         self._origin_m: float | None = None
         self._loop_limit: Fall | None = None
         self._hot_box_fall: Fall | None = None
@@ -56,57 +62,58 @@ class Limits:
             self._ground_falls.pop(limit.number, None)
         return GroundLimitAck(limit.number, limit.speed_kmh, self._origin_m is not None)
 
-    def pass_generator(self, m: Moment, place_m: float, limit_kmh: float | None) -> None:
-        self._loop_limit = None
-        if m.place.origin_m is not None:
-            past_m = place_m - m.place.origin_m + PLACE_TOLERANCE_M
-            self._gather(m, past_m)
-            self._limits = [x for x in self._limits if x.row.temporary or x.row.to_m > past_m]
-        elif limit_kmh is not None:
-            self._loop_limit = self._fall_to(m, limit_kmh)
+    def pass_generator(self, m: Moment, reading: Reading) -> None:
+        place, self._loop_limit = m.place, None
+        if reading.limit_kmh is not None and not (place.present and place.present.number):
+            self._loop_limit = self._fall_to(m, reading.limit_kmh)
+        if place.database and place.origin_m is not None and not reading.station_tone:
+            past_m = reading.start_m - place.origin_m + PLACE_TOLERANCE_M
+            for row, limit in self._near.items():
+                limit.ended |= row.to_m <= past_m and _of_station(row, place.database)
+
+    def miss_generator(self, section: Section) -> None:
+        """With no word from the entry generator, the slowest route is taken as set (slides)."""
+        for row, limit in self._near.items():
+            limit.route_set |= row.side_route_of == section.number
 
     def leave_passed(self, m: Moment) -> None:
         """For a system with no ОС: every limit ends once the tail has left it."""
         if self._origin_m is not None:
             tail_m = m.sensed.position_m - self._origin_m - m.train.length_m
-            self._limits = [limit for limit in self._limits if limit.row.to_m > tail_m]
+            for row, limit in self._near.items():
+                limit.ended |= row.to_m <= tail_m
 
     def cancel(self, m: Moment) -> bool:
         """ОС. Ignored before a limit's start; from there on the driver answers for the tail."""
-        before = len(self._limits), self._loop_limit, self._hot_box_fall
-        if self._origin_m is not None:
-            here_m = m.sensed.position_m - self._origin_m
-            self._limits = [
-                limit
-                for limit in self._limits
-                if not limit.side_route_set
-                or here_m < (limit.row.to_m if limit.row.temporary else limit.row.from_m)
-            ]
-        self._loop_limit = None
-        if not m.sensed.speed_kmh:
-            self._hot_box_fall, self.hot_box = None, (0, 0)
-        return before != (len(self._limits), self._loop_limit, self._hot_box_fall)
+        cancelled, self._loop_limit = self._loop_limit is not None, None
+        here_m = m.sensed.position_m - (self._origin_m or 0.0)
+        for row, limit in self._near.items():
+            if limit.entered and limit.route_set and not limit.ended:
+                limit.ended = not row.temporary or here_m >= row.to_m
+                cancelled |= limit.ended
+        if self._hot_box_fall and not m.sensed.speed_kmh:
+            self._hot_box_fall, self.hot_box, cancelled = None, (0, 0), True
+        return cancelled
 
     def targets(self, m: Moment) -> list[Target]:
+        s = m.sensed
         targets: list[Target] = []
         for fall in (self._loop_limit, self._hot_box_fall):
             if fall:
-                targets += fall.targets(m.sensed.run_m)
+                targets += fall.targets(s.run_m)
         if m.place.origin_m is not None:
             self._origin_m = m.place.origin_m
         if self._origin_m is None:
             return targets
-        here_m = m.sensed.position_m - self._origin_m
-        self._gather(m, here_m)
-        for limit in self._limits.copy():
-            row = limit.row
-            if row.side_route_of:
-                limit.side_route_set = self._side_route_set(m, limit)
-            if here_m > row.to_m + m.train.length_m and (row.temporary or not limit.side_route_set):
-                self._limits.remove(limit)
-            elif limit.side_route_set:
-                gradient = self._worst_gradient(m, self._origin_m + row.from_m)
-                targets.append((row.from_m - here_m, row.speed_kmh, m.curve(gradient)))
+        here_m = s.position_m - self._origin_m
+        if m.place.database and abs(here_m - self._gathered_m) > GATHER_EVERY_M:
+            self._gather(m.place.database, here_m, m.train.length_m)
+        for limit in self._near.values():
+            if self._holds(m, limit, here_m):
+                row = limit.row
+                curve = m.curve(self._worst_gradient(m, self._origin_m + row.from_m))
+                speed_kmh = row.speed_kmh if m.train.freight else row.passenger_kmh or row.speed_kmh
+                targets.append((row.from_m - here_m, speed_kmh, curve))
         if self._from_ground and m.place.database:
             targets += self._ground_targets(m, m.place.database.origin_m + here_m)
         return targets
@@ -122,23 +129,37 @@ class Limits:
                 curve = m.curve(self._worst_gradient(m, m.sensed.position_m + distance_m))
                 yield max(distance_m, soonest_m), speed_kmh, curve
 
-    def _gather(self, m: Moment, here_m: float) -> None:
-        database = m.place.database
-        rows = database.limits if database else ()
-        if self._taken < len(rows) and rows[self._taken].from_m < here_m + HORIZON_M:
-            end = bisect_left(rows, here_m + HORIZON_M, key=lambda row: row.from_m)
-            self._limits += [_Limit(row) for row in rows[self._taken : end] if row.to_m > here_m]
-            self._taken = end
+    def _gather(self, database: Database, here_m: float, train_m: float) -> None:
+        self._gathered_m, before = here_m, self._near
+        behind_m, ahead_m = here_m - train_m - GATHER_EVERY_M, here_m + HORIZON_M
+        near = (row for row in database.limits if row.from_m < ahead_m and row.to_m > behind_m)
+        self._near = {row: x for row, x in before.items() if x.entered and not x.ended}
+        self._near |= {row: before.get(row) or _Limit(row) for row in near}
 
-    def _side_route_set(self, m: Moment, limit: _Limit) -> bool:
+    def _holds(self, m: Moment, limit: _Limit, here_m: float) -> bool:
+        row = limit.row
+        if row.side_route_of:
+            limit.route_set = self._route_set(m, limit)
+        if here_m <= row.to_m:
+            limit.entered = here_m >= row.from_m
+            limit.ended &= limit.entered and not m.sensed.backwards
+            return limit.route_set and not limit.ended
+        if not limit.route_set or (row.temporary and here_m > row.to_m + m.train.length_m):
+            limit.ended = True
+        return limit.entered and not limit.ended
+
+    def _route_set(self, m: Moment, limit: _Limit) -> bool:
         """By a generator's word; failing that, unless the approach is made under green."""
-        for ahead, section in enumerate(m.place.known):
-            if section.number == limit.row.side_route_of:
+        number, place = limit.row.side_route_of, m.place
+        if (known := self._side_route(m, number)) is not None:
+            return known
+        for ahead, section in enumerate(place.known):
+            if section.number == number:
                 if section.side_route is not None:
                     return section.side_route
-                if ahead == 1:
+                if ahead == 1 - place.lagging:
                     return m.sensed.aspect is not Aspect.GREEN
-        return limit.side_route_set
+        return limit.route_set
 
     def _worst_gradient(self, m: Moment, place_m: float) -> float:
         known = m.place.known
@@ -147,3 +168,9 @@ class Limits:
 
     def _fall_to(self, m: Moment, speed_kmh: float) -> Fall:
         return m.fall(min(m.last.permitted_kmh or 0.0, m.sensed.speed_kmh + 5), speed_kmh)
+
+
+def _of_station(row: LimitRow, database: Database) -> bool:
+    """A turnout's limit, or that of a station's track."""
+    tracks = ((track.start_m, track.end_m) for track in database.sections if track.in_station)
+    return bool(row.side_route_of) or (not row.temporary and (row.from_m, row.to_m) in tracks)

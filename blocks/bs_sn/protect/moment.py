@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from blocks.bs_sn.locate.locator import Place
 from blocks.bs_sn.protect.curves import Curve, Fall, curve_for
-from blocks.bs_sn.protect.train_profile import Train
+from blocks.bs_sn.protect.train_profile import Measurement, Train
 from blocks.bs_sn.sense.sensed import Sensed
 
 
@@ -29,7 +29,7 @@ class Ruling(NamedTuple):
     asking: bool = False
     """A check waits for РБ."""
     hot_box: tuple[int, int] = (0, 0)
-    measured_coefficient: float | None = None
+    measured: Measurement | None = None
     cut_traction: bool = False
     valves: Valves = Valves.REST
     drop_epk: bool = False

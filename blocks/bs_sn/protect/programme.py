@@ -7,7 +7,7 @@ by some seconds, and until it catches up the red signal is taken to be one secti
 
 from typing import Final
 
-from blocks.bs_sn.locate.sections import Section
+from blocks.bs_sn.locate.sections import LEAST_SETBACK_M, Section
 from blocks.bs_sn.protect.curves import Fall, Target
 from blocks.bs_sn.protect.moment import Moment
 from bus.signals import PERMISSIVE, Aspect
@@ -23,6 +23,8 @@ class Programme:
     def __init__(self) -> None:
         self.distance_m: float | None = None
         """S under this programme."""
+        self.red_m: float | None = None
+        """The place of the next red signal, where the aspect and the data leave no doubt of it."""
         self._fall: Fall | None = None
         self._protected_until_m: float | None = None
         self._last_stop: tuple[float, float] | None = None
@@ -60,7 +62,7 @@ class Programme:
 
     def targets(self, m: Moment) -> list[Target]:
         s, known = m.sensed, m.place.known
-        self.distance_m = None
+        self.distance_m = self.red_m = None
         if known:
             red_ahead = self._red_ahead(m, known)
             if red_ahead is not None and red_ahead >= 0:
@@ -84,8 +86,9 @@ class Programme:
         """Work back from the red signal, so that each curve runs on its own section's gradient."""
         if m.sensed.aspect is Aspect.WHITE:
             self._protected_until_m, self._fall = None, m.fall(m.last.permitted_kmh or 0.0, 0)
-        buffer_stop = next((n for n, section in enumerate(known) if section.buffer_stop), red_ahead)
-        red_ahead = min(red_ahead, buffer_stop)
+        aspect, position_m, v_kzh_kmh = m.sensed.aspect, m.sensed.position_m, m.train.v_kzh_kmh
+        if known[-1].buffer_stop:
+            red_ahead = min(red_ahead, len(known) - 1)
         targets: list[Target] = []
         entry_kmh: float | None = None
         for number in range(min(red_ahead, len(known) - 1), -1, -1):
@@ -94,15 +97,16 @@ class Programme:
             if number == red_ahead:
                 place_m, entry_kmh = section.target_m, 0.0
                 self._last_stop = place_m, min(k.gradient_permille for k in known[: number + 1])
+                if _surely_red(section, aspect):
+                    self.red_m = section.end_m
             elif number == red_ahead - 1 and not _turns_aside(known, number + 1):
-                entry_kmh = (
-                    m.train.v_kzh_kmh if entry_kmh is None else min(entry_kmh, m.train.v_kzh_kmh)
-                )
+                entry_kmh = v_kzh_kmh if entry_kmh is None else min(entry_kmh, v_kzh_kmh)
             if entry_kmh is not None:
                 curve = m.curve(section.gradient_permille)
-                if number == 0:
-                    targets.append((place_m - m.sensed.position_m, entry_kmh, curve))
-                else:
+                # Where only a loop gave the target, the train may be in the next section already.
+                if number == 0 or position_m > section.start_m:
+                    targets.append((place_m - position_m, entry_kmh, curve))
+                if number:
                     entry_kmh = curve.speed_kmh(place_m - section.start_m, entry_kmh)
         if red_ahead >= len(known):
             self._last_stop = None
@@ -123,8 +127,16 @@ class Programme:
             place_m, gradient_permille = self._last_stop
             if m.sensed.aspect in PERMISSIVE and not m.place.lagging:
                 self._last_stop = None
+            elif s.aspect is Aspect.RED_YELLOW:
+                self.red_m = place_m + LEAST_SETBACK_M
             targets.append((place_m - s.position_m, 0.0, m.curve(gradient_permille)))
         return targets
+
+
+def _surely_red(section: Section, aspect: Aspect) -> bool:
+    """Of the nearest signal that may be red. Before a turnout, yellow may be two yellows."""
+    one_yellow = aspect is Aspect.YELLOW and section.number > 0 and not section.turnout_kmh
+    return one_yellow or aspect is Aspect.RED_YELLOW or section.buffer_stop
 
 
 def _turns_aside(known: list[Section], number: int) -> bool:

@@ -40,7 +40,7 @@ class Protection:
         self.replies: list[tuple[Any, ...]] = []
         """This cycle's answers to messages on CAN."""
         self.programme = Programme()
-        self.limits = Limits(notes)
+        self.limits = Limits(notes, self.side_route)
         self.panel = Panel(notes, self.BUTTONS, self._cancel)
         self.vigilance = Vigilance(notes, seed)
         self.rollaway = Rollaway(notes, self.ROLLAWAY_DELAY_NS)
@@ -49,7 +49,6 @@ class Protection:
         self._steps = Steps(self._meter)
         self._announcer = Announcer(notes)
         self._aspect = Aspect.DARK
-        self._before: Moment | None = None
         self._decoder_asking = self._tskbm_asking = False
 
     def rule(self, m: Moment) -> Ruling:
@@ -64,7 +63,6 @@ class Protection:
         if s.aspect is not self._aspect and s.aspect is not Aspect.DARK:
             self.change_aspect(m, self._aspect)
             self._aspect = s.aspect
-        self._before = m
         return self.decide(m)
 
     def hear(self, m: Moment, message: Any) -> None:
@@ -73,7 +71,7 @@ class Protection:
             accepted = self.vigilance.answer() | self.rollaway.answer() or self._decoder_asking
             self.notes.event("button", name=_HANDLES[message.key], accepted=accepted)
         elif cls is can.HotBox:
-            self.limits.alarm((self._before or m)._replace(last=m.last), *message)
+            self.limits.alarm(m, *message)
         elif cls is can.GroundLimit:
             self.replies.append(self.limits.take_ground_limit(message))
         elif cls is can.TskbmState:
@@ -86,9 +84,15 @@ class Protection:
         self.programme.change_aspect(m, before)
         self.panel.change_aspect(m)
 
+    def side_route(self, m: Moment, number: int) -> bool | None:
+        """Whether a section's side route is set, for a system that has its own way to know."""
+        return None
+
     def decide(self, m: Moment) -> Ruling:
         s, supervision = m.sensed, self.supervision
         self.panel.update(m)
+        if self.panel.accepted and not s.speed_kmh and self.panel.allowance:
+            supervision.let_go()
         self.vigilance.update(s, self.panel.used)
         self.rollaway.update(s)
         self._meter.update(m)
@@ -99,7 +103,9 @@ class Protection:
             supervision.rest()
         else:
             targets, distance_m = self._targets(m)
-            supervision.update(m, targets)
+            red_m = None if self.panel.allowance else self.programme.red_m
+            supervision.update(m, targets, red_m)
+            targets += [supervision.late] if supervision.late else []
             permitted_kmh = supervision.permitted_kmh
         if self.rollaway.braking:
             targets = [(0, 0, m.curve())]
@@ -123,8 +129,10 @@ class Protection:
             self.programme.departed_on_white = isinstance(self.panel.allowance, Departing)
         if place.crossed:
             self.panel.cross_boundary()
+        if place.unheard:
+            self.limits.miss_generator(place.unheard)
         if place.reading:
-            self.limits.pass_generator(m, place.reading.start_m, place.reading.limit_kmh)
+            self.limits.pass_generator(m, place.reading)
             if place.present:
                 self.panel.pass_generator(m.sensed, place.present)
 

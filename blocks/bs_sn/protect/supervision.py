@@ -1,10 +1,15 @@
-"""The four thresholds of clause 1.2.4.1, and when SAUT lets go again."""
+"""The four thresholds of clause 1.2.4.1, and when SAUT lets go again.
+
+A restriction that appears too near for its curve would put the train far over Vp at a stroke.
+SAUT then brakes at once, and Vp falls from the train's speed at the service rate. Only where
+service braking would not stop the train before a red signal does Vp jump, and the EPK drop (ours).
+"""
 
 from typing import Final
 
 from blocks.bs_sn.notes import Notes
-from blocks.bs_sn.protect.brake_meter import EMPTY_MPA
-from blocks.bs_sn.protect.curves import Target
+from blocks.bs_sn.protect.brake_meter import EMPTY_MPA, applied_share
+from blocks.bs_sn.protect.curves import SERVICE_SHARE, Curve, Target, braking_distance_m
 from blocks.bs_sn.protect.moment import Moment
 from blocks.bs_sn.sense.sensed import Sensed
 from bus.signals import Voice
@@ -18,6 +23,8 @@ RELEASE_KMH: Final = -2
 HYSTERESIS_KMH: Final = 1
 AT_TARGET_M: Final = 95
 """Nearer to a stop than this, the brakes are held (1.2.4.2 allows 100 m short)."""
+JUMP_KMH: Final = 1
+"""No curve falls this much in one cycle."""
 _RESOLUTION_KMH: Final = 0.05
 
 
@@ -26,20 +33,31 @@ class Supervision:
         self._notes = notes
         self.cut = self.braking = self.emergency = False
         self.permitted_kmh = self.unbraked_kmh = self.target_kmh = 0.0
+        self.late: Target | None = None
+        """The stop toward which Vp is falling from a restriction that came too late."""
+        self._late: tuple[float, Curve] | None = None
         self._warned = self._holding = False
 
     def rest(self) -> None:
         self.cut = self.braking = self.emergency = self._holding = False
+        self.late = self._late = None
 
-    def update(self, m: Moment, targets: list[Target]) -> None:
-        stop_m = self.work_out(m, targets)
-        if m.sensed.switch_saut:
-            at_target = stop_m is not None and stop_m < AT_TARGET_M
-            self._judge(
-                m.sensed, m.sensed.speed_kmh - self.permitted_kmh + _RESOLUTION_KMH, at_target
-            )
-        else:
+    def let_go(self) -> None:
+        """A button at a standstill ends the lap that is held at a target."""
+        self.braking = False
+
+    def update(self, m: Moment, targets: list[Target], red_m: float | None) -> None:
+        """`red_m` is the place of a signal that is known to be red."""
+        s, stop_m = m.sensed, self.work_out(m, targets)
+        if not s.switch_saut:
             self.rest()
+            return
+        if self._late or s.speed_kmh > self.permitted_kmh:
+            self._fall_late(m, red_m)
+        at_target = stop_m is not None and stop_m < AT_TARGET_M
+        self._judge(s, s.speed_kmh - self.permitted_kmh + _RESOLUTION_KMH, at_target)
+        # With no service brake, nothing else would stop a train that creeps on under Vp + 6.
+        self.emergency |= not (m.can_brake or self.permitted_kmh) and s.speed_kmh > 0
 
     def work_out(self, m: Moment, targets: list[Target]) -> float | None:
         """Sets Vp. Returns how far off the stop is, if one governs."""
@@ -50,13 +68,36 @@ class Supervision:
             if speed_kmh <= whole_kmh:
                 whole_kmh, self.target_kmh = speed_kmh, to_kmh
                 stop_m = None if to_kmh else distance_m
-        permitted_kmh = whole_kmh
-        if self.braking and m.last.permitted_kmh is not None and m.last.permitted_kmh > whole_kmh:
+        permitted_kmh, last_kmh = whole_kmh, m.last.permitted_kmh or 0.0
+        if self.braking and m.can_brake and last_kmh > whole_kmh:
             # The preparation time is being spent: Vp waits for the curve of brakes already on.
             prepared = (curve.speed_kmh(d, to, prepared=True) for d, to, curve in targets)
-            permitted_kmh = min(m.last.permitted_kmh, m.train.v_max_kmh, *prepared)
+            permitted_kmh = min(last_kmh, m.train.v_max_kmh, *prepared)
         self.permitted_kmh, self.unbraked_kmh = permitted_kmh, whole_kmh
         return stop_m
+
+    def _fall_late(self, m: Moment, red_m: float | None) -> None:
+        s, last = m.sensed, m.last
+        # On a restart there is no earlier Vp, and only a stop is taken as it comes (1.2.8).
+        first = last.permitted_kmh is None and self.permitted_kmh > 0
+        from_kmh = s.speed_kmh if first else min(s.speed_kmh, last.permitted_kmh or 0.0)
+        jumped = first or last.unbraked_kmh - self.unbraked_kmh > JUMP_KMH
+        if not self._late and jumped and s.speed_kmh >= self.permitted_kmh + BRAKE_KMH:
+            self._late = s.run_m + m.curve().distance_m(from_kmh, 0), m.curve()
+        elif self._late:
+            from_kmh = last.permitted_kmh or 0.0
+        self.late = None
+        if (
+            not (self._late and m.can_brake)
+            or s.speed_kmh <= self.permitted_kmh
+            or (red_m is not None and not s.backwards and s.position_m + _full_service_m(m) > red_m)
+        ):
+            self._late = None
+        else:
+            end_m, curve = self._late
+            self.late, self.braking = (end_m - s.run_m, 0.0, curve), True
+            falling_kmh = min(from_kmh, curve.speed_kmh(end_m - s.run_m, 0, prepared=True))
+            self.permitted_kmh = max(self.permitted_kmh, falling_kmh)
 
     def _judge(self, s: Sensed, over_kmh: float, at_target: bool) -> None:
         if not s.controller or over_kmh < VOICE_KMH - HYSTERESIS_KMH:
@@ -74,3 +115,12 @@ class Supervision:
         stalled = self._holding and not s.speed_kmh
         threshold_kmh = CUT_KMH - HYSTERESIS_KMH if self.cut else CUT_KMH
         self.cut = self.braking or stalled or over_kmh >= threshold_kmh
+
+
+def _full_service_m(m: Moment) -> float:
+    """How far the train would run under full service braking, ordered now."""
+    s, train, gradient = m.sensed, m.train, m.place.gradient_permille
+    to_build = max(0.0, 1 - applied_share(s) / SERVICE_SHARE)
+    coefficient = SERVICE_SHARE * train.brake_coefficient
+    lag_m = s.speed_kmh / 3.6 * train.preparation.level_s * to_build
+    return lag_m + braking_distance_m(s.speed_kmh, 0, coefficient, gradient)

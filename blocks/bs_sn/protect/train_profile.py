@@ -13,10 +13,20 @@ INITIAL_COEFFICIENT: Final = 0.33
 SINGLE_COEFFICIENT: Final = 0.26
 SINGLE_KMH: Final = 100
 BEST_COEFFICIENT: Final = 0.6
-"""No curve counts on more: composite shoes measure high at speed, then fall behind (ours)."""
+"""No curve counts on more (ours)."""
+TRUSTED_AT_KMH: Final = 30
+"""A coefficient measured at speed counts for what composite shoes would leave of it here (ours)."""
 UNKNOWN_LENGTH_M: Final = 1000
 WHISTLE_S: Final = 8.0
 """Added to the brakes' preparation time, where the EPK is the only brake."""
+
+
+class Measurement(NamedTuple):
+    coefficient: float
+    """As cast-iron shoes would have it."""
+    speed_kmh: float
+    """The mean speed of that braking."""
+    gradient_known: bool
 
 
 class Train(NamedTuple):
@@ -30,32 +40,42 @@ class Train(NamedTuple):
     freight: bool = True
     single: bool = False
     length_m: float = 0.0
+    serial: int = 0
+    """Counts the changes of mode or train, each of which starts the coefficient afresh."""
 
 
 class TrainProfile:
     def __init__(self, notes: Notes, profile: Profile) -> None:
         self._notes, self._profile = notes, profile
         self._train, self._single = Train(), False
+        self._serial = 0
         self._data: TrainData | None = None
         self._toggle: bool | None = None
         self._inputs: tuple[object, ...] = ()
 
-    def update(self, s: Sensed, constants: Constants | None, measured: float | None) -> Train:
+    def update(
+        self, s: Sensed, constants: Constants | None, measured: Measurement | None, can_brake: bool
+    ) -> Train:
         """The keypad and the toggle both set the mode; the later one wins."""
+        single, typed = self._single, False
         for message in s.messages:
             if isinstance(message, TrainData):
-                self._data, self._single = message, message.single
+                self._data, self._single, typed = message, message.single, True
                 self._notes.event("train_data", **message._asdict())
         if s.single_mode is not None and s.single_mode != self._toggle:
             self._toggle = self._single = s.single_mode
-        inputs = constants, measured, s.ept, self._single, self._data
+        if typed or single != self._single:
+            self._serial, measured = self._serial + 1, None
+        inputs = constants, measured, s.ept, can_brake, self._serial
         if inputs != self._inputs:
             self._inputs, self._train = inputs, Train(single=self._single)
             if constants:
-                self._train = self._assume(constants, measured, s.ept)
+                self._train = self._assume(constants, measured, s.ept, can_brake)
         return self._train
 
-    def _assume(self, constants: Constants, measured: float | None, ept: bool) -> Train:
+    def _assume(
+        self, constants: Constants, measured: Measurement | None, ept: bool, can_brake: bool
+    ) -> Train:
         algorithm, single, data = constants.algorithm, self._single, self._data
         v_max_kmh, coefficient = constants.v_max_kmh, INITIAL_COEFFICIENT
         if single and algorithm == Algorithm.FREIGHT:
@@ -63,19 +83,30 @@ class TrainProfile:
         elif single and algorithm == Algorithm.MIXED:
             v_max_kmh = constants.v_passenger_kmh
         freight = algorithm == Algorithm.FREIGHT or (algorithm == Algorithm.MIXED and not single)
-        level_s, slope_s = _preparation(ept, freight, data.axles if data else 0)
+        by_epk = not (can_brake and self._profile.service_brake)
+        level_s, slope_s = _preparation(ept and not by_epk, freight, data.axles if data else 0)
+        if not can_brake:
+            # With traction cut, a descent adds speed for as long as the EPK whistles.
+            slope_s *= 1 + WHISTLE_S / level_s
         return Train(
             min(v_max_kmh, constants.design_kmh),
             self._profile.yellow_kmh or constants.v_kzh_kmh,
-            measured or coefficient,
-            min(measured or coefficient, BEST_COEFFICIENT),
-            curves.Preparation(
-                level_s + (0.0 if self._profile.service_brake else WHISTLE_S), slope_s
-            ),
+            measured.coefficient if measured else coefficient,
+            _trusted(measured, coefficient) if measured else coefficient,
+            curves.Preparation(level_s + WHISTLE_S * by_epk, slope_s),
             freight,
             single,
             data.length_m if data else UNKNOWN_LENGTH_M,
+            self._serial,
         )
+
+
+def _trusted(measured: Measurement, initial: float) -> float:
+    """Less than was assumed is believed at once. More may be the shoes' doing, or a hill's."""
+    if measured.coefficient <= initial or not measured.gradient_known:
+        return min(measured.coefficient, initial)
+    left = curves.composite_gain(TRUSTED_AT_KMH) / curves.composite_gain(measured.speed_kmh)
+    return min(max(initial, round(measured.coefficient * min(left, 1.0), 2)), BEST_COEFFICIENT)
 
 
 def _preparation(ept: bool, freight: bool, axles: int) -> curves.Preparation:
