@@ -1,20 +1,30 @@
 """`sautk campaign`."""
 
-from contextlib import ExitStack
-from functools import partial
-from typing import Annotated, Final
+from contextlib import AbstractContextManager, ExitStack
+from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
 from sautk._cli.common import (
+    BoardOption,
+    ExternalOption,
+    FirmwareOption,
     JobsOption,
+    KeysOption,
+    LaunchOption,
+    ListenOption,
     NoReportOption,
     OutOption,
     ReplaceOption,
     SeedOption,
+    WaiveOption,
     progress,
 )
 from sautk._cli.console import inform, say_all, table
+
+if TYPE_CHECKING:
+    from orchestrator.options import Options
+    from orchestrator.suites.campaign.workers.pool import Pool
 
 _STATUS: Final = {"pass": 0, "fail": 1, "error": 3}
 
@@ -30,34 +40,49 @@ def command(
         str | None, typer.Option(metavar="ADDRESS", help="Play the runs on this Dask cluster.")
     ] = None,
     replace: ReplaceOption = None,
+    launch: LaunchOption = None,
+    firmware: FirmwareOption = None,
+    board: BoardOption = None,
+    external: ExternalOption = None,
+    listen: ListenOption = None,
+    keys: KeysOption = None,
+    waive: WaiveOption = None,
     profile: Annotated[
         str | None, typer.Option(metavar="NAME", help="Fit this profile to every locomotive.")
     ] = None,
     out: OutOption = None,
     no_report: NoReportOption = False,
 ) -> None:
-    """Explore faults, and print an FMEA table. The same command on the same --out resumes."""
+    """Explore faults or generated trips. The same command on the same --out resumes."""
     from orchestrator.errors import RigError
-    from orchestrator.hosts.choice import read_replacements
+    from orchestrator.hosts.commands import quote
     from orchestrator.recording.folder import claim
-    from orchestrator.suites.campaign import cluster, pool
     from orchestrator.suites.campaign.coordinator import conclude, play_missing
     from orchestrator.suites.campaign.plan import load_plan
-    from orchestrator.suites.campaign.repeat import quote
-    from orchestrator.suites.campaign.store import open_store
-    from orchestrator.suites.campaign.terminal import describe
+    from orchestrator.suites.campaign.results.store import open_store
+    from orchestrator.suites.campaign.results.terminal import describe
+    from sautk._options import read_options
 
-    plan = load_plan(campaign, runs, seed, profile, read_replacements(replace or ()))
+    options = read_options(
+        replace=replace,
+        launch=launch,
+        firmware=firmware,
+        board=board,
+        external=external,
+        listen=listen,
+        keys=keys,
+        waive=waive,
+    )
+    plan = load_plan(campaign, runs, seed, profile, options)
     total = plan.space.runs
     for fault, cause in plan.space.left_out.items():
         inform(f"Left out {fault}: {cause}")
+    for label in plan.skipped:
+        inform(f"Skipped '{label}': it has none of your blocks")
     with ExitStack() as stack:
-        play = partial(pool.run_locally, workers=jobs or pool.cores())
-        if scheduler is not None:
-            client = stack.enter_context(cluster.connect(scheduler))
-            play = partial(cluster.run_on_cluster, client=client, at_most=jobs)
+        play = stack.enter_context(_pool(options, jobs, scheduler))
         folder = claim(out, "campaign", plan.name)
-        store = stack.enter_context(open_store(folder, plan.fingerprint, total))
+        store = stack.enter_context(open_store(folder, plan))
         if store.done:
             inform(f"Resuming: {store.done} of {total} runs are in {folder}")
         try:
@@ -75,3 +100,17 @@ def command(
 
             write_report(folder)
     raise typer.Exit(_STATUS[summary["verdict"]])
+
+
+def _pool(
+    options: "Options", jobs: int | None, scheduler: str | None
+) -> "AbstractContextManager[Pool]":
+    from orchestrator.errors import InputError
+    from orchestrator.suites.campaign.workers import cluster, pool
+    from orchestrator.suites.parallel import worker_count
+
+    if options.external and scheduler is not None:
+        raise InputError("an external block cannot serve a cluster; use --launch with --scheduler")
+    if scheduler is not None:
+        return cluster.cluster_pool(scheduler, jobs)
+    return pool.own_pool() if options.external else pool.local_pool(worker_count(options, jobs))

@@ -1,16 +1,29 @@
-"""What a campaign's page shows: its hazards, its detection times and its FMEA table."""
+"""What a campaign's page shows: its hazards, its worst cases, its FMEA table and its rules."""
 
 from bisect import bisect_left
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Final
 
-from orchestrator.suites.campaign.repeat import command_for
-from orchestrator.suites.campaign.store import RESULTS, read_results
-from orchestrator.suites.campaign.tables import SUMMARY
+from orchestrator.hosts.commands import command_line
+from orchestrator.options import Options
+from orchestrator.suites.campaign.results.plots import plots
+from orchestrator.suites.campaign.results.store import RESULTS, read_results
+from orchestrator.suites.campaign.results.tables import SUMMARY
+from orchestrator.suites.campaign.results.worst import stretch_text
 from sautk._report.sources import Notes, read_json
 
 MAX_GROUPS: Final = 500
+_SINCE_FIRST_RELEASE: Final[dict[str, Any]] = {
+    "rules": [],
+    "worst": [],
+    "waivers": {},
+    "margin_m": None,
+    "margin_kmh": None,
+    "skipped": 0,
+    "runs_without_rules": 0,
+}
+"""Keys that an older summary lacks."""
 BIN_EDGES_S: Final = (0.5, 1, 2, 3, 5, 10, 20, 60)
 
 
@@ -34,15 +47,26 @@ def _files(folder: Path, runs: set[int], notes: Notes) -> dict[int, str]:
     return files
 
 
+def _plots(folder: Path, notes: Notes) -> dict[str, Any]:
+    try:
+        return plots(record | {"times": None} for record in read_results(folder))
+    except (OSError, ValueError, KeyError):
+        notes.add(f"{RESULTS}: missing or damaged, so there are no plots")
+        return {}
+
+
 def gather(folder: Path) -> dict[str, Any]:
     summary, notes = read_json(folder / SUMMARY), Notes(folder)
+    replaced = command_line(options=Options(replace=summary["replace"])).removeprefix("sautk")
+    summary = _SINCE_FIRST_RELEASE | {"own_blocks": summary["replace"], "flags": replaced} | summary
+    flags = summary["flags"]
     groups = summary["failures"][:MAX_GROUPS]
     first_group: dict[str, int] = {}
     for number, group in enumerate(groups, start=1):
         for fault in group["faults"]:
             first_group.setdefault(fault, number)
         for verb in ("run", "shrink"):
-            group[f"{verb}_command"] = command_for(verb, Path(group["file"]), summary["replace"])
+            group[f"{verb}_command"] = command_line(verb, Path(group["file"])) + flags
     return {
         "name": summary["name"],
         "verdict": summary["verdict"],
@@ -51,5 +75,7 @@ def gather(folder: Path) -> dict[str, Any]:
         "first_group": first_group,
         "files": _files(folder, {run for group in groups for run in group["runs"]}, notes),
         "histogram": _histogram(summary["detection_times"]),
+        "plots": _plots(folder, notes) if summary["worst"] else {},
+        "stretch_text": stretch_text,
         "notes": notes,
     }

@@ -1,94 +1,113 @@
 """Hands out the runs that a folder still lacks, and records what comes back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
+from itertools import islice
+from math import inf
 from pathlib import Path
 from typing import Any, Final
 
 from orchestrator.errors import RigError
+from orchestrator.hosts.commands import command_line
 from orchestrator.recording.folder import write_whole, writing
-from orchestrator.suites.campaign.job import Outcome
 from orchestrator.suites.campaign.plan import Plan
-from orchestrator.suites.campaign.pool import Jobs, Outcomes
-from orchestrator.suites.campaign.repeat import annotated, command_for
-from orchestrator.suites.campaign.store import Record, Store, read_results
-from orchestrator.suites.campaign.summary import Summary
-from orchestrator.suites.campaign.tables import write_summary
+from orchestrator.suites.campaign.repeat import annotated
+from orchestrator.suites.campaign.results.records import SKIPPED, make_record
+from orchestrator.suites.campaign.results.store import Record, Store, read_results
+from orchestrator.suites.campaign.results.summary import Summary
+from orchestrator.suites.campaign.results.tables import write_summary
+from orchestrator.suites.campaign.spaces.search import Search
+from orchestrator.suites.campaign.spaces.variants import Pick
+from orchestrator.suites.campaign.workers.pool import Jobs, Pool
 
-FAILURES: Final = "failures"
+WINDOW: Final = 1024
+"""This many runs at a time are put in the order in which they can share their openings."""
+TRIPS_WINDOW: Final = 100
+GIVE_UP_AFTER: Final = 3
+"""If so many runs with a user's program end in an error before any other ends, it does not work."""
+
+Picks = Iterable[tuple[int, Pick]]
+
+
+def _opening(entry: tuple[int, Pick]) -> tuple[float, ...]:
+    _, (base, steps, _) = entry
+    return base, *(min((s.get(key, inf) for s in steps), default=0) for key in ("at_s", "at_m"))
+
+
+def _rounds(plan: Plan, store: Store) -> Iterator[Picks]:
+    """The missing runs. Those of one round must be in the store before the next is asked for."""
+    space = plan.space
+    if isinstance(space, Search):
+        for runs in space.rounds():
+            if not all(map(store.has, runs)):
+                yield sorted((e for e in space.propose(runs) if not store.has(e[0])), key=_opening)
+            for run in runs:
+                space.learn(store.read(run))
+        return
+
+    def in_windows(picks: Iterator[tuple[int, Pick]]) -> Picks:
+        while window := list(islice(picks, TRIPS_WINDOW if plan.generated else WINDOW)):
+            yield from window if plan.options.own_blocks else sorted(window, key=_opening)
+
+    yield in_windows((run, space.pick(run)) for run in store.missing())
 
 
 def play_missing(
-    plan: Plan,
-    folder: Path,
-    store: Store,
-    pool: Callable[[Jobs], Outcomes],
-    count: Callable[[], None],
+    plan: Plan, folder: Path, store: Store, pool: Pool, count: Callable[[], None]
 ) -> None:
-    jobs = ((run, plan.job(plan.space.pick(run))) for run in store.missing())
-    with closing(pool(jobs)) as outcomes:
-        for run, outcome in outcomes:
-            if "fatal" in outcome:
-                raise RigError(outcome["fatal"])
-            record = _record(plan, run, outcome)
-            if record["file"]:
-                _save(plan, folder, record)
-            store.add(record)
-            count()
+    in_hand: dict[int, Pick] = {}
+    doubted: list[Record] = []
+    trusted = not plan.options.own_blocks.keys() - plan.options.replace.keys()
+
+    def keep(record: Record) -> None:
+        if record["file"]:
+            _save(plan, folder / record["file"], record)
+        store.add(record)
+        count()
+
+    def jobs(picks: Picks) -> Jobs:
+        for run, pick in picks:
+            if plan.skips(pick):
+                keep(make_record(plan, run, pick, {"class": SKIPPED}, store.rules))
+            else:
+                in_hand[run] = pick
+                yield run, plan.job(pick)
+
+    for picks in _rounds(plan, store):
+        with closing(pool(jobs(picks))) as outcomes:
+            for run, outcome in outcomes:
+                if "fatal" in outcome:
+                    raise RigError(outcome["fatal"])
+                doubted.append(make_record(plan, run, in_hand.pop(run), outcome, store.rules))
+                trusted |= "error" not in outcome
+                while trusted and doubted:
+                    keep(doubted.pop(0))
+                if len(doubted) >= GIVE_UP_AFTER:
+                    raise RigError(outcome["error"])
+        while doubted:
+            keep(doubted.pop(0))
 
 
 def conclude(plan: Plan, folder: Path, store: Store) -> dict[str, Any]:
     """Write the summary of a campaign that has all its runs. Returns summary.json's content."""
     store.finish()
-    summary = Summary(plan, folder)
+    summary = Summary(plan, folder, store.rules)
     for record in read_results(folder):
         summary.add(record)
         if record["file"] and not (folder / record["file"]).exists():
-            _save(plan, folder, record)
+            _save(plan, folder / record["file"], record)
+    for file, record in summary.worst.scenarios():
+        _save(plan, folder / file, record)
     content = summary.content()
     write_summary(folder, content)
     return content
 
 
-def _record(plan: Plan, run: int, outcome: Outcome) -> Record:
-    pick = plan.space.pick(run)
-    effects = outcome.get("effects") or [None] * len(pick.steps)
-    faults = [
-        {"name": step.pop("inject"), "with": step.pop("with"), **step, "effect_s": effect_s}
-        for step, effect_s in zip(pick.steps, effects, strict=True)
-    ]
-    failures = [
-        failure | {"expected": plan.reason_for(failure["check"], pick.base, faults)}
-        for failure in outcome.get("failures", ())
-    ]
-    error = outcome.get("error")
-    verdict = "pass"
-    if failures:
-        verdict = "expected_hazard" if all(each["expected"] for each in failures) else "fail"
-    return {
-        "run": run,
-        "verdict": "error" if error else verdict,
-        "class": outcome.get("class", "error"),
-        "trace_sha256": outcome.get("trace_sha256"),
-        "scenario": plan.base(pick.base).label,
-        "duration_s": outcome.get("duration_s"),
-        "faults": faults,
-        "signs": outcome.get("signs", []),
-        "detection_s": outcome.get("detection_s"),
-        "reaction": outcome.get("reaction"),
-        "overrun_m": outcome.get("overrun_m", 0.0),
-        "failures": failures,
-        "error": error,
-        "file": f"{FAILURES}/run-{run:06d}.yaml" if failures or error else None,
-    }
-
-
-def _save(plan: Plan, folder: Path, record: Record) -> None:
-    path = folder / record["file"]
+def _save(plan: Plan, path: Path, record: Record) -> None:
     notes = [f"{each['check']}: {each['evidence']}" for each in record["failures"]]
-    notes = [*(notes or [record["error"]]), f"Repeat: {command_for('run', path, plan.replace)}"]
+    notes += [record["error"]] if record["error"] else []
+    notes += [f"{k}: {record[k]}" for k in ("margin_m", "margin_kmh") if record.get(k) is not None]
+    notes.append(f"Repeat: {command_line('run', path, options=plan.options)}")
     with writing(path.parent):
         path.parent.mkdir(exist_ok=True)
-    write_whole(
-        path, annotated(plan.scenario(record["run"], record.get("duration_s")), notes).encode()
-    )
+    write_whole(path, annotated(plan.scenario(record), notes).encode())

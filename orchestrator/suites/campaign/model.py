@@ -22,6 +22,7 @@ from orchestrator.suites.campaign.choices import Choices, Range, read_choices, w
 from railway.user_input.schema import (
     Misplaced,
     Model,
+    Number,
     Spelled,
     Text,
     Whole,
@@ -157,6 +158,10 @@ class Hazard(Model):
     """Only with these values of its parameters. A range means anything between its ends."""
     together_with: Annotated[tuple[FaultName, ...], BeforeValidator(listed)] = ()
     """Only if these other faults took effect too."""
+    overrun_m: Annotated[Number, Field(ge=0)] | None = None
+    """The farthest past a red signal that it excuses."""
+    speed_kmh: Annotated[Number, Field(ge=0)] | None = None
+    """The highest speed, at the signal or over the limit, that it excuses."""
     reason: Annotated[Text, Field(min_length=1)]
     """Why the system cannot do better."""
 
@@ -206,16 +211,16 @@ class Campaign(Timing):
     """The version of this file's format."""
     name: Text = ""
     """One line on what it explores."""
-    explore: Annotated[Literal["single", "pairs", "random", "trips"], Spelled("way to explore")] = (
-        "single"
-    )
-    """Every single fault, every pair, seeded random combinations, or generated trips."""
+    explore: Annotated[
+        Literal["single", "pairs", "random", "trips", "search"], Spelled("way to explore")
+    ] = "single"
+    """Every single fault, every pair, random combinations, generated trips, or the worst case."""
     seed: Seed = 1
     """Fixes the choice of runs, and is each run's seed."""
     runs: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] | None = None
-    """How many. Default: the whole space, or 200 for `random`."""
+    """How many. Default: the whole space, or 200 where it has no end."""
     faults_per_run: Annotated[Choices, *_choices(_read_count)] = (1, 2, 3)
-    """For `random`: a number, a list or a range."""
+    """A number, a list or a range. Not for `single` and `pairs`; for `search` the default is 1."""
     scenarios: Annotated[
         tuple[Annotated[str | dict[str, Any], BeforeValidator(_read_base)], ...],
         Field(max_length=1000),
@@ -232,6 +237,12 @@ class Campaign(Timing):
     """Hazards that are expected."""
     runs_per_trip: Annotated[Whole, Field(ge=1, le=1000)] | None = None
     """For `trips` with faults: how many runs share one generated trip. Default: 1."""
+
+    @property
+    def counts(self) -> Choices:
+        """How many faults a run may have."""
+        alone = self.explore == "search" and "faults_per_run" not in self.model_fields_set
+        return (1,) if alone else self.faults_per_run
 
     @model_validator(mode="after")
     def _has_what_it_explores(self) -> Self:

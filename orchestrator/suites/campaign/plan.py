@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
-from hashlib import sha256
 from pathlib import Path
 from typing import Any, Final
 
@@ -13,26 +12,31 @@ from orchestrator.files.bundled import locate
 from orchestrator.files.document import Document
 from orchestrator.files.text import read_text
 from orchestrator.files.yaml import parse_yaml
-from orchestrator.hosts.choice import check_options
+from orchestrator.hosts.choice import lacks_own_blocks
 from orchestrator.options import Options
 from orchestrator.scenario.loader import load_scenario, resolve
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import Step
-from orchestrator.suites.campaign.job import Job, own_sources, version
+from orchestrator.suites.campaign.fingerprint import fingerprint, first_fingerprint
 from orchestrator.suites.campaign.model import Campaign
-from orchestrator.suites.campaign.space import Pick, Space, TripSpace
+from orchestrator.suites.campaign.spaces.generated import TripSpace
+from orchestrator.suites.campaign.spaces.listed import Space
+from orchestrator.suites.campaign.spaces.search import Search
+from orchestrator.suites.campaign.spaces.variants import Pick
+from orchestrator.suites.campaign.workers.job import Job, own_sources, version
 from orchestrator.suites.trips import generate
+from railway.settings import Locomotive
 from railway.user_input.schema import Misplaced, build
 
-OWN_HAZARD: Final = "the scenario declares it"
+TRIPS_KEPT: Final = 256
 
 
 @dataclass(frozen=True)
 class Base:
     label: str
     scenario: Scenario
-    """With the campaign's seed, and without its own `expect` and `hazards`."""
-    hazards: tuple[str, ...]
+    """Without its own `expect` and `hazards`."""
+    hazards: dict[str, dict[str, float | None]]
 
     @cached_property
     def text(self) -> str:
@@ -43,49 +47,53 @@ class Base:
 class Plan:
     name: str
     campaign: Campaign
-    bases: list[Base]
-    """Those that the file lists."""
+    options: Options
+    profile: str | None
+    space: Space | TripSpace | Search
     base: Callable[[int], Base]
     """A pick's."""
-    space: Space | TripSpace
-    replace: dict[str, str]
-    sources: dict[str, str]
+    listed: list[Base]
+    skipped: list[str]
+    """The listed scenarios that have none of the user's blocks."""
+
+    @property
+    def generated(self) -> bool:
+        return isinstance(self.space, TripSpace)
+
+    @cached_property
+    def _sources(self) -> dict[str, str]:
+        return own_sources(self.options.replace)
+
+    @cached_property
+    def _trips(self) -> list[tuple[str, Scenario, dict[str, Any]]]:
+        return [(base.label, base.scenario, base.hazards) for base in self.listed]
 
     @cached_property
     def fingerprint(self) -> str:
-        """Of everything that the results depend on."""
-        campaign = self.campaign.plain() | {"runs": self.space.runs, "scenarios": None}
-        bases = [(base.label, base.text, base.hazards) for base in self.bases]
-        whole = version(), campaign, bases, self.replace, self.sources
-        return sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()
+        return fingerprint(self.campaign, self._trips, self.options, self._sources, self.profile)
+
+    @property
+    def first_fingerprint(self) -> str | None:
+        campaign, runs = self.campaign, self.space.runs
+        return first_fingerprint(campaign, runs, self._trips, self.options, self._sources)
+
+    def skips(self, pick: Pick) -> bool:
+        return lacks_own_blocks(self.options, self.base(pick.base).scenario.locomotive)
 
     def job(self, pick: Pick) -> Job:
-        base = self.base(pick.base).text
-        return Job(
-            self.fingerprint,
-            version(),
-            base,
-            pick.steps,
-            self.replace,
-            self.sources,
-            not self.bases,
-        )
+        run = self.base(pick.base).text, pick.steps, self.generated
+        return Job(self.fingerprint, version(), *run, self.options.as_data(), self._sources)
 
-    def scenario(self, run: int, duration_s: float | None) -> Scenario:
-        pick = self.space.pick(run)
+    def scenario(self, record: dict[str, Any]) -> Scenario:
+        """The one that repeats this record's run."""
+        space, run = self.space, record["run"]
+        pick = space.chart.at(record["point"]) if isinstance(space, Search) else space.pick(run)
         base = self.base(pick.base)
         steps = (*base.scenario.steps, *(build(Step, step) for step in pick.steps))
         name = f"Run {run} of {self.name[:200]}, on {base.label[:200]}"
-        changes: dict[str, Any] = {"name": name, "clauses": (), "steps": steps}
-        changes |= {"duration_s": duration_s} if duration_s and not self.bases else {}
+        duration_s = (self.generated and record["duration_s"]) or base.scenario.duration_s
+        changes = {"name": name, "clauses": (), "steps": steps, "duration_s": duration_s}
         return base.scenario.model_copy(update=changes)
-
-    def reason_for(self, check: str, base: int, faults: list[dict[str, Any]]) -> str | None:
-        """Why this check was expected to fail, if it was."""
-        if check in self.base(base).hazards:
-            return OWN_HAZARD
-        effective = [fault for fault in faults if fault["effect_s"] is not None]
-        return next((h.reason for h in self.campaign.hazards if h.explains(check, effective)), None)
 
 
 def load_plan(
@@ -93,39 +101,65 @@ def load_plan(
     runs: int | None = None,
     seed: int | None = None,
     profile: str | None = None,
-    replace: dict[str, str] | None = None,
+    options: Options | None = None,
 ) -> Plan:
     """From a path or a bundled name. The other arguments override the file."""
-    path, replace = locate("campaign", name), replace or {}
+    path, options = locate("campaign", name), options or Options()
     document = parse_yaml(read_text(path), str(path))
     campaign = document.build(Campaign)
     for key, value in (("runs", runs), ("seed", seed)):
         try:
             if value is not None:
-                campaign = build(Campaign, campaign.plain() | {key: value})
+                given = campaign.model_dump(mode="json", by_alias=True, exclude_unset=True)
+                campaign = build(Campaign, given | {key: value})
         except Misplaced as error:
             raise InputError(f"--{key}: {error}") from None
-    if campaign.explore == "trips":
-        trip = lru_cache(maxsize=256)(partial(_trip, campaign.seed, profile))
-        trips = TripSpace(campaign, lambda number: trip(number).scenario)
-        return Plan(path.stem, campaign, [], trip, trips, replace, own_sources(replace))
-    bases = []
-    for index, entry in enumerate(campaign.scenarios):
-        label, scenario = _load_base(document, index, entry, path.parent)
-        scenario = _with_profile(scenario, profile, label) if profile else scenario
-        check_options(Options(replace=replace), scenario.locomotive)
-        bare = scenario.model_copy(update={"seed": campaign.seed, "expect": (), "hazards": ()})
-        bases.append(Base(label, bare, tuple(scenario.hazard_bounds)))
     try:
-        space = Space(campaign, [base.scenario for base in bases])
+        profile = profile and build(Locomotive, {"profile": profile}).profile
+    except Misplaced as error:
+        raise InputError(f"--profile: {error}") from None
+    planned = partial(Plan, path.stem, campaign, options, profile)
+    try:
+        if campaign.explore == "trips":
+            trip = lru_cache(TRIPS_KEPT)(partial(_trip, campaign.seed, profile))
+            trips = TripSpace(campaign, lambda number: trip(number).scenario)
+            plan = planned(trips, trip, [], [])
+            if all(plan.skips(trips.pick(run + 1)) for run in range(min(trips.runs, TRIPS_KEPT))):
+                raise _nowhere_fitted(options)
+            return plan
+        bases, skipped = _listed(document, campaign, path.parent, profile, options)
+        explorer = Search if campaign.explore == "search" else Space
+        space = explorer(campaign, [base.scenario for base in bases])
     except Misplaced as error:
         raise document.error(error.location, str(error)) from None
-    return Plan(path.stem, campaign, bases, bases.__getitem__, space, replace, own_sources(replace))
+    return planned(space, bases.__getitem__, bases, skipped)
+
+
+def _nowhere_fitted(options: Options) -> InputError:
+    names = ", ".join(options.own_blocks)
+    return InputError(f"{names} is not fitted to the locomotive of any of the campaign's scenarios")
 
 
 def _trip(seed: int, profile: str | None, number: int) -> Base:
     scenario = generate(seed, number, profile)
-    return Base(scenario.name, scenario, ())
+    return Base(scenario.name, scenario, {})
+
+
+def _listed(
+    document: Document, campaign: Campaign, beside: Path, profile: str | None, options: Options
+) -> tuple[list[Base], list[str]]:
+    bases, skipped = [], []
+    for index, entry in enumerate(campaign.scenarios):
+        label, scenario = _load_base(document, index, entry, beside)
+        scenario = _with_profile(scenario, profile, label) if profile else scenario
+        if lacks_own_blocks(options, scenario.locomotive):
+            skipped.append(label)
+            continue
+        bare = scenario.model_copy(update={"seed": campaign.seed, "expect": (), "hazards": ()})
+        bases.append(Base(label, bare, scenario.hazard_bounds))
+    if not bases:
+        raise _nowhere_fitted(options)
+    return bases, skipped
 
 
 def _load_base(
@@ -148,5 +182,4 @@ def _with_profile(scenario: Scenario, profile: str, label: str) -> Scenario:
     try:
         return build(Scenario, scenario.plain() | {"locomotive": locomotive})
     except Misplaced as error:
-        where = "" if error.location[:1] == ("locomotive",) else f" {label}:"
-        raise InputError(f"--profile:{where} {error}") from None
+        raise InputError(f"--profile: {label}: {error}") from None

@@ -44,7 +44,10 @@ class Draft:
         train, locomotive = self.train, self.locomotive
         pull_ms2 = 1000 * train.traction_kn / (train.mass_t * GRAVITY_MS2) / N_PER_KN_PER_MS2
         top_kmh = locomotive.passenger_kmh if locomotive.mode == "single" else locomotive.v_max_kmh
-        bounds = [(row.from_m, row.speed_kmh) for row in self.track.limits_in_force()]
+        bounds = [
+            (row.from_m, row.speed_kmh)
+            for row in self.track.limits_in_force(locomotive.hauls_passengers)
+        ]
         if self.closed:
             bounds += [(self.goal_m, 0), (self.closed.start_m or self.goal_m, locomotive.v_kzh_kmh)]
         time_s, speed_ms = self.from_s + DRAWING_UP_S, 0.0

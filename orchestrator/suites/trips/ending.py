@@ -4,7 +4,6 @@ from typing import Final
 
 from bus.timebase import SECOND
 from orchestrator.engine.emulator import BATCH_NS, Emulator
-from orchestrator.scenario.model import Scenario
 from orchestrator.session import Session
 from railway.track import CLOSED
 
@@ -21,8 +20,7 @@ class Ending:
     move it, or when it has left by an open signal into the last section, or run off the route.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+    def __init__(self) -> None:
         self._moved_s = 0.0
         self._position_m = 0.0
 
@@ -37,7 +35,7 @@ class Ending:
         if len(spans) > 1 and position_m > spans[-1].start_m + RUN_OUT_M:
             if spans[-2].signal not in CLOSED and not spans[-1].plan.buffer_stop:
                 return not world.epk.whistling or world.standing
-        steps = self._scenario.steps
+        steps = rig.scenario.steps
         if world.epk.vented:
             steps = tuple(step for step in steps if step.epk_key or step.inject)
         last_s = max(((s.at_s or 0) + (s.for_s or 0) for s in steps), default=0.0)
@@ -46,10 +44,10 @@ class Ending:
         return quiet_s >= (RELEASING_S if releasing else SETTLED_S)
 
 
-def play_out(session: Session) -> None:
+def play_out(session: Session, ending: Ending | None = None) -> None:
     """Use it in place of `session.play()`. The result's `duration_s` replays the same run."""
-    rig, ending = session.rig, Ending(session.scenario)
+    rig, ending = session.rig, ending or Ending()
     while not rig.over:
-        rig.advance(rig.now_ns + BATCH_NS)
-        if ending.reached(rig):
+        if not rig.now_ns % BATCH_NS and ending.reached(rig):
             rig.end_ns = rig.now_ns
+        rig.advance(rig.now_ns - rig.now_ns % BATCH_NS + BATCH_NS)

@@ -32,7 +32,7 @@ def entry_opens_late(draft: Draft) -> bool:
     """A station's entry signal is closed at first, and then opens on to either route."""
     spans, dice = draft.track.spans, draft.dice
     station = next((span for span in spans[1:] if span.plan.side_kmh), None)
-    if not station or station.start_m < draft.from_m + 200 or draft.route.block == "moving":
+    if not station or station.start_m < draft.from_m + 200:
         return False
     entry = spans[station.number - 2]
     main = "yellow" if station.signal == "red" else "green"

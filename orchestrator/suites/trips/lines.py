@@ -90,13 +90,18 @@ def _moving_block(dice: Dice, yard: bool) -> Plain:
     route: Plain = {"block": "moving", "sections": sections}
     if dice.chance(0.25):
         _make_station(dice, sections[dice.randrange(2, count)])
-    ending = dice.weighted({"train": 5.0, "red": 2, "calling_on": 1, "open": 1})
+    ending = dice.weighted({"train": 5.0, "red": 2, "calling_on": 1, "yellow": 1, "open": 1})
     if ending == "train":
         tail_m = sum(each["length_m"] for each in sections) + 50
         route["train_ahead"] = {"at_m": tail_m, "speed_kmh": dice.choice((0, 0, 15, 40))}
     elif ending != "open":
         sections[-1]["signal"] = ending
     sections.append({"length_m": RUN_OUT_M, "generator": "none"})
+    if ending != "train" and dice.chance(0.3):
+        # The line begins or ends in fixed block.
+        for section in dice.choice((sections[:1], sections[-2:])):
+            section["block"] = "three_aspect"
+            section["length_m"] += 0 if yard and section is sections[0] else 500
     return route
 
 
@@ -111,6 +116,8 @@ def _features(dice: Dice, from_m: float, to_m: float) -> Plain:
             "to_m": min(start_m + dice.randint(20, 400), to_m + 100),
             "speed_kmh": speed_kmh,
         }
+        if dice.chance(0.3):
+            limit["passenger_kmh"] = speed_kmh + dice.choice((10, 20, 40))
         limits.append(limit | {"temporary": dice.chance(0.4)})
     objects = [
         {"at_m": dice.between(from_m, to_m + 100), "kind": dice.choice(OBJECTS)}

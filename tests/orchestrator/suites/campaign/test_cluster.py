@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from orchestrator.errors import InputError, RigError
-from orchestrator.suites.campaign import cluster
+from orchestrator.suites.campaign.workers import cluster
 from tests.orchestrator.suites.campaign.helpers import (
     GATE_FLAGS,
     campaign_started,

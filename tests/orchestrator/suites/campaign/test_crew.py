@@ -2,8 +2,9 @@ from contextlib import closing
 
 import pytest
 
-from orchestrator.suites.campaign.crew import Crew
+from orchestrator.options import Options
 from orchestrator.suites.campaign.plan import load_plan
+from orchestrator.suites.campaign.workers.crew import Crew
 from tests.orchestrator.suites.campaign.helpers import STANDING, results, summary, write
 from tests.support import sautk
 
@@ -56,7 +57,7 @@ def test_a_run_gets_one_retry_and_the_others_go_on(tmp_path, trouble, times, err
 def test_a_worker_stuck_beyond_pythons_reach_is_ended(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = troubled(tmp_path, "__import__('ctypes').PyDLL(None).sleep(600)", 9)
-    plan = load_plan(path, replace={"mpd_n": "troubled:Block"})
+    plan = load_plan(path, options=Options(replace={"mpd_n": "troubled:Block"}))
     with closing(Crew(patience_s=3)) as crew:
         assert crew.run(plan.job(plan.space.pick(1))) == {"error": "the worker hung"}
     assert (tmp_path / "tries").read_text() == "xx"
@@ -66,6 +67,6 @@ def test_a_worker_that_lacks_the_block_or_has_another_version_says_so(tmp_path):
     plan = load_plan(troubled(tmp_path, "pass", 0))
     job = plan.job(plan.space.pick(1))
     with closing(Crew()) as crew:
-        lacking = crew.run(job._replace(replace={"mpd_n": "absent.package:Block"}))
+        lacking = crew.run(job._replace(options={"replace": {"mpd_n": "absent.package:Block"}}))
         assert "No module named 'absent'" in lacking["fatal"]
         assert crew.run(job._replace(version="0.0.0"))["fatal"].endswith("not 0.0.0")

@@ -1,6 +1,6 @@
 import pytest
 
-from orchestrator.suites.campaign.judge import Judge
+from orchestrator.suites.campaign.workers.judge import Judge
 from tests.orchestrator.suites.campaign.helpers import plan
 
 RUNNING = {"duration_s": 25, "steps": [{"at_s": 8, "speed_kmh": 30, "over_s": 4}]}

@@ -4,7 +4,7 @@ from orchestrator.errors import InputError
 from orchestrator.options import Options
 from orchestrator.scenario.loader import load_scenario, scenario_from
 from orchestrator.session import run_scenario
-from orchestrator.suites.campaign.shrink import Shrinker
+from orchestrator.suites.campaign.shrinking.shrink import Shrinker
 from tests.orchestrator.suites.campaign.helpers import write
 from tests.support import ROOT, sautk
 
@@ -53,7 +53,7 @@ def test_it_keeps_both_faults_of_a_pair_and_nothing_else(tmp_path):
     assert small.duration_s < 15
     assert outcomes(small, dksv_m=BUG)["critical_failure"] == "fail"
     sooner = small.model_copy(update={"duration_s": small.duration_s - 1})
-    assert outcomes(sooner, dksv_m=BUG)["critical_failure"] == "pass"
+    assert outcomes(sooner, dksv_m=BUG)["critical_failure"] != "fail"
     assert path.read_bytes() == before
 
 

@@ -104,7 +104,7 @@ def test_single_faults_covers_the_catalogue():
 def test_every_run_of_a_bundled_campaign_is_a_scenario(name):
     loaded = load_plan(name)
     for run in range(1, loaded.space.runs + 1):
-        scenario = loaded.scenario(run)
+        scenario = loaded.scenario({"run": run})
         scenario.steps[-1].check(scenario.locomotive, scenario.route)
         assert scenario.steps[-1].inject
 

@@ -10,8 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 from orchestrator.suites.campaign.plan import load_plan
-from orchestrator.suites.campaign.store import open_store, read_results
-from orchestrator.suites.campaign.summary import Summary
+from orchestrator.suites.campaign.results.summary import Summary
 from tests.orchestrator.suites.campaign.helpers import results, summary
 from tests.support import ROOT, sautk
 
@@ -76,7 +75,7 @@ def test_what_was_never_reached_is_listed(played):
 
 
 def stored_summary(records):
-    made = Summary(load_plan(CAMPAIGN), Path("out"))
+    made = Summary(load_plan(CAMPAIGN), Path("out"), [])
     for record in records:
         made.add(record)
     return made.content()
@@ -84,13 +83,24 @@ def stored_summary(records):
 
 def test_a_stored_campaign_is_still_read_and_summarised_alike(tmp_path):
     folder = shutil.copytree(SAMPLES / "campaign-folder-1", tmp_path / "out")
-    identity = json.loads((folder / "campaign.json").read_bytes())
-    with open_store(folder, identity["fingerprint"], identity["runs"]) as store:
-        assert list(store.missing()) == []
-    made, stored = stored_summary(read_results(folder)), summary(folder)
+    assert sautk("report", folder).returncode == 0
+    done = sautk("campaign", CAMPAIGN, "--out", folder)
+    assert (done.returncode, "Resuming: 6 of 6" in done.stderr) == (1, True)
+    made, stored = summary(folder), summary(SAMPLES / "campaign-folder-1")
     assert made.keys() >= stored.keys()
     for key in ("verdicts", "classes", "fmea", "detection_times"):
         assert made[key] == stored[key]
+
+
+def test_a_stored_campaign_that_was_cut_short_resumes_and_says_what_no_rule_judged(tmp_path):
+    folder = shutil.copytree(SAMPLES / "campaign-folder-1", tmp_path / "out")
+    kept = b"".join((folder / "results.jsonl").read_bytes().splitlines(keepends=True)[:4])
+    (folder / "results.jsonl").write_bytes(kept)
+    assert sautk("campaign", CAMPAIGN, "--seed", 4, "--out", folder).returncode == 2
+    done = sautk("campaign", CAMPAIGN, "--jobs", 1, "--out", folder, "--no-report")
+    assert (folder / "results.jsonl").read_bytes().startswith(kept)
+    assert [each["run"] for each in results(folder)] == [1, 2, 3, 4, 5, 6]
+    assert "4 runs were played by a release that had no rule book" in done.stdout
 
 
 def test_a_failure_joins_the_group_that_needs_only_some_of_its_faults():
@@ -100,17 +110,3 @@ def test_a_failure_joins_the_group_that_needs_only_some_of_its_faults():
     (group,) = stored_summary([together, alone])["failures"]
     assert (group["faults"], group["count"]) == (["wheel.wrong_diameter"], 2)
     assert group["run"] == alone["run"]
-
-
-@pytest.mark.parametrize(
-    ("check", "mm", "effect_s", "expected"),
-    [
-        ("overspeed", 2000, 5, True),
-        ("overspeed", 2101, 5, False),
-        ("overspeed", 2000, None, False),
-        ("passed_red", 2000, 5, False),
-    ],
-)
-def test_a_declared_hazard_covers_only_what_it_names(check, mm, effect_s, expected):
-    fault = {"name": "wheel.wrong_diameter", "with": {"mm": mm}, "effect_s": effect_s}
-    assert bool(load_plan(CAMPAIGN).reason_for(check, 0, [fault])) == expected

@@ -14,20 +14,21 @@ from typing import Final
 
 from orchestrator.errors import RigError
 from orchestrator.hosts.spawned import children
-from orchestrator.suites.campaign.job import Job, Outcome
+from orchestrator.suites.campaign.workers.job import DIED, Job, Outcome
 
 ATTEMPTS: Final = 2
 PATIENCE_S: Final = 30.0
 """A worker whose run makes no progress for this long has hung."""
 START_S: Final = 120.0
-DIED: Final = "the worker died"
 
 
 class Worker:
     def __init__(self, patience_s: float) -> None:
         try:
             self._process = children.spawn(
-                "orchestrator.suites.campaign.serve", [str(patience_s)], stdout=subprocess.PIPE
+                "orchestrator.suites.campaign.workers.serve",
+                [str(patience_s)],
+                stdout=subprocess.PIPE,
             )
         except OSError as error:
             raise RigError(f"a worker could not start: {error.strerror}") from None

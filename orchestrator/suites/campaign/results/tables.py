@@ -11,12 +11,27 @@ from orchestrator.suites.junit import Case, write_junit
 
 SUMMARY: Final = "summary.json"
 FMEA: Final = "fmea.csv"
+RULES: Final = "rules.csv"
 JUNIT: Final = "junit.xml"
 NO_FAULT: Final = "no fault"
+_RULE_KEYS: Final = (
+    "id",
+    "source",
+    "clause",
+    "block",
+    "outcome",
+    "runs",
+    "times",
+    "broken",
+    "waived",
+)
 
 
 def write_summary(folder: Path, summary: dict[str, Any]) -> None:
-    write_whole(folder / FMEA, _csv(summary))
+    write_whole(
+        folder / FMEA, _csv(_fmea_rows(summary) or [{"fault": NO_FAULT, "runs": summary["runs"]}])
+    )
+    write_whole(folder / RULES, _csv([{k: r[k] for k in _RULE_KEYS} for r in summary["rules"]]))
     write_junit(folder / JUNIT, summary["name"], _cases(summary))
     write_json(folder / SUMMARY, summary)
 
@@ -30,8 +45,8 @@ def _cell(value: Any) -> Any:
     return f"'{text}" if text and not text[0].isalpha() else text
 
 
-def _csv(summary: dict[str, Any]) -> bytes:
-    rows = [
+def _fmea_rows(summary: dict[str, Any]) -> list[dict[str, Any]]:
+    return [
         {
             "fault": row["fault"],
             "runs": row["runs"],
@@ -46,8 +61,11 @@ def _csv(summary: dict[str, Any]) -> bytes:
         }
         for row in summary["fmea"]
     ]
-    text, header = io.StringIO(), list(rows[0]) if rows else ["fault", "runs"]
-    csv.writer(text).writerows([header, *([*map(_cell, row.values())] for row in rows)])
+
+
+def _csv(rows: list[dict[str, Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([list(rows[0]), *([*map(_cell, row.values())] for row in rows)])
     # Excel reads UTF-8 only after a mark.
     return text.getvalue().encode("utf-8-sig")
 
@@ -60,6 +78,7 @@ def headline(group: dict[str, Any]) -> str:
 def _cases(summary: dict[str, Any]) -> Iterator[Case]:
     """One for each fault, which fails if a group of failures names it."""
     messages: dict[str, dict[str, list[str]]] = {row["fault"]: {} for row in summary["fmea"]}
+    messages = messages or {NO_FAULT: {}}
     for group in summary["failures"]:
         for fault in group["faults"] or [NO_FAULT]:
             lines = messages.setdefault(fault, {}).setdefault(group["verdict"], [])

@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 from threading import Lock, Timer
 from typing import Any, Final
@@ -14,9 +15,9 @@ from uuid import uuid4
 from orchestrator.errors import InputError, RigError
 from orchestrator.extras import needing
 from orchestrator.hosts.loading import describe
-from orchestrator.suites.campaign.crew import ATTEMPTS, DIED, Crew
-from orchestrator.suites.campaign.job import Job, Outcome
-from orchestrator.suites.campaign.pool import POLL_S, Jobs, Outcomes
+from orchestrator.suites.campaign.workers.crew import ATTEMPTS, Crew
+from orchestrator.suites.campaign.workers.job import DIED, Job, Outcome
+from orchestrator.suites.campaign.workers.pool import POLL_S, Jobs, Outcomes, Pool
 
 CONNECT_S: Final = 10
 NO_WORKERS_S: Final = 60
@@ -88,7 +89,13 @@ def connect(address: str) -> Iterator[Any]:
                 client.close(timeout=CONNECT_S)
 
 
-def run_on_cluster(jobs: Jobs, client: Any, at_most: int | None = None) -> Outcomes:
+@contextmanager
+def cluster_pool(address: str, at_most: int | None) -> Iterator[Pool]:
+    with connect(address) as client:
+        yield partial(_run_on_cluster, client, at_most)
+
+
+def _run_on_cluster(client: Any, at_most: int | None, jobs: Jobs) -> Outcomes:
     """Dask itself moves the jobs of a lost worker to another."""
     try:
         yield from _run(jobs, client, at_most)

@@ -2,16 +2,22 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 from orchestrator import codes
 from orchestrator.faults import FAULTS
-from orchestrator.suites.campaign.judge import CLASSES, REACTIONS
+from orchestrator.hosts.commands import command_line
 from orchestrator.suites.campaign.plan import Plan
-from orchestrator.suites.campaign.repeat import command_for
-from orchestrator.suites.campaign.store import Record
+from orchestrator.suites.campaign.results.coverage import Coverage
+from orchestrator.suites.campaign.results.records import SKIPPED
+from orchestrator.suites.campaign.results.store import Record
+from orchestrator.suites.campaign.results.worst import MARGINS, Worst
+from orchestrator.suites.campaign.workers.judge import CLASSES
+from orchestrator.suites.campaign.workers.marks import REACTIONS
 
 FORMAT: Final = 1
 VERDICTS: Final = ("error", "fail", "expected_hazard", "pass")
@@ -90,8 +96,10 @@ class _Group:
 
 
 class Summary:
-    def __init__(self, plan: Plan, folder: Path) -> None:
+    def __init__(self, plan: Plan, folder: Path, rules: Sequence[str]) -> None:
         self._plan, self._folder = plan, folder
+        self.worst, self._coverage = Worst(), Coverage(rules)
+        self._margins: dict[str, float] = {}
         self._verdicts: Counter[str] = Counter()
         self._classes: Counter[str] = Counter()
         self._delays: Counter[float] = Counter()
@@ -102,6 +110,13 @@ class Summary:
     def add(self, record: Record) -> None:
         self._verdicts[record["verdict"]] += 1
         self._classes[record["class"]] += 1
+        if record["verdict"] == SKIPPED:
+            return
+        self.worst.add(record)
+        self._coverage.add(record)
+        for key in MARGINS:
+            if (margin := record.get(key)) is not None:
+                self._margins[key] = min(float(margin), self._margins.get(key, inf))
         if record["detection_s"] is not None:
             self._delays[record["detection_s"]] += 1
         names = frozenset(fault["name"] for fault in record["faults"])
@@ -135,7 +150,7 @@ class Summary:
         return sorted(failures, key=lambda f: (VERDICTS.index(f["verdict"]), -f["count"], f["run"]))
 
     def _failure(self, kind: _Kind, faults: frozenset[str], group: _Group) -> dict[str, Any]:
-        path, replace = self._folder / group.example["file"], self._plan.replace
+        path, options = self._folder / group.example["file"], self._plan.options
         return {
             "verdict": kind.verdict,
             "check": kind.check,
@@ -144,8 +159,8 @@ class Summary:
             "count": group.count,
             "runs": group.runs,
             **group.example,
-            "repeat": command_for("run", path, replace),
-            "shrink": command_for("shrink", path, replace),
+            "repeat": command_line("run", path, options=options),
+            "shrink": command_line("shrink", path, options=options),
         }
 
     def content(self) -> dict[str, Any]:
@@ -158,7 +173,14 @@ class Summary:
             "verdict": worst,
             "explore": campaign.explore,
             "seed": campaign.seed,
-            "replace": plan.replace,
+            "replace": plan.options.replace,
+            "own_blocks": plan.options.own_blocks,
+            "waivers": plan.options.waivers,
+            "flags": command_line(options=plan.options).removeprefix("sautk"),
+            "skipped": len(plan.skipped) + self._verdicts[SKIPPED],
+            "scenarios_skipped": plan.skipped,
+            "runs_without_rules": self._coverage.unjudged,
+            **{key: self._margins.get(key) for key in MARGINS},
             "runs": plan.space.runs,
             "space": plan.space.size,
             "verdicts": {name: self._verdicts[name] for name in VERDICTS},
@@ -174,4 +196,6 @@ class Summary:
                 hazard.plain() for hazard in campaign.hazards if hazard.reason not in self._reasons
             ],
             "failures": self._failures(),
+            "rules": self._coverage.content(),
+            "worst": self.worst.content(),
         }

@@ -12,12 +12,19 @@ from typing import Any, Final, NamedTuple
 
 from orchestrator.errors import InputError, RigError
 from orchestrator.options import Options
+from orchestrator.rules.book import all_rules
 from orchestrator.rules.expected import checks_for_expectations
+from orchestrator.rules.rule import BROKEN
 from orchestrator.rules.verdict import FAIL
 from orchestrator.scenario.expectations import NoOtherCodes
 from orchestrator.scenario.model import Scenario
 from orchestrator.session import Session
-from orchestrator.suites.campaign.reductions import OF_THE_TRIP, Plain, Reduction, fewer_faults
+from orchestrator.suites.campaign.shrinking.reductions import (
+    OF_THE_TRIP,
+    Plain,
+    Reduction,
+    fewer_faults,
+)
 from railway.user_input.schema import Misplaced, build
 from railway.user_input.spelling import fold
 
@@ -30,12 +37,13 @@ class Failure(NamedTuple):
     check: str
     evidence: str
     t_s: float | None
-    safety: bool = False
+    rule: str | None = None
+    """None for an expectation or an error. `check` is the rule's too, unless it is part of one."""
 
     @property
     def kind(self) -> tuple[str, str]:
-        """What must stay. A safety check may fail in any way; the rest, but for their figures."""
-        return self.check, "" if self.safety else re.sub(r"[\d.]+", "", self.evidence)
+        """What must stay. A rule may be broken in any way; the rest, but for their figures."""
+        return self.check, self.rule or re.sub(r"[\d.]+", "", self.evidence)
 
 
 class Size(NamedTuple):
@@ -65,10 +73,16 @@ def _failures(scenario: Scenario, options: Options) -> list[Failure]:
         if not session.result or "could not start" in str(error):
             raise
         return [Failure(ERROR, str(error), session.result["duration_s"])]
+    broken = (each for each in session.result["rules"] if each["outcome"] == BROKEN)
     return [
-        Failure(each["name"], each["evidence"], each["t_s"], each["kind"] == "safety")
+        Failure(
+            all_rules()[each["id"]].check or each["id"], each["evidence"], each["t_s"], each["id"]
+        )
+        for each in sorted(broken, key=lambda each: each["t_s"])
+    ] + [
+        Failure(each["name"], each["evidence"], each["t_s"])
         for each in session.result["checks"]
-        if each["outcome"] == FAIL
+        if each["outcome"] == FAIL and each["kind"] != "safety"
     ]
 
 
@@ -81,7 +95,10 @@ class Shrinker:
     """`best` always fails as `failure` says, so it can be used after an interruption."""
 
     def __init__(self, scenario: Scenario, options: Options, check: str | None = None) -> None:
-        self._options, self._hazards = options, scenario.hazards
+        self._options, self._hazards = (
+            options,
+            dict(zip(scenario.hazard_bounds, scenario.hazards, strict=False)),
+        )
         self._seen: set[str] = set()
         self.trials = 1
         self._needs_faults = False
@@ -92,7 +109,7 @@ class Shrinker:
         self._kind = self.failure.kind
         self._full_s = scenario.duration_s
         self.best = scenario.model_copy(update={"expect": ()})
-        if not (self.failure.safety or self.failure.check == ERROR):
+        if not (self.failure.rule or self.failure.check == ERROR):
             self.best = self._with_its_expectation(scenario)
         self._least_s = max(1.0, _latest_time_s(self.best.plain()["expect"]))
 
@@ -101,12 +118,18 @@ class Shrinker:
             raise InputError(
                 "it fails no check, so there is nothing to shrink; is --replace missing?"
             )
-        named = [each for each in failures if check is None or fold(each.check) == fold(check)]
+        named = [
+            each
+            for each in failures
+            if check is None or fold(check) in (fold(each.check), fold(each.rule or ""))
+        ]
         if not named:
-            names = ", ".join(each.check for each in failures)
+            names = ", ".join(dict.fromkeys(each.check for each in failures))
             raise InputError(f"--check {check}: the checks that fail are {names}")
-        declared_last = sorted(named, key=lambda each: each.check in self._hazards)
-        return min(declared_last, key=lambda each: not each.safety)
+        return min(named, key=lambda each: (not each.rule, self._declared(each)))
+
+    def _declared(self, failure: Failure) -> bool:
+        return bool(failure.rule) and all_rules()[failure.rule or ""].hazard in self._hazards
 
     def _with_its_expectation(self, scenario: Scenario) -> Scenario:
         """`no_other_codes` needs the rest, which name the codes that it allows."""
@@ -120,7 +143,7 @@ class Shrinker:
     @property
     def result(self) -> Scenario:
         """A hazard that the scenario declared stays declared."""
-        hazards = tuple(each for each in self._hazards if each == self.failure.check)
+        hazards = tuple(h for check, h in self._hazards.items() if check == self.failure.check)
         return self.best.model_copy(update={"hazards": hazards})
 
     def shrink(self, report: Callable[[Size], None] = lambda _: None) -> bool:

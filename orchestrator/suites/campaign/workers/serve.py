@@ -4,6 +4,7 @@ It ends as soon as its standard input closes, so it cannot outlive whoever start
 """
 
 import faulthandler
+import gc
 import json
 import os
 import sys
@@ -15,12 +16,16 @@ from threading import Thread
 from types import ModuleType
 from typing import BinaryIO, Final
 
-from orchestrator.errors import RigError
+from orchestrator.errors import InputError
+from orchestrator.hosts.keeping import keep_programs_for_life
 from orchestrator.hosts.loading import describe, load_class
-from orchestrator.suites.campaign.job import Job, Outcome, version
-from orchestrator.suites.campaign.judge import Judge
+from orchestrator.options import Options
+from orchestrator.suites.campaign.workers.job import Job, Outcome, failure, version
+from orchestrator.suites.campaign.workers.judge import Judge
 
 BEAT_S: Final = 0.25
+OBJECTS_PER_COLLECTION: Final = 100_000
+"""A run makes hardly any garbage that only the collector could free."""
 
 
 def _listen(source: BinaryIO, jobs: "SimpleQueue[bytes]") -> None:
@@ -39,7 +44,7 @@ def _load_replacements(job: Job) -> None:
             module.__file__ = (spec and spec.origin) or f"{name}.py"
             sys.path.append(os.getcwd())
             exec(compile(source, module.__file__, "exec", dont_inherit=True), vars(module))
-    for reference in job.replace.values():
+    for reference in Options.from_data(job.options).replace.values():
         load_class(reference)
 
 
@@ -52,10 +57,10 @@ def _answer(job: Job, judge: Judge) -> Outcome:
         return {"fatal": f"--replace: a worker cannot load the block: {describe(error)}"}
     try:
         return judge.judge(job)
-    except RigError as error:
-        return {"error": str(error)}
+    except InputError as error:
+        return {"fatal": str(error)}
     except Exception as error:
-        return {"error": f"the rig failed: {describe(error)}"}
+        return failure(error)
 
 
 def main() -> None:
@@ -85,7 +90,10 @@ def main() -> None:
             faulthandler.dump_traceback_later(2 * patience_s, exit=True, file=nowhere)
             send("")
 
-    judge = Judge(beat)
+    judge = Judge(beat, branch=True)
+    keep_programs_for_life()
+    gc.freeze()
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     while True:
         job = Job(*json.loads(jobs.get()))
         beaten_s = 0.0

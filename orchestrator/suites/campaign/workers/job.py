@@ -6,10 +6,14 @@ from functools import cache
 from importlib import metadata
 from importlib.machinery import PathFinder
 from importlib.util import find_spec
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
+
+from orchestrator.errors import RigError
+from orchestrator.hosts.loading import describe
 
 Outcome = dict[str, Any]
 """What a worker answers: a run's findings, or its `error`."""
+DIED: Final = "the worker died"
 
 
 class Job(NamedTuple):
@@ -19,10 +23,15 @@ class Job(NamedTuple):
     base: str
     """The scenario without the campaign's faults, as JSON."""
     steps: list[dict[str, Any]]
-    replace: dict[str, str]
-    sources: dict[str, str]
-    open_ended: bool = False
+    open_ended: bool
     """The run ends once its outcome is known."""
+    options: dict[str, Any]
+    sources: dict[str, str]
+
+
+def failure(error: Exception) -> Outcome:
+    cause = str(error) if isinstance(error, RigError) else f"the rig failed: {describe(error)}"
+    return {"error": cause}
 
 
 @cache

@@ -14,8 +14,10 @@ from typing import Any, BinaryIO, Final
 
 from orchestrator.errors import InputError
 from orchestrator.recording.folder import AppendFile, write_json, writing
+from orchestrator.rules.book import all_rules
+from orchestrator.suites.campaign.plan import Plan
 
-FORMAT: Final = 1
+FORMAT: Final = 2
 IDENTITY: Final = "campaign.json"
 RESULTS: Final = "results.jsonl"
 LOCK: Final = "lock"
@@ -24,6 +26,7 @@ KEYS: Final = frozenset(
     {"run", "verdict", "trace_sha256", "class", "scenario", "faults", "signs", "detection_s"}
     | {"reaction", "overrun_m", "failures", "error", "file"}
 )
+"""Those that every format has."""
 _ABSENT: Final = -1
 
 Record = dict[str, Any]
@@ -42,7 +45,7 @@ def _lock(file: BinaryIO) -> None:
 
 
 @contextmanager
-def open_store(folder: Path, fingerprint: str, runs: int) -> Iterator["Store"]:
+def open_store(folder: Path, plan: Plan) -> Iterator["Store"]:
     """`folder` has been claimed already."""
     with ExitStack() as stack:
         with writing(folder / LOCK):
@@ -51,32 +54,51 @@ def open_store(folder: Path, fingerprint: str, runs: int) -> Iterator["Store"]:
             _lock(lock)
         except (BlockingIOError, PermissionError):
             raise InputError(f"{folder}: another campaign is running in this folder") from None
-        _identify(folder, {"format": FORMAT, "fingerprint": fingerprint, "runs": runs})
-        store = Store(folder / RESULTS, runs)
+        store = Store(folder / RESULTS, plan.space.runs, _identify(folder, plan))
         stack.callback(store.close)
         yield store
 
 
-def _identify(folder: Path, identity: dict[str, Any]) -> None:
-    results = folder / RESULTS
-    if not (results.exists() and results.stat().st_size):
-        write_json(folder / IDENTITY, identity)
-        return
+def _identify(folder: Path, plan: Plan) -> list[str]:
+    """Refuse another campaign's folder. Returns its list of rules, with any new ones at the end."""
+    identity = {"format": FORMAT, "fingerprint": plan.fingerprint, "runs": plan.space.runs}
+    results, found = folder / RESULTS, dict[str, Any]()
+    if results.exists() and results.stat().st_size:
+        found = _read_identity(folder / IDENTITY)
+        wanted = plan.first_fingerprint if found["format"] == 1 else plan.fingerprint
+        if (found["fingerprint"], found["runs"]) != (wanted, plan.space.runs):
+            raise InputError(
+                f"{folder}: holds a different campaign (its file, scenarios, seed, runs, waivers "
+                "or your own blocks differ); choose another --out"
+            )
+    rules = list(dict.fromkeys([*found.get("rules", ()), *all_rules()]))
+    if found != identity | {"rules": rules}:
+        write_json(folder / IDENTITY, identity | {"rules": rules})
+    return rules
+
+
+def _read_identity(path: Path) -> dict[str, Any]:
     try:
-        found = json.loads((folder / IDENTITY).read_bytes())
-    except (OSError, ValueError):
-        raise InputError(f"{folder / IDENTITY}: missing or damaged; choose another --out") from None
-    if found != identity:
-        raise InputError(
-            f"{folder}: holds a different campaign (its file, scenarios, seed, runs, replaced "
-            "blocks or sautk's version differ); choose another --out"
-        )
+        found = dict(json.loads(path.read_bytes()))
+        newer = found["format"] > FORMAT
+        sound = {"fingerprint", "runs"} <= found.keys() and set(
+            map(type, found.get("rules", ()))
+        ) <= {str}
+    except (OSError, ValueError, TypeError, KeyError):
+        newer = sound = False
+    if newer:
+        raise InputError(f"{path}: written by a later release of sautk; choose another --out")
+    if not sound:
+        raise InputError(f"{path}: missing or damaged; choose another --out")
+    return found
 
 
 class Store:
     """Keeps only where each run's line starts: eight bytes a run."""
 
-    def __init__(self, path: Path, runs: int) -> None:
+    def __init__(self, path: Path, runs: int, rules: list[str]) -> None:
+        self.rules = rules
+        """The order of each record's `times`."""
         self._path = path
         self._starts = array("q", [_ABSENT]) * runs
         self._size = 0
@@ -116,6 +138,15 @@ class Store:
             self._starts[run - 1], self._last_run = self._size, run
             self.done += 1
         self._size += length
+
+    def has(self, run: int) -> bool:
+        return self._starts[run - 1] != _ABSENT
+
+    def read(self, run: int) -> Record:
+        with self._path.open("rb") as file:
+            file.seek(self._starts[run - 1])
+            record: Record = json.loads(file.readline())
+        return record
 
     def missing(self) -> Iterator[int]:
         return (at + 1 for at, start in enumerate(self._starts) if start == _ABSENT)

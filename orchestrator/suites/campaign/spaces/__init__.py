@@ -1,0 +1,1 @@
+"""The ways to explore: each says which run is played under which number."""

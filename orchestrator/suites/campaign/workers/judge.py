@@ -1,0 +1,150 @@
+"""Plays one run and classes it, by comparing it with the same trip without the faults."""
+
+import json
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from typing import Any, Final
+
+from orchestrator.errors import RigError
+from orchestrator.options import Options
+from orchestrator.rules.book import all_rules
+from orchestrator.rules.hazards import FIGURES
+from orchestrator.rules.rule import BROKEN, WAIVED
+from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.steps import Step
+from orchestrator.suites.campaign.workers.branching import Opening, Run, can_branch
+from orchestrator.suites.campaign.workers.job import Job, Outcome
+from orchestrator.suites.campaign.workers.marks import REACTIONS, Marks
+from railway.user_input.schema import build
+
+CLASSES: Final = (
+    "no_effect",
+    "detected",
+    "stopped_safely",
+    "undetected",
+    "hazardous",
+    "never_took_effect",
+    "error",
+)
+NO_FAULT: Final = "no_fault"
+"""The class of a sound run that was given no fault."""
+USUAL_KEPT: Final = 1000
+"""As many as a campaign can list."""
+
+Result = dict[str, Any]
+Usual = tuple[set[str], Marks]
+"""A trip without the faults: the rules that it breaks, and its marks."""
+
+
+@lru_cache(maxsize=16)
+def _scenario(text: str) -> Scenario:
+    return build(Scenario, json.loads(text))
+
+
+def _failures(result: Result) -> dict[str, dict[str, Any]]:
+    """By rule, the earliest first. Each has the figures of the check whose hazard may excuse it."""
+    checks, failures = {check["name"]: check for check in result["checks"]}, {}
+    broken = (each for each in result["rules"] if each["outcome"] == BROKEN)
+    for each in sorted(broken, key=lambda each: each["t_s"]):
+        rule = all_rules()[each["id"]]
+        check = checks.get(rule.hazard, {})
+        failures[rule.id] = {
+            "check": rule.check or rule.id,
+            "rule": rule.id,
+            "hazard": rule.hazard,
+            **{key: each[key] for key in ("block", "t_s", "evidence")},
+            **{figure: check[figure] for figure in FIGURES if figure in check},
+        }
+    return failures
+
+
+def _effects(job: Job, result: dict[str, Any]) -> Iterator[float | None]:
+    """When each of the job's faults took effect. The scenario may have faults of its own."""
+    records = list(result["faults"])
+    for step in job.steps:
+        from_s = step.get("at_s", 0)
+        for record in records:
+            same = (record["name"], record["with"]) == (step["inject"], step["with"])
+            if same and ("at_m" in step or abs(record["injected_s"] - from_s) <= 0.1):
+                records.remove(record)
+                yield record["effect_s"]
+                break
+        else:
+            yield None
+
+
+class Judge:
+    """`beat` is called often while a run makes progress."""
+
+    def __init__(self, beat: Callable[[], None] = lambda: None, branch: bool = False) -> None:
+        """Only a worker may `branch`: it copies the whole process."""
+        self._beat, self._branch = beat, branch
+        self._faultless: dict[str, Usual] = {}
+        self._opening: Opening | None = None
+
+    def judge(self, job: Job) -> Outcome:
+        """Raises RigError if a block crashes or hangs."""
+        options, steps = Options.from_data(job.options), [build(Step, s) for s in job.steps]
+        usual = self._usual(job, options) if steps else None
+        if self._branch and can_branch(options, steps):
+            if not (self._opening and self._opening.serves(_scenario(job.base), steps)):
+                self._opening = Opening(_scenario(job.base), options, job.open_ended, self._beat)
+            return self._opening.branch(steps, partial(_outcome, job, usual))
+        outcome = _outcome(job, usual, *self._play(job, options, steps))
+        if options.own_blocks and any(each["hazard"] for each in outcome["failures"]):
+            ours = _failures(self._play(job, Options(), steps)[0])
+            for failure in outcome["failures"]:
+                failure["ours"] = ours.get(failure["rule"], {"t_s": None})
+        return outcome
+
+    def _play(self, job: Job, options: Options, steps: list[Step]) -> tuple[Result, Marks]:
+        base = _scenario(job.base)
+        scenario = base.model_copy(update={"steps": (*base.steps, *steps)})
+        return Run(scenario, options, job.open_ended, self._beat).finish()
+
+    def _usual(self, job: Job, options: Options) -> Usual:
+        if job.base not in self._faultless:
+            try:
+                result, marks = self._play(job, options, [])
+            except RigError as error:
+                raise RigError(f"without faults, {error}") from None
+            if len(self._faultless) >= USUAL_KEPT:
+                del self._faultless[next(iter(self._faultless))]
+            self._faultless[job.base] = set(_failures(result)), marks
+        return self._faultless[job.base]
+
+
+def _outcome(job: Job, faultless: Usual | None, result: Result, marks: Marks) -> Outcome:
+    effects, failures = list(_effects(job, result)), _failures(result)
+    failing_anyway, usual = faultless or (set(failures), marks)
+    began = [t_s for t_s in effects if t_s is not None]
+    firsts = {mark: marks.beyond(usual, mark, result["duration_s"]) for mark in marks.spans}
+    news = {mark: t_s for mark, t_s in firsts.items() if t_s is not None and began}
+    reaction = next((each for each in REACTIONS if each in news), None)
+    signs = sorted((t_s, mark) for mark, t_s in news.items() if mark not in REACTIONS)
+    conditions = {
+        "hazardous": failures,
+        NO_FAULT: not job.steps,
+        "never_took_effect": not began,
+        "stopped_safely": reaction == "stop",
+        "detected": signs,
+        "undetected": marks.differs(usual),
+        "no_effect": True,
+    }
+    return {
+        "class": next(name for name, holds in conditions.items() if holds),
+        **{key: result[key] for key in ("trace_sha256", "duration_s", "margin_m", "margin_kmh")},
+        "effects": effects,
+        "signs": [mark for _, mark in signs],
+        "detection_s": _delay_s(began, signs[0][0]) if signs else None,
+        "reaction": reaction,
+        "overrun_m": max(check.get("overrun_m", 0.0) for check in result["checks"]),
+        "failures": [f | {"without_faults": r in failing_anyway} for r, f in failures.items()],
+        "waived": [rule["id"] for rule in result["rules"] if rule["outcome"] == WAIVED],
+        "times": {rule["id"]: rule["times"] for rule in result["rules"] if rule["times"]},
+    }
+
+
+def _delay_s(effects: list[float], sign_s: float) -> float:
+    """From the last fault to take effect before the sign."""
+    return round(sign_s - max((t_s for t_s in effects if t_s <= sign_s), default=sign_s), 1)
