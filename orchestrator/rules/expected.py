@@ -3,15 +3,14 @@
 from math import inf
 from typing import Any
 
-from orchestrator.names import RUSSIAN_BUTTONS
 from orchestrator.recording.batch import Batch, Event, Observer, Sample
+from orchestrator.recording.narrative import pairs
 from orchestrator.rules.verdict import FAIL, PASS
 from orchestrator.scenario import expectations as plans
+from orchestrator.scenario.event_fields import read_fields
+from orchestrator.scenario.futile import refuse_futile
 from orchestrator.scenario.model import Scenario
-from railway.user_input.schema import build
-from railway.user_input.spelling import fold, read_flag, read_number
-
-_ALIASES = {fold(russian): name for russian, name in RUSSIAN_BUTTONS.items()}
+from railway.user_input.schema import Misplaced, build
 
 
 class Expected(Observer):
@@ -47,34 +46,33 @@ class Expected(Observer):
         return {"name": self.name, "kind": "expect", **fields}
 
 
-def _same(found: Any, wanted: str) -> bool:
-    try:
-        if isinstance(found, bool):
-            return found == read_flag(wanted)
-        if isinstance(found, int | float):
-            return found == read_number(wanted)
-    except ValueError:
-        return False
-    word = fold(str(wanted))
-    return fold(str(found)) == _ALIASES.get(word, word)
+class _Futile(Expected):
+    def __init__(self, number: int, cause: str) -> None:
+        super().__init__()
+        self.name, self.failure = f"expectation {number}", (None, cause)
+
+
+def _times(count: int | None) -> str:
+    if count is None:
+        return "happens"
+    return ("never happens", "happens once")[count] if count < 2 else f"happens {count} times"
 
 
 class _Happens(Expected):
     def __init__(self, plan: plans.EventExpected, subject: str) -> None:
         super().__init__()
-        self._plan = plan
+        self._plan, self._fields = plan, read_fields(plan.event, plan.with_).items()
         self._inside: list[float] = []
         self._count = 0
         self._outside_s: float | None = None
-        times = {None: "", 0: " never"}.get(plan.count, f" {plan.count} times")
         after = f" after {plan.after_s:g} s" if plan.after_s else ""
-        self.name = subject + times + after + ("" if plan.by_s is None else f" by {plan.by_s:g} s")
+        self.name = subject + after + ("" if plan.by_s is None else f" by {plan.by_s:g} s")
 
     def on_event(self, event: Event) -> None:
         plan = self._plan
         if event["kind"] != plan.event:
             return
-        if all(fold(k) in event and _same(event[fold(k)], v) for k, v in plan.with_.items()):
+        if all(event.get(key) == value for key, value in self._fields):
             if plan.after_s <= event["t_s"] <= (inf if plan.by_s is None else plan.by_s):
                 self._count += 1
                 self._inside = [*self._inside, event["t_s"]][:5]
@@ -199,7 +197,12 @@ class _Stops(Expected):
 def checks_for_expectations(scenario: Scenario) -> list[Expected]:
     named = {plan.diagnostic for plan in scenario.expect if isinstance(plan, plans.CodeExpected)}
     checks: list[Expected] = []
-    for plan in scenario.expect:
+    for number, plan in enumerate(scenario.expect, 1):
+        try:
+            refuse_futile(plan, scenario.duration_s)
+        except Misplaced as error:
+            checks.append(_Futile(number, str(error)))
+            continue
         match plan:
             case plans.CodeExpected():
                 fields = {"code": plan.diagnostic, "active": True}
@@ -207,8 +210,8 @@ def checks_for_expectations(scenario: Scenario) -> list[Expected]:
                 event = build(plans.EventExpected, {"event": "diagnostic", "with": fields} | timing)
                 checks.append(_Happens(event, f"code {plan.diagnostic}"))
             case plans.EventExpected():
-                fields_text = "".join(f" {key}={value}" for key, value in plan.with_.items())
-                checks.append(_Happens(plan, plan.event + fields_text))
+                subject = f"{plan.event} ({pairs(plan.with_)})" if plan.with_ else plan.event
+                checks.append(_Happens(plan, f"{subject} {_times(plan.count)}"))
             case plans.NoOtherCodes(no_other_codes=True):
                 checks.append(_NoOtherCodes(named))
             case plans.ValueExpected():
