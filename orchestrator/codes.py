@@ -110,7 +110,7 @@ def _meanings() -> Iterator[Meaning]:
     for error in range(1, 8):
         english, russian, within_s = zip(*(v for k, v in _SUMMED.items() if error & k), strict=True)
         yield Meaning(
-            15, error, "; ".join(english), "; ".join(russian), max(within_s), False, error > 3
+            15, error, "; ".join(english), "; ".join(russian), max(within_s), error > 1, error > 3
         )
     yield Meaning(15, 8, "constants in RAM destroyed", "испорчены константы в ОЗУ", 5, stops=True)
     yield Meaning(15, 10, "cassette flash is faulty", "неисправна Flash кассетной базы", 5)

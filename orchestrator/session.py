@@ -195,7 +195,7 @@ class Session(Observer):
 
     def _result(self, error: BaseException | None) -> dict[str, Any]:
         options, not_reached = self.options, self.rig.script.not_reached()
-        reference = self._with_our_blocks if options.users_blocks and not error else None
+        reference = self._with_our_blocks if options.own_blocks and not error else None
         judged = self._judgement.conclude(options.waivers, reference)
         fails = error is not None or failed(judged) or (options.strict and not_reached)
         return {
@@ -205,7 +205,9 @@ class Session(Observer):
             "error": None if error is None else str(error) or "interrupted",
             "seed": self.scenario.seed,
             "mode": self.options.mode,
-            "replace": self.options.replace,
+            "replace": options.replace,
+            "launch": options.launch,
+            "firmware": options.firmware,
             "duration_s": self.rig.now_ns / SECOND,
             "trace_sha256": self._digest.hexdigest(),
             "diagnostics": self.rig.timeline.active_codes,

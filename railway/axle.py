@@ -15,6 +15,8 @@ class Axle:
         """By what fraction it runs ahead of the train under traction."""
         self.slide = 0.0
         """By what fraction it lags under braking; 1 is a locked wheel."""
+        self.lag = 0.5
+        """By what part of an edge the second channel follows the first."""
         self._angle = 0.5 + phase / 2
         """In edges of one channel. Both channels start low."""
 
@@ -22,7 +24,7 @@ class Axle:
         """Send the edges of the cycle that ends now."""
         edges = moved_m * 2000 * PULSES_PER_TURN / (pi * self.wheel_mm)
         before, self._angle = self._angle, self._angle + edges
-        for wire, angle in zip(self.wires, (before, before - 0.5), strict=True):
+        for wire, angle in zip(self.wires, (before, before - self.lag), strict=True):
             start, end = floor(angle), floor(angle + edges)
             if start != end:
                 first, last = (start + 1, end) if end > start else (start, end + 1)

@@ -1,14 +1,17 @@
 """The locomotive and the train, as a scenario describes them."""
 
-from typing import Annotated, Final, Literal, Self
+from typing import Annotated, Any, Final, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
+from bus.memory.images import ROW_BYTES, SPEED_KMH, WHEEL_MM, Algorithm, Constants
 from bus.wiring.profiles import PROFILES
-from railway.user_input.schema import Flag, Misplaced, Model, Number, Spelled, Whole, one_of
+from railway.user_input.schema import Flag, Misplaced, Model, Number, Spelled, Whole, build, one_of
 from railway.user_input.spelling import Vocabulary
 
-Speed = Annotated[Whole, Field(ge=5, le=200)]
+MAX_EEPROM_BYTES: Final = 4096
+Speed = Annotated[Whole, Field(ge=SPEED_KMH[0], le=SPEED_KMH[1])]
+Wheel = Annotated[Whole, Field(ge=WHEEL_MM[0], le=WHEEL_MM[1])]
 Cab = Annotated[Literal[1, 2], Spelled("cab")]
 Mode = Annotated[
     Literal["freight", "single"], Spelled("mode", {"грузовой": "freight", "одиночный": "single"})
@@ -35,6 +38,40 @@ _ALGORITHMS: Final = {
 PASSENGER_KMH: Final = 120
 
 
+class _Wheels(Model):
+    mm: Wheel
+
+
+def _read_wheels(value: Any) -> int | tuple[int, ...]:
+    try:
+        if not isinstance(value, list | tuple):
+            return build(_Wheels, {"mm": value}).mm
+        if len(value) == 2:
+            return tuple(build(_Wheels, {"mm": each}).mm for each in value)
+    except Misplaced as error:
+        raise ValueError(str(error)) from None
+    raise ValueError("expected one diameter, or one for each of the two sensors")
+
+
+class Eeprom(Model):
+    hex: Annotated[str, Field(max_length=3 * MAX_EEPROM_BYTES)]
+    """The image's bytes."""
+
+    @model_validator(mode="after")
+    def _is_an_image(self) -> Self:
+        try:
+            size = len(self.image)
+        except ValueError:
+            raise Misplaced(("hex",), "expected bytes as pairs of hex digits") from None
+        if size < 2 * ROW_BYTES:
+            raise Misplaced(("hex",), f"the two rows take {2 * ROW_BYTES} bytes, not {size}")
+        return self
+
+    @property
+    def image(self) -> bytes:
+        return bytes.fromhex(self.hex)
+
+
 class Locomotive(Model):
     profile: Profile = "saut_k"
     """The protection system fitted."""
@@ -54,8 +91,10 @@ class Locomotive(Model):
     """The maximum under `mixed` in single mode. Default: 120, or `v_max_kmh` if higher."""
     design_kmh: Speed | None = None
     """The design speed, which caps every maximum. Default: 120, or the highest maximum."""
-    wheel_mm: Annotated[Whole, Field(ge=600, le=1500)] = 1250
-    """The diameter of both sensors' wheels."""
+    wheel_mm: Annotated[Wheel | tuple[Wheel, Wheel], BeforeValidator(_read_wheels)] = 1250
+    """The diameter of both sensors' wheels, or a pair."""
+    eeprom: Annotated[Eeprom | None, WithJsonSchema({"type": ["string", "object"]})] = None
+    """The path of BS-DPS's EEPROM image, which then gives the wheels and the four speeds."""
     ept: Flag | None = None
     """The electro-pneumatic brake is switched on. Default: only for `emu`."""
     pm6: Flag = False
@@ -68,6 +107,28 @@ class Locomotive(Model):
     """PU's program version; 06-11 needs 18 or later."""
     processor_version: Annotated[Number, Field(ge=1, le=99)] = 31.0
     """BS-SN's program version; 06-12 needs 30.8 or later."""
+
+    @model_validator(mode="after")
+    def _take_constants_from_the_image(self) -> Self:
+        """An image that holds no constants leaves the keys as they are, and brings 01-10."""
+        algorithm = Algorithm[self.algorithm.upper()]
+        if not (found := self.eeprom and Constants.read(self.eeprom.image, algorithm)):
+            return self
+        held = {
+            "algorithm": Algorithm(found.algorithm).name.lower(),
+            "wheel_mm": found[0] if found[0] == found[1] else found[:2],
+            **{key: getattr(found, key) for key in found._fields[3:]},
+        }
+        for key, value in held.items():
+            given = getattr(self, key)
+            if key in self.model_fields_set and given not in (value, (value, value)):
+                raise Misplaced((key,), f"the EEPROM image gives {value}; leave this key out")
+        vars(self).update(held)
+        return self
+
+    @property
+    def wheels_mm(self) -> tuple[int, int]:
+        return self.wheel_mm if isinstance(self.wheel_mm, tuple) else (self.wheel_mm,) * 2
 
     @property
     def passenger_kmh(self) -> int:

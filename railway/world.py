@@ -5,6 +5,8 @@ from operator import itemgetter
 from random import Random
 from typing import Final
 
+from bus.can import messages as can
+from bus.can.frame import Frame
 from bus.signals import RailCode, Transmitter
 from bus.timebase import CYCLE_NS, SECOND
 from bus.wiring.harness import Harness
@@ -41,7 +43,7 @@ class World:
         self.profile = PROFILES[locomotive.profile]
         self.track = Track(route)
         self.moving_block = None
-        if route and route.block == "moving":
+        if route and route.has_moving_block:
             self.moving_block = MovingBlock(self.track, route.train_ahead)
         self.span = self.track.span_at(0)
         self.motion = Motion(train, passenger)
@@ -49,7 +51,10 @@ class World:
         self.epk = Epk(train.whistle_s)
         self.cab = Cab(harness, locomotive.cabs)
         self.generators = Generators(self.track)
-        self.axles = [Axle(locomotive.wheel_mm, w, stream(w[0]).random()) for w in PULSE_WIRES]
+        wheels = zip(locomotive.wheels_mm, PULSE_WIRES, strict=True)
+        self.axles = [Axle(mm, wires, stream(wires[0]).random()) for mm, wires in wheels]
+        self.radio_frames: list[Frame] = []
+        """With no MPD-N, the radio station itself puts an alarm on CAN."""
         self.stand_code: RailCode | None = None
         self.traction_cut = self.service_brake = self.pulling = False
         self._commands = (False, False, False, False)
@@ -119,8 +124,8 @@ class World:
         if edges:
             self.harness.pulse(self.cab.wire["coil"], edges)
         if self.moving_block and now_ns % ALS_EN_NS == 0 and self.stand_code is None:
-            if (bits := self.moving_block.telegram(self.span)) is not None:
-                self.harness.pulse(self.cab.wire["als_en"], [(now_ns, bits)])
+            telegrams = self.moving_block.telegrams(self.span)
+            self.harness.pulse(self.cab.wire["als_en"], [(now_ns, bits) for bits in telegrams])
 
     def _roll(self, from_m: float, to_m: float, now_ns: int) -> None:
         # Seen from the second cab, the axles turn the other way.
@@ -136,8 +141,10 @@ class World:
             self.harness.pulse(self.cab.wire["antenna"], heard)
         while self._alarms and self._alarms[-1][0] <= to_m:
             _, alarm, wagon = self._alarms.pop()
-            if alarm:
+            if alarm and "mpd_n" in self.profile.kinds:
                 self.harness.pulse("radio", [(now_ns, "hot_box", {"alarm": alarm, "wagon": wagon})])
+            elif alarm and self.profile.supervises:
+                self.radio_frames.append(can.encode(can.HotBox(alarm, wagon)))
 
     def present(self, now_ns: int) -> None:
         """Set the level wires, just before the blocks wake."""

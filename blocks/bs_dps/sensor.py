@@ -10,6 +10,8 @@ STANDSTILL_NS: Final = 1640 * MS
 MEASUREMENT_NS: Final = 500 * MS
 """The window in which the channels' counts and the direction are compared (ours)."""
 CHECK_ABOVE_KMH: Final = 1.0
+TOGETHER_NS: Final = 20_000
+"""Edges this close have no quadrature (ours); at 250 km/h they are at least 160 µs apart."""
 TRUST_AFTER_NS: Final = 64 * SECOND
 _KMH_PER_M_NS: Final = 3.6 * SECOND
 
@@ -33,7 +35,7 @@ class Sensor:
         self._edge_ns = [-STANDSTILL_NS, -STANDSTILL_NS]
         self._level = [False, False]
         self._counts = [0, 0]
-        self._flips = 0
+        self._flips, self._together = 0, False
         self._window_ns = 0
         self._healthy_ns = 0
 
@@ -79,7 +81,10 @@ class Sensor:
             self.moved_m = max(count_1, count_2) * self._edge_m
         else:
             self.moved_m = (count_1 + count_2) * self._edge_m / 2
-        if abs(count_1 - count_2) <= 1 and abs(edge_1_ns - edge_2_ns) < STANDSTILL_NS:
+        apart_ns = abs(edge_1_ns - edge_2_ns)
+        if count_1 and count_2 and apart_ns < TOGETHER_NS:
+            self._together = True
+        elif abs(count_1 - count_2) <= 1 and apart_ns < STANDSTILL_NS:
             backwards = (self._level[0] == self._level[1]) == (edge_1_ns > edge_2_ns)
             self._flips += backwards != self.backwards
             self.backwards = backwards
@@ -89,10 +94,10 @@ class Sensor:
         if self.speed_kmh > CHECK_ABOVE_KMH:
             if abs(count_1 - count_2) > 1:
                 self.condemn((count_1 < count_2, count_2 < count_1))
-            elif self._flips > 1:
+            elif self._flips > 1 or self._together:
                 self.condemn()
             elif self.faulty:
                 self._healthy_ns += window_ns
                 self.faulty = self._healthy_ns < TRUST_AFTER_NS
         self._counts = [0, 0]
-        self._flips = 0
+        self._flips, self._together = 0, False

@@ -67,7 +67,10 @@ def _byte(number: int, maximum: int | None = None) -> Bits:
 
 @message("MCO_STATE", 0x050, 8, "bs_sn", 500, Origin.MAKER)
 class McoState(NamedTuple):
-    """The central computer's verdict. The sense of the EPK bit and the handles' order are ours."""
+    """The central computer's verdict. `traction_off`: no traction, whatever the cause.
+
+    Both activity bits are set while it works. The EPK bit's sense and the handles' order are ours.
+    """
 
     traction_off: Annotated[bool, bit(5)]
     epk_key: Annotated[bool, bit(6)]
@@ -78,6 +81,8 @@ class McoState(NamedTuple):
     epk_powered: Annotated[bool, bit(45)]
     rb: Annotated[bool, bit(46)]
     rbs: Annotated[bool, bit(47)]
+    active_1: Annotated[bool, bit(49)] = False
+    active_2: Annotated[bool, bit(62)] = False
 
 
 class Key(IntEnum):
@@ -118,7 +123,7 @@ class MpState(NamedTuple):
 
 @message("IPD_STATE", 0x0C4, 8, "bs_sn", 500, Origin.MAKER)
 class IpdState(NamedTuple):
-    """Speed and distance. `status` is 2 when there is no speed to trust."""
+    """Speed, distance and the size of the acceleration. `status` 2: no speed to trust."""
 
     status: Annotated[int, _byte(0, maximum=2)]
     pulses: Annotated[bool, bit(10)]
@@ -129,6 +134,7 @@ class IpdState(NamedTuple):
     active_faulty: Annotated[bool, bit(48)]
     standby_faulty: Annotated[bool, bit(50)]
     active_sensor: Annotated[int, bit(51)]
+    acceleration_ms2: Annotated[float, Bits((57, 7), scale=1 / 128)] = 0.0
 
 
 @message("IPD_DATE", 0x0C7, 7, "bs_sn", 1000, Origin.MAKER)
@@ -283,9 +289,13 @@ class KeypadCommand(NamedTuple):
 
 @message("ALS_EN_STATE", 0x092, 1, "dksv_m", 500)
 class AlsEnState(NamedTuple):
-    """BLOK only: the free track circuits ahead; blank without ALS-EN. Also sent on change."""
+    """BLOK only: the free track circuits ahead; blank without ALS-EN. Also sent on change.
+
+    `route`: 1 if the train's own circuit diverges, 2 if the next, and so on; 12 none; 0 not told.
+    """
 
     free_circuits: Annotated[int | None, Bits((0, 4), maximum=10)]
+    route: Annotated[int, Bits((4, 4), maximum=12)] = 0
 
 
 @message("BLOK_STATE", 0x304, 4, "bs_sn", 500)

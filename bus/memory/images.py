@@ -9,6 +9,11 @@ import msgpack
 
 ROW_BYTES: Final = 16
 PAGE_BYTES: Final = 8
+WHEEL_MM: Final = (600, 1500)
+SPEED_KMH: Final = (5, 200)
+"""The least and the greatest that a locomotive's constants can be (ours)."""
+MAKERS_ROWS: Final = (b"\x06\x00", b"\x06\x01")
+"""How the maker's two rows begin. Ours begin with a wheel, which is smaller."""
 
 
 class Identity(NamedTuple):
@@ -71,7 +76,7 @@ class Algorithm(IntEnum):
 
 
 class Constants(NamedTuple):
-    """The locomotive's constants in BS-DPS's EEPROM. Their order in the two rows is ours."""
+    """The locomotive's constants in BS-DPS's EEPROM. `image` writes our own layout."""
 
     wheel_1_mm: int
     wheel_2_mm: int
@@ -86,12 +91,32 @@ class Constants(NamedTuple):
         return write_rows(self[:4], self[4:])
 
     @classmethod
-    def read(cls, image: bytes) -> Self | None:
+    def read(cls, image: bytes, algorithm: int = Algorithm.FREIGHT) -> Self | None:
+        """None if a row fails its CRC, or holds what no locomotive has.
+
+        The maker's rows have speeds for each kind of train, and `algorithm` picks among them.
+        """
+        image = image[: 2 * ROW_BYTES]
         rows = read_rows(image)
-        # An all-zero image passes a CRC that starts at 0, so look at the wheels as well.
-        if rows is None or len(rows) != 2 or not all(rows[0][:2]):
+        if rows is None or len(rows) != 2:
             return None
-        return cls(*rows[0][:4], *rows[1][:3])
+        if image.startswith(MAKERS_ROWS[0]) and image.startswith(MAKERS_ROWS[1], ROW_BYTES):
+            found = cls._from_makers_rows(image[:ROW_BYTES], image[ROW_BYTES:], algorithm)
+        else:
+            found = cls(*rows[0][:4], *rows[1][:3])
+        wheels = all(WHEEL_MM[0] <= mm <= WHEEL_MM[1] for mm in found[:2])
+        speeds = all(SPEED_KMH[0] <= kmh <= SPEED_KMH[1] for kmh in found[3:])
+        return found if wheels and speeds and found.algorithm < len(Algorithm) else None
+
+    @classmethod
+    def _from_makers_rows(cls, first: bytes, second: bytes, algorithm: int) -> Self:
+        """That a correction's top bit means minus is our reading."""
+        wheel_1_mm, wheel_2_mm = (
+            10 * first[2] + (-(byte & 0x7F) if byte & 0x80 else byte) for byte in first[12:14]
+        )
+        passenger, freight, emu = ((10 * (b >> 4) + 10, 10 * (b & 15) + 10) for b in first[3:6])
+        speeds = (freight, freight, passenger, emu)[algorithm]
+        return cls(wheel_1_mm, wheel_2_mm, algorithm, second[12], *speeds, passenger[0])
 
 
 CONSTANTS_PAGES: Final = 2 * ROW_BYTES // PAGE_BYTES

@@ -105,6 +105,7 @@ class Emulator:
         batch = Batch(self.now_ns, *recorded, b"".join(self.rack.cassette), csv_rows(self._samples))
         self._samples, timeline.events, line.log, can.log, can.errors = [], [], [], [], []
         batch.turns, self.rack.turns = self.rack.turns, []
+        batch.signals = line.take_signals()
         self.rack.cassette.clear()
         for observer in self.observers:
             observer.observe(batch)
@@ -125,6 +126,8 @@ class Emulator:
         rack, world, injector, now_ns = self.rack, self.world, self.injector, self.now_ns
         if now_ns:
             world.advance(now_ns)
+            while world.radio_frames:
+                self.outside.send(world.radio_frames.pop(0))
             if world.moving_block and world.moving_block.advance():
                 self.note({"kind": "train_ahead", "at_m": world.moving_block.tail_m})
         if injector.live:

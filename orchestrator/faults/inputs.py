@@ -96,7 +96,7 @@ class AlsEnLost(Fault):
     name = "als_en.lost"
 
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
-        if not (route and route.block == "moving"):
+        if not (route and route.has_moving_block):
             raise Misplaced((), "only a route with block: moving has ALS-EN")
 
     def apply(self, site: Site) -> None:

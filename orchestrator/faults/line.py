@@ -39,7 +39,7 @@ def _rewrite(site: Site, word_for: Callable[[int, Transaction, int], int | None]
             return ()
         return characters.encode(heard.register, heard.odometer, word)
 
-    site.disturb_line(disturb)
+    site.disturb_line(disturb, words=True)
 
 
 class _StationFault(BlockFault):

@@ -44,6 +44,17 @@ class SensorReversed(Fault):
         site.bites_when(lambda: not site.world.standing)
 
 
+class ChannelsShorted(Fault):
+    """A speed sensor's two channels are shorted, and switch together."""
+
+    name = "dps.channels_shorted"
+    sensor: Sensor
+
+    def apply(self, site: Site) -> None:
+        site.alter(site.world.axles[self.sensor - 1], "lag", 0.0)
+        site.bites_when(lambda: not site.world.standing)
+
+
 class _WheelFault(Fault):
     sensor: Annotated[Literal[1, 2, "both"], Spelled("sensor")] = "both"
 
@@ -59,9 +70,9 @@ class WrongDiameter(_WheelFault):
     mm: Annotated[Number, Field(ge=500, le=2500)]
 
     def apply(self, site: Site) -> None:
+        wrong = any(self.mm != axle.wheel_mm for axle in self.axles(site))
         for axle in self.axles(site):
             site.alter(axle, "wheel_mm", self.mm)
-        wrong = self.mm != site.world.locomotive.wheel_mm
         site.bites_when(lambda: wrong and not site.world.standing)
 
 

@@ -11,7 +11,7 @@ from typing import Any, Final
 
 from bus.can.line import CanDisturbance
 from bus.rs485.characters import Chars
-from bus.rs485.line import Disturbance
+from bus.rs485.line import Disturbance, Rewrite
 from bus.timebase import SECOND
 from bus.wiring.harness import Tamper
 from bus.wiring.wires import in_cab
@@ -114,14 +114,16 @@ class Site:
         members.append(member)
         self.undo.callback(members.remove, member)
 
-    def disturb_line(self, disturb: Disturbance) -> None:
+    def disturb_line(self, disturb: Disturbance, words: bool = False) -> None:
+        """One that changes whole `words` acts only once a device has answered."""
+
         def watched(time_ns: int, chars: Chars) -> Chars:
             carried = disturb(time_ns, chars) if chars else chars
             if carried != chars:
                 self.took_effect()
             return carried
 
-        self.join(self.rack.line.disturbances, watched)
+        self.join(self.rack.line.disturbances, Rewrite(watched) if words else watched)
 
     def disturb_can(self, disturbance: CanDisturbance) -> None:
         self.join(self.rack.can.disturbances, disturbance)

@@ -31,25 +31,29 @@ def program(locomotive: Locomotive, track: Track) -> dict[str, dict[str, bytes]]
         for address in fitting.addresses
         if address in ports.IDENTIFIED
     }
-    general, sections = build_database(track).images()
+    database = build_database(track)
+    general, sections = database.images()
     configuration = {
         "profile": locomotive.profile,
         "blocks": [fitting.name for fitting in fittings],
         "identities": list(identities.items()),
         "kio": locomotive.kio,
+        "algorithm": Algorithm[locomotive.algorithm.upper()].value,
         "version": divmod(round(locomotive.processor_version * 10), 10),
     }
     decoder = {"v_kzh_kmh": locomotive.v_kzh_kmh, "als_en": PROFILES[locomotive.profile].als_en}
     calibration = round(SENSOR_ZERO_V * 1000), round(SENSOR_V_PER_MPA * 1000)
+    eeprom = locomotive.eeprom.image if locomotive.eeprom else _constants(locomotive).image()
     by_kind = {
         "bs_sn": {
             "configuration": seal(configuration),
             "database_general": general,
             "database_sections": sections,
+            "database_additions": database.additions(),
             "cassette_database": seal(general + sections),
             "cassette_flash": seal(bytes(range(256))),
         },
-        "bs_dps": {"eeprom": _constants(locomotive).image(), "stored_faults": bytes(4)},
+        "bs_dps": {"eeprom": eeprom, "stored_faults": bytes(4)},
         "pu": {"eeprom": write_rows(calibration, calibration)},
         "pm10": {"names": seal(_names(track))},
         "dksv_m": {"settings": seal(decoder)},
@@ -69,8 +73,7 @@ def _identity(fitting: Fitting, address: int, locomotive: Locomotive) -> Identit
 
 def _constants(locomotive: Locomotive) -> Constants:
     return Constants(
-        locomotive.wheel_mm,
-        locomotive.wheel_mm,
+        *locomotive.wheels_mm,
         Algorithm[locomotive.algorithm.upper()],
         locomotive.top_kmh,
         locomotive.v_max_kmh,

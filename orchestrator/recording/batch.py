@@ -9,6 +9,7 @@ import msgpack
 from bus.block import Inbox, Outbox, Setup
 from bus.can.line import CanError, CanRecord
 from bus.rs485.line import LineRecord
+from bus.rs485.line_wire import Signal
 
 MAX_DURATION_S: Final = 7 * 86_400
 """The longest run."""
@@ -32,6 +33,8 @@ EVENT_KINDS: Final = {
     "tape_mark": "SAUT-CM/485 marked the speed tape; `button`, `marks`",
     "train_ahead": "the train ahead cleared a track circuit; `at_m`, its tail",
     "display": "`codes`: those that the leading cab's PM10 now lists, between spaces",
+    "processor": "`name`, `cause` (`power_on` or `watchdog`): a processor with firmware started",
+    "can_withheld": "`id`: a board kept its firmware's frame off the bus",
     "dps_lamps": "`lit`: the channels whose fault lamps are on, as `1.2` for sensor 1, channel 2",
 }
 
@@ -96,6 +99,8 @@ class Batch:
     rows: bytes = b""
     """The samples as CSV."""
     turns: list[Turn] = field(default_factory=list)
+    signals: list[Signal] = field(default_factory=list)
+    """What each driver did, where a block works by characters."""
 
     @cached_property
     def packed(self) -> list[bytes]:

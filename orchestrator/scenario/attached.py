@@ -4,7 +4,7 @@ from pathlib import Path
 
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
-from orchestrator.files.eeprom import read_eeprom
+from orchestrator.scenario.eeprom import read_eeprom
 from orchestrator.scenario.futile import refuse_futile
 from orchestrator.scenario.model import Scenario
 from railway.user_input.schema import Misplaced

@@ -18,7 +18,6 @@ def route_data(scenario: Scenario | None, changes: list[Event], tape: Tape) -> d
     track = Track(scenario.route if scenario else None)
     waiting, places = deque(changes), tape.curves["position_m"].points()
     t_s, position_m = 0.0, 0.0
-    moving_block = track.route is not None and track.route.block == "moving"
     signals, side_routes = [], {span.number for span in track.spans[:1] if span.side_route}
     for span in track.spans:
         while position_m < span.end_m and (place := next(places, None)):
@@ -27,7 +26,7 @@ def route_data(scenario: Scenario | None, changes: list[Event], tape: Tape) -> d
             track.replay(waiting.popleft())
         if (beyond := track.after(span)) and beyond.side_route:
             side_routes.add(beyond.number)
-        only_a_joint = moving_block and span.wanted_signal == "auto" and span.signal == "green"
+        only_a_joint = not span.has_signal and span.signal == "green"
         signals.append(
             {
                 "start_m": span.start_m,

@@ -34,8 +34,9 @@ class Broadcast:
         code = can.SautCode._make(self._codes.next_entry(codes))
         shown_kmh, keys = round(ruling.shown_kmh or 0), self._keys_down
         verdict = can.McoState(
-            orders.bk.cut_traction, s.epk_key, shown_kmh, min(shown_kmh, round(ruling.target_kmh)),
+            not s.traction, s.epk_key, shown_kmh, min(shown_kmh, round(ruling.target_kmh)),
             s.aspect, ruling.asking, orders.epk_contact, can.Key.RB in keys, can.Key.RBS in keys,
+            active_1=True, active_2=True,
         )  # fmt: skip
         messages = [verdict, *self._motion(s), self._pressures(m), code, *ruling.messages]
         if self._slow.due(s.now_ns):
@@ -61,6 +62,7 @@ class Broadcast:
             not healthy[selected],
             not healthy[1 - selected],
             selected,
+            abs(s.acceleration_ms2),
         )
         return motion, can.IpdDpsFault(fault)
 

@@ -5,6 +5,7 @@ from typing import Final, NamedTuple
 
 from blocks.bs_sn.health import detectors
 from blocks.bs_sn.health.self_test import Heartbeat, LineErrors, Memories
+from blocks.bs_sn.health.steps_made import StepsMade
 from blocks.bs_sn.notes import Notes
 from blocks.bs_sn.sense.odometry import Odometry
 from blocks.bs_sn.sense.polling import Device, Poller
@@ -30,11 +31,11 @@ STOPPING: Final = frozenset(
     {
         *(Code(address, NO_LINK) for address in (1, 4, 5, 6, 7, 8, 9, 19)),
         *(Code(1, 10), Code(1, 13), Code(4, 10), Code(5, 10), Code(8, 12), Code(9, 12)),
-        Code(PROCESSOR, 8),
+        *(Code(PROCESSOR, error) for error in range(2, 9)),
     }
 )
 """Our reading. So do all three transducers together; a block of the idle cab never does."""
-_SUMMED: Final = {"database_general": 2, "database_sections": 4}
+_SUMMED: Final = {"database_general": 2, "database_additions": 2, "database_sections": 4}
 _APART: Final = {"ram_constants": 8, "cassette_flash": 10, "cassette_database": 12}
 
 
@@ -52,7 +53,7 @@ class Diagnostics:
     ) -> None:
         configuration = unseal(memory["configuration"])
         self._health = Health([])
-        self._line_errors = LineErrors()
+        self._line_errors, self._steps = LineErrors(), StepsMade()
         self._kio = Heartbeat(setup.now_ns) if configuration["kio"] else None
         self._notes, self._poller, self._memories = notes, poller, Memories(memory)
         self._started_ns = setup.now_ns
@@ -70,9 +71,12 @@ class Diagnostics:
             self._kio.heard_ns = now_ns
         excessive = self._line_errors.excessive
         self._line_errors.count(now_ns, poller.errors)
+        self._steps.update(s, poller.latest(ports.BK[s.cab - 1], ports.BkCommands))
         if self._survey.due(now_ns):
             self._memories.check(now_ns)
             found = self._look(odometry)
+            if self._steps.failed:
+                found.add(Code(ports.BK[s.cab - 1], 12))
             self._confirmed = found & self._suspected
             self._suspected = found
             self._check_identities(now_ns - self._started_ns)
@@ -114,7 +118,7 @@ class Diagnostics:
                 yield Code(address, error, identity=True)
         yield from (code for code in self._confirmed if code.address not in hidden)
         bad = self._memories.bad
-        summed = self._line_errors.excessive + sum(_SUMMED.get(region, 0) for region in bad)
+        summed = self._line_errors.excessive + sum({_SUMMED.get(region, 0) for region in bad})
         if summed:
             yield Code(PROCESSOR, summed)
         yield from (Code(PROCESSOR, _APART[region]) for region in bad if region in _APART)

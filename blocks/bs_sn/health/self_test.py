@@ -55,6 +55,7 @@ class Memories:
         self._check("cassette_flash")
         if self._database_check.due(now_ns):
             self._check("database_general")
+            self._check("database_additions")
             self._check("cassette_database")
 
     def _check(self, region: str) -> None:

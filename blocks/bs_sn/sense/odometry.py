@@ -13,8 +13,10 @@ from bus.timebase import CYCLE_NS, CYCLE_S, SECOND, Persistence
 
 WRONG_WAY_NS: Final = 2 * SECOND
 WRONG_WAY_ABOVE_KMH: Final = 1.0
-DRIFT_DM: Final = 1.5
-"""By how much the nibble may differ from the speed word in one cycle."""
+LATE_CYCLES: Final = 22
+"""The maker's speed word is renewed every 0.5 s, and held for 1.6 s after the last pulse."""
+DRIFT_DM: Final = 0.9
+"""By how much the speed word may differ from the nearest step of the nibble in that time."""
 DISCORD_DM: Final = 30
 """Beyond that in all, the two contradict each other, and neither can be trusted (ours)."""
 HISTORY_CYCLES: Final = 70
@@ -30,14 +32,18 @@ class Discord:
         self.found = False
         self._excess_dm = 0.0
         self._last = -SECOND, 0
+        self._steps_dm: deque[int] = deque(maxlen=LATE_CYCLES)
 
     def compare(self, now_ns: int, speed_kmh: float, nibble: int) -> None:
         (then_ns, before), self._last = self._last, (now_ns, nibble)
-        if now_ns - then_ns > 3 * CYCLE_NS:
+        if now_ns - then_ns > 1.5 * CYCLE_NS:
             return
-        expected_dm = speed_kmh / 0.36 * (now_ns - then_ns) / SECOND
-        off_dm = abs((nibble - before - expected_dm + 8) % 16 - 8)
-        allowed_dm = 0.0 if speed_kmh and nibble == before else DRIFT_DM
+        steps_dm, expected_dm = self._steps_dm, speed_kmh / 0.36 * (now_ns - then_ns) / SECOND
+        steps_dm.append((nibble - before) % 16)
+        off_dm = abs((steps_dm[-1] - expected_dm + 8) % 16 - 8)
+        if off_dm > DRIFT_DM:
+            off_dm = min(abs((step - expected_dm + 8) % 16 - 8) for step in steps_dm)
+        allowed_dm = 0.0 if speed_kmh and not any(steps_dm) else DRIFT_DM
         self._excess_dm = min(max(0.0, self._excess_dm + off_dm - allowed_dm), DISCORD_DM)
         self.found = self._excess_dm >= DISCORD_DM or (self.found and self._excess_dm > 0)
 

@@ -15,6 +15,7 @@ from bus.wiring.units import AT_ADDRESS, FITTINGS
 
 LINK_TIMEOUT_NS: Final = 1000 * MS
 READ_ATTEMPTS: Final = 2
+_SECOND_HALF_SET: Final = 0x4
 
 _READ_EVERY_CYCLE: Final[dict[tuple[int, ...], tuple[type[Any], ...]]] = {
     ports.BS_DPS: (ports.DpsSpeed, ports.DpsState),
@@ -35,8 +36,8 @@ Dialogue = Generator[list[Poll], dict[int, int], Any]
 class Device:
     """One address on the line."""
 
-    def __init__(self, address: int, now_ns: int) -> None:
-        self.address = address
+    def __init__(self, address: int, now_ns: int, algorithm: int) -> None:
+        self.address, self._algorithm = address, algorithm
         self.block = AT_ADDRESS[address][0]
         self.lost = False
         self.identified_ns: int | None = None
@@ -72,7 +73,7 @@ class Device:
             image = b""
             for page in range(CONSTANTS_PAGES):
                 image += yield from self._page(ports.Command(page, eeprom=True))
-            self.constants = Constants.read(image)
+            self.constants = Constants.read(image, self._algorithm)
             if self.constants:
                 break
         # A write has no acknowledgement, so repeat it until ports 0 to 3 answer as usual again.
@@ -98,9 +99,9 @@ class Device:
 
 
 class Poller:
-    def __init__(self, blocks: tuple[str, ...], now_ns: int) -> None:
+    def __init__(self, blocks: tuple[str, ...], now_ns: int, algorithm: int) -> None:
         addresses = sorted(address for name in blocks for address in FITTINGS[name].addresses)
-        self.devices = {address: Device(address, now_ns) for address in addresses}
+        self.devices = {address: Device(address, now_ns, algorithm) for address in addresses}
         self.replies: dict[int, int] = {}
         """The words read in the last cycle, by register."""
         self.errors = 0
@@ -121,7 +122,10 @@ class Poller:
         errors, odometer = 0, None
         for fields in map(characters.parse, transactions):
             if fields:
-                register, odometer, word = fields
+                register, nibble, word = fields
+                # Each half-set of the maker's BS-DPS counts for itself.
+                if not register & _SECOND_HALF_SET:
+                    odometer = nibble
                 if word is not None:
                     replies[register] = word
             else:

@@ -15,8 +15,10 @@ _DD_I: Final = ports.DD_I[0]
 
 
 class Senses:
-    def __init__(self, notes: Notes, blocks: tuple[str, ...], at_saut: bool, now_ns: int) -> None:
-        self.poller = Poller(blocks, now_ns)
+    def __init__(
+        self, notes: Notes, blocks: tuple[str, ...], at_saut: bool, now_ns: int, algorithm: int = 0
+    ) -> None:
+        self.poller = Poller(blocks, now_ns, algorithm)
         self.odometry = Odometry()
         self._can, self._pipe = CanSide(blocks, now_ns), Pipe(notes)
         self._cab_by_decoder = not {"bk", "bs_port"} <= set(blocks)

@@ -108,6 +108,8 @@ class Wakes(BlockMonitor):
 @lru_cache(maxsize=4096)
 def _unanswered(chars: Chars) -> int | None:
     """The register of a read that got no word; -1 for a spoilt transaction."""
+    if characters.is_bare_header(chars):
+        return None
     fields = characters.parse(chars)
     return -1 if fields is None else fields[0] if fields[2] is None else None
 

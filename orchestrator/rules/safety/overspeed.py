@@ -47,20 +47,30 @@ class Overspeed(Monitor):
         coded = (s for s in self.scene.track.spans if s.plan.generator not in ("none", "saut_u"))
         self._placed_m = next((span.start_m for span in coded), inf)
         self._position_m = -inf
+        self._passenger = self.scene.locomotive.hauls_passengers
         self._ahead = self._limits_ahead()
         self._in_force: list[LimitRow] = []
         self._margin_kmh, self._worst_kmh = inf, 0.0
 
     def _limits_ahead(self) -> list[LimitRow]:
-        rows = reversed(self.scene.track.limits_in_force())
+        rows = reversed(self.scene.track.limits_in_force(self._passenger))
         return [row for row in rows if row.from_m > self._position_m]
 
     def on_event(self, event: Event) -> None:
+        if event["kind"] == "train_data" or "mode" in event:
+            single = event.get("single") or event.get("mode") == "single"
+            self._follow_mode(single)
         if event["kind"] != "step":
             return
         if "os" in event.get("press", ()):
             self._in_force = [row for row in self._in_force if row.temporary]
         if "signal" in event:
+            self._ahead = self._limits_ahead()
+
+    def _follow_mode(self, single: bool) -> None:
+        """Under the mixed algorithm, single mode brings the limits of passenger trains."""
+        if self.scene.locomotive.algorithm == "mixed" and single != self._passenger:
+            self._passenger, self._in_force = single, []
             self._ahead = self._limits_ahead()
 
     def _limit_kmh(self, position_m: float) -> int:
