@@ -68,7 +68,8 @@ class Hand:
             if spare_m <= abs(self._motion.speed_ms) * CYCLE_S:
                 break
             gathering = abs(self._motion.speed_ms) * 3.6 < speed_kmh - 1
-            self.wait(min(1 if gathering else 20, spare_m * 3.6 / speed_kmh / 2), speed_kmh)
+            # Under traction the stopping distance grows faster than the train moves.
+            self.wait(spare_m * 3.6 / speed_kmh / (6 if gathering else 2), speed_kmh)
         self.stop()
 
     def stop(self) -> None:

@@ -35,7 +35,7 @@ NO_MARGIN: Final = 20.0
 REMEMBERED: Final = 60
 """The sampler is shown this many of a trail's best points, and as many of its latest."""
 ASKS: Final = 4
-DRAWS: Final = 1000
+DRAWS: Final = 300
 
 
 def score(record: dict[str, Any]) -> float:
@@ -50,7 +50,7 @@ class _Trail:
     fault: int
     visits: list[tuple[float, Point]] = field(default_factory=list)
     taken: set[str] = field(default_factory=set)
-    """Points that have been played, or are in this round."""
+    """The points that have been played."""
     best: float = inf
     idle: int = 0
     """Visits since the best."""
@@ -99,30 +99,32 @@ class Search:
         trail.add(score(record), point)
 
     def propose(self, runs: range) -> list[tuple[int, Pick]]:
-        """The whole of a round. Until its records are learnt, the search is as it was."""
-        taken = {fault: set(trail.taken) for fault, trail in self._trails.items()}
-        counts = {fault: len(trail.visits) for fault, trail in self._trails.items()}
-        shares, studies, picks = self._shares(), dict[int, Any](), []
+        """The whole of a round. A point is played twice only when no trail has a new one."""
+        trails, studies, picks = self._trails, dict[int, Any](), list[tuple[int, Pick]]()
+        taken = {fault: set(trail.taken) for fault, trail in trails.items()}
+        counts = {fault: len(trail.visits) for fault, trail in trails.items()}
+        shares = self._shares()
         for run in runs:
-            random = stream(self._seed, f"run {run}")
-            fault = min(shares, key=lambda f: (min(counts[f], SCOUTS), counts[f] / shares[f]))
-            trail, pick = self._trails[fault], None
-            if len(trail.visits) >= SCOUTS:
-                study = studies[fault] = studies.get(fault) or self._study(trail)
-                pick = self._ask(study, fault, random, taken[fault])
-            pick = pick or self._draw(fault, random, taken[fault])
+            random, new = stream(self._seed, f"run {run}"), False
+            while not new:
+                turns = shares or dict.fromkeys(trails, 1.0)
+                fault = min(turns, key=lambda f: (min(counts[f], SCOUTS), counts[f] / turns[f]))
+                asked = None
+                if shares and len(trails[fault].visits) >= SCOUTS:
+                    studies[fault] = studies.get(fault) or self._study(trails[fault])
+                    asked = self._ask(studies[fault], fault, random, taken[fault])
+                pick = asked or self._draw(fault, random, taken[fault] if shares else set())
+                new = not shares or repr(pick.point) not in taken[fault]
+                if not new:
+                    del shares[fault]
             taken[fault].add(repr(pick.point))
             counts[fault] += 1
             picks.append((run, pick))
         return picks
 
     def _shares(self) -> dict[int, float]:
-        """The closest trail gets twice the runs of the second, and three times the third's.
-
-        A trail that has had to repeat a point is spent, and gets none while any other is not.
-        """
-        trails = [t for t in self._trails.values() if len(t.taken) == len(t.visits)]
-        ranked = sorted(trails or self._trails.values(), key=lambda trail: trail.best)
+        """The closest trail gets twice the runs of the second, and three times the third's."""
+        ranked = sorted(self._trails.values(), key=lambda trail: trail.best)
         return {t.fault: 1 / rank / (1 + t.idle / PATIENCE) for rank, t in enumerate(ranked, 1)}
 
     def _distribution(self, axis: Axis) -> Any:

@@ -1,0 +1,67 @@
+import pytest
+
+from orchestrator.suites.campaign.excuses import excuse
+from orchestrator.suites.campaign.model import Hazard
+from railway.user_input.schema import build
+
+HAZARD = build(
+    Hazard,
+    {
+        "check": "passed_red",
+        "fault": "wheel.wrong_diameter",
+        "with": {"mm": {"from": 1300, "to": 1400}},
+        "overrun_m": 100,
+        "speed_kmh": 30,
+        "reason": "wheels",
+    },
+)
+FAILURE = {"hazard": "passed_red", "evidence": "passed", "overrun_m": 100, "speed_kmh": 30}
+
+
+def judged(failure=None, mm=1400, effect_s=5, own=None):
+    fault = {"name": "wheel.wrong_diameter", "with": {"mm": mm}, "effect_s": effect_s}
+    return excuse(FAILURE | (failure or {}), own or {}, [HAZARD], [fault])
+
+
+def test_a_hazard_excuses_up_to_its_bounds():
+    assert judged()["expected"] == "wheels"
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        {"mm": 1401},
+        {"effect_s": None},
+        {"failure": {"hazard": "overspeed"}},
+        {"failure": {"overrun_m": 100.1}},
+        {"failure": {"speed_kmh": 30.1}},
+    ],
+)
+def test_a_hazard_excuses_only_what_it_names(case):
+    assert judged(**case)["expected"] is None
+
+
+def test_the_evidence_says_which_bound_was_passed():
+    assert "the hazard excuses only 100" in judged({"overrun_m": 300})["evidence"]
+
+
+def test_nothing_excuses_a_blocks_rule():
+    assert judged({"hazard": None}, own={"passed_red": {}})["expected"] is None
+
+
+@pytest.mark.parametrize(("overrun_m", "excused"), [(100, True), (50, False)])
+def test_a_scenarios_own_hazard_has_its_own_bounds(overrun_m, excused):
+    own = {"passed_red": {"overrun_m": overrun_m}}
+    assert bool(judged(mm=1250, own=own)["expected"]) == excused
+
+
+@pytest.mark.parametrize(
+    ("ours", "excused"),
+    [
+        ({"t_s": 9, "overrun_m": 98, "speed_kmh": 29}, True),
+        ({"t_s": 9, "overrun_m": 20, "speed_kmh": 29}, False),
+        ({"t_s": None}, False),
+    ],
+)
+def test_a_users_block_is_excused_only_as_far_as_ours_go(ours, excused):
+    assert bool(judged({"ours": ours})["expected"]) == excused

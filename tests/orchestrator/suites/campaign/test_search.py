@@ -1,0 +1,88 @@
+import json
+import math
+import shutil
+from statistics import median
+
+import pytest
+
+from orchestrator.options import Options
+from orchestrator.scenario.loader import load_scenario
+from orchestrator.session import run_scenario
+from tests.orchestrator.suites.campaign.helpers import plan, results, summary, write
+from tests.support import sautk
+
+LIGHT_ENGINE = {
+    "duration_s": 24,
+    "driver": "reckless",
+    "locomotive": {"v_max_kmh": 20, "v_kzh_kmh": 20},
+    "train": {"mass_t": 192, "axles": 8, "length_m": 35},
+}
+WHEELS = {"inject": "wheel.wrong_diameter", "with": {"mm": {"from": 1000, "to": 2500, "step": 50}}}
+SEARCH = {"explore": "search", "runs": 14, "scenarios": [LIGHT_ENGINE], "at_s": [4, 5, 6]}
+
+
+@pytest.fixture(scope="module")
+def searched(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("search")
+    write(folder, **SEARCH, faults=[WHEELS])
+    done = sautk("campaign", "campaign.yaml", "--jobs", 1, "--out", "out", cwd=folder)
+    assert done.returncode == 1, done.stderr
+    return folder / "out"
+
+
+def test_other_workers_and_a_damaged_folder_give_the_same_results(searched):
+    again = shutil.copytree(searched, searched.with_name("again"))
+    lines = (again / "results.jsonl").read_bytes().splitlines(keepends=True)
+    (again / "results.jsonl").write_bytes(b"".join([*lines[:2], *lines[3:10], lines[11][:50]]))
+    sautk("campaign", "campaign.yaml", "--jobs", 2, "--out", "again", cwd=searched.parent)
+    assert (again / "results.jsonl").read_bytes() == b"".join(lines)
+
+
+def test_the_worst_case_is_a_scenario_with_the_least_margin(searched):
+    (worst,) = summary(searched)["worst"]
+    result = run_scenario(load_scenario(searched / worst["file"]), Options())
+    assert result["margin_kmh"] == min(each["margin_kmh"] for each in results(searched)) < -7
+
+
+def test_it_says_how_much_of_the_fault_is_safe_and_plots_it(searched):
+    tried = summary(searched)["worst"][0]["tried"]["mm"]
+    assert (tried[0]["safe"], tried[-1]["safe"]) == (True, False)
+    page = (searched / "report.html").read_text(encoding="utf-8")
+    for key in ("mm", "at_s"):
+        assert f'aria-label="wheel.wrong_diameter: margin_kmh ({key})"' in page
+
+
+def explored(search, margin_m):
+    """Each run's steps and margin, with a formula standing in for the rig."""
+    for runs in search.rounds():
+        for _, pick in search.propose(runs):
+            yield pick.steps, (margin := margin_m(pick.steps))
+            search.learn({"point": pick.point, "margin_m": margin, "margin_kmh": None})
+
+
+def test_it_finds_a_narrow_pit_far_sooner_than_chance(tmp_path):
+    def margin_m(steps):
+        return math.hypot(steps[0]["with"]["percent"] - 63, steps[0]["at_s"] - 37) - 3
+
+    def runs_needed(seed):
+        hundred = {"from": 1, "to": 100}
+        faults = [{"inject": "wheel.slide", "with": {"percent": hundred}}]
+        space = plan(tmp_path, explore="search", seed=seed, faults=faults, at_s=hundred).space
+        found = (n for n, (_, margin) in enumerate(explored(space, margin_m), 1) if margin < 0)
+        return next(found, math.inf)
+
+    # 25 of the 10,000 points lie in the pit, so chance needs 277 runs by the median.
+    assert median(map(runs_needed, range(5))) <= 277 / 5
+
+
+def test_no_point_is_played_twice_while_another_is_left(tmp_path):
+    faults = ["clock.wrong", "dps.dead"]
+    space = plan(tmp_path, explore="search", runs=19, faults=faults, at_s=[1, 2, 3, 4, 5, 6]).space
+    played = [json.dumps(steps) for steps, _ in explored(space, lambda steps: steps[0]["at_s"])]
+    assert (len(played), len(set(played))) == (19, 18)
+
+
+def test_it_combines_faults_when_the_file_asks_for_that(tmp_path):
+    keys = {"faults": ["dps.dead", "block.hang"], "faults_per_run": 2, "runs": 24, "at_s": [1, 2]}
+    space = plan(tmp_path, explore="search", **keys).space
+    assert {len(steps) for steps, _ in explored(space, lambda steps: steps[1]["at_s"])} == {2}
