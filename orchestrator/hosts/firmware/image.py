@@ -1,0 +1,148 @@
+"""A flash image from ELF, Intel HEX or raw bytes, refused if it is cut or for another chip."""
+
+import re
+from io import BytesIO
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from orchestrator.errors import InputError
+from orchestrator.extras import cause_of, needing
+from orchestrator.files.text import read_bytes
+from orchestrator.hosts.firmware.machine import Chip
+
+MAX_FILE_BYTES: Final = 64 * 2**20
+"""An ELF file carries its debugging information too."""
+RAM_AT: Final = 0x800000
+EEPROM_AT: Final = 0x810000
+FUSES_AT: Final = 0x820000
+"""Where the AVR's tools put each memory in a file's one address space."""
+_HEX_END: Final = 1
+_LDI: Final = rb"(.[\xe0-\xef])"
+_COPY_OF_DATA: Final = re.compile(
+    _LDI * 5 + rb"(?:" + _LDI + rb"\x0b\xbf)?\x02\xc0[\x05\x07]\x90\x0d\x92(.[\x30-\x3f])\xb1\x07",
+    re.DOTALL,
+)
+"""The start-up loop of avr-gcc's programs, which copies their variables from the image's end."""
+
+Pieces = list[tuple[int, bytes]]
+
+
+class Image(NamedTuple):
+    flash: bytes
+    eeprom: Pieces
+
+
+def read_image(path: Path, name: str, chip: Chip) -> Image:
+    if not path.exists():
+        raise InputError(f"{path}: no such firmware image")
+    content = read_bytes(path, MAX_FILE_BYTES)
+    if content.startswith(b"\x7fELF"):
+        pieces = _read_elf(path, content, name)
+    elif path.suffix.lower() == ".elf":
+        raise InputError(f"{path}: it does not begin as an ELF file does")
+    elif is_hex(path, content):
+        pieces = read_hex(path, content)
+    else:
+        pieces = [(0, content)]
+    flash = bytearray()
+    for address, piece in pieces:
+        if address < RAM_AT:
+            if (end := address + len(piece)) > chip.flash_bytes:
+                raise InputError(
+                    f"{path}: the program needs {end} bytes of flash, "
+                    f"and the {name} has {chip.flash_bytes}"
+                )
+            flash = flash.ljust(end, b"\xff")
+            flash[address:end] = piece
+    _check_program(path, bytes(flash), name, chip)
+    eeprom = [(at - EEPROM_AT, piece) for at, piece in pieces if EEPROM_AT <= at < FUSES_AT]
+    if any(at + len(piece) > chip.eeprom_bytes for at, piece in eeprom):
+        raise InputError(f"{path}: it has more for the EEPROM than the {name} holds")
+    return Image(bytes(flash), eeprom)
+
+
+def is_hex(path: Path, content: bytes) -> bool:
+    starts_so = re.match(rb"(\xef\xbb\xbf)?\s*:[0-9A-Fa-f]{8}", content)
+    return bool(starts_so) or path.suffix.lower() in (".hex", ".ihex", ".eep")
+
+
+def read_hex(path: Path, content: bytes) -> Pieces:
+    with needing("firmware"):
+        import bincopy
+    lines = [line.strip() for line in content.decode("utf-8-sig", "replace").splitlines()]
+    image = bincopy.BinFile()
+    for number, line in enumerate(lines, 1):
+        try:
+            if line and bincopy.unpack_ihex(line)[0] == _HEX_END:
+                image.add_ihex("\n".join(lines[:number]))
+                return [(each.address, bytes(each.data)) for each in image.segments]
+        except (bincopy.Error, ValueError, IndexError) as error:
+            cause = cause_of(error)
+            raise InputError(f"{path}:{number}: not a sound Intel HEX record ({cause})") from None
+    raise InputError(f"{path}: the Intel HEX file is cut short, as it has no end record")
+
+
+def _read_elf(path: Path, content: bytes, name: str) -> Pieces:
+    with needing("firmware"):
+        from elftools.common.exceptions import ELFError
+        from elftools.elf.elffile import ELFFile
+    try:
+        elf = ELFFile(BytesIO(content))
+        if elf["e_machine"] != "EM_AVR":
+            raise InputError(f"{path}: an ELF file for {elf.get_machine_arch()}, not for an AVR")
+        if elf["e_shoff"] + elf["e_shnum"] * elf["e_shentsize"] > len(content):
+            raise InputError(f"{path}: the ELF file is cut short")
+        if elf["e_type"] != "ET_EXEC":
+            raise InputError(f"{path}: an object file, not a linked program")
+        loaded = [each for each in elf.iter_segments("PT_LOAD") if each["p_filesz"]]
+        if any(each["p_offset"] + each["p_filesz"] > len(content) for each in loaded):
+            raise InputError(f"{path}: the ELF file is cut short")
+        note = elf.get_section_by_name(".note.gnu.avr.deviceinfo")
+        named = re.search(rb"\0(at\w+)\0", note.data()) if note else None
+        pieces = [(each["p_paddr"], each.data()) for each in loaded]
+    except (ELFError, ValueError, OverflowError) as error:
+        raise InputError(f"{path}: the ELF file is cut or damaged ({cause_of(error)})") from None
+    if named and _family(built_for := named[1].decode()) != _family(name):
+        raise InputError(f"{path}: built for the {built_for}, and the board has the {name}")
+    return pieces
+
+
+def _family(chip: str) -> str:
+    """Variants that differ only in supply or process run the same program."""
+    return re.sub(r"(?<=\d)(pa|p|a|l|v)$", "", chip.lower())
+
+
+def _check_program(path: Path, flash: bytes, name: str, chip: Chip) -> None:
+    if len(flash) < 4:
+        raise InputError(f"{path}: the image holds no program")
+    start = _first_jump(flash)
+    if start is None or start >= chip.flash_bytes:
+        raise InputError(
+            f"{path}: not a program for the {name}, as it does not begin with a jump into its flash"
+        )
+    needed = max(start + 2, _end_of_data(flash))
+    if needed > len(flash):
+        raise InputError(
+            f"{path}: the image is cut short; it has {len(flash)} bytes, "
+            f"and its program needs at least {needed}"
+        )
+
+
+def _first_jump(flash: bytes) -> int | None:
+    """Where the JMP or RJMP of the reset vector leads."""
+    first, second = int.from_bytes(flash[:2], "little"), int.from_bytes(flash[2:4], "little")
+    if first & 0xFE0E == 0x940C:
+        return 2 * ((first >> 3 & 0x3E | first & 1) << 16 | second)
+    if first & 0xF800 == 0xC000:
+        return 2 + 2 * (first & 0x7FF)
+    return None
+
+
+def _end_of_data(flash: bytes) -> int:
+    if not (found := _COPY_OF_DATA.search(flash)):
+        return 0
+    end_high, start_low, start_high, low, high, page, end_low = (
+        (code[1] & 0xF) << 4 | code[0] & 0xF for code in found.groups(b"\0\0")
+    )
+    length = (end_high << 8 | end_low) - (start_high << 8 | start_low)
+    return (page << 16 | high << 8 | low) + length
