@@ -8,9 +8,10 @@ driver: /PD4
 can: true
 # IPD_STATE and IPD_DPS_FAULT: that firmware was built for BLOK, and here BS-SN sends them (ours).
 can_withheld: [0x0C4, 0x0D6]
-inputs: {dps_1_1: PC0, dps_1_2: PC1, dps_2_1: PC2, dps_2_2: PC3, dps_reset: /PB5}
+# With both sensors on the left, forward is when the second pin of a pair leads.
+inputs: {dps_1_2: PC0, dps_1_1: PC1, dps_2_2: PC2, dps_2_1: PC3, dps_reset: /PB5}
 eeprom:
   - layout: bs_dps_2014
 processors:
-  - {name: A, low: PB7, outputs: {dps_lamps.1: PC4, dps_lamps.2: PC5}}
-  - {name: B, high: PB7, outputs: {dps_lamps.3: PC4, dps_lamps.4: PC5}}
+  - {name: A, low: PB7, outputs: {dps_lamps.2: PC4, dps_lamps.1: PC5}}
+  - {name: B, high: PB7, outputs: {dps_lamps.4: PC4, dps_lamps.3: PC5}}

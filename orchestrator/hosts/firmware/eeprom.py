@@ -19,8 +19,8 @@ _CELL_BYTES: Final = 5
 _WHEEL_CELLS: Final = (15, 16)
 _PULSES_CELL: Final = 17
 _CONFIGURATION_CELL: Final = 18
-_BOTH_ON_THE_RIGHT: Final = 0b101
-"""The mounting sides under which the rig's sensors turn forward."""
+_BOTH_ON_THE_LEFT: Final = 0
+"""The rig's two sensors turn the same way."""
 _GREATEST_CORRECTION_MM: Final = 127
 
 
@@ -58,7 +58,7 @@ def bs_dps_2014(image: bytes) -> Pieces:
         cells |= dict(zip(_WHEEL_CELLS, constants[:2], strict=True))
         image = image if image.startswith(MAKERS_ROWS[0]) else _makers_rows(constants)
     pieces = [_cell(number, value) for number, value in cells.items()]
-    return [*pieces, (0, image), _cell(_CONFIGURATION_CELL, _BOTH_ON_THE_RIGHT)]
+    return [*pieces, (0, image), _cell(_CONFIGURATION_CELL, _BOTH_ON_THE_LEFT)]
 
 
 def _makers_rows(constants: Constants) -> bytes:

@@ -217,9 +217,10 @@ static void run_to(struct processor *p, avr_cycle_count_t end)
     while (avr->cycle < end && !p->crashed) {
         avr_cycle_timer_slot_p timer = avr->cycle_timers.timer;
         avr_cycle_count_t stop = timer && timer->when < end ? timer->when : end;
+        bool due = stop <= avr->cycle || (p->requests && avr->sreg[S_I]);
         if (avr->state == cpu_Running)
-            execute(p, stop > avr->cycle ? stop - avr->cycle : 1);
-        else if (stop > avr->cycle && !(p->requests && avr->sreg[S_I]))
+            execute(p, due ? 1 : stop - avr->cycle);
+        else if (!due)
             avr->cycle = stop;
         timer = avr->cycle_timers.timer;
         if (timer && timer->when <= avr->cycle)

@@ -1,0 +1,208 @@
+"""When a slave that works by characters may speak, and when its line driver may be on.
+
+A slave that answers from registers has the rig's own receiver, so these say nothing of it.
+"""
+
+from math import inf
+from typing import Final
+
+from bus.rs485.characters import ADDRESS_BIT, CHARACTER_NS, DATA, HALF_BIT_NS, SOUND, WORD_LENGTH
+from bus.rs485.line_master import SLOT_NS
+from bus.rs485.line_wire import DRIVER_OFF, DRIVER_ON, RELEASE_NS, TRAMPLED, UNDRIVEN, Signal
+from bus.timebase import MS, SECOND
+from bus.wiring.units import FITTINGS, UNITS
+from orchestrator.recording.batch import Batch, Event
+from orchestrator.rules.line.hearing import ODOMETER_SLOT, Hearing
+from orchestrator.rules.monitor import Monitor
+from orchestrator.rules.rule import MAKER, OURS, Breach, Rule, Source, rule
+
+START_UP_S: Final = 5
+OWED_NS: Final = 100 * MS
+"""For this long after an unanswered read, whatever the block sends is taken for its late reply."""
+SLAVES: Final = tuple(kind for kind, unit in UNITS.items() if unit.addresses and not unit.master)
+_US: Final = 1000
+
+
+def _for_slaves(name: str, source: Source, sentence: str) -> dict[str, Rule]:
+    return {kind: rule(f"line.{kind}.{name}", source, "RS-485", kind, sentence) for kind in SLAVES}
+
+
+TURNAROUND: Final = _for_slaves(
+    "turnaround",
+    OURS,
+    "A reply is four sound characters, each begun within 191 µs of the end of the one before.",
+)
+OTHER_ADDRESSES: Final = _for_slaves(
+    "other_addresses",
+    MAKER,
+    "The block is silent except in the word of a read of its own address, and BS-DPS in its slot.",
+)
+BAD_CHARACTER: Final = _for_slaves(
+    "bad_character",
+    MAKER,
+    "After a character with a wrong check or ninth bit, the block is silent until an address.",
+)
+DRIVER: Final = _for_slaves(
+    "driver",
+    OURS,
+    "The line driver is on through the block's own characters, and off within 95 µs of the last.",
+)
+ODOMETER: Final = rule(
+    "line.bs_dps.odometer_slot",
+    MAKER,
+    "RS-485",
+    "bs_dps",
+    "From 5 s after it starts, BS-DPS sends the odometer character after every sound header.",
+)
+
+
+class _Slave:
+    def __init__(self, name: str, time_ns: int) -> None:
+        fitting = FITTINGS[name]
+        self.name, self.kind, self.addresses = name, fitting.unit.kind, fitting.addresses
+        self.hearing = Hearing()
+        self.since_ns = time_ns
+        """Since when it has heard the line without a break."""
+        self.word_characters = 0
+        """How many it has sent in this transaction's word."""
+        self.owed_since_ns = -inf
+        """The end of the last character before a slot that it left empty."""
+        self.driver_on_ns: int | None = None
+        self.sent_until_ns = -inf
+
+
+class Manners(Monitor):
+    def start(self) -> None:
+        self._slaves: dict[str, _Slave] = {}
+        self._listeners: tuple[str, ...] = ()
+        self._restarted_s = -inf
+
+    def on_event(self, event: Event) -> None:
+        if event["kind"] == "processor":
+            self._restarted_s = event["t_s"]
+
+    def on_batch(self, batch: Batch) -> None:
+        for signal in batch.signals:
+            if signal.listeners and signal.listeners != self._listeners:
+                self._change_listeners(signal)
+            if signal.sender:
+                self._judge_sender(signal)
+            for name in signal.listeners:
+                self._hear(self._slaves[name], signal)
+        for turn in batch.turns if self._slaves else ():
+            if turn.out is None and turn.block in self._slaves:
+                self._slaves[turn.block].since_ns = turn.time_ns
+
+    def _change_listeners(self, signal: Signal) -> None:
+        """One that was off, cut off or hung has missed what went before."""
+        for name in set(signal.listeners).difference(self._listeners):
+            slave = self._slaves.setdefault(name, _Slave(name, signal.time_ns))
+            slave.hearing, slave.since_ns, slave.word_characters = Hearing(), signal.time_ns, 0
+        self._listeners = signal.listeners
+
+    def _breach(self, rule: Rule, slave: _Slave, time_ns: int, expected: str, seen: str) -> None:
+        self.scene.ledger.breaches.setdefault(
+            rule, Breach(time_ns / SECOND, slave.name, expected, seen)
+        )
+        self.broken(rule, expected, seen)
+
+    def _hear(self, slave: _Slave, signal: Signal) -> None:
+        hearing, own = slave.hearing, signal.sender == slave.name
+        if not own and signal.carried & ADDRESS_BIT and signal.carried in SOUND:
+            self._close(slave, signal.time_ns)
+        had_header, was_sound = hearing.has_header, hearing.bad is None
+        if not own and hearing.has_header and hearing.slot == ODOMETER_SLOT and not signal.sender:
+            self._miss_odometer(slave, signal.time_ns)
+        # A block need not hear its own characters, so it cannot know what became of them.
+        if not own:
+            hearing.take(signal.carried)
+        elif had_header:
+            hearing.take(DATA[0])
+        hearing.end_ns = signal.time_ns + CHARACTER_NS
+        if was_sound and hearing.bad is not None:
+            self.held(BAD_CHARACTER[slave.kind])
+        elif hearing.has_header and not had_header and hearing.address not in slave.addresses:
+            self.held(OTHER_ADDRESSES[slave.kind])
+
+    def _close(self, slave: _Slave, time_ns: int) -> None:
+        """The master has begun another transaction."""
+        hearing, count = slave.hearing, slave.word_characters
+        slave.word_characters = 0
+        if not hearing.is_read_of(slave.addresses) or hearing.slot == ODOMETER_SLOT:
+            return
+        if count == WORD_LENGTH:
+            self.held(TURNAROUND[slave.kind])
+        elif not hearing.is_whole:
+            slave.owed_since_ns = hearing.end_ns
+            if count:
+                seen = f"{count} before the master gave up"
+                self._breach(TURNAROUND[slave.kind], slave, time_ns, "four characters", seen)
+
+    def _miss_odometer(self, slave: _Slave, time_ns: int) -> None:
+        if slave.kind != "bs_dps":
+            return
+        slave.owed_since_ns = slave.hearing.end_ns
+        t_s = time_ns / SECOND
+        settled = t_s - max(slave.since_ns / SECOND, self._restarted_s) >= START_UP_S
+        if settled and not self.scene.faulted("rs485.", "block.", within_s=START_UP_S):
+            seen = f"an empty slot after a header for address {slave.hearing.address}"
+            self._breach(ODOMETER, slave, time_ns, "the odometer character", seen)
+
+    def _judge_sender(self, signal: Signal) -> None:
+        slave = self._slaves.get(signal.sender) or _Slave(signal.sender, signal.time_ns)
+        self._slaves[signal.sender] = slave
+        if signal.sent >= 0:
+            slave.sent_until_ns = signal.time_ns + CHARACTER_NS
+            self._judge_character(slave, signal.time_ns, signal.sent)
+        else:
+            self._judge_driver(slave, signal.time_ns, signal.sent)
+
+    def _judge_character(self, slave: _Slave, time_ns: int, character: int) -> None:
+        hearing, turnaround = slave.hearing, TURNAROUND[slave.kind]
+        in_slot = hearing.has_header and hearing.slot == ODOMETER_SLOT
+        its_turn = slave.kind == "bs_dps" if in_slot else hearing.is_read_of(slave.addresses)
+        pause_ns = time_ns - hearing.end_ns
+        expected = f"a character within {SLOT_NS / _US:.0f} µs of the end of the one before"
+        if its_turn and not hearing.is_whole and -HALF_BIT_NS <= pause_ns <= SLOT_NS:
+            slave.word_characters += not in_slot
+            if character not in DATA:
+                self._breach(turnaround, slave, time_ns, "a data character", f"{character:#05x}")
+            elif in_slot:
+                self.held(ODOMETER)
+        elif time_ns - slave.owed_since_ns < OWED_NS and (pause_ns < 0 or hearing.bad is None):
+            seen = f"one after {(time_ns - slave.owed_since_ns) / _US:.0f} µs"
+            self._breach(turnaround, slave, time_ns, expected, seen)
+        elif hearing.bad is not None and pause_ns >= -HALF_BIT_NS:
+            seen = f"a character from it after the bad character {hearing.bad:#05x}"
+            self._breach(BAD_CHARACTER[slave.kind], slave, time_ns, "silence", seen)
+        elif its_turn and hearing.is_whole:
+            self._breach(turnaround, slave, time_ns, "four characters", "more")
+        elif its_turn or (hearing.address in slave.addresses and pause_ns < -HALF_BIT_NS):
+            self._breach(turnaround, slave, time_ns, expected, f"one after {pause_ns / _US:.0f} µs")
+        elif in_slot and hearing.address in slave.addresses:
+            seen = "a character from it in that slot"
+            self._breach(turnaround, slave, time_ns, "a wait for the odometer's slot", seen)
+        elif hearing.bad is None:
+            seen = f"a character from it in a transaction for address {hearing.address}"
+            if hearing.address is None or pause_ns > SLOT_NS:
+                seen = "a character from it that nobody asked for"
+            self._breach(OTHER_ADDRESSES[slave.kind], slave, time_ns, "silence", seen)
+
+    def _judge_driver(self, slave: _Slave, time_ns: int, mark: int) -> None:
+        driver, on_ns = DRIVER[slave.kind], slave.driver_on_ns
+        if mark == UNDRIVEN:
+            expected = "the driver on from the start bit to the stop bit"
+            self._breach(driver, slave, time_ns, expected, "it off during a character of its own")
+        elif mark == TRAMPLED:
+            seen = "it on, and that character spoilt"
+            self._breach(driver, slave, time_ns, "the driver off while another sends", seen)
+        elif mark == DRIVER_ON and on_ns is None:
+            slave.driver_on_ns = time_ns
+        elif mark == DRIVER_OFF and on_ns is not None:
+            slave.driver_on_ns = None
+            idle_ns = time_ns - max(on_ns, slave.sent_until_ns)
+            if idle_ns > RELEASE_NS + HALF_BIT_NS and slave.sent_until_ns > on_ns:
+                expected = f"the driver off within {RELEASE_NS / _US:.0f} µs of the last stop bit"
+                self._breach(driver, slave, time_ns, expected, f"{idle_ns / _US:.0f} µs")
+            elif slave.sent_until_ns > on_ns:
+                self.held(driver)
