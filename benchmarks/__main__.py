@@ -5,7 +5,10 @@ import platform
 import sys
 from importlib import import_module
 
-PARTS = ("whole_system", "lock_step", "can_frames", "scaling", "start_up", "campaign")
+PARTS = (
+    *("whole_system", "lock_step", "can_frames", "scaling", "start_up"),
+    *("campaign", "speed", "search"),
+)
 
 if __name__ == "__main__":
     print(f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
