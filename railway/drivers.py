@@ -1,6 +1,7 @@
 """The four drivers. They see the cab and the line, and act only through the controls."""
 
 from bisect import bisect_right
+from collections import deque
 from math import inf, sqrt
 from random import Random
 from typing import Final
@@ -76,16 +77,19 @@ class Careful(Vigilant):
     HORIZON_M: Final = 10_000
     HORIZON_SECTIONS: Final = 10
     OTPRAV_WITHIN_M: Final = 500
+    WATCHED_LOOKS: Final = 4
+    """He looks at Vp twice a second, and judges how fast it falls from this many looks."""
     UNDER_RED_KMH: Final = 20
 
     def __init__(self, world: World, random: Random) -> None:
         super().__init__(world, random)
-        self._limits = world.track.limits()
+        self._limits = world.track.limits(world.locomotive.hauls_passengers)
         self._first = 0
         """Limits before this one are behind the tail, and done with."""
         self._owes_os = False
         self._next_step_ns = 0
         self._departing_until_m = 0.0
+        self._shown_kmh: deque[int] = deque(maxlen=self.WATCHED_LOOKS + 1)
 
     def drive(self, now_ns: int) -> None:
         super().drive(now_ns)
@@ -133,7 +137,7 @@ class Careful(Vigilant):
             permitted_kmh = min(
                 world.locomotive.v_max_kmh, by_aspect.get(world.cab.sees("cab_signal"), inf)
             )
-        wanted = [float(permitted_kmh or 0) - self.MARGIN_KMH]
+        wanted = [self._foreseen_kmh(permitted_kmh or 0) - self.MARGIN_KMH]
         last = bisect_right(self._limits, (head_m + self.HORIZON_M,))
         for row in self._limits[self._first : last]:
             in_force = not row.side_route_of or spans[row.side_route_of - 1].side_route
@@ -149,6 +153,13 @@ class Careful(Vigilant):
                 kzh_kmh = world.profile.yellow_kmh or world.locomotive.v_kzh_kmh
                 wanted.append(self._approach_kmh(span.end_m, kzh_kmh - self.MARGIN_KMH))
         return max(0.0, min(wanted))
+
+    def _foreseen_kmh(self, permitted_kmh: int) -> float:
+        """Where a falling Vp will be by the time that his brakes act."""
+        self._shown_kmh.append(permitted_kmh)
+        falling_kmh_s = max(0, self._shown_kmh[0] - permitted_kmh) * 2 / self.WATCHED_LOOKS
+        ahead_kmh = min(falling_kmh_s, 1.0) * self.world.brakes.preparation_s
+        return permitted_kmh - min(ahead_kmh, permitted_kmh / 4)
 
     def _approach_kmh(self, place_m: float, then_kmh: float) -> float:
         world = self.world
@@ -170,7 +181,7 @@ class Careful(Vigilant):
         if over_kmh > 0.5 or (not wanted_kmh and not brakes.applied):
             if now_ns >= self._next_step_ns and (over_kmh > 2 or not brakes.applied):
                 brakes.move_valve("step")
-                self._next_step_ns = now_ns + round(brakes.preparation_s * SECOND)
+                self._next_step_ns = now_ns + round(brakes.preparation_s * SECOND / 2)
         elif brakes.applied and over_kmh < -2 and not world.service_brake:
             brakes.move_valve("release")
             self._next_step_ns = 0

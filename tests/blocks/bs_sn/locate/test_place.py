@@ -47,3 +47,60 @@ def test_klub_keeps_its_place_when_pm10s_position_is_frozen_or_missing(fault):
     keys = {"route": {"sections": [{"length_m": 2000}]}, "locomotive": {"profile": "klub"}}
     last = play(30, *run_up(50), fault, **keys).at(30)
     assert last.distance_m == pytest.approx(1925 - last.position_m, abs=5)
+
+
+def there_and_back(to_m, back_s, speed_kmh=20):
+    """On the test stand: to a place, backwards for a while, and then on again."""
+    turn_s = 10 + to_m / speed_kmh * 3.6
+    return (
+        {"at_s": 7, "traction": True},
+        {"at_s": 9, "speed_kmh": speed_kmh, "over_s": 2},
+        {"at_s": turn_s, "traction": False},
+        {"at_s": turn_s, "reverser": "reverse"},
+        {"at_s": turn_s, "speed_kmh": -speed_kmh, "over_s": 4},
+        {"at_s": turn_s + back_s, "reverser": "forward"},
+        {"at_s": turn_s + back_s, "speed_kmh": speed_kmh, "over_s": 4},
+    )
+
+
+@pytest.mark.parametrize("generator", ["none", "saut_c", "saut_u"])
+@pytest.mark.parametrize(("to_m", "back_s"), [(199, 5), (208, 5), (240, 18)])
+def test_a_boundary_counts_once_however_often_it_is_crossed(generator, to_m, back_s):
+    first = {"length_m": 200, "generator": "saut_u" if generator == "saut_u" else "saut_cm"}
+    red = {"length_m": 700, "generator": generator, "signal": "red"}
+    route = {"sections": [first, red, {"length_m": 3000}]}
+    played = play(90, *there_and_back(to_m, back_s), route=route)
+    last = played.at(90)
+    assert last.aspect == "red_yellow" and last.position_m > 240
+    assert last.distance_m == pytest.approx(825 - last.position_m, abs=12)
+    assert last.permitted_kmh < 60
+    assert all(sample.epk_powered for sample in played.between(10))
+
+
+def test_s_is_that_of_the_section_behind_after_setting_back():
+    route = {"sections": [{"length_m": 200}, {"length_m": 900}]}
+    back = play(80, *there_and_back(220, 40), route=route).at(80)
+    assert back.position_m < 100
+    assert back.distance_m == pytest.approx(125 - back.position_m, abs=3)
+
+
+@pytest.mark.parametrize("speed_kmh", [15, 27])
+@pytest.mark.parametrize("setback_m", [75, 250])
+def test_a_loop_s_target_holds_wherever_the_signal_before_it_stood(speed_kmh, setback_m):
+    first = {"length_m": 300, "generator": "saut_u", "setback_m": setback_m}
+    red = {"length_m": 900, "generator": "saut_u", "signal": "red"}
+    until_s = round(25 + 340 / speed_kmh * 3.6)
+    last = play(until_s, *run_up(speed_kmh), route={"sections": [first, red]}).at(until_s)
+    assert last.distance_m == pytest.approx(1125 - last.position_m, abs=8)
+    assert last.permitted_kmh < 70
+
+
+def test_a_section_too_short_to_decode_does_not_put_the_cab_signal_behind():
+    sections = [{"length_m": 700}, *[{"length_m": 190}] * 5, {"length_m": 9000}, {"length_m": 9000}]
+    keys = {
+        "route": {"sections": sections},
+        "locomotive": {"algorithm": "passenger", "v_max_kmh": 160},
+    }
+    last = play(65, {"at_s": 0, "switch": "als"}, *run_up(158), **keys).at(65)
+    assert last.permitted_kmh == 160
+    assert last.distance_m == pytest.approx(10_575 - last.position_m, abs=3)

@@ -1,0 +1,68 @@
+"""The track's limits, and how each ends (1.2.4.4, 1.2.4.5, 1.2.11, 1.2.22)."""
+
+import pytest
+
+from tests.blocks.bs_sn.driving import run_up
+from tests.support import play
+
+LONG = [{"length_m": 3000}] * 3
+
+
+def vp_at(played, place_m):
+    return played.first(lambda sample: sample.position_m >= place_m).permitted_kmh
+
+
+def test_a_generator_does_not_end_a_permanent_limit_on_the_line_and_os_does():
+    limit = {"from_m": 100, "to_m": 180, "speed_kmh": 40}
+    route = {"sections": [{"length_m": 200}, *LONG], "limits": [limit]}
+    played = play(55, *run_up(36), {"at_m": 400, "press": "os"}, route=route)
+    assert (vp_at(played, 390), vp_at(played, 420)) == (40, 80)
+
+
+@pytest.mark.parametrize("own", [{"track_kmh": 40}, {"track": "side"}])
+def test_a_station_s_own_limit_ends_at_its_exit_generator(own):
+    station = {"length_m": 200, "station": "A"}
+    sections = [{"length_m": 200}, station | own, station, *LONG]
+    played = play(75, *run_up(36), route={"sections": sections})
+    assert (vp_at(played, 590), vp_at(played, 620)) == (40, 80)
+
+
+@pytest.mark.parametrize("temporary", [False, True])
+def test_a_train_that_sets_back_into_a_limit_is_under_it_again(temporary):
+    limit = {"from_m": 50, "to_m": 100, "speed_kmh": 40, "temporary": temporary}
+    back = {"at_s": 25, "reverser": "reverse"}, {"at_s": 25, "speed_kmh": -20, "over_s": 6}
+    route = {"sections": LONG, "limits": [limit]}
+    played = play(46, *run_up(36), {"at_s": 23, "press": "os"}, *back, route=route)
+    assert 50 < played.at(46).position_m < 100
+    assert (played.at(25).permitted_kmh, played.at(46).permitted_kmh) == (80, 40)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "mode", "limit_kmh"),
+    [
+        ("freight", "freight", 40),
+        ("freight", "single", 40),
+        ("mixed", "freight", 40),
+        ("mixed", "single", 60),
+        ("passenger", "freight", 60),
+        ("emu", "freight", 60),
+    ],
+)
+def test_a_passenger_train_has_its_own_limit(algorithm, mode, limit_kmh):
+    limit = {"from_m": 20, "to_m": 500, "speed_kmh": 40, "passenger_kmh": 60}
+    locomotive = {"algorithm": algorithm, "mode": mode}
+    played = play(
+        16, *run_up(30), locomotive=locomotive, route={"sections": LONG, "limits": [limit]}
+    )
+    assert vp_at(played, 30) == limit_kmh
+
+
+@pytest.mark.parametrize(
+    ("opens_to", "entry_kmh"), [("two_yellow", 25), ("yellow", 25), ("green", 80)]
+)
+def test_after_a_late_opening_a_yellow_code_means_the_slowest_route(opens_to, entry_kmh):
+    station = {"length_m": 3000, "station": "A", "turnout_kmh": 25, "turnout_at_m": 10}
+    route = {"sections": [{"length_m": 300, "signal": "red"}, station, *LONG]}
+    played = play(62, *run_up(22), {"at_m": 50, "signal": opens_to, "section": 1}, route=route)
+    assert vp_at(played, 295) == entry_kmh
+    assert vp_at(played, 312) == (25 if opens_to == "two_yellow" else 80)
