@@ -55,10 +55,6 @@ class Options:
         given = self.stand_ins.values()
         return {name: source or "external" for blocks in given for name, source in blocks.items()}
 
-    @property
-    def users_blocks(self) -> list[str]:
-        return [*self.replace, *self.launch, *self.firmware, *self.external]
-
     def as_data(self) -> dict[str, Any]:
         """Plain enough for JSON."""
         plain = {key: str(value) for key in _PATHS if (value := getattr(self, key))}

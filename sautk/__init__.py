@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bus.block import Block, Inbox, Outbox, Setup
+    from bus.block import Block, Heard, Inbox, Outbox, Said, Setup
+    from bus.rs485.line_block import CharacterBlock
     from orchestrator.errors import InputError, RigError
     from orchestrator.hosts.kit import (
         LineBlock,
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Block",
+    "CharacterBlock",
+    "Heard",
     "Inbox",
     "InputError",
     "LineBlock",
@@ -32,6 +35,7 @@ __all__ = [
     "Result",
     "Rig",
     "RigError",
+    "Said",
     "Setup",
     "Transaction",
     "decode_can",
@@ -43,7 +47,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "bus.block": ("Block", "Inbox", "Outbox", "Setup"),
+    "bus.block": ("Block", "Heard", "Inbox", "Outbox", "Said", "Setup"),
+    "bus.rs485.line_block": ("CharacterBlock",),
     "orchestrator.errors": ("InputError", "RigError"),
     "orchestrator.hosts.kit": (
         *("LineBlock", "Transaction", "stock_block"),

@@ -69,6 +69,10 @@ def read_options(
     check_options(options)
     for name, command in options.launch.items():
         require_startable(name, command)
+    if options.firmware:
+        from orchestrator.hosts.firmware.host import check_firmware
+
+        check_firmware(options)
     return options
 
 

@@ -1,6 +1,7 @@
 """From the options of a run to its host, and to the class of each block."""
 
 from collections.abc import Iterable
+from contextlib import ExitStack
 
 from blocks.catalogue import IMPLEMENTATIONS
 from bus.wiring.units import FITTINGS
@@ -9,6 +10,7 @@ from orchestrator.hosts.arguments import read_block
 from orchestrator.hosts.arguments import read_replacements as read_replacements
 from orchestrator.hosts.external.endpoints import read_endpoint
 from orchestrator.hosts.here.host import InProcessHost
+from orchestrator.hosts.mixed import MixedHost
 from orchestrator.options import DEFAULT_ENDPOINT, Options
 from orchestrator.rack.depot import fitted
 from orchestrator.rack.host import Host
@@ -16,18 +18,23 @@ from railway.settings import Locomotive
 
 
 def make_host(options: Options) -> Host:
-    if not (options.external or options.launch):
-        return _local_host(options)
-    from orchestrator.hosts.external.host import ExternalHub
-    from orchestrator.hosts.launched.host import LaunchHub
-    from orchestrator.hosts.mixed import MixedHost
+    """Each kind is imported on use, as most runs need only the local host."""
+    with ExitStack() as made:
+        host = _local_host(options)
+        made.callback(lambda: host.close())
+        if options.firmware:
+            from orchestrator.hosts.firmware.host import FirmwareHost
 
-    # A busy port is found before there is anything to close.
-    kinds = ((ExternalHub, options.external), (LaunchHub, options.launch))
-    hubs = [(kind.for_run(options), names) for kind, names in kinds if names]
-    host = _local_host(options)
-    for hub, names in hubs:
-        host = MixedHost(host, hub, names)
+            host = MixedHost(host, FirmwareHost(options), options.firmware)
+        if options.external:
+            from orchestrator.hosts.external.host import ExternalHub
+
+            host = MixedHost(host, ExternalHub.for_run(options), options.external)
+        if options.launch:
+            from orchestrator.hosts.launched.host import LaunchHub
+
+            host = MixedHost(host, LaunchHub.for_run(options), options.launch)
+        made.pop_all()
     return host
 
 

@@ -1,14 +1,18 @@
 """Some blocks behind a hub of their own, and the rest in any host. All work at the same time."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-from bus.block import Inbox, Outbox, Setup
-from orchestrator.hosts.protocol.hub import Hub
+from bus.block import Heard, Inbox, Outbox, Said, Setup
 from orchestrator.rack.host import Host
+
+if TYPE_CHECKING:
+    from orchestrator.hosts.firmware.host import FirmwareHost
+    from orchestrator.hosts.protocol.hub import Hub
 
 
 class MixedHost(Host):
-    def __init__(self, local: Host, hub: Hub, apart: Iterable[str]) -> None:
+    def __init__(self, local: Host, hub: "Hub | FirmwareHost", apart: Iterable[str]) -> None:
         self._local, self._hub = local, hub
         self._apart = frozenset(apart)
         self._order: list[str] = []
@@ -29,6 +33,9 @@ class MixedHost(Host):
         local = iter(self._local.wake([item for item in inboxes if item[0] not in self._apart]))
         answers = self._hub.collect()
         return [answers[name] if name in answers else next(local) for name, _ in inboxes]
+
+    def hear(self, name: str, heard: Heard) -> Said:
+        return self._host_of(name).hear(name, heard)
 
     def kill(self, name: str) -> None:
         self._host_of(name).kill(name)

@@ -8,17 +8,15 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Final, TextIO
 
-_RUSSIAN: Final = "абвгдеёжзийклмнопрстуфхцчшщъыьэюя"
-_LATIN: Final = "a b v g d e e zh z i y k l m n o p r s t u f kh ts ch sh shch ' y ' e yu ya"
-_PLAIN: Final = dict(zip(_RUSSIAN, _LATIN.split(), strict=True))
-_PLAIN.update({char.upper(): text.upper() for char, text in _PLAIN.items()} | {"±": "+/-"})
 _CONTROLS: Final = dict.fromkeys((*range(10), *range(11, 32), *range(127, 160)), " ")
 
 
 def _transliterate(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
-    return "".join(_PLAIN.get(c, "?") for c in error.object[error.start : error.end]), error.end
+    from railway.user_input.spelling import in_ascii
+
+    return in_ascii(error.object[error.start : error.end]), error.end
 
 
 def tolerate_any_console() -> None:

@@ -102,8 +102,8 @@ class ExternalHub(Hub):
         if name not in absent:
             state = "has joined already" if name in self._routes else "is not awaited"
             self._refuse(route, f"block {reprlib.repr(name)} {state}")
-        elif version != envelope.VERSION:
-            cause = f"speaks protocol version {version}, and this hub version {envelope.VERSION}"
+        elif version not in envelope.VERSIONS:
+            cause = f"speaks protocol version {version}, and this hub 1 to {envelope.VERSION}"
             self._refuse(route, f"it {cause}")
             raise RigError(f"block {name} {cause}")
         else:

@@ -8,7 +8,7 @@ from threading import get_ident
 from typing import TypeVar
 
 from bus import envelope
-from bus.block import Block, Inbox, Outbox, Setup
+from bus.block import Block, Heard, Inbox, Outbox, Said, Setup
 from orchestrator.errors import RigError
 from orchestrator.hosts.here.prints import PrintsAside
 from orchestrator.hosts.here.watchdog import Hung, Watchdog
@@ -30,11 +30,17 @@ def _wake_foreign(block: Block, vetter: Vetter, inbox: Inbox) -> Outbox:
     return vetter.outbox(inbox.now_ns, envelope.unpack_foreign(answer))
 
 
+def _hear_foreign(block: Block, vetter: Vetter, heard: Heard) -> Said:
+    said = block.hear(envelope.read_heard(envelope.unpack(envelope.pack_heard(heard))))
+    return vetter.said(heard, envelope.unpack_foreign(envelope.pack_said(heard.until_ns, said)))
+
+
 class InProcessHost(Host):
     def __init__(self, options: Options) -> None:
         self._options = options
         self._classes: dict[str, type[Block]] = {}
         self._wakes: dict[str, Wake] = {}
+        self._hears: dict[str, Callable[[Heard], Said]] = {}
         self._vetters = {name: Vetter(name) for name in options.replace}
         self._calls = count()
         self._watchdog = Watchdog(options.watchdog_s)
@@ -79,6 +85,7 @@ class InProcessHost(Host):
     def _make(self, setup: Setup) -> Wake:
         block = self._classes[setup.name](setup)
         vetter = self._vetters.get(setup.name)
+        self._hears[setup.name] = partial(_hear_foreign, block, vetter) if vetter else block.hear
         return partial(_wake_foreign, block, vetter) if vetter else block.wake
 
     def wake(self, inboxes: list[tuple[str, Inbox]]) -> list[Outbox]:
@@ -91,7 +98,12 @@ class InProcessHost(Host):
             outboxes.append(wakes[name](inbox))
         return outboxes
 
+    def hear(self, name: str, heard: Heard) -> Said:
+        self._watchdog.name = name
+        return self._guard(self._hears[name], heard)
+
     def kill(self, name: str) -> None:
+        self._hears.pop(name, None)
         self._wakes.pop(name, None)
 
     def revive(self, name: str) -> None:

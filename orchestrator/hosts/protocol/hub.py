@@ -3,12 +3,12 @@
 import time
 from abc import abstractmethod
 from collections.abc import Collection, Iterable
-from typing import Final
+from typing import Any, Final
 
 import zmq
 
 from bus import envelope
-from bus.block import Inbox, Outbox, Setup
+from bus.block import Heard, Inbox, Outbox, Said, Setup
 from bus.envelope import Fields, ProtocolError
 from orchestrator.errors import RigError
 from orchestrator.hosts.protocol.shapes import MAX_TEXT
@@ -54,9 +54,9 @@ class Hub(Host):
         self._routes: dict[str, bytes] = {}
         self._names: dict[bytes, str] = {}
         self._pids: dict[str, int | None] = {}
-        self._asked: dict[str, int] = {}
-        """The time of each wake-up that is not yet answered."""
-        self._answers: dict[str, Outbox] = {}
+        self._asked: dict[str, int | Heard] = {}
+        """What is not yet answered: the time of a wake-up, or a stretch of the line."""
+        self._answers: dict[str, Any] = {}
 
     @abstractmethod
     def gather(self) -> None:
@@ -95,8 +95,17 @@ class Hub(Host):
             self._asked[name] = inbox.now_ns
             self._send(self._routes[name], envelope.pack_inbox(inbox))
 
+    def hear(self, name: str, heard: Heard) -> Said:
+        self._asked[name] = heard
+        self._send(self._routes[name], envelope.pack_heard(heard))
+        said: Said = self._await_answers()[name]
+        return said
+
     def collect(self) -> dict[str, Outbox]:
         """The answers of all that were asked."""
+        return self._await_answers()
+
+    def _await_answers(self) -> dict[str, Any]:
         patience = None
         while self._asked:
             if self._receive():
@@ -133,13 +142,14 @@ class Hub(Host):
             self._answers[name] = self._read_foreign(name, socket.recv())
         else:
             fields = envelope.unpack(socket.recv())
-            if fields[0] != "out":
+            if fields[0] == "crash":
                 raise _crash(name, fields)
-            self._answers[name] = envelope.read_outbox(fields)
+            read = envelope.read_outbox if fields[0] == "out" else envelope.read_said
+            self._answers[name] = read(fields)
         del self._asked[name]
         return True
 
-    def _read_foreign(self, name: str, message: bytes) -> Outbox:
+    def _read_foreign(self, name: str, message: bytes) -> Outbox | Said:
         try:
             if self._socket.get(_HAS_MORE):
                 raise ProtocolError("its message has more than one part")
@@ -148,7 +158,12 @@ class Hub(Host):
                 raise _crash(name, fields)
             if name not in self._asked:
                 raise ProtocolError(f"it sent {fields[0][:20]!r} unasked")
-            return self._vetters[name].outbox(self._asked[name], fields)
+            asked, vetter = self._asked[name], self._vetters[name]
+            return (
+                vetter.outbox(asked, fields)
+                if isinstance(asked, int)
+                else vetter.said(asked, fields)
+            )
         except ProtocolError as error:
             raise breach(name, error) from None
 

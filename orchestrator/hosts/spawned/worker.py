@@ -78,6 +78,9 @@ class Worker:
                 if fields[0] == "wake" and self._block:
                     out = self._block.wake(envelope.read_inbox(fields))
                     socket.send(envelope.pack_outbox(fields[1], out))
+                elif fields[0] == "hear" and self._block:
+                    heard = envelope.read_heard(fields)
+                    socket.send(envelope.pack_said(heard.until_ns, self._block.hear(heard)))
                 elif fields[0] == "power_on":
                     self._block = self._cls(envelope.read_setup(fields))
                 elif fields[0] == "stop":

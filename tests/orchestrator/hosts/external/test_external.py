@@ -118,8 +118,8 @@ def test_a_late_answer_is_named():
 
 
 def test_a_wrong_version_is_told_to_both_sides(bench):
-    peer = bench.peer(msgpack.packb(["hello", 2, "bs_dps", {"new": "fields"}]))
-    cause = "speaks protocol version 2, and this hub version 1"
+    peer = bench.peer(msgpack.packb(["hello", 99, "bs_dps", {"new": "fields"}]))
+    cause = "speaks protocol version 99, and this hub 1 to 2"
     with pytest.raises(RigError, match=f"block bs_dps {cause}"):
         bench.hub.gather()
     assert msgpack.unpackb(peer.recv()) == ["stop", f"it {cause}"]
