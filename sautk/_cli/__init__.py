@@ -17,7 +17,18 @@ from sautk._shadowing import refuse_shadows
 
 COMMANDS: Final = (
     *("run", "verify", "campaign", "shrink", "compare", "diff", "cab", "report", "export"),
-    *("decode", "cassette", "route", "list", "explain", "schema", "conform", "block", "keys"),
+    *(
+        "decode",
+        "check",
+        "cassette",
+        "route",
+        "list",
+        "explain",
+        "schema",
+        "conform",
+        "block",
+        "keys",
+    ),
 )
 BAD_INPUT: Final = 2
 RIG_FAILED: Final = 3
