@@ -17,7 +17,7 @@ from orchestrator.scenario.loader import load_route, read_document
 from railway.route import Route
 from railway.user_input.quantities import read_coordinate
 from railway.user_input.spelling import read_time
-from tests.support import tool
+from tests.support import sautk, tool
 
 SECTIONS = [
     {"name": "3", "length_m": 2100, "signal": "green", "gradient_permille": -2.5},
@@ -215,3 +215,12 @@ def test_the_template_holds_its_route_whole_and_text_stays_text(tmp_path, name):
     route = load_route(name).model_copy(update={"name": "=1+1"})
     (tmp_path / "a.xlsx").write_bytes(as_workbook(route))
     assert load_route(tmp_path / "a.xlsx") == route
+
+
+def test_the_command_shows_what_was_passed_over_and_overwrites_nothing(saved, tmp_path):
+    path = saved({"А": [*ROWS, ["Итого", 3000]]})
+    done = sautk("route", path, "--to", tmp_path / "b.xlsx")
+    assert ["2", "2100", "900", "red", "0", "Н"] in map(str.split, done.stdout.splitlines())
+    assert "sheet 'А', row 4  a total  'Итого | 3000'" in done.stdout
+    assert load_route(tmp_path / "b.xlsx") == CLEAN
+    assert sautk("route", "--to", path).returncode == 2
