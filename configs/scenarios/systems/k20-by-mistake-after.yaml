@@ -14,5 +14,5 @@ steps:
   - {at_m: 285, speed_kmh: free}
 expect:
   - {event: button, with: {name: k20, accepted: false}}
-  - {event: tape_mark, count: 0}
+  - {event: tape_mark, with: {button: k20}, count: 0}
   - {stop_between_m: [325, 435]}

@@ -49,8 +49,13 @@ class Allowance:
             self._fall = Fall(m.curve(), self.end_m, self.speed_kmh, 0)
         return self._fall.targets(run_m)
 
-    def lasts(self, s: Sensed) -> bool:
+    def lead_m(self, run_m: float) -> float:
+        """How far off the target point still is, as far as this allowance knows of one."""
+        return max(0.0, self.start_m - run_m)
+
+    def lasts(self, m: Moment) -> bool:
         """Asked every cycle."""
+        s = m.sensed
         self.moved |= s.speed_kmh > 0
         return self.moved or s.now_ns - self._pressed_ns < UNMOVED_NS
 
@@ -70,18 +75,14 @@ class Press(NamedTuple):
     stopped_in_section: bool
 
     @property
-    def distance_m(self) -> float:
-        """S as shown, with a blank taken as 0."""
-        return self.moment.last.distance_m or 0.0
-
-    @property
     def lead_m(self) -> float:
-        """How far off the target point still is."""
+        """How far off the target point still is: S, unless it shows a zone. A blank is 0."""
         s, section, granted = self.moment.sensed, self.moment.place.present, self.granted
-        past = granted is not None and s.run_m >= granted.start_m
-        if past and section and s.aspect is Aspect.RED_YELLOW:
+        if granted is None:
+            return self.moment.last.distance_m or 0.0
+        if section and (s.aspect is Aspect.RED_YELLOW or not section.coded):
             return max(0.0, section.target_m - s.position_m)
-        return 0.0 if past else self.distance_m
+        return granted.lead_m(s.run_m)
 
 
 ButtonRule = Callable[[Press], Allowance | None]

@@ -31,7 +31,7 @@ class Panel:
     def update(self, m: Moment) -> None:
         s, word = m.sensed, m.sensed.panel
         self._stopped_in_section |= s.speed_kmh == 0
-        if self.allowance and not self.allowance.lasts(s):
+        if self.allowance and not self.allowance.lasts(m):
             self.allowance = None
         before, self._word, self.accepted = self._word, word, []
         # A button that is already down when PU is first heard has not been pressed.

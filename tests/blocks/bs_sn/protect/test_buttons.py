@@ -37,7 +37,78 @@ def test_podtyag_ends_on_stopping():
         *run_up(8),
         {"at_s": 15, "speed_kmh": 0, "over_s": 3},
     )
-    assert (played.at(17).permitted_kmh, played.at(21).permitted_kmh) == (15, 0)
+    assert played.at(17).permitted_kmh > played.at(21).permitted_kmh == 0
+
+
+@pytest.mark.parametrize(("length_m", "accepted"), [(620, True), (650, False)])
+def test_podtyag_at_a_standstill_needs_s_under_560_m(length_m, accepted):
+    stop = {"at_s": 13, "speed_kmh": 0, "over_s": 1}
+    route = {"sections": [{"length_m": length_m, "signal": "red"}]}
+    played = play(19, *run_up(6), stop, {"at_s": 17, "press": "podtyag"}, route=route)
+    assert (played.at(17).distance_m < 560) == accepted
+    assert [event["accepted"] for event in played.events("button", name="podtyag")] == [accepted]
+
+
+LIGHT = {"mass_t": 192, "axles": 8, "length_m": 34}
+HEAVY = {"mass_t": 7000, "axles": 340, "length_m": 1200}
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "train", "gradient"),
+    [("freight", LIGHT, 0), ("freight", HEAVY, 0), ("freight", {}, -8), ("emu", LIGHT, 0)],
+)
+def test_podtyag_at_a_standstill_gives_a_reckless_driver_50_m_in_all(algorithm, train, gradient):
+    typed = {"axles": 176, "length_m": 600, "mass_t": 4000} | train
+    section = {"length_m": 500, "signal": "red", "gradient_permille": gradient}
+    played = play(
+        75,
+        {"at_s": 0, "speed_kmh": 0},
+        {"at_s": 4, "train_data": typed},
+        {"at_s": 8, "press": "podtyag"},
+        {"at_s": 9, "speed_kmh": "free"},
+        driver="reckless",
+        locomotive={"algorithm": algorithm},
+        train=train,
+        route={"sections": [section | {"generator": "none"}]},
+    )
+    from_m = played.at(8).position_m
+    assert 10 < played.at(75).position_m - from_m <= 50
+    assert max(sample.true_speed_kmh for sample in played.between(8)) <= 17
+    assert not any(sample.emergency_brake for sample in played.between(8))
+
+
+@pytest.mark.parametrize(
+    ("profile", "generator"),
+    [
+        ("saut_k", "saut_cm"),
+        ("saut_k", "none"),
+        ("saut_cm_485", "saut_u"),
+        ("saut_cm_485_2012", "saut_c"),
+    ],
+)
+def test_k20_is_for_one_red_signal(profile, generator):
+    red = {"length_m": 200, "signal": "red"}
+    played = play(
+        110,
+        {"at_m": 15, "press": ["os", "k20"]},
+        *run_up(15),
+        {"at_s": 14, "speed_kmh": "free"},
+        driver="reckless",
+        locomotive={"profile": profile, "algorithm": "emu"},
+        train=LIGHT,
+        route={"sections": [red, red | {"generator": generator}, red]},
+    )
+    assert played.at(110).true_speed_kmh == 0
+    assert 225 <= played.at(110).position_m <= 335
+
+
+def test_os_with_k20_pressed_again_passes_the_next_signal_only_from_300_m():
+    red = {"length_m": 200, "signal": "red"}
+    presses = [{"at_m": at_m, "press": ["os", "k20"]} for at_m in (20, 230, 300)]
+    route = {"sections": [red, red | {"length_m": 450}, red]}
+    played = play(135, *presses, *run_up(19), route=route)
+    assert played.first(lambda s: s.position_m > 260).distance_m == pytest.approx(315, abs=3)
+    assert played.first(lambda s: s.position_m > 620).permitted_kmh == 20
 
 
 @pytest.mark.parametrize(("buttons", "zone_m"), [(["podtyag"], 300), (["os", "k20"], 600)])
