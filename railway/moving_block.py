@@ -34,6 +34,3 @@ class MovingBlock:
         route = next((n for n, each in enumerate(reach, 1) if each.side_route), als_en.STRAIGHT)
         count = als_en.Telegram(free, span.signal == "calling_on")
         return [als_en.encode(count), als_en.encode_route(route)]
-
-    def telegram(self, span: Span | None) -> int | None:
-        return next(iter(self.telegrams(span)), None)

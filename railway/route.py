@@ -44,8 +44,15 @@ Signal = Annotated[
     Spelled("signal", COLOURS),
 ]
 Carrier = Annotated[Literal[25, 50, 75], Spelled("carrier")]
+_BLOCK_SYSTEMS: Final = {
+    "трёхзначная": "three_aspect",
+    "четырёхзначная": "four_aspect",
+    **dict.fromkeys(("полуавтоматическая", "ПАБ"), "semi_automatic"),
+    "подвижные блок-участки": "moving",
+}
 BlockSystem = Annotated[
-    Literal["three_aspect", "four_aspect", "semi_automatic", "moving"], Spelled("block system")
+    Literal["three_aspect", "four_aspect", "semi_automatic", "moving"],
+    Spelled("block system", _BLOCK_SYSTEMS),
 ]
 Place = Annotated[Number, Field(ge=0)]
 _GENERATORS: Final = {

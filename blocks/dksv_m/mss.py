@@ -26,6 +26,7 @@ class Mss:
     def __init__(self) -> None:
         self._receiving = {"als_en": True, "alsn": True}
         self._telegram: als_en.Telegram | None = None
+        self._route = als_en.ROUTE_UNKNOWN
         self._heard_ns = 0
         self._sent: can.AlsEnState | None = None
         self._period = Period(500 * MS)
@@ -40,9 +41,11 @@ class Mss:
         for _, bits in inbox.edges.get("als_en", ()) if coded else ():
             if telegram := als_en.decode(bits):
                 self._telegram, self._heard_ns = telegram, now_ns
+            self._route = als_en.decode_route(bits) or self._route
         if now_ns - self._heard_ns >= LOST_NS or not self._receiving["als_en"]:
-            self._telegram = None
-        state = can.AlsEnState(self._telegram.free_circuits if self._telegram else None)
+            self._telegram, self._route = None, als_en.ROUTE_UNKNOWN
+        free = self._telegram.free_circuits if self._telegram else None
+        state = can.AlsEnState(free, self._route)
         if self._period.due(now_ns) or state != self._sent:
             self._sent = state
             out.can.append(can.encode(state))
@@ -53,6 +56,9 @@ class Mss:
             return Aspect.WHITE
         if self._telegram and self._telegram.calling_on:
             return Aspect.FLASHING_WHITE
+        if self._telegram and self._telegram.free_circuits <= als_en.RED_YELLOW_CIRCUITS:
+            # (2.3)
+            return Aspect.RED_YELLOW
         # (2.8) Past the calling-on signal the rails carry nothing.
         return Aspect.RED if before is Aspect.FLASHING_WHITE and not self._telegram else None
 

@@ -9,6 +9,8 @@ from typing import Final, NamedTuple
 from bus.rs485.characters import DATA
 
 MOST_CIRCUITS: Final = 10
+RED_YELLOW_CIRCUITS: Final = 2
+"""With so many free circuits or fewer, the aspect is red-yellow."""
 ROUTE_UNKNOWN: Final = 0
 STRAIGHT: Final = MOST_CIRCUITS + 2
 """A route is 1 if the train's own circuit diverges, 2 if the next one does, and so on up to this,

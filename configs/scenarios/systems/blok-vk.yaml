@@ -16,7 +16,7 @@ expect:
   - {sample: distance_m, equals: 300, from_s: 13, to_s: 15}
   - {sample: permitted_kmh, equals: 20, from_s: 13, to_s: 45}
   - {event: vigilance, with: {cause: aspect}, count: 1}
-  - {sample: distance_m, equals: 200, from_s: 53, to_s: 55}
+  - {sample: distance_m, equals: 350, from_s: 53, to_s: 55}
   - {sample: permitted_kmh, equals: 40, from_s: 68, to_s: 160}
   - {sample: permitted_kmh, equals: 80, from_s: 170}
   - {sample: epk_powered, equals: true, from_s: 10}
