@@ -15,12 +15,15 @@ from typing import Any
 from bus.can import messages as can_messages
 from bus.fields import Field, Layout
 from bus.rs485 import ports
+from bus.wiring.profiles import PROFILES
 from bus.wiring.units import UNITS
 from bus.wiring.wires import WIRES
 from orchestrator import codes
 from orchestrator.faults import FAULTS
 from orchestrator.files.bundled import bundled
 from orchestrator.recording.batch import EVENT_KINDS
+from orchestrator.rules.book import all_rules
+from orchestrator.rules.rule import SAUT, SUPERVISING, Rule
 from orchestrator.scenario import expectations
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.scenario.model import Scenario
@@ -176,6 +179,24 @@ def clauses(of_profiles: bool) -> str:
     return table(("Rule", "Scenario", "It shows"), rows)
 
 
+def rule_book() -> str:
+    def order(rule: Rule) -> tuple[bool, list[int], str, str]:
+        numbered = re.match(r"\d+(\.\d+)*", rule.clause)
+        numbers = [int(n) for n in numbered[0].split(".")] if numbered else []
+        return not numbered, numbers, rule.clause, rule.id
+
+    def profiles(rule: Rule) -> str:
+        fitted = {name for name, each in PROFILES.items() if rule.block in (None, *each.kinds)}
+        named = {SAUT: "SAUT", SUPERVISING: "all but alsn"}.get(rule.profiles)
+        return "" if rule.profiles == fitted else named or ", ".join(sorted(rule.profiles))
+
+    rows = (
+        (r.clause, f"`{r.id}`", r.source, r.block or "system", profiles(r), r.sentence)
+        for r in sorted(all_rules().values(), key=order)
+    )
+    return table(("Clause", "Rule", "Source", "Block", "Only under", "Statement"), rows)
+
+
 TABLES: dict[str, Callable[[], str]] = {
     "scenario": partial(keys, Scenario),
     "locomotive": partial(keys, settings.Locomotive),
@@ -201,7 +222,7 @@ TABLES: dict[str, Callable[[], str]] = {
     "blocks": blocks,
     "faults": faults,
     "codes": code_table,
-    "clauses": partial(clauses, of_profiles=False),
+    "rules": rule_book,
     "profile-rules": partial(clauses, of_profiles=True),
 }
 

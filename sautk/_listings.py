@@ -8,6 +8,7 @@ from orchestrator import codes
 from orchestrator.faults import FAULTS
 from orchestrator.faults.base import Fault
 from orchestrator.files.bundled import bundled
+from orchestrator.rules.book import all_rules
 from orchestrator.scenario.loader import load_route, read_document
 
 Rows = list[tuple[str, ...]]
@@ -57,6 +58,11 @@ def _codes() -> Rows:
     return [(m.code, m.reaction, codes.DEVICES[m.address][0], m.english) for m in codes.MEANINGS]
 
 
+def _rules() -> Rows:
+    rules = all_rules().values()
+    return [(r.id, r.source, r.clause, r.block or "system", r.sentence) for r in rules]
+
+
 LISTINGS: Final[dict[str, Callable[[], Rows]]] = {
     "scenarios": partial(_named, "scenario"),
     "routes": _routes,
@@ -64,4 +70,5 @@ LISTINGS: Final[dict[str, Callable[[], Rows]]] = {
     "campaigns": partial(_named, "campaign"),
     "faults": _faults,
     "codes": _codes,
+    "rules": _rules,
 }

@@ -31,7 +31,7 @@ class BsSn(Block):
         configuration, now_ns = unseal(self.memory["configuration"]), setup.now_ns
         blocks, profile = configuration["blocks"], PROFILES[configuration["profile"]]
         notes = self._notes = Notes(speaks=profile.service_brake)
-        self._senses = Senses(notes, blocks, profile.supervises, now_ns)
+        self._senses = Senses(notes, blocks, profile.supervises, now_ns, configuration["algorithm"])
         poller = self._poller = self._senses.poller
         self._diagnostics = Diagnostics(notes, setup, self.memory, poller)
         self._links = Links(notes, poller, blocks, now_ns)

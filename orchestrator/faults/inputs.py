@@ -9,6 +9,7 @@ from bus.wiring.wires import in_cab
 from orchestrator.faults.base import CabFault, Fault
 from orchestrator.faults.site import Site
 from orchestrator.names import Button
+from railway.loops import Generators
 from railway.route import Route
 from railway.settings import Locomotive
 from railway.user_input.schema import Flag, Misplaced, Number, Whole
@@ -141,12 +142,29 @@ class GeneratorDead(Fault):
         if self.section > count:
             raise Misplaced(("section",), f"no section {self.section}; the route has {count}")
 
+    def failed(self, generators: Generators) -> list[int]:
+        return generators.dead
+
     def apply(self, site: Site) -> None:
         world = site.world
         span = world.track.spans[self.section - 1]
-        site.join(world.generators.dead, self.section)
+        site.join(self.failed(world.generators), self.section)
         if span.plan.generator != "none" and world.motion.position_m <= span.start_m:
             site.bites_when(lambda: world.motion.position_m > span.start_m)
+
+
+class RelaysDropped(GeneratorDead):
+    """The relays of a station's generator drop, so that it tells of the slowest route."""
+
+    name = "generator.relays_dropped"
+
+    def check(self, locomotive: Locomotive, route: Route | None) -> None:
+        super().check(locomotive, route)
+        if not (route and route.sections[self.section - 1].station):
+            raise Misplaced(("section",), "only a station's generator has these relays")
+
+    def failed(self, generators: Generators) -> list[int]:
+        return generators.dropped
 
 
 class SatelliteAntennaLost(Fault):

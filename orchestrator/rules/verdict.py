@@ -88,7 +88,14 @@ def _sum_up(name: str, parts: list[Record], profile: str) -> tuple[str, str, flo
     if reasons == [OTHER_PROFILE] * len(parts):
         return NOT_APPLICABLE, f"not judged: {PROFILES[profile].title} never promised it", None
     if len(parts) == 1 and reasons:
-        return NOT_APPLICABLE, f"not judged: {reasons[0]}", None
+        return NOT_APPLICABLE, f"not judged: {'; '.join(reasons)}", None
     if any(part["times"] for part in parts):
         return PASS, held, None
     return NOT_APPLICABLE, f"not judged: {idle}", None
+
+
+def sort_rules(rules: list[Record]) -> tuple[list[Record], list[Record], list[Record]]:
+    """The breached, earliest first; the exercised; and the others of the run's profile."""
+    own = [rule for rule in rules if rule.get("not_judged") != [OTHER_PROFILE]]
+    breached = sorted((rule for rule in own if "evidence" in rule), key=lambda rule: rule["t_s"])
+    return breached, [r for r in own if r["times"]], [r for r in own if not r["times"]]

@@ -12,6 +12,7 @@ from orchestrator.files.tables import route as tables
 from orchestrator.files.text import MAX_FILE_BYTES, read_text
 from orchestrator.files.yaml import dump_yaml, parse_yaml
 from orchestrator.recording.folder import kind_of
+from orchestrator.scenario.attached import check_expectations, take_in_eeprom
 from orchestrator.scenario.model import MAX_STEPS, Scenario
 from railway.route import Route
 from railway.settings import Locomotive
@@ -40,20 +41,20 @@ def load_scenario(name: str | Path) -> Scenario:
     """From a path, a bundled name, or a run folder."""
     in_folder = Path(name) / "scenario.yaml"
     path = locate("scenario", in_folder if _is_file(in_folder) and not _is_bundled(name) else name)
-    limit_bytes = MAX_SAVED_BYTES if kind_of(path.parent) == "run" else MAX_FILE_BYTES
-    text = read_text(path, limit_bytes)
+    stored = kind_of(path.parent) == "run"
+    text = read_text(path, MAX_SAVED_BYTES if stored else MAX_FILE_BYTES)
     # Parsing that many takes seconds, so count the timed steps first.
     if surplus := next(islice(_TIMED_STEP.finditer(text), MAX_STEPS, None), None):
         line = text.count("\n", 0, surplus.start()) + 1
         raise InputError(f"{path}:{line}: too many steps; the limit is {MAX_STEPS}")
-    return resolve(parse_yaml(text, str(path)), path.parent)
+    return resolve(parse_yaml(text, str(path)), path.parent, stored)
 
 
 def scenario_from(data: dict[str, Any], source: str = "scenario") -> Scenario:
     return resolve(Document(source, dict(data)), Path())
 
 
-def resolve(document: Document, beside: Path) -> Scenario:
+def resolve(document: Document, beside: Path, stored: bool = False) -> Scenario:
     """Build a scenario, following the names and paths that stand for its route and locomotive."""
     for kind, model in _BY_REFERENCE.items():
         key = document.key(kind)
@@ -62,8 +63,11 @@ def resolve(document: Document, beside: Path) -> Scenario:
                 path = locate(kind, document.data[key], beside)
             except InputError as error:
                 raise document.error((kind,), str(error)) from None
-            document.data[key] = read_document(path).build(model)
-    return document.build(Scenario)
+            document.data[key] = take_in_eeprom(read_document(path), path.parent).build(model)
+    scenario = take_in_eeprom(document, beside).build(Scenario)
+    if not stored:
+        check_expectations(document, scenario)
+    return scenario
 
 
 def dump_scenario(scenario: Scenario, whole: bool = True) -> str:

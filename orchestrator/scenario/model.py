@@ -1,6 +1,6 @@
 """The scenario, whole."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -10,7 +10,7 @@ from orchestrator.scenario.steps import Span, Step
 from railway.route import Route
 from railway.settings import Locomotive, Train
 from railway.user_input.schema import Misplaced, Model, Number, Spelled, Text, Whole, build, listed
-from railway.user_input.spelling import shown
+from railway.user_input.spelling import read_time
 
 MAX_STEPS: Final = 40_000
 MAX_EXPECTATIONS: Final = 1000
@@ -29,16 +29,6 @@ CheckName = Annotated[
     ],
     Spelled("check"),
 ]
-
-
-def _read_time(value: Any) -> str:
-    try:
-        moment = datetime.fromisoformat(str(value))
-    except ValueError:
-        raise ValueError(f"{shown(value)} is not a time; write 2024-01-31T08:00:00") from None
-    if not 1980 <= moment.year <= 2099:
-        raise ValueError("the year must be from 1980 to 2099")
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat()
 
 
 class Hazard(Model):
@@ -69,7 +59,7 @@ class Scenario(Model):
     """How long the run lasts."""
     seed: Seed = 1
     """Fixes every random choice."""
-    start_time: Annotated[str, BeforeValidator(_read_time)] = "2024-01-31T08:00:00+00:00"
+    start_time: Annotated[str, BeforeValidator(read_time)] = "2024-01-31T08:00:00+00:00"
     """The true date and time at power-on; UTC unless it says otherwise."""
     locomotive: Locomotive = Field(default_factory=Locomotive)
     """What is fitted, and its constants."""

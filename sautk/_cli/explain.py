@@ -1,22 +1,54 @@
 """`sautk explain`."""
 
-from typing import Annotated
+from typing import Annotated, Final
 
 import typer
 
+_SOURCES: Final = {
+    "manual": "the manual, or for another system its own source",
+    "maker": "the maker's published protocols",
+    "ours": "our reading, or our own format",
+}
 
-def command(code: Annotated[str, typer.Argument(help="As 01-11, 1-11, 01.11 or 0111.")]) -> None:
-    """Give a code's meaning, cause, and how to reproduce it."""
-    from orchestrator import codes
+
+def command(
+    code: Annotated[
+        str, typer.Argument(metavar="CODE|RULE", help="A code, as 01-11 or 0111, or a rule's id.")
+    ],
+) -> None:
+    """Give a code's meaning, cause and how to reproduce it, or a rule's statement and source."""
     from orchestrator.errors import InputError
+
+    try:
+        (_explain_rule if any(map(str.isalpha, code)) else _explain_code)(code)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _explain_rule(name: str) -> None:
+    from orchestrator.rules.book import all_rules
+    from orchestrator.rules.waivers import known_rule
+    from sautk._cli.console import say_all, table
+
+    rule = all_rules()[known_rule(name)]
+    rows = [
+        ("source", _SOURCES[rule.source]),
+        ("clause", rule.clause),
+        ("block", rule.block or "the system"),
+        ("profiles", " ".join(sorted(rule.profiles))),
+        *([("part of", rule.check)] if rule.check else ()),
+        *([("exercise", f"sautk conform {rule.block}")] if rule.block else ()),
+    ]
+    say_all([rule.id, rule.sentence, "", *table(rows, indent="  ")])
+
+
+def _explain_code(code: str) -> None:
+    from orchestrator import codes
     from orchestrator.faults import FAULTS
     from orchestrator.suites.verify.appendix_b import CASES
     from sautk._cli.console import say_all, table
 
-    try:
-        wanted = codes.known_code(code)
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    wanted = codes.known_code(code)
     for case in (case for case in CASES if case.meaning.code == wanted):
         meaning = case.meaning
         english, russian = codes.DEVICES[meaning.address]

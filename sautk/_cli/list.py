@@ -13,10 +13,11 @@ class Subject(StrEnum):
     CAMPAIGNS = "campaigns"
     FAULTS = "faults"
     CODES = "codes"
+    RULES = "rules"
 
 
 def command(subject: Annotated[Subject, typer.Argument(case_sensitive=False)]) -> None:
-    """List what is bundled, the faults, or the diagnostic codes."""
+    """List what is bundled, the faults, the diagnostic codes, or the rules."""
     from sautk import _listings
     from sautk._cli.console import say_all, table
 

@@ -3,11 +3,14 @@
 from collections import deque
 from itertools import islice
 from pathlib import Path
+from textwrap import wrap
 from typing import Any, Final
 
 from orchestrator.recording.narrative import narrate
 from orchestrator.recording.reader import RunFolder
-from sautk._cli.console import say_all, table
+from orchestrator.rules.book import all_rules
+from orchestrator.rules.verdict import Record, sort_rules
+from sautk._cli.console import complain, say_all, table
 
 FIRST_LINES: Final = 22
 LAST_LINES: Final = 14
@@ -21,7 +24,48 @@ _LABELS: Final = {
     "epk_powered": "EPK",
     "brake_coefficient": "measured",
 }
-_MARKS: Final = {"pass": "ok", "fail": "FAIL", "expected_hazard": "hazard"}
+_MARKS: Final = {"pass": "ok", "fail": "FAIL", "expected_hazard": "hazard", "waived": "waived"}
+_WIDTH: Final = 96
+
+
+def rule_lines(rules: list[Record]) -> list[str]:
+    """The first breach of each rule, what was passed over, and what was never exercised."""
+    breached, exercised, idle = sort_rules(rules)
+    lines = []
+    for rule in breached:
+        mark = "BROKEN" if rule["outcome"] == "broken" else "waived"
+        who = rule.get("unit") or rule["block"] or "the system"
+        lines += [
+            f"  {mark}  {rule['id']}: {who}, clause {rule['clause']}, at {rule['t_s']:.1f} s",
+            f"          {all_rules()[rule['id']].sentence}",
+            f"          {rule['evidence']}",
+            *([f"          waived because: {rule['reason']}"] if "reason" in rule else ()),
+        ]
+    for rule in exercised + idle:
+        if not all_rules()[rule["id"]].check:
+            lines += (f"  {rule['id']} was not judged: {why}" for why in rule.get("not_judged", ()))
+    broken = sum(rule["outcome"] == "broken" for rule in breached)
+    counts = f"{len(exercised)} of {len(exercised) + len(idle)}"
+    lines.append(f"  Rules exercised: {counts}; broken: {broken}; waived: {len(breached) - broken}")
+    if idle:
+        names = " ".join(rule["id"] for rule in idle)
+        lines += [
+            "  Not exercised, so not shown to hold:",
+            *(f"    {each}" for each in wrap(names, _WIDTH)),
+        ]
+    return lines
+
+
+def _warn(result: dict[str, Any]) -> list[str]:
+    warnings = [f"step {number} was never reached" for number in result["steps_not_reached"][:5]]
+    if more := len(result["steps_not_reached"][5:]):
+        warnings.append(f"more steps were never reached: {more}")
+    for warning in warnings:
+        complain(f"warning: {warning}")
+    for bus, counts in result["bridges"].items():
+        if counts.get("lost"):
+            warnings.append(f"frames lost at the {bus} bridge: {counts['lost']}")
+    return warnings
 
 
 def print_run(folder: Path, result: dict[str, Any]) -> None:
@@ -32,11 +76,11 @@ def print_run(folder: Path, result: dict[str, Any]) -> None:
     if last and last[0][0]:
         shown.append(("...", "", f"{last[0][0]} more"))
     shown += (row for _, row in last)
-    judged = [check for check in result["checks"] if check["outcome"] in _MARKS]
-    idle = [check["name"] for check in result["checks"] if check["outcome"] not in _MARKS]
-    checks = [(_MARKS[c["outcome"]], f"{c['name']}: {c['evidence']}") for c in judged]
-    if idle:
-        checks.append(("n/a", ", ".join(idle)))
+    checks = [
+        (_MARKS.get(check["outcome"], "n/a"), f"{check['name']}: {check['evidence']}")
+        for check in sorted(result["checks"], key=lambda check: check["outcome"] not in _MARKS)
+    ]
+    checks += [("warn", warning) for warning in _warn(result)]
     where = f"{len(result['blocks'])} blocks " + (
         "as processes" if result["mode"] == "processes" else "in one process"
     )
@@ -48,6 +92,8 @@ def print_run(folder: Path, result: dict[str, Any]) -> None:
             *(f"{time:>10}  {kind:<10}  {text}" for time, kind, text in shown),
             "",
             *table(checks, indent="  "),
+            "",
+            *rule_lines(result["rules"]),
             "",
             f"{result['verdict'].upper()}  {folder}",
         ]

@@ -6,11 +6,14 @@ from typing import Any, Final
 from bus.wiring.profiles import PROFILES
 from orchestrator import codes
 from orchestrator.errors import InputError
+from orchestrator.hosts.commands import command_line
+from orchestrator.options import Options
 from orchestrator.recording.reader import RunFolder
 from orchestrator.recording.writer import RESULT, SCENARIO
+from orchestrator.rules.book import all_rules
+from orchestrator.rules.verdict import sort_rules
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.scenario.model import Scenario
-from orchestrator.suites.campaign.repeat import command_for
 from sautk._report.frames import Excerpts
 from sautk._report.route import route_data
 from sautk._report.series import Tape
@@ -19,7 +22,7 @@ from sautk._report.timeline import Timeline
 from sautk._report.traffic import Traffic
 
 MAX_CHAINS: Final = 100
-_ORDER: Final = {"fail": 0, "expected_hazard": 1, "pass": 2}
+_ORDER: Final = {"fail": 0, "expected_hazard": 1, "waived": 1, "pass": 2}
 
 
 def scenario_of(folder: Path, notes: Notes) -> Scenario | None:
@@ -36,8 +39,14 @@ def gather(folder: Path) -> dict[str, Any]:
     result = read_json(folder / RESULT) if (folder / RESULT).exists() else {}
     scenario = scenario_of(folder, notes)
     checks = sorted(result.get("checks", ()), key=lambda c: _ORDER.get(c["outcome"], len(_ORDER)))
+    breached, exercised, idle = sort_rules(result.get("rules", []))
+    # A breach that a check already stands for is marked once.
+    marked = {(check["t_s"], check["evidence"]) for check in checks}
+    breaches = [{"name": r["id"], **r} for r in breached if (r["t_s"], r["evidence"]) not in marked]
+    users_blocks = {key: result.get(key, {}) for key in ("replace", "launch", "firmware")}
     tape, timeline = Tape(run), Timeline(notes)
-    timeline.read(notes.tolerate(run.events()), tape.record(notes.tolerate(run.samples())), checks)
+    samples = tape.record(notes.tolerate(run.samples()))
+    timeline.read(notes.tolerate(run.events()), samples, checks + breaches)
     traffic, excerpts = Traffic(tape.end_s), Excerpts(timeline.entries)
     traffic.read(notes.tolerate(run.frames()), excerpts.offer)
     faults = result.get("faults", [])
@@ -47,13 +56,14 @@ def gather(folder: Path) -> dict[str, Any]:
         "scenario": scenario,
         "system": scenario and PROFILES[scenario.locomotive.profile].title,
         "checks": checks,
+        "rules": {"breached": breached, "exercised": exercised, "idle": idle, "book": all_rules()},
         "codes": [(code, codes.BY_CODE.get(code, ())) for code in result.get("diagnostics", ())],
         "devices": codes.DEVICES,
         "tape": tape,
         "timeline": timeline,
         "chains": [timeline.chain(fault, tape) for fault in faults[:MAX_CHAINS]],
         "traffic": traffic,
-        "replay": command_for("run", Path(SCENARIO), result.get("replace", {})),
+        "replay": command_line("run", Path(SCENARIO), options=Options(**users_blocks)),
         "notes": notes,
         "data": {
             "end_s": tape.end_s,

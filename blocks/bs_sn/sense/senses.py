@@ -16,7 +16,7 @@ _DD_I: Final = ports.DD_I[0]
 
 class Senses:
     def __init__(
-        self, notes: Notes, blocks: tuple[str, ...], at_saut: bool, now_ns: int, algorithm: int = 0
+        self, notes: Notes, blocks: tuple[str, ...], at_saut: bool, now_ns: int, algorithm: int
     ) -> None:
         self.poller = Poller(blocks, now_ns, algorithm)
         self.odometry = Odometry()

@@ -109,7 +109,7 @@ class Identities(Evidence):
         if any(len(versions) > 1 for versions in pages):
             return None
         image = b"".join(min(versions) for versions in pages)
-        return Constants.read(image, self.configuration.get("algorithm", 0)) is not None
+        return Constants.read(image, self.configuration["algorithm"]) is not None
 
     def _conclude(self) -> None:
         left_s = POWER_ON_S - IN_TIME_S

@@ -7,6 +7,7 @@ from typing import Any, Final
 from bus.can import messages as can
 from bus.can.frame import EXTENDED, Frame
 from bus.fields import Origin
+from bus.timebase import CYCLE_S
 from bus.wiring.units import UNITS
 from orchestrator.recording.batch import Event
 from orchestrator.rules.monitor import CAN, BlockMonitor, Monitor
@@ -117,8 +118,12 @@ class Frames(BlockMonitor):
             if cls in self._periods:
                 self.held(PERIODS[cls])
                 self._counts[cls] += 1
-                if tap.age_s >= START_UP_S or not tap.levels:
-                    self._due_s[cls] = tap.t_s + self._periods[cls][0] + LATE_BY_S
+                due_s = tap.t_s + self._periods[cls][0] + LATE_BY_S
+                if not tap.levels:
+                    # A captured frame may lie anywhere in its cycle.
+                    self._due_s[cls] = due_s + CYCLE_S
+                elif tap.age_s >= START_UP_S:
+                    self._due_s[cls] = due_s
         self._next_s = min(self._due_s.values())
         if tap.t_s - self._counted_s >= WINDOW_S:
             self._find_floods(tap.t_s - self._counted_s)

@@ -1,0 +1,54 @@
+"""`sautk check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sautk._cli.common import WaiveOption
+
+
+def command(
+    capture: Annotated[
+        Path, typer.Argument(metavar="CAPTURE", help="Any file that `sautk decode` reads.")
+    ],
+    waive: WaiveOption = None,
+    channel: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Only this CAN channel, as the capture names it."),
+    ] = None,
+    profile: Annotated[
+        str, typer.Option(metavar="NAME", help="The system that was on the buses.")
+    ] = "saut_k",
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+) -> None:
+    """Judge a capture by the rules that need only the buses."""
+    import json
+
+    from orchestrator.errors import InputError
+    from orchestrator.rules.waivers import load_waivers
+    from orchestrator.suites.capture import judge_capture
+    from railway.settings import PROFILE_NAMES
+    from sautk._cli.console import complain, say, say_all
+    from sautk._cli.summary import rule_lines
+    from sautk._decode.judged import frames_to_judge
+
+    try:
+        profile = PROFILE_NAMES.read(profile)
+    except ValueError as error:
+        raise InputError(f"--profile: {error}") from None
+    waivers = load_waivers(waive) if waive else {}
+    result = judge_capture(*frames_to_judge(capture, complain, channel), profile, waivers)
+    if not any(rule["times"] for rule in result["rules"]):
+        raise InputError(f"{capture}: it holds no frame that a rule can judge")
+    if as_json:
+        say(json.dumps(result, indent=2))
+    else:
+        lines = [f"Frames read: {result['frames']}"]
+        if result["foreign_frames"]:
+            lines.append(f"Frames of other devices, not judged: {result['foreign_frames']}")
+        if result["breaks"]:
+            lines.append(f"Silences taken as breaks in the capture, not judged: {result['breaks']}")
+        verdict = f"{result['verdict'].upper()}  {capture}"
+        say_all([*lines, "", *rule_lines(result["rules"]), "", verdict])
+    raise typer.Exit(result["verdict"] != "pass")

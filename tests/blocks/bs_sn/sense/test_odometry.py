@@ -1,0 +1,42 @@
+"""BS-SN believes a late speed word, but not a BS-DPS that has hung."""
+
+import pytest
+
+from bus.can import messages as can
+from tests.support import play
+
+LATE = {"bs_dps": "tests.blocks.bs_sn.sense.late_dps:LateWord"}
+
+
+def test_a_late_word_is_no_lost_link():
+    ramps = [(8, 80, 5), (15, 9, 4), (21, 0, 0)]
+    steps = [{"at_s": at_s, "speed_kmh": kmh, "over_s": s or None} for at_s, kmh, s in ramps]
+    played = play(28, {"at_s": 8, "traction": True}, *steps, replace=LATE)
+    assert played.codes == set()
+
+
+def test_with_a_late_word_the_train_stops_in_the_window():
+    sections = [{"length_m": 900, "signal": "yellow"}, {"length_m": 1000, "signal": "red"}]
+    light = {"mass_t": 1000, "axles": 48, "length_m": 200}
+    played = play(190, route={"sections": sections}, driver="reckless", train=light, replace=LATE)
+    assert 1725 <= played.at(190).position_m <= 1835
+    assert all(sample.epk_powered for sample in played.between(10))
+
+
+@pytest.mark.parametrize("speed_kmh", [10, 30, 80])
+def test_a_hung_bs_dps_is_found(speed_kmh):
+    run_up = {"at_s": 6, "traction": True}, {"at_s": 6, "speed_kmh": speed_kmh, "over_s": 3}
+    played = play(20, *run_up, {"at_s": 12, "inject": "block.hang", "with": {"block": "bs_dps"}})
+    assert 12 < played.times("diagnostic", code="01-01")[0] <= 17
+
+
+def test_wheels_may_differ_and_can_carries_activity_traction_and_acceleration():
+    steps = {"at_s": 8, "traction": True}, {"at_s": 8, "speed_kmh": 18, "over_s": 10}
+    played = play(16, *steps, locomotive={"wheel_mm": [1180, 1250]}, frames=True)
+    sent = [(t / 1e9, identifier, data) for t, identifier, data, _ in played.record.can]
+    verdicts = [(t_s, data) for t_s, identifier, data in sent if identifier == 0x050]
+    assert all(data[6] & 0x02 and data[7] & 0x40 for _, data in verdicts)
+    assert all(bool(data[0] & 0x20) == (t_s < 8.1) for t_s, data in verdicts)
+    motion = [data for _, identifier, data in sent if identifier == 0x0C4][-1]
+    assert motion[7] / 256 == pytest.approx(0.5, abs=0.02)
+    assert (played.codes, can.decode((0x0C4, motion)).speed_kmh) == (set(), 14)
