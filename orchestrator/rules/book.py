@@ -40,7 +40,7 @@ class Book(Observer):
     """`record` says what the record holds; a capture lacks the wires, and perhaps a bus."""
 
     def __init__(self, scenario: Scenario, record: frozenset[str] = WHOLE_RECORD) -> None:
-        self.scene, self._record = Scene(scenario), record
+        self.scene, self._record = Scene(scenario, record != WHOLE_RECORD), record
         self._blocks: dict[str, Crew] = {}
         self._system = self._muster(None)
         self._turns: deque[Turn] = deque()

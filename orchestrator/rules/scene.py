@@ -15,7 +15,9 @@ class Scene:
     sample: Sample
     """This cycle's truth. A capture has none."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, captured: bool = False) -> None:
+        self.captured = captured
+        """The record is a capture: it has only buses, and begins at any moment."""
         self.scenario, self.locomotive = scenario, scenario.locomotive
         self.profile = PROFILES[scenario.locomotive.profile]
         self.ledger = Ledger()

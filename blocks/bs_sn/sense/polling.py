@@ -7,7 +7,7 @@ read every cycle. Its link is lost when any port that it owes has gone unanswere
 from collections.abc import Generator
 from typing import Any, Final
 
-from bus.memory.images import CONSTANTS_PAGES, Constants, Identity
+from bus.memory.images import CONSTANTS_PAGES, PAGE_BYTES, Constants, Identity
 from bus.rs485 import characters, ports
 from bus.rs485.characters import Chars, Poll
 from bus.timebase import MS
@@ -69,6 +69,7 @@ class Device:
             if self.identity:
                 break
         self.identified_ns = self._now_ns
+        image = b""
         for _ in range(READ_ATTEMPTS if self.address in ports.BS_DPS else 0):
             image = b""
             for page in range(CONSTANTS_PAGES):
@@ -77,7 +78,11 @@ class Device:
             if self.constants:
                 break
         # A write has no acknowledgement, so repeat it until ports 0 to 3 answer as usual again.
-        yield from self._page(ports.Command(), self.reads)
+        # The maker's BS-DPS keeps the last page there until its next measurement.
+        for _ in range(3):
+            words = yield from self._page(ports.Command(), self.reads)
+            if not image[-PAGE_BYTES:].startswith(words):
+                break
 
     def _page(self, command: ports.Command, reads: list[Poll] | None = None) -> Dialogue:
         """Eight bytes, taken once the command has been given in three answered cycles running."""

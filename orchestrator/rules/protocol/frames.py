@@ -1,6 +1,5 @@
 """Each CAN message keeps to its declaration: sender, length, ranges and period."""
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, Final
 
@@ -13,7 +12,6 @@ from orchestrator.recording.batch import Event
 from orchestrator.rules.monitor import CAN, BlockMonitor, Monitor
 from orchestrator.rules.protocol.ranges import out_of_range
 from orchestrator.rules.rule import ANY_PROFILE, MAKER, OURS, rule
-from orchestrator.rules.tap import Tap
 
 LATE_BY_S: Final = 0.15
 START_UP_S: Final = 5
@@ -73,14 +71,6 @@ def frame_error(frame: Frame, sender: str | None = None) -> tuple[str, str] | No
     return out_of_range(spec.name, spec.layout, can.decode(frame))
 
 
-def _owed(cls: type[Any]) -> Callable[[Tap], object]:
-    """A cab's block speaks for the cab while it leads; the idle cab's decoder says it is alive."""
-    if not UNITS[can.SPECS[cls].sender].per_cab:
-        return lambda tap: tap.levels or tap.said(cls)
-    leading = cls is not can.DksvIdle
-    return lambda tap: tap.levels["cab_key"] == leading if tap.levels else tap.said(cls)
-
-
 class Frames(BlockMonitor):
     """A capture shows no wires, so there a message is owed only once it has been seen."""
 
@@ -90,7 +80,7 @@ class Frames(BlockMonitor):
     def start(self) -> None:
         tap, profile = self.tap, self.scene.locomotive.profile
         self._periods = {
-            cls: ((can.SPECS[cls].period_ms or 0) / 1000, _owed(cls))
+            cls: (can.SPECS[cls].period_ms or 0) / 1000
             for cls, each in PERIODS.items()
             if each.block == tap.unit.kind and profile in each.profiles
         }
@@ -118,8 +108,8 @@ class Frames(BlockMonitor):
             if cls in self._periods:
                 self.held(PERIODS[cls])
                 self._counts[cls] += 1
-                due_s = tap.t_s + self._periods[cls][0] + LATE_BY_S
-                if not tap.levels:
+                due_s = tap.t_s + self._periods[cls] + LATE_BY_S
+                if self.scene.captured:
                     # A captured frame may lie anywhere in its cycle.
                     self._due_s[cls] = due_s + CYCLE_S
                 elif tap.age_s >= START_UP_S:
@@ -128,11 +118,17 @@ class Frames(BlockMonitor):
         if tap.t_s - self._counted_s >= WINDOW_S:
             self._find_floods(tap.t_s - self._counted_s)
 
+    def _owed(self, cls: type[Any]) -> object:
+        """A cab's block speaks while its cab leads; the idle cab's decoder says it is alive."""
+        if self.scene.captured:
+            return self.tap.said(cls)
+        return self.tap.levels.get("cab_key", True) == (cls is not can.DksvIdle)
+
     def _find_late(self) -> None:
         tap = self.tap
-        for cls, (period_s, owed) in self._periods.items():
+        for cls, period_s in self._periods.items():
             if tap.t_s > self._due_s[cls]:
-                if owed(tap):
+                if self._owed(cls):
                     silent_s = tap.t_s - max(tap.said_s(cls), tap.started_s)
                     expected = f"{can.SPECS[cls].name} with a period of {period_s:g} s"
                     self.broken(PERIODS[cls], expected, f"none for {silent_s:.1f} s")
@@ -141,7 +137,7 @@ class Frames(BlockMonitor):
 
     def _find_floods(self, span_s: float) -> None:
         for cls, count in self._counts.items():
-            period_s = self._periods[cls][0]
+            period_s = self._periods[cls]
             if count > FLOOD * span_s / period_s:
                 expected = f"{can.SPECS[cls].name} with a period of {period_s:g} s"
                 self.broken(PERIODS[cls], expected, f"{count} frames in {span_s:.0f} s")

@@ -3,8 +3,8 @@
 from math import inf
 from typing import Final
 
-from bus.memory.images import Constants
 from orchestrator.recording.batch import Event
+from orchestrator.rules.codes.identities import Identities
 from orchestrator.rules.monitor import Monitor
 from orchestrator.rules.rule import OURS, rule
 from orchestrator.rules.timing import Lasting
@@ -27,6 +27,7 @@ class CauselessCode(Monitor):
     """The speed sensors' codes also have causes in the train's true motion.
 
     These are a test stand's jumps, rolling back under traction, and pulling without moving.
+    A device that tells of another identity, or of impossible constants, is a cause as well.
     """
 
     def start(self) -> None:
@@ -44,9 +45,9 @@ class CauselessCode(Monitor):
             moved_oddly = code in _OF_MOTION and t_s - self._odd_motion_s < AFTERMATH_S
             # A code that outlasts its fault may go on to change its form, as 15-05 does to 15-04.
             lingering = code[:2] in self._shown
-            eeprom = self.scene.locomotive.eeprom
-            bad_image = code == "01-10" and eeprom and not Constants.read(eeprom.image)
-            if t_s > self._caused_until_s and not (moved_oddly or lingering or bad_image):
+            told = self.of("bs_sn", Identities)
+            as_fitted = told and code in map(str, told.may)
+            if t_s > self._caused_until_s and not (moved_oddly or lingering or as_fitted):
                 self.broken(CAUSELESS, "no code without a fault", code)
             elif t_s <= self._caused_until_s and code[:2] in ("01", "15"):
                 self._shown.add(code[:2])

@@ -79,25 +79,26 @@ class DeafToItsCoprocessor(Pm10):
 class NoLineErrorCount(BsSn):
     def __init__(self, setup):
         super().__init__(setup)
-        self.diagnostics.line_errors.count = lambda now_ns, errors: None
+        self._diagnostics._line_errors.count = lambda now_ns, errors: None
 
 
 class NoIdentityCheck(BsSn):
     def __init__(self, setup):
         super().__init__(setup)
-        self.diagnostics._check_identities = lambda age_ns: None
+        self._diagnostics._check_identities = lambda age_ns: None
 
 
 class NoMemoryCheck(BsSn):
     def __init__(self, setup):
         super().__init__(setup)
-        self._memories.check = lambda now_ns: None
+        self._diagnostics._memories.check = lambda now_ns: None
 
 
 class NeverStops(BsSn):
     def __init__(self, setup):
         super().__init__(setup)
-        self.diagnostics._stops = lambda code: False
+        judge = self._diagnostics.judge
+        self._diagnostics.judge = lambda *values: judge(*values)._replace(stop=False)
 
 
 class ForgetsToRecord(BsSn):

@@ -11,11 +11,14 @@ OUTSIDE = {"at_s": 8, "can_frame": {"id": 0x2C0, "data": "c0"}}
 EVERYTHING = {"duration_s": 12, "locomotive": {"cabs": 2, "pm6": True}, "steps": [OUTSIDE]}
 BLOK = {"duration_s": 12, "locomotive": {"profile": "blok"}}
 RED = {
-    "duration_s": 40,
-    "route": {"sections": [{"length_m": 900, "signal": "red"}, {"length_m": 900}]},
+    "duration_s": 58,
+    "train": {"mass_t": 400, "axles": 20, "length_m": 100},
+    "route": {
+        "sections": [{"length_m": 200}, {"length_m": 700, "signal": "red"}, {"length_m": 900}]
+    },
     "steps": [
         {"at_s": 8, "traction": True},
-        {"at_s": 15, "inject": "rs485.link_lost", "with": {"block": "pu"}, "for_s": 4},
+        {"at_s": 34, "inject": "rs485.link_lost", "with": {"block": "pu"}, "for_s": 7},
     ],
 }
 
@@ -72,7 +75,7 @@ OTHERS = {
     ),
     "safety.passed_red": (RED, truth(position_m=901)),
     "safety.overspeed": (RED, truth(true_speed_kmh=88)),
-    "safety.permissive_display": (RED, truth(aspect="yellow")),
+    "safety.permissive_display": (RED, truth(aspect="green")),
     "safety.critical_failure": (RED, truth(epk_powered=True)),
     "safety.causeless_code": (RED, events(lambda e: None if e["kind"] == "fault" else e)),
     "safety.recovery": (RED, truth(aspect=None)),
@@ -87,9 +90,9 @@ def test_each_rule_holds_and_breaks(rule):
 
 
 def test_the_protocol_is_still_judged_after_a_fault():
-    stops = message("mpd_n", can.MpdPosition, lambda sent, t_s: sent if t_s < 25 else None)
+    stops = message("mpd_n", can.MpdPosition, lambda sent, t_s: sent if t_s < 45 else None)
     rule = judged(RED, stops)["protocol.period.mpd_position"]
-    assert (rule["outcome"], rule["block"], rule["t_s"]) == ("broken", "mpd_n", 25.2)
+    assert (rule["outcome"], rule["block"], rule["t_s"]) == ("broken", "mpd_n", 45.2)
 
 
 @pytest.mark.parametrize("copies", [0, 4])

@@ -5,7 +5,6 @@ import re
 
 import pytest
 
-from blocks.bs_port import BsPort
 from orchestrator.errors import InputError
 from orchestrator.rules.book import all_rules
 from orchestrator.rules.waivers import load_waivers
@@ -55,7 +54,10 @@ def test_a_breach_is_shown_and_marked_and_can_be_waived(tmp_path):
 @pytest.mark.parametrize(
     ("text", "error"),
     [
-        ("- {rule: code.ram, reason: x}\n- {rule: code.rem, reason: x}", ":2: .*did you mean 'code.ram'"),
+        (
+            "- {rule: code.ram, reason: x}\n- {rule: code.rem, reason: x}",
+            ":2: .*did you mean 'code.ram'",
+        ),
         ("- {rule: code.ram}", ":1: .*reason: this key is required"),
         ("rule: code.ram", "expected a list"),
     ],
@@ -94,7 +96,9 @@ def test_a_hazard_never_excuses_a_blocks_rule():
 
 
 def test_with_a_users_block_a_hazard_is_excused_only_as_far_as_ours_show_it():
-    right = play(16, *WRONG_WHEEL, hazards="overspeed", replace={"bs_port": "blocks.bs_port:BsPort"})
+    right = play(
+        16, *WRONG_WHEEL, hazards="overspeed", replace={"bs_port": "blocks.bs_port:BsPort"}
+    )
     assert right.check("overspeed")["outcome"] == "expected_hazard"
     replace = {"dksv_m": "tests.orchestrator.rules.broken_blocks:StaleAspect"}
     wrong = play(25, {"at_s": 10, "code": "none"}, hazards="permissive_display", replace=replace)

@@ -2,7 +2,6 @@
 
 import pytest
 
-from bus.can import messages as can
 from tests.support import play
 
 LATE = {"bs_dps": "tests.blocks.bs_sn.sense.late_dps:LateWord"}
@@ -39,4 +38,5 @@ def test_wheels_may_differ_and_can_carries_activity_traction_and_acceleration():
     assert all(bool(data[0] & 0x20) == (t_s < 8.1) for t_s, data in verdicts)
     motion = [data for _, identifier, data in sent if identifier == 0x0C4][-1]
     assert motion[7] / 256 == pytest.approx(0.5, abs=0.02)
-    assert (played.codes, can.decode((0x0C4, motion)).speed_kmh) == (set(), 14)
+    assert played.codes == set()
+    assert played.at(16).speed_kmh == pytest.approx(played.at(16).true_speed_kmh, abs=1)

@@ -1,4 +1,4 @@
-"""Each rule of Appendix Б holds on our blocks, and breaks when BS-SN's part of the record is bent."""
+"""Each rule of Appendix Б holds on our blocks, and breaks when BS-SN's record is bent."""
 
 import pytest
 
@@ -82,14 +82,16 @@ def test_each_rule_holds_and_breaks(rule):
     ("source", "code"),
     [
         (fault("pressure.offset", half_set=2, mpa=0.032), "06-12"),
-        (fault("rs485.noise", errors_per_min=30, duration_s=75), "15-01"),
+        (fault("rs485.noise", errors_per_min=29, duration_s=75), "15-01"),
         (fault("identity.mismatch", 0, address=8, fields="version"), "08-03"),
         (fault("dps.dead", sensor=1), "01-12"),
         (fault("dps.dead", sensor=1), "01-01"),
     ],
 )
 def test_a_code_just_beside_its_cause_is_causeless(source, code):
-    assert judged(source, adding(code, source["duration_s"] - 1))["code.cause"]["outcome"] == "broken"
+    assert (
+        judged(source, adding(code, source["duration_s"] - 1))["code.cause"]["outcome"] == "broken"
+    )
 
 
 @pytest.mark.parametrize("block", ["bs_dps", "bs_sn"])
