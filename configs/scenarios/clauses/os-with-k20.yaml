@@ -5,7 +5,7 @@ route:
   sections:
     - {length_m: 200, signal: yellow}
     - {length_m: 500, signal: red}
-    - {length_m: 2000, signal: green}
+    - {length_m: 2000, signal: green, generator: none}
 steps:
   - {at_s: 10, traction: true}
   - {at_s: 11, speed_kmh: 19, over_s: 4}
