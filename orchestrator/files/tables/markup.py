@@ -12,7 +12,7 @@ from pathlib import PurePosixPath
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
-import xlrd  # type: ignore[import-untyped]
+import xlrd
 
 from orchestrator.files.tables.sheet import UNCALCULATED, Cell
 
