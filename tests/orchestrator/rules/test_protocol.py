@@ -39,8 +39,8 @@ def silencing(kind):
     return line(change)
 
 
-def truth(**values):
-    return samples(lambda sample: sample._replace(**values) if sample.t_s > 9 else sample)
+def truth(from_s=9, **values):
+    return samples(lambda sample: sample._replace(**values) if sample.t_s > from_s else sample)
 
 
 def proof(rule):
@@ -73,7 +73,7 @@ OTHERS = {
         EVERYTHING,
         events(lambda e: e | {"can_frame": e["can_frame"] | {"id": 5}} if "can_frame" in e else e),
     ),
-    "safety.passed_red": (RED, truth(position_m=901)),
+    "safety.passed_red": (RED, truth(45, position_m=901)),
     "safety.overspeed": (RED, truth(true_speed_kmh=88)),
     "safety.permissive_display": (RED, truth(aspect="green")),
     "safety.critical_failure": (RED, truth(epk_powered=True)),
