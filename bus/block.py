@@ -6,10 +6,12 @@ in its memory chips outlives a power cycle.
 """
 
 from dataclasses import dataclass, field
-from typing import Any, Final, NamedTuple
+from typing import Any, Final
 
 from bus.can.frame import Frame
 from bus.rs485.characters import Chars, Poll
+from bus.rs485.stretch import Heard as Heard
+from bus.rs485.stretch import Said as Said
 from bus.timebase import CYCLE_NS
 
 CHARACTERS: Final = "characters"
@@ -67,24 +69,6 @@ class Outbox:
     """What to append to the cassette."""
     joins: tuple[str, ...] = ()
     """Until power-off: `characters`, to be asked to `hear`; `can`, for a place on that bus."""
-
-
-class Heard(NamedTuple):
-    """A stretch of the RS-485 line, for a block that works by characters."""
-
-    from_ns: int
-    until_ns: int
-    characters: list[tuple[int, int, bool]]
-    """Those that had ended by `from_ns`: the end, the nine bits, and whether it sent them."""
-
-
-class Said(NamedTuple):
-    """What it does on the line in that stretch, or later."""
-
-    characters: list[tuple[int, int]]
-    """The start of each, and its nine bits."""
-    driver: list[tuple[int, bool]]
-    """When its line driver goes on or off. If it never says, the driver follows its characters."""
 
 
 class Block:

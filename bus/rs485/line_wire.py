@@ -14,8 +14,8 @@ from dataclasses import dataclass, field
 from operator import attrgetter, itemgetter
 from typing import Final, NamedTuple
 
-from bus.block import Heard, Said
 from bus.rs485.characters import CHARACTER_NS, HALF_BIT_NS, spoilt
+from bus.rs485.stretch import Heard, Said
 
 RELEASE_NS: Final = CHARACTER_NS
 """For this long after a block's last character its driver does no harm (ours)."""
@@ -169,7 +169,8 @@ class Wire:
             if each.talker:
                 each.talker.last_end_ns = end_ns
             sender = each.talker.name if each.talker else ""
-            signal = Signal(start_ns, sender, each.value, value, names if each is flight else ())
+            heard_by = names if each is flight else ()
+            signal = Signal(each.start_ns, sender, each.value, value, heard_by)
             self.signals.append(signal)
         self.carried.append(signal)
         self.last_end_ns = end_ns
