@@ -18,7 +18,7 @@ _LEVELS: Final = (*PRESSURE_WIRES, "equalising_a", "equalising_b")
 
 
 def play_stand(rack: Rack, world: World, stand: Stand, for_s: float | None) -> None:
-    """Levels and the fix hold for `for_s`, or to the end. The other sources play once."""
+    """Levels, the fix and a silence hold for `for_s`, or to the end. The other sources play once."""
     wire, now_ns = world.cab.wire, rack.clock.now_ns
     for name in _LEVELS:
         if (level := getattr(stand, name)) is not None:
@@ -26,6 +26,8 @@ def play_stand(rack: Rack, world: World, stand: Stand, for_s: float | None) -> N
     if stand.fix:
         for name in ("pm10_satellite", "mpd_satellite"):
             _hold(rack, wire[name], partial(_moved, stand.fix), for_s)
+    if stand.silent:
+        _hold(rack, wire[stand.silent], lambda _: [], for_s)
     if stand.coil:
         _send(rack, wire["coil"], _envelope(stand.coil, now_ns))
     if stand.loop:

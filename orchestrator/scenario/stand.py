@@ -50,6 +50,8 @@ class Stand(Model):
     equalising_b: Volts | None = None
     fix: Fix | None = None
     """What both satellite receivers report."""
+    silent: Annotated[Literal["pm10_satellite", "mpd_satellite"], Spelled("wire")] | None = None
+    """A receiver that says nothing."""
     coil: Coil | None = None
     """A rail code, added to what the rails carry; set `code: none` to hear it alone."""
     loop: Loop | None = None

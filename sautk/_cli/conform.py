@@ -1,71 +1,99 @@
 """`sautk conform`."""
 
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated, Any
 
 import typer
 
-from sautk._cli.common import ReplaceOption
-
-_MARKS: Final = {"pass": "ok", "fail": "FAIL", "not_run": "-"}
+from sautk._cli import common
 
 
 def command(
     block: Annotated[str, typer.Argument(metavar="BLOCK", help="The block, such as bs_dps.")],
-    replace: ReplaceOption = None,
+    replace: common.ReplaceOption = None,
+    launch: common.LaunchOption = None,
+    firmware: common.FirmwareOption = None,
+    board: common.BoardOption = None,
     external: Annotated[
         str | None, typer.Option(metavar="BLOCK", help="Wait for the block to join from outside.")
     ] = None,
-    listen: Annotated[
-        str | None, typer.Option(metavar="ENDPOINT", help="Where the external block joins.")
-    ] = None,
-    keys: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="CURVE keys from `sautk keys`.")
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save each failed case here, as a scenario.")
-    ] = None,
-    watchdog: Annotated[
-        bool, typer.Option(help="Fail a block that hangs. Turn it off to debug one.")
-    ] = True,
+    listen: common.ListenOption = None,
+    keys: common.KeysOption = None,
+    watchdog: common.WatchdogOption = True,
+    fail_fast: Annotated[
+        bool, typer.Option("--fail-fast", help="Stop at the first case that breaks a rule.")
+    ] = False,
+    jobs: common.JobsOption = None,
+    waive: common.WaiveOption = None,
+    out: common.OutOption = None,
+    no_report: common.NoReportOption = False,
 ) -> None:
-    """Run the protocol and behaviour cases for one block."""
+    """Exercise every rule that one block answers for, and write an acceptance record."""
     from bus.wiring.units import FITTINGS
-    from orchestrator.errors import InputError
-    from orchestrator.hosts.arguments import read_block, read_replacement
-    from orchestrator.options import WATCHDOG_S, Options
-    from orchestrator.recording.folder import claim, write_whole
-    from orchestrator.scenario.loader import dump_scenario
-    from orchestrator.suites.conform.runner import conform
-    from sautk._cli.console import say
+    from orchestrator.hosts.arguments import read_block
+    from orchestrator.hosts.keeping import keep_programs
+    from orchestrator.recording.folder import claim
+    from orchestrator.suites.conform import record
+    from orchestrator.suites.conform.catalogue import cases_for
+    from sautk import __version__
+    from sautk._cli.console import say_all
+    from sautk._options import read_options
 
-    name = read_block("conform", block)
-    if external and read_block("--external", external) != name:
-        raise InputError(f"--external: this command is about {name}, not {external}")
-    reference = read_replacement(name, replace or ())
-    options = Options(
-        mode="processes",
-        replace={name: reference} if reference else {},
-        external=(name,) if external else (),
+    fitting = FITTINGS[read_block("conform", block)]
+    options = read_options(
+        replace=replace,
+        launch=launch,
+        firmware=firmware,
+        board=board,
+        external=[read_block("--external", external)] if external else None,
         listen=listen,
         keys=keys,
-        watchdog_s=WATCHDOG_S if watchdog else None,
+        watchdog=watchdog,
+        waive=waive,
+        only=fitting.name,
     )
-    if out:
-        for stale in claim(out, "conform", name).glob(f"{name}-case-*.yaml"):
-            stale.unlink()
-    verdicts = []
-    for case, verdict, evidence in conform(FITTINGS[name], options):
-        verdicts.append(verdict)
-        say(f"  {_MARKS[verdict]:<4}  {case.group:<9}  {case.rule}")
-        if evidence:
-            say(f"{'':19}{evidence}")
-        if out and verdict == "fail":
-            path = out / f"{name}-case-{len(verdicts)}.yaml"
-            write_whole(path, dump_scenario(case.scenario, whole=False).encode())
-            say(f"{'':19}saved as {path}")
-    held = set(verdicts) == {"pass"}
-    subject = f"{name} ({'external' if external else reference or 'built in'})"
-    count = f"{verdicts.count('pass')} of {len(verdicts)} cases held"
-    say(f"\n{'PASS' if held else 'FAIL'}  {subject}: {count}")
-    raise typer.Exit(not held)
+    folder, cases = claim(out, "conform", f"conform-{fitting.name}"), cases_for(fitting)
+    record.clear(folder)
+    with keep_programs():
+        with common.progress("cases", len(cases)) as count:
+            result = record.conform(fitting, cases, options, jobs, fail_fast, count)
+        record.save_scenarios(folder, result, cases, options, jobs)
+    record.write(folder, result | {"version": __version__})
+    if not no_report:
+        from sautk._report import write_report
+
+        write_report(folder)
+    say_all(_lines(result, folder))
+    raise typer.Exit(result["verdict"] != "pass")
+
+
+def _lines(result: dict[str, Any], folder: Path) -> Iterator[str]:
+    from orchestrator.rules.rule import BROKEN, HELD, NOT_EXERCISED, WAIVED
+
+    rules, cases = result["rules"], result["cases"]
+    for rule in (
+        rule for outcome in (WAIVED, BROKEN) for rule in rules if rule["outcome"] == outcome
+    ):
+        mark = "FAIL" if rule["outcome"] == BROKEN else "waived"
+        answering = rule["block"] or "system"
+        yield f"{mark}  {rule['id']}  {answering}, {rule['source']}, {rule['clause']}"
+        yield f"      {rule['sentence']}"
+        yield f"      in '{cases[rule['case'] - 1]['title']}' at {rule['t_s']:g} s:"
+        yield f"      {rule['evidence']}"
+        yield f"      {rule.get('command') or rule['reason']}"
+    counts = Counter(rule["outcome"] for rule in rules)
+    if result["complete"] and counts[NOT_EXERCISED]:
+        yield "Not exercised:"
+        yield from (f"      {rule['id']}" for rule in rules if rule["outcome"] == NOT_EXERCISED)
+    held = sum(case["verdict"] == "pass" for case in cases)
+    if not_run := sum(case["verdict"] == "not_run" for case in cases):
+        yield f"Cases not run: {not_run}"
+    yield (
+        f"Rules: {counts[HELD]} held, {counts[BROKEN]} broken, {counts[WAIVED]} waived, "
+        f"{counts[NOT_EXERCISED]} not exercised"
+    )
+    source = "built in" if result["given_by"] == "built_in" else result["source"]
+    verdict, block = result["verdict"].upper(), result["block"]
+    yield f"{verdict}  {block} ({source}): {held} of {len(cases)} cases held  {folder}"

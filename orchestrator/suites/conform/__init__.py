@@ -1,1 +1,1 @@
-"""Conformance: one block, ours or anyone's, tried case by case among the rest of ours."""
+"""Conformance: one block, ours or anyone's, played among ours and judged by the rules."""

@@ -1,79 +1,100 @@
-"""Plays a block's cases. The block runs in its own process, and is vetted, even if it is ours.
+"""Plays a block's cases on every core, and keeps what the rule book says of that block."""
 
-One process serves every case, as an external block must; each case begins with a power-on.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
-from typing import Final, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
-from bus.timebase import to_ns
-from bus.wiring.units import Fitting
-from orchestrator.engine.emulator import Emulator
+from bus.block import CHARACTERS
+from bus.wiring.units import FITTINGS
 from orchestrator.errors import RigError
-from orchestrator.hosts.choice import check_options, implementations
-from orchestrator.hosts.external.host import ExternalHub
-from orchestrator.hosts.here.host import InProcessHost
-from orchestrator.hosts.mixed import MixedHost
-from orchestrator.hosts.spawned.host import ProcessHost
 from orchestrator.options import Options
-from orchestrator.rack.host import Host
-from orchestrator.recording.trace import Digest
-from orchestrator.rules import checks_for
-from orchestrator.rules.base import FAIL, PASS
-from orchestrator.suites.conform.catalogue import Case, cases_for
-from orchestrator.suites.conform.probes import Tap
-
-NOT_RUN: Final = "not_run"
+from orchestrator.recording.batch import Batch, Observer
+from orchestrator.rules.rule import BROKEN, NOT_EXERCISED
+from orchestrator.rules.verdict import DECLARED, Record
+from orchestrator.scenario.loader import scenario_from
+from orchestrator.session import Session
+from orchestrator.suites.conform.case import Case
+from orchestrator.suites.parallel import map_on_cores, worker_count
+from orchestrator.suites.trips import play_out
 
 
 class Outcome(NamedTuple):
-    case: Case
-    verdict: str
-    evidence: str = ""
+    rules: list[Record]
+    """The block's rules and the system's, as far as they were exercised."""
+    duration_s: float
+    error: str | None = None
+    """How the block crashed, hung or broke the protocol."""
+    repeated: bool | None = None
+    """Whether a second run gave the same trace, if there was one."""
+    by_characters: bool = False
+
+    @property
+    def broken(self) -> list[str]:
+        return [rule["id"] for rule in self.rules if rule["outcome"] == BROKEN]
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.error or self.broken or self.repeated is False)
 
 
-def conform(fitting: Fitting, options: Options) -> Iterator[Outcome]:
-    """Raises RigError if the block never starts. Once it crashes or hangs, no more cases run."""
-    cases = cases_for(fitting)
-    locomotive = cases[0].scenario.locomotive
-    check_options(options, locomotive)
-    references = implementations(locomotive, options)
-    if options.external:
-        hub: ExternalHub | ProcessHost = ExternalHub(options)
-    else:
-        hub = ProcessHost(replace(options, replace={fitting.name: references[fitting.name]}))
-    with closing(MixedHost(InProcessHost(options), hub, [fitting.name])) as host:
-        host.launch(references)
-        hub.gather()
-        for index, case in enumerate(cases):
-            try:
-                fault = _judge(case, fitting, host)
-            except RigError as error:
-                yield Outcome(case, FAIL, str(error))
-                yield from (Outcome(later, NOT_RUN) for later in cases[index + 1 :])
+class _Signs(Observer):
+    """Whether the block, as it starts, asks to work by characters."""
+
+    def __init__(self, block: str) -> None:
+        self.by_characters = False
+        self._block, self._batches = block, 0
+
+    def observe(self, batch: Batch) -> None:
+        self._batches += 1
+        for turn in batch.turns if self._batches < 4 else ():
+            if turn.block == self._block and turn.out:
+                self.by_characters |= CHARACTERS in turn.out.joins
+
+
+def play_all(
+    block: str, cases: Sequence[Case], options: Options, jobs: int | None, fail_fast: bool
+) -> Iterator[Outcome]:
+    """In the cases' order. A crash, a hang or a breach of the protocol ends them."""
+    work = partial(play, block, options)
+    with closing(map_on_cores(work, cases, worker_count(options, jobs))) as outcomes:
+        for outcome in outcomes:
+            yield outcome
+            if outcome.error or (fail_fast and outcome.failed):
                 return
-            yield Outcome(case, FAIL, fault) if fault else Outcome(case, PASS)
 
 
-def _judge(case: Case, fitting: Fitting, host: Host) -> str | None:
-    fault, trace = _play(case, fitting, host)
-    if case.twice and not fault and _play(case, fitting, host)[1] != trace:
-        return "the second run gave another trace"
-    return fault
+def play(block: str, options: Options, case: Case) -> Outcome:
+    """Raises RigError if the block never starts."""
+    signs = _Signs(block)
+    result = _run(block, case, options, signs)
+    repeated = None
+    if case.twice and not result["error"]:
+        again = _run(block, case, options, signs)
+        repeated = again["trace_sha256"] == result["trace_sha256"]
+        result["error"] = again["error"]
+    answering = {FITTINGS[block].unit.kind} if case.forced else {FITTINGS[block].unit.kind, None}
+    rules = [
+        rule
+        for rule in result["rules"]
+        if rule["block"] in answering and rule["outcome"] != NOT_EXERCISED
+        if rule.get("reason") != DECLARED
+    ]
+    return Outcome(rules, result["duration_s"], result["error"], repeated, signs.by_characters)
 
 
-def _play(case: Case, fitting: Fitting, host: Host) -> tuple[str | None, str]:
-    """The first thing that was wrong, and the trace's digest."""
-    checks, tap, digest = checks_for(case.scenario), Tap(fitting), Digest()
-    rig = Emulator(case.scenario, host, [*checks, tap, digest])
-    faults = []
-    for probe in sorted(case.probes, key=lambda probe: probe.at_s):
-        rig.advance(to_ns(probe.at_s))
-        faults.append(tap.fault(probe, rig))
-    rig.advance(rig.end_ns)
-    rig.finish()
-    records = (check.record() for check in checks)
-    faults += [f"{r['name']}: {r['evidence']}" for r in records if r["outcome"] == FAIL]
-    return next(filter(None, faults), None), digest.hexdigest()
+def _run(block: str, case: Case, options: Options, signs: _Signs) -> dict[str, Any]:
+    session = Session(scenario_from(case.keys, case.title), options, observers=[signs])
+    try:
+        with session:
+            if case.trip:
+                play_out(session)
+            else:
+                session.play()
+    except RigError:
+        if not session.result:
+            raise
+        woken = session.rig.now_ns or session.rig.rack.slots[block].wake_ns >= 0
+        if not (woken or block in options.replace):
+            raise
+    return session.result

@@ -1,0 +1,18 @@
+"""Generated trips: what nobody thought of writing down."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from bus.wiring.units import Fitting
+from orchestrator.suites.conform.case import Case, keys_of
+from orchestrator.suites.trips import generate
+
+SEED: Final = 1
+TRIPS: Final = {"bs_sn": 16}
+OTHERS: Final = 2
+
+
+def cases(fitting: Fitting) -> Iterator[Case]:
+    for number in range(TRIPS.get(fitting.unit.kind, OTHERS)):
+        scenario = generate(SEED, number, "saut_k")
+        yield Case(scenario.name, keys_of(scenario), trip=True)
