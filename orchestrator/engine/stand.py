@@ -18,7 +18,7 @@ _LEVELS: Final = (*PRESSURE_WIRES, "equalising_a", "equalising_b")
 
 
 def play_stand(rack: Rack, world: World, stand: Stand, for_s: float | None) -> None:
-    """Levels, the fix and a silence hold for `for_s`, or to the end. The other sources play once."""
+    """Levels, the fix and a silence hold for `for_s`, or to the end. The others play once."""
     wire, now_ns = world.cab.wire, rack.clock.now_ns
     for name in _LEVELS:
         if (level := getattr(stand, name)) is not None:
