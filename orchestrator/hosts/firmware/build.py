@@ -15,6 +15,8 @@ from orchestrator.errors import InputError, RigError
 
 SOURCES: Final = Path(__file__).parent / "native"
 BUILD_S: Final = 120
+_FLAGS: Final = ("-O2", "-std=gnu11", "-fvisibility=hidden")
+"""Without the last, the library would call our functions where its own have the same names."""
 _HEADERS: Final = (Path("/usr/include/simavr"), Path("/usr/local/include/simavr"))
 
 
@@ -30,7 +32,7 @@ def program() -> Path:
         raise InputError(
             "--firmware needs simavr and a C compiler; run: sudo apt install libsimavr-dev gcc"
         )
-    digest = sha256((headers / "sim_avr.h").read_bytes())
+    digest = sha256((headers / "sim_avr.h").read_bytes() + " ".join(_FLAGS).encode())
     for source in sorted(SOURCES.rglob("*.[ch]")):
         digest.update(source.read_bytes())
     path = _cache() / f"machine-{digest.hexdigest()[:16]}"
@@ -59,7 +61,7 @@ def _compile(compiler: list[str], headers: Path, path: Path) -> None:
     try:
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             built = Path(folder) / path.name
-            flags = ["-O2", "-std=gnu11", "-isystem", str(headers), "-o", str(built)]
+            flags = [*_FLAGS, "-isystem", str(headers), "-o", str(built)]
             done = subprocess.run(
                 [*compiler, *flags, *sources, "-lsimavr"],
                 capture_output=True,

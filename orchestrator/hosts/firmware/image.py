@@ -2,6 +2,7 @@
 
 import re
 from io import BytesIO
+from itertools import takewhile
 from pathlib import Path
 from typing import Final, NamedTuple
 
@@ -115,12 +116,14 @@ def _family(chip: str) -> str:
 def _check_program(path: Path, flash: bytes, name: str, chip: Chip) -> None:
     if len(flash) < 4:
         raise InputError(f"{path}: the image holds no program")
-    start = _first_jump(flash)
-    if start is None or start >= chip.flash_bytes:
+    start = _jump(flash, 0)
+    if not start or start >= chip.flash_bytes:
         raise InputError(
             f"{path}: not a program for the {name}, as it does not begin with a jump into its flash"
         )
-    needed = max(start + 2, _end_of_data(flash))
+    vectors = (_jump(flash, at) for at in range(0, start, 4 if flash[1] == 0x94 else 2))
+    handlers = [target for target in takewhile(bool, vectors) if target]
+    needed = max(max(handlers) + 2, _end_of_data(flash))
     if needed > len(flash):
         raise InputError(
             f"{path}: the image is cut short; it has {len(flash)} bytes, "
@@ -128,13 +131,13 @@ def _check_program(path: Path, flash: bytes, name: str, chip: Chip) -> None:
         )
 
 
-def _first_jump(flash: bytes) -> int | None:
-    """Where the JMP or RJMP of the reset vector leads."""
-    first, second = int.from_bytes(flash[:2], "little"), int.from_bytes(flash[2:4], "little")
+def _jump(flash: bytes, at: int) -> int | None:
+    """Where the JMP or forward RJMP at an address leads."""
+    first, second = (int.from_bytes(flash[n : n + 2], "little") for n in (at, at + 2))
     if first & 0xFE0E == 0x940C:
         return 2 * ((first >> 3 & 0x3E | first & 1) << 16 | second)
     if first & 0xF800 == 0xC000:
-        return 2 + 2 * (first & 0x7FF)
+        return at + 2 + 2 * (first & 0x7FF)
     return None
 
 

@@ -6,7 +6,15 @@ A slave that answers from registers has the rig's own receiver, so these say not
 from math import inf
 from typing import Final
 
-from bus.rs485.characters import ADDRESS_BIT, CHARACTER_NS, DATA, HALF_BIT_NS, SOUND, WORD_LENGTH
+from bus.rs485.characters import (
+    ADDRESS_BIT,
+    CHARACTER_NS,
+    DATA,
+    HALF_BIT_NS,
+    LONG_ADDRESS,
+    SOUND,
+    WORD_LENGTH,
+)
 from bus.rs485.line_master import SLOT_NS
 from bus.rs485.line_wire import DRIVER_OFF, DRIVER_ON, RELEASE_NS, TRAMPLED, UNDRIVEN, Signal
 from bus.timebase import MS, SECOND
@@ -60,15 +68,40 @@ class _Slave:
     def __init__(self, name: str, time_ns: int) -> None:
         fitting = FITTINGS[name]
         self.name, self.kind, self.addresses = name, fitting.unit.kind, fitting.addresses
-        self.hearing = Hearing()
+        self.hearing = self.before = Hearing()
+        """The transaction with and without the last character of another's."""
         self.since_ns = time_ns
         """Since when it has heard the line without a break."""
         self.word_characters = 0
         """How many it has sent in this transaction's word."""
         self.owed_since_ns = -inf
         """The end of the last character before a slot that it left empty."""
+        self.offended_ns = -inf
+        """The start of its last character out of turn. Those that follow it are the same fault."""
         self.driver_on_ns: int | None = None
         self.sent_until_ns = -inf
+
+
+def _offence(
+    slave: _Slave, hearing: Hearing, time_ns: int, its_turn: bool
+) -> tuple[dict[str, Rule], str, str]:
+    """Which rule a character out of turn breaks, what was expected, and what was seen."""
+    if its_turn and hearing.is_whole:
+        return TURNAROUND, "four characters", "more"
+    if its_turn or time_ns - slave.owed_since_ns < OWED_NS:
+        pause_ns = time_ns - (hearing.end_ns if its_turn else slave.owed_since_ns)
+        expected = f"a character within {SLOT_NS / _US:.0f} µs of the end of the one before"
+        return TURNAROUND, expected, f"one after {pause_ns / _US:.0f} µs"
+    mistaken = hearing.address is not None and hearing.address + LONG_ADDRESS in slave.addresses
+    bad = hearing.bad_before if mistaken and hearing.bad is None else hearing.bad
+    if bad is not None:
+        return BAD_CHARACTER, "silence", f"a character from it after the bad character {bad:#05x}"
+    if hearing.address is None or time_ns - hearing.end_ns > SLOT_NS:
+        return OTHER_ADDRESSES, "silence", "a character from it that nobody asked for"
+    if hearing.address in slave.addresses:
+        return TURNAROUND, "a wait for the word of a read", "a character from it in another's slot"
+    seen = f"a character from it in a transaction for address {hearing.address}"
+    return OTHER_ADDRESSES, "silence", seen
 
 
 class Manners(Monitor):
@@ -107,21 +140,20 @@ class Manners(Monitor):
         self.broken(rule, expected, seen)
 
     def _hear(self, slave: _Slave, signal: Signal) -> None:
-        hearing, own = slave.hearing, signal.sender == slave.name
-        if not own and signal.carried & ADDRESS_BIT and signal.carried in SOUND:
+        before, end_ns = slave.hearing, signal.time_ns + CHARACTER_NS
+        if signal.sender == slave.name:
+            # A block need not hear its own characters, so it cannot know what became of them.
+            slave.hearing = before._replace(end_ns=end_ns, slot=before.slot + before.has_header)
+            return
+        if signal.carried & ADDRESS_BIT and signal.carried in SOUND:
             self._close(slave, signal.time_ns)
-        had_header, was_sound = hearing.has_header, hearing.bad is None
-        if not own and hearing.has_header and hearing.slot == ODOMETER_SLOT and not signal.sender:
+        if before.has_header and before.slot == ODOMETER_SLOT and not signal.sender:
             self._miss_odometer(slave, signal.time_ns)
-        # A block need not hear its own characters, so it cannot know what became of them.
-        if not own:
-            hearing.take(signal.carried)
-        elif had_header:
-            hearing.take(DATA[0])
-        hearing.end_ns = signal.time_ns + CHARACTER_NS
-        if was_sound and hearing.bad is not None:
+        now = before.after(signal.carried, end_ns)
+        slave.before, slave.hearing = before, now
+        if before.bad is None and now.bad is not None:
             self.held(BAD_CHARACTER[slave.kind])
-        elif hearing.has_header and not had_header and hearing.address not in slave.addresses:
+        elif now.has_header and not before.has_header and now.address not in slave.addresses:
             self.held(OTHER_ADDRESSES[slave.kind])
 
     def _close(self, slave: _Slave, time_ns: int) -> None:
@@ -158,35 +190,24 @@ class Manners(Monitor):
             self._judge_driver(slave, signal.time_ns, signal.sent)
 
     def _judge_character(self, slave: _Slave, time_ns: int, character: int) -> None:
-        hearing, turnaround = slave.hearing, TURNAROUND[slave.kind]
+        """By what the block had heard when it began."""
+        overlaps = time_ns < slave.hearing.end_ns - HALF_BIT_NS
+        hearing = slave.before if overlaps else slave.hearing
         in_slot = hearing.has_header and hearing.slot == ODOMETER_SLOT
         its_turn = slave.kind == "bs_dps" if in_slot else hearing.is_read_of(slave.addresses)
-        pause_ns = time_ns - hearing.end_ns
-        expected = f"a character within {SLOT_NS / _US:.0f} µs of the end of the one before"
-        if its_turn and not hearing.is_whole and -HALF_BIT_NS <= pause_ns <= SLOT_NS:
-            slave.word_characters += not in_slot
-            if character not in DATA:
-                self._breach(turnaround, slave, time_ns, "a data character", f"{character:#05x}")
-            elif in_slot:
-                self.held(ODOMETER)
-        elif time_ns - slave.owed_since_ns < OWED_NS and (pause_ns < 0 or hearing.bad is None):
-            seen = f"one after {(time_ns - slave.owed_since_ns) / _US:.0f} µs"
-            self._breach(turnaround, slave, time_ns, expected, seen)
-        elif hearing.bad is not None and pause_ns >= -HALF_BIT_NS:
-            seen = f"a character from it after the bad character {hearing.bad:#05x}"
-            self._breach(BAD_CHARACTER[slave.kind], slave, time_ns, "silence", seen)
-        elif its_turn and hearing.is_whole:
-            self._breach(turnaround, slave, time_ns, "four characters", "more")
-        elif its_turn or (hearing.address in slave.addresses and pause_ns < -HALF_BIT_NS):
-            self._breach(turnaround, slave, time_ns, expected, f"one after {pause_ns / _US:.0f} µs")
-        elif in_slot and hearing.address in slave.addresses:
-            seen = "a character from it in that slot"
-            self._breach(turnaround, slave, time_ns, "a wait for the odometer's slot", seen)
-        elif hearing.bad is None:
-            seen = f"a character from it in a transaction for address {hearing.address}"
-            if hearing.address is None or pause_ns > SLOT_NS:
-                seen = "a character from it that nobody asked for"
-            self._breach(OTHER_ADDRESSES[slave.kind], slave, time_ns, "silence", seen)
+        if time_ns - slave.offended_ns <= CHARACTER_NS + SLOT_NS:
+            slave.offended_ns = time_ns
+        elif not its_turn or hearing.is_whole or time_ns - hearing.end_ns > SLOT_NS:
+            slave.offended_ns = time_ns
+            rules, expected, seen = _offence(slave, hearing, time_ns, its_turn)
+            self._breach(rules[slave.kind], slave, time_ns, expected, seen)
+        elif character not in DATA:
+            seen = f"{character:#05x}"
+            self._breach(TURNAROUND[slave.kind], slave, time_ns, "a data character", seen)
+        elif in_slot:
+            self.held(ODOMETER)
+        else:
+            slave.word_characters += 1
 
     def _judge_driver(self, slave: _Slave, time_ns: int, mark: int) -> None:
         driver, on_ns = DRIVER[slave.kind], slave.driver_on_ns
