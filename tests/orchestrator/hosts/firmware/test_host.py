@@ -90,7 +90,7 @@ int main(void) {
 
 @pytest.fixture(scope="module")
 def half_sets(tmp_path_factory):
-    """On the bundled board. Each answers MCO_STATE with its starts, wheel, pulses and its byte 7."""
+    """On the bundled board. Each answers MCO_STATE with its starts, wheel, pulses and byte 7."""
     image = build(tmp_path_factory.mktemp("half_sets"), PRELUDE + HALF_SET)
     cycle = {"at_s": 0.5, "inject": "block.power_off", "with": {"block": "bs_dps"}, "for_s": 0.2}
     moving = {"at_s": 1, "speed_kmh": 20}, {"at_s": 2, "speed_kmh": 0}
