@@ -6,6 +6,7 @@ from typing import Any, Final, NamedTuple
 from bus.can.frame import EXTENDED
 from bus.signals import RailCode
 from bus.timebase import SECOND, to_ns
+from orchestrator.engine.stand import play_stand
 from orchestrator.faults.injector import Injector
 from orchestrator.rack.clock import Phase
 from orchestrator.rack.outsider import Outsider
@@ -133,6 +134,7 @@ ACTIONS: Final[dict[str, Action]] = {
     "ground_limit": _radio_limit,
     "can_frame": _send_frame,
     "line_word": _offer_word,
+    "stand": lambda rig, stand, step: play_stand(rig.rack, rig.world, stand, step.for_s),
     "inject": _inject,
     "clear": lambda rig, name, step: rig.injector.clear(name, step.fault),
 }

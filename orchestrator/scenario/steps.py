@@ -10,6 +10,7 @@ from orchestrator.faults.base import Fault
 from orchestrator.names import Button
 from orchestrator.recording.batch import MAX_DURATION_S
 from orchestrator.scenario.outside import GroundLimit, OutsideFrame, OutsideWord
+from orchestrator.scenario.stand import Stand
 from railway.route import COLOURS, Carrier, Route, Signal
 from railway.settings import Cab, Locomotive, Mode
 from railway.user_input.schema import (
@@ -143,6 +144,8 @@ class Step(Model):
     """A node outside the rig sends a frame: `id`, `data` in hexadecimal, `extended`."""
     line_word: OutsideWord | None = None
     """A device outside the rig answers a port from now on: `address`, `selector`, `word`."""
+    stand: Stand | None = None
+    """Test-stand sources on inputs, for `for_s`: pressures, a fix, a code, a loop, an alarm."""
     inject: FaultName | None = None
     """Start a fault."""
     clear: FaultName | None = None
@@ -216,7 +219,7 @@ _OPTIONS: Final = {
     "over_s": ("speed_kmh",),
     "section": ("signal",),
     "with_": ("inject", "clear"),
-    "for_s": ("inject", "press"),
+    "for_s": ("inject", "press", "stand"),
     "every_s": ("inject",),
     "times": ("every_s",),
 }
