@@ -40,17 +40,17 @@ HAZARDS: dict[str, tuple[Plain, str, Plain]] = {
         {"inject": "rs485.message_frozen", "with": {"message": "DPS_SPEED"}}
         | {"at_s": _grid(8, 0.3, 30), "for_s": _grid(0.3, 0.2, 16)},
     ),
-    "a repeater that lags": (
-        _AT_LIMIT,
-        "margin_kmh",
-        {"inject": "rs485.delay", "with": {"ms": _grid(100, 120, 16)}}
-        | {"at_s": _grid(8, 0.3, 30), "for_s": 3},
+    "a traction relay that sticks": (
+        _AT_RED,
+        "margin_m",
+        {"inject": "relay.stuck", "with": {"relay": "traction_relay"}}
+        | {"at_s": _grid(10, 0.5, 30), "for_s": _grid(0.3, 0.2, 16)},
     ),
-    "a clock that runs wrong": (
-        _AT_LIMIT,
-        "margin_kmh",
-        {"inject": "block.slow_clock", "with": {"block": "bs_dps", "percent": _grid(-45, 4, 16)}}
-        | {"at_s": _grid(8, 0.3, 30), "for_s": 2},
+    "a speed word that reads low": (
+        _AT_RED,
+        "margin_m",
+        {"inject": "rs485.message_altered", "at_s": _grid(10, 0.5, 30), "for_s": 2}
+        | {"with": {"message": "DPS_SPEED", "field": "speed_kmh", "value": _grid(0, 2, 16)}},
     ),
     "wheels that read wrong": (
         _AT_RED,

@@ -8,6 +8,7 @@ at_s: {from: 10, to: 100}
 for_s: [2, 10, 30, forever, forever]
 faults:
   - dps.channel_open
+  - dps.channels_shorted
   - dps.dead
   - dps.reversed
   - {inject: wheel.wrong_diameter, with: {mm: {from: 1100, to: 1400, step: 10}}, at_s: 0, for_s: forever}

@@ -5,6 +5,7 @@ scenarios: [trip-red-signal, trip-buttons, trip-station, trip-moving-block]
 at_s: 30
 faults:
   - dps.channel_open
+  - dps.channels_shorted
   - dps.dead
   - dps.reversed
   - {inject: wheel.wrong_diameter, with: {mm: [1150, 1350]}, at_s: 0}

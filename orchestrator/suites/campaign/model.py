@@ -233,6 +233,8 @@ class Campaign(Timing):
         BeforeValidator(listed),
     ] = ()
     """The faults to try: each a name, or a mapping with `inject`."""
+    faults_from: Text | None = None
+    """Another campaign, whose own `faults` are tried too: a bundled name or a relative path."""
     hazards: Annotated[tuple[Hazard, ...], Field(max_length=1000)] = ()
     """Hazards that are expected."""
     runs_per_trip: Annotated[Whole, Field(ge=1, le=1000)] | None = None
@@ -246,13 +248,14 @@ class Campaign(Timing):
 
     @model_validator(mode="after")
     def _has_what_it_explores(self) -> Self:
+        faults = self.faults or self.faults_from
         if self.explore == "trips":
             if self.scenarios:
                 raise Misplaced(("scenarios",), "explore: trips makes its own scenarios")
         elif not self.scenarios:
             raise Misplaced(("scenarios",), "name at least one scenario, or use explore: trips")
-        elif not self.faults:
+        elif not faults:
             raise Misplaced(("faults",), "name at least one fault, or use explore: trips")
-        if self.runs_per_trip and not (self.explore == "trips" and self.faults):
+        if self.runs_per_trip and not (self.explore == "trips" and faults):
             raise Misplaced(("runs_per_trip",), "this goes with explore: trips and some faults")
         return self

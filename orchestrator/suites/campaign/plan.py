@@ -114,6 +114,7 @@ def load_plan(
                 campaign = build(Campaign, given | {key: value})
         except Misplaced as error:
             raise InputError(f"--{key}: {error}") from None
+    campaign = _with_borrowed_faults(campaign, document, path.parent)
     try:
         profile = profile and build(Locomotive, {"profile": profile}).profile
     except Misplaced as error:
@@ -133,6 +134,18 @@ def load_plan(
     except Misplaced as error:
         raise document.error(error.location, str(error)) from None
     return planned(space, bases.__getitem__, bases, skipped)
+
+
+def _with_borrowed_faults(campaign: Campaign, document: Document, beside: Path) -> Campaign:
+    if not campaign.faults_from:
+        return campaign
+    try:
+        path = locate("campaign", campaign.faults_from, beside)
+    except InputError as error:
+        raise document.error(("faults_from",), str(error)) from None
+    if not (faults := parse_yaml(read_text(path), str(path)).build(Campaign).faults):
+        raise document.error(("faults_from",), "that campaign lists no faults of its own")
+    return campaign.model_copy(update={"faults": (*campaign.faults, *faults)})
 
 
 def _nowhere_fitted(options: Options) -> InputError:
