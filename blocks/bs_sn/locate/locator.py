@@ -6,6 +6,8 @@ follows it. Whichever comes first counts, and the others only confirm it.
 A system with no antenna is placed on the map by satellite instead (our reading).
 """
 
+from bisect import bisect_left, bisect_right
+from operator import attrgetter
 from typing import Final, NamedTuple
 
 from blocks.bs_sn.locate.generators import Generators, Reading
@@ -50,6 +52,19 @@ class Place(NamedTuple):
     @property
     def present(self) -> Section | None:
         return self.known[0] if self.known else None
+
+    def steepest_permille(self, from_m: float, to_m: float) -> float:
+        """The worst gradient for braking between two places, as far as it is known."""
+        if to_m <= from_m or (self.known and to_m <= self.known[0].end_m):
+            return self.gradient_permille
+        if self.database is None or self.origin_m is None:
+            on_the_way = [k.gradient_permille for k in self.known if k.start_m < to_m]
+        else:
+            rows, start_m = self.database.sections, attrgetter("start_m")
+            first = max(0, bisect_right(rows, from_m - self.origin_m, key=start_m) - 1)
+            last = bisect_left(rows, to_m - self.origin_m, first, key=start_m)
+            on_the_way = [row.gradient_permille for row in rows[first:last]]
+        return min(on_the_way, default=self.gradient_permille)
 
     def section(self, number: int) -> Section | None:
         """From the database, once the train is placed."""

@@ -111,7 +111,7 @@ class Limits:
         for limit in self._near.values():
             if self._holds(m, limit, here_m):
                 row = limit.row
-                curve = m.curve(self._worst_gradient(m, self._origin_m + row.from_m))
+                curve = m.curve_over(row.from_m - here_m)
                 speed_kmh = row.speed_kmh if m.train.freight else row.passenger_kmh or row.speed_kmh
                 targets.append((row.from_m - here_m, speed_kmh, curve))
         if self._from_ground and m.place.database:
@@ -126,7 +126,7 @@ class Limits:
                     self._ground_falls[number] = self._fall_to(m, speed_kmh)
                 soonest_m = self._ground_falls[number].targets(m.sensed.run_m)[-1][0]
                 distance_m = from_m - coordinate_m
-                curve = m.curve(self._worst_gradient(m, m.sensed.position_m + distance_m))
+                curve = m.curve_over(distance_m)
                 yield max(distance_m, soonest_m), speed_kmh, curve
 
     def _gather(self, database: Database, here_m: float, train_m: float) -> None:
@@ -160,11 +160,6 @@ class Limits:
                 if ahead == 1 - place.lagging:
                     return m.sensed.aspect is not Aspect.GREEN
         return limit.route_set
-
-    def _worst_gradient(self, m: Moment, place_m: float) -> float:
-        known = m.place.known
-        on_the_way = [section.gradient_permille for section in known if section.start_m < place_m]
-        return min(on_the_way, default=m.place.gradient_permille)
 
     def _fall_to(self, m: Moment, speed_kmh: float) -> Fall:
         return m.fall(min(m.last.permitted_kmh or 0.0, m.sensed.speed_kmh + 5), speed_kmh)

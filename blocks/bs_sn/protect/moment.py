@@ -50,6 +50,11 @@ class Moment(NamedTuple):
             gradient_permille = self.place.gradient_permille
         return curve_for(self.train.brake_coefficient, gradient_permille, self.train.preparation)
 
+    def curve_over(self, distance_m: float) -> Curve:
+        """On the worst gradient within that distance ahead."""
+        here_m = self.sensed.position_m
+        return self.curve(self.place.steepest_permille(here_m, here_m + distance_m))
+
     def fall(self, from_kmh: float, to_kmh: float) -> Fall:
         """A fall that begins here."""
         return Fall(self.curve(), self.sensed.run_m, from_kmh, to_kmh)

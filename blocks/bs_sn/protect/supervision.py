@@ -83,7 +83,8 @@ class Supervision:
         from_kmh = s.speed_kmh if first else min(s.speed_kmh, last.permitted_kmh or 0.0)
         jumped = first or last.unbraked_kmh - self.unbraked_kmh > JUMP_KMH
         if not self._late and jumped and s.speed_kmh >= self.permitted_kmh + BRAKE_KMH:
-            self._late = s.run_m + m.curve().distance_m(from_kmh, 0), m.curve()
+            curve = m.curve_over(m.curve().distance_m(from_kmh, self.target_kmh))
+            self._late = s.run_m + curve.distance_m(from_kmh, 0), curve
         elif self._late:
             from_kmh = last.permitted_kmh or 0.0
         self.late = None

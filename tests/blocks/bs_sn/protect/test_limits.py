@@ -66,3 +66,14 @@ def test_after_a_late_opening_a_yellow_code_means_the_slowest_route(opens_to, en
     played = play(62, *run_up(22), {"at_m": 50, "signal": opens_to, "section": 1}, route=route)
     assert vp_at(played, 295) == entry_kmh
     assert vp_at(played, 312) == (25 if opens_to == "two_yellow" else 80)
+
+
+def test_the_curve_to_a_limit_allows_for_a_descent_beyond_the_next_signals():
+    def vp_kmh(gradient_permille):
+        slope = {"length_m": 3000, "gradient_permille": gradient_permille}
+        limit = {"from_m": 900, "to_m": 950, "speed_kmh": 15}
+        route = {"sections": [*[{"length_m": 200}] * 3, slope], "limits": [limit]}
+        locomotive = {"v_kzh_kmh": 80}
+        return play(12, *run_up(10), route=route, locomotive=locomotive).at(12).permitted_kmh
+
+    assert vp_kmh(-12) < vp_kmh(0) - 5
