@@ -1,0 +1,1 @@
+"""What passes between SAUT and the driver: buttons, vigilance and voices."""

@@ -1,0 +1,1 @@
+"""What BS-SN measures, shows and records."""

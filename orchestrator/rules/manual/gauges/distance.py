@@ -1,0 +1,145 @@
+"""S, the railway coordinate and the standing time (1.2.15, 1.2.17)."""
+
+from typing import Final
+
+from bus.can import messages as can
+from bus.signals import Aspect
+from orchestrator.rules.manual.knowledge.allowances import Allowance, Allowances
+from orchestrator.rules.manual.knowledge.falls import Falls
+from orchestrator.rules.manual.knowledge.heard import REACTION_S, _Watch, bs_sn_rule
+from orchestrator.rules.manual.knowledge.odometer import Odometer
+from orchestrator.rules.manual.knowledge.place import CODED_SLACK_M, Place, target_of
+from orchestrator.rules.rule import MANUAL, Rule
+
+TO_TARGET: Final = bs_sn_rule(
+    "distance.to_target",
+    MANUAL,
+    "1.2.2, 1.2.3, 1.2.20",
+    "With section data, S is the distance to the target to 2 m, or as near as a loop gives it.",
+)
+KEPT_AT_ALS: Final = bs_sn_rule(
+    "distance.kept_at_als",
+    MANUAL,
+    "1.4.2",
+    "The section data outlasts a turn of the switch to АЛС and back.",
+)
+UNKNOWN: Final = bs_sn_rule(
+    "distance.unknown",
+    MANUAL,
+    "1.2.8",
+    "With no section data and no zone to count down, S shows no distance.",
+)
+PROTECTIVE: Final = bs_sn_rule(
+    "distance.protective",
+    MANUAL,
+    "1.2.8",
+    "Without section data, green to white makes S count down from 600 m.",
+)
+PODTYAG: Final = bs_sn_rule(
+    "distance.podtyag",
+    MANUAL,
+    "1.2.5",
+    "After ПОДТЯГ in motion, S counts down to the target, and then from 300 m.",
+)
+OTPRAV: Final = bs_sn_rule(
+    "distance.otprav",
+    MANUAL,
+    "1.2.9",
+    "After ОТПРАВ, S counts down its 600 m.",
+)
+COORDINATE: Final = bs_sn_rule(
+    "distance.coordinate",
+    MANUAL,
+    "1.2.17, 1.2.21",
+    "Once the database places the train, its railway coordinate and its section are shown.",
+)
+STANDING: Final = bs_sn_rule(
+    "time.standing",
+    MANUAL,
+    "1.2.15",
+    "The standing time counts from the moment of stopping, and is 0 in motion.",
+)
+GREATEST_M: Final = 9999
+WRONG_S: Final = 0.9
+
+
+class Distance(_Watch):
+    def start(self) -> None:
+        super().start()
+        self._odometer, self._place = self.use(Odometer), self.use(Place)
+        self._allowances, self._falls = self.use(Allowances), self.use(Falls)
+        self._als_s = self._moving_s = self._stirring_s = self._stood_s = self.heard.t_s
+
+    def on_cycle(self) -> None:
+        heard = self.heard
+        if heard.speed_kmh < 1:
+            self._stood_s = heard.t_s
+        if heard.speed_kmh or not heard.informed:
+            self._stirring_s = heard.t_s
+            if heard.speed_kmh >= 1:
+                self._moving_s = heard.t_s
+        for message in self.tap.sent:
+            if type(message) is can.SautTrip and heard.informed:
+                self._judge_trip(message)
+        if not heard.look:
+            return
+        if not heard.panel.switch_saut and heard.informed:
+            self._als_s = heard.t_s
+        wanted = self._wanted() if heard.acting and not heard.stopping_failure else None
+        if wanted is None:
+            self._since_s.clear()
+            return
+        rule, distance_m, slack_m = wanted
+        ok = self._agrees(heard.distance_m or 0, min(max(distance_m, 0), GREATEST_M), slack_m)
+        if self.overdue(TO_TARGET, not ok, False, WRONG_S):
+            self.broken(rule, f"S = {max(distance_m, 0):.0f} m", heard.distance_m)
+        elif ok:
+            self.held(rule)
+
+    def _agrees(self, shown_m: float, wanted_m: float, slack_m: float) -> bool:
+        """What is shown may be a moment old, or reckoned a moment ahead."""
+        old_m = self._odometer.at_m - self._odometer.ago_m(REACTION_S)
+        return abs(shown_m - wanted_m - 0.3 * old_m) <= 0.7 * abs(old_m) + slack_m
+
+    def _wanted(self) -> tuple[Rule, float, float] | None:
+        heard, place, programme = self.heard, self._place, self._falls.programme
+        if self._allowances.now:
+            return self._in_zone(self._allowances.now)
+        if place.sure and place.section:
+            siding = place.section.in_station and place.charted and not place.section.coded
+            if place.past_red or (heard.aspect == Aspect.WHITE and not siding):
+                return None
+            rule = KEPT_AT_ALS if place.read_s < self._als_s > heard.t_s - 10 else TO_TARGET
+            return rule, target_of(place.section) - place.at_m, place.slack_m
+        if not place.virgin:
+            return None
+        if heard.aspect != Aspect.WHITE:
+            return UNKNOWN, 0, 0
+        if programme and programme.name == "white" and programme.exact:
+            if max(self._allowances.pressed_s, self._odometer.backwards_s) < heard.aspect_s:
+                return PROTECTIVE, programme.falls[0].at_m - self._odometer.at_m, CODED_SLACK_M
+        return None
+
+    def _in_zone(self, now: Allowance) -> tuple[Rule, float, float] | None:
+        at_m, slack_m = self._odometer.at_m, self._place.slack_m + 1
+        if not now.sure or self._odometer.backwards_s > now.since_s:
+            return None
+        if now.kind == "otprav":
+            return OTPRAV, now.until_m - at_m, CODED_SLACK_M
+        if now.kind != "podtyag" or abs(at_m - now.from_m) < slack_m + self.heard.speed_kmh / 7:
+            return None
+        return PODTYAG, (now.from_m if at_m < now.from_m else now.until_m) - at_m, slack_m
+
+    def _judge_trip(self, trip: can.SautTrip) -> None:
+        heard, place = self.heard, self._place
+        if place.sure and place.charted:
+            wanted_m = place.line.origin_m + place.at_m
+            ok = self._agrees(-(trip.coordinate_m or 0), -wanted_m, place.slack_m)
+            wanted = f"{wanted_m:.0f} m in section {place.index + 1}"
+            seen = f"{trip.coordinate_m} m in section {trip.section}"
+            self.require(COORDINATE, ok and trip.section == place.index + 1, wanted, seen)
+        least_s = min(heard.t_s - self._stirring_s - 2, 0xFFFF)
+        most_s = heard.t_s - self._moving_s + 1 if heard.gap_s < self._moving_s else self.tap.age_s
+        if heard.t_s - self._moving_s > 1 or heard.t_s - self._stood_s > 1:
+            ok = least_s <= trip.standing_s <= most_s + 1
+            self.require(STANDING, ok, f"{max(least_s + 2, 0):.0f} s", f"{trip.standing_s} s")

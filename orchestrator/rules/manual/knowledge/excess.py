@@ -1,0 +1,61 @@
+"""How far V is above Vp, within what the display's whole km/h can tell."""
+
+from collections import deque
+from math import inf
+from typing import Final
+
+from orchestrator.rules.manual.knowledge.allowances import Allowances
+from orchestrator.rules.manual.knowledge.heard import _Watch
+
+LEVEL_S: Final = 5
+"""A Vp that has not changed for this long is a whole figure, and not a point of a curve."""
+LATELY_CYCLES: Final = 10
+STROKE_KMH: Final = 4
+SHOWN_ABOVE_KMH: Final = 2
+"""After К20, SAUT-CM/485 shows 22 and 42 for 20 and 40."""
+
+
+class Excess(_Watch):
+    def start(self) -> None:
+        super().start()
+        self._allowances = self.use(Allowances)
+        self.least_kmh = -inf
+        """V − Vp is at least this. Minus infinity while SAUT is not acting."""
+        self.most_kmh = 0.0
+        self.cut_s = -inf
+        """When traction was last not cut."""
+        self.dropped_s = -inf
+        """When Vp last dropped at a stroke while the train moved."""
+        self._lately: deque[tuple[float, float, float]] = deque(maxlen=LATELY_CYCLES)
+        self._shown_kmh = 0
+        self._shows_more = self.scene.locomotive.profile != "saut_k"
+
+    def on_cycle(self) -> None:
+        heard = self.heard
+        shown_kmh, speed_kmh = heard.permitted_kmh or 0, heard.speed_kmh
+        if shown_kmh <= self._shown_kmh - STROKE_KMH and speed_kmh:
+            self.dropped_s = heard.t_s
+        self._shown_kmh = shown_kmh
+        doubt_kmh = heard.t_s - heard.permitted_s < LEVEL_S or not shown_kmh
+        least_kmh, most_kmh = speed_kmh - shown_kmh - doubt_kmh, speed_kmh - shown_kmh + doubt_kmh
+        if self._shows_more and (self._allowances.now or self._allowances.forty is not False):
+            most_kmh += SHOWN_ABOVE_KMH
+        self._lately.append((least_kmh, most_kmh, speed_kmh))
+        self.most_kmh = most_kmh
+        if not heard.commands.cut_traction:
+            self.cut_s = heard.t_s
+        known = heard.acting and heard.permitted_kmh is not None
+        self.least_kmh = least_kmh if known else -inf
+
+    def least_lately_kmh(self) -> float:
+        return min(each[0] for each in self._lately)
+
+    def most_lately_kmh(self) -> float:
+        """V − Vp has been at most this in the last second."""
+        return max(each[1] for each in self._lately)
+
+    def moved_lately(self) -> bool:
+        return any(each[2] for each in self._lately)
+
+    def __str__(self) -> str:
+        return f"V {self.heard.speed_kmh:.1f} km/h against Vp {self.heard.permitted_kmh}"

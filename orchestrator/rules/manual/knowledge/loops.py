@@ -1,0 +1,89 @@
+"""The track generators that PU has reported (1.2.20)."""
+
+from math import inf
+from typing import Final, NamedTuple
+
+from bus.rs485 import ports
+from bus.wiring import telegram
+from bus.wiring.telegram import Telegram
+from orchestrator.rules.manual.knowledge.heard import _Watch
+from orchestrator.rules.manual.knowledge.odometer import Odometer
+
+FETCH_S: Final = 0.35
+"""The time that BS-SN is given to ask for an edge's age, or for the telegram."""
+LONGEST_INNER_M: Final = 110
+MAIN_ON, MAIN_OFF, INNER_ON, INNER_OFF = range(4)
+
+
+class Loop(NamedTuple):
+    """Places are the odometer's."""
+
+    edges_m: dict[int, float]
+    """The points a, d, b and c, as far as they were heard."""
+    telegram: Telegram | None
+    station_tone: bool
+
+
+class Loops(_Watch):
+    def start(self) -> None:
+        super().start()
+        self._odometer = self.use(Odometer)
+        self.passed: Loop | None = None
+        """Only in the cycle in which a loop has been read whole, going forwards."""
+        self.inside = False
+        """A loop has been entered, and not yet read or left."""
+        self.entered_s = -inf
+        self._word: int | None = None
+        self._counts: ports.PuAntenna | None = None
+        self._waiting: list[tuple[float, int]] = []
+        self._edges_m: dict[int, float] = {}
+        self._coded = False
+
+    def on_cycle(self) -> None:
+        heard, self.passed = self.heard, None
+        register = ports.PU[heard.cab - 1] << 4 | 2
+        word = self.tap.fresh.get(register)
+        if word != self._word and word is not None and heard.t_s - heard.service_s > 0.2:
+            self._word = word
+            self._count(ports.decode(register, word))
+        while self._waiting and heard.t_s - self._waiting[0][0] > FETCH_S:
+            self._place(*self._waiting.pop(0))
+        if self.inside and MAIN_OFF in self._edges_m:
+            self.inside = abs(self._odometer.at_m - self._edges_m[MAIN_OFF]) < LONGEST_INNER_M
+
+    def _count(self, counts: ports.PuAntenna) -> None:
+        before, self._counts, t_s = self._counts, counts, self.heard.t_s
+        if before is None:
+            return
+        if counts.main_on != before.main_on:
+            self.inside, self.entered_s, self._coded, self._edges_m = True, t_s, False, {}
+        self._coded |= counts.telegrams != before.telegrams
+        order = (MAIN_ON, INNER_ON, INNER_OFF, MAIN_OFF)
+        self._waiting += [(t_s, edge) for edge in order if counts[edge] != before[edge]]
+
+    def _place(self, counted_s: float, edge: int) -> None:
+        tap, t_s, n = self.tap, self.heard.t_s, self.heard.cab - 1
+        register = ports.register_of(ports.PU[n], ports.EDGE_AGES[edge])
+        read_s, ago_s = tap.read_s(register), t_s - counted_s
+        if read_s >= counted_s:
+            ago_s = t_s - read_s + ports.decode(register, tap.words_in[register]).age_s
+        self._edges_m[edge] = self._odometer.ago_m(ago_s)
+        edges_m = self._edges_m
+        if not self.inside or MAIN_OFF not in edges_m:
+            return
+        if edges_m[MAIN_OFF] - edges_m.get(MAIN_ON, inf) < 0.5:
+            self.inside = False
+        elif self._coded or INNER_OFF in edges_m:
+            # A SAUT-U's inner loop may reach beyond its main one.
+            self.inside = False
+            station_tone = bool(self._counts and self._counts.station_tone)
+            self.passed = Loop(self._edges_m, self._telegram(), station_tone)
+
+    def _telegram(self) -> Telegram | None:
+        address = ports.PU_SECOND_HALF[self.heard.cab - 1]
+        low = self.tap.read(address, ports.PuTelegramLow)
+        high = self.tap.read(address, ports.PuTelegramHigh)
+        if not (self._coded and low and high):
+            return None
+        found: Telegram = telegram.LAYOUT.unpack(high.bits << 12 | low.bits)
+        return found

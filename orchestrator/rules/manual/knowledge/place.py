@@ -1,0 +1,196 @@
+"""Where BS-SN must take the train to be: its section, and its place in the database (1.2.21)."""
+
+from bisect import bisect_right
+from math import inf
+from typing import Final
+
+from bus.memory.database import Database, LimitRow, SectionRow
+from bus.signals import Aspect
+from bus.wiring import telegram
+from bus.wiring.telegram import GeneratorKind
+from orchestrator.rules.manual.knowledge.heard import REACTION_S, _Watch
+from orchestrator.rules.manual.knowledge.loops import (
+    INNER_OFF,
+    INNER_ON,
+    MAIN_OFF,
+    MAIN_ON,
+    Loop,
+    Loops,
+)
+from orchestrator.rules.manual.knowledge.odometer import Odometer
+
+CODED_SLACK_M: Final = 3
+"""Clause 1.2.2's 2 m, and the display's rounding."""
+MEASURED_SLACK_M: Final = 25
+"""A loop's length is known to a few decimetres, and S1 is 64 times that."""
+MEASURED_SLACK_KMH: Final = 3
+BOUNDARY_M: Final = 10
+ASPECT_LAG_S: Final = 10
+"""How long after a boundary the cab signal may still show the section behind."""
+LINE_SETBACK_M: Final = 75
+STATION_SETBACK_M: Final = 50
+_AREAS: Final = ("database_general", "database_sections", "database_additions")
+
+
+class Place(_Watch):
+    """After a SAUT-U loop alone, `line` is made of what the loop gives."""
+
+    def start(self) -> None:
+        super().start()
+        self._odometer, self._loops = self.use(Odometer), self.use(Loops)
+        self._images = [self.tap.memory.get(area, b"") for area in _AREAS]
+        self._database = Database.read(*self._images)
+        self.line = Database()
+        self.at_m = self._offset_m = 0.0
+        self.slack_m: float = CODED_SLACK_M
+        self.index = 0
+        self.section: SectionRow | None = None
+        """None while it is not known."""
+        self.charted = False
+        """`line` is the database."""
+        self.charted_s = -inf
+        self.sure = False
+        """It has this section's data, and the train is clear of the boundaries."""
+        self.virgin = True
+        """No loop has been met since power-on, so it certainly has no section data."""
+        self.missed = False
+        """A generator that the database expects was not heard, and none has been since."""
+        self.entered_s = self.read_s = -inf
+        """When the train last crossed a boundary; and passed a generator."""
+        self.sides: dict[int, bool] = {}
+        """By index: whether the side route is set, as the last generator said."""
+        self.s2_m = inf
+        """What this section's SAUT-U loop gave for the next."""
+        self.nsp = False
+        """The last generator was a SAUT-CM-NSP."""
+        self.steepest = 0.0
+        """The steepest descent of the last section that it knew, and of the two beyond."""
+        self._read_index = -1
+        self._starts_m: list[float] = []
+
+    def on_cycle(self) -> None:
+        loops, t_s = self._loops, self.heard.t_s
+        if loops.inside:
+            self.virgin = self.missed = False
+        if loops.passed:
+            self._read(loops.passed)
+        section = self.section
+        if section is None:
+            return
+        self.at_m = at_m = self._odometer.at_m + self._offset_m
+        if not section.start_m <= at_m < section.end_m:
+            self._cross()
+        elif self._odometer.lost_s == t_s or self.tap.inbox.memory or self._contradicted(section):
+            self._forget()
+        else:
+            margin_m = BOUNDARY_M + self.slack_m
+            self.sure = (
+                section.start_m + margin_m < at_m < section.end_m - margin_m
+                and (self.index <= self._read_index or not section.has_generator)
+                and t_s - max(self.read_s, self.entered_s) > REACTION_S
+                and self.heard.informed
+                and not loops.inside
+            )
+
+    def _contradicted(self, section: SectionRow) -> bool:
+        """A generator failed, or the transmitters say that the odometer is wrong."""
+        into_m, heard = self.at_m - section.start_m, self.heard
+        if section.has_generator and self.index > self._read_index and not self._loops.inside:
+            self.missed = into_m > BOUNDARY_M + self.slack_m + heard.speed_kmh / 3.6 * REACTION_S
+            return self.missed
+        if heard.transmitter_s != heard.t_s or heard.t_s - self.entered_s < ASPECT_LAG_S:
+            return False
+        return into_m > (section.end_m - section.start_m) / 2
+
+    def _cross(self) -> None:
+        index = bisect_right(self._starts_m, self.at_m) - 1
+        self.sure = False
+        if index < 0 and self.charted:
+            return
+        if not self.charted or self.at_m >= self.line.sections[-1].end_m:
+            self._forget()
+            return
+        self._enter(index)
+        self._read_index = min(self._read_index, index)
+
+    def _enter(self, index: int) -> None:
+        self.index, self.section = index, self.line.sections[index]
+        self.entered_s, self.s2_m = self.heard.t_s, inf
+        near = self.line.sections[index : index + 3]
+        self.steepest = min(0, *(section.gradient_permille for section in near))
+
+    def _forget(self) -> None:
+        self.section, self.sure, self.charted = None, False, False
+
+    def _read(self, loop: Loop) -> None:
+        a_m, told, database = loop.edges_m[MAIN_ON], loop.telegram, self._database
+        self.read_s, self.sure, self.sides = self.heard.t_s, False, {}
+        self.nsp = told is not None and told.kind == GeneratorKind.SAUT_CM_NSP
+        entered_s = self.entered_s if self.section else self._loops.entered_s
+        if self._odometer.lost_s >= self._loops.entered_s or self._spoilt():
+            self._forget()
+        elif told and database and 0 < told.section <= len(database.sections):
+            self._chart(database, told.section - 1, a_m)
+            self.sides = {self.index + n: bool(told.route >> n & 1) for n in range(3)}
+            fixed = told.kind != GeneratorKind.SAUT_C
+            self.slack_m = CODED_SLACK_M if fixed else MEASURED_SLACK_M
+        elif told is None and len(loop.edges_m) == len((MAIN_ON, MAIN_OFF, INNER_ON, INNER_OFF)):
+            self._measure(loop)
+        else:
+            self._forget()
+        self._read_index, self.entered_s = self.index, max(entered_s, self._loops.entered_s)
+
+    def _spoilt(self) -> bool:
+        return [self.tap.memory.get(area, b"") for area in _AREAS] != self._images
+
+    def _chart(self, database: Database, index: int, a_m: float) -> None:
+        if self.line is not database:
+            self.line, self._starts_m = database, [row.start_m for row in database.sections]
+        self.charted_s = self.charted_s if self.charted else self.heard.t_s
+        self.charted, self._offset_m = True, database.sections[index].start_m - a_m
+        self._enter(index)
+
+    def _measure(self, loop: Loop) -> None:
+        """A SAUT-U loop: ad = S1 / 64, ab = 0.36 (i + 16), and bc = S2 / 256 or 0.0722 V."""
+        a_m, d_m, b_m, c_m = (loop.edges_m[edge] for edge in range(4))
+        target_m = d_m + (d_m - a_m) * telegram.S1_PER_AD
+        limit_kmh = round((c_m - b_m) / telegram.BC_M_PER_KMH)
+        section, self.slack_m = self.section, MEASURED_SLACK_M
+        if self._odometer.backwards_s > self._loops.entered_s:
+            self._forget()
+            return
+        if section and self.charted:
+            if abs(section.end_m - section.setback_m - self._offset_m - target_m) > self.slack_m:
+                self._forget()
+                return
+            if loop.station_tone and section.turnout_kmh:
+                self.sides = {self.index: limit_kmh <= section.turnout_kmh + MEASURED_SLACK_KMH}
+        else:
+            setback_m = STATION_SETBACK_M if loop.station_tone else LINE_SETBACK_M
+            gradient = (b_m - a_m) / telegram.AB_M_PER_PERMILLE - telegram.AB_GRADIENT_OFFSET
+            end_m, station = target_m + setback_m, loop.station_tone
+            row = SectionRow(a_m, end_m, setback_m, gradient, True, True, station, False, 0)
+            limit = LimitRow(a_m, end_m, limit_kmh)
+            self.line, self._offset_m = Database((row,), (limit,) if station else ()), 0.0
+            self._enter(0)
+        if not loop.station_tone:
+            self.s2_m = (c_m - b_m) * telegram.S2_PER_BC
+
+    def ahead(self, count: int) -> SectionRow | None:
+        sections, index = self.line.sections, self.index + count
+        return sections[index] if self.section and 0 <= index < len(sections) else None
+
+    @property
+    def aspect_lags(self) -> bool:
+        heard = self.heard
+        return heard.t_s - self.entered_s < ASPECT_LAG_S and heard.aspect_s <= self.entered_s
+
+    @property
+    def past_red(self) -> bool:
+        """By the cab signal, the train has passed a red signal."""
+        aspect = self.heard.aspect
+        return aspect == Aspect.RED or (aspect == Aspect.RED_YELLOW and self.aspect_lags)
+
+
+def target_of(section: SectionRow) -> float:
+    return section.end_m - section.setback_m

@@ -1,0 +1,101 @@
+"""The train as BS-SN has been told of it: its mode, its maximum and its brakes (1.2.22)."""
+
+from math import inf
+from typing import Final
+
+from bus.can import messages as can
+from bus.rs485 import ports
+from orchestrator.rules.manual.knowledge.braking import Brakes
+from orchestrator.rules.manual.knowledge.heard import _Watch
+
+SINGLE_KMH: Final = 100
+COEFFICIENT: Final = 0.33
+SINGLE_COEFFICIENT: Final = 0.26
+GREATEST_COEFFICIENT: Final = 0.6
+"""No curve need count on more (ours)."""
+COMPOSITE_CREDIT: Final = 0.7
+UNTYPED_LENGTH_M: Final = 1000
+WHISTLE_S: Final = 8
+APPLIED_MPA: Final = 0.02
+_TOGGLE: Final = ports.register_of(ports.BS_PORT[0], ports.PortInputs)
+
+
+class Train(_Watch):
+    def start(self) -> None:
+        super().start()
+        self.single = False
+        self.changed_s = -inf
+        """When the mode changed, or train data came."""
+        self.typed: can.TrainData | None = None
+        self.coefficient = COEFFICIENT
+        """As BS-SN shows it."""
+        self._toggle: int | None = None
+        self._set_mode()
+
+    def on_cycle(self) -> None:
+        word = self.tap.fresh.get(_TOGGLE)
+        if word is not None and word & 1 != self._toggle:
+            self._toggle = word & 1
+            self._set_mode(bool(word & 1))
+        for message in self.tap.received:
+            if type(message) is can.TrainData:
+                self.typed = message
+                self._set_mode(message.single)
+        for message in self.tap.sent:
+            if type(message) is can.SautPressures:
+                self.coefficient = round(message.brake_coefficient, 2)
+
+    def _set_mode(self, single: bool = False) -> None:
+        locomotive = self.scene.locomotive
+        algorithm, highest_kmh = locomotive.algorithm, locomotive.v_max_kmh
+        self.single, self.changed_s = single, self.heard.t_s
+        self.passenger = algorithm in ("passenger", "emu") or (single and algorithm == "mixed")
+        self.first_coefficient = COEFFICIENT
+        if single and algorithm == "freight":
+            highest_kmh, self.first_coefficient = max(highest_kmh, SINGLE_KMH), SINGLE_COEFFICIENT
+        elif single and algorithm == "mixed":
+            highest_kmh = locomotive.passenger_kmh
+        self.maximum_kmh = min(highest_kmh, locomotive.top_kmh)
+        self.kzh_kmh = min(self.maximum_kmh, locomotive.v_kzh_kmh)
+
+    @property
+    def length_m(self) -> int:
+        return self.typed.length_m if self.typed else UNTYPED_LENGTH_M
+
+    @property
+    def preparation_s(self) -> float:
+        """The traction calculation rules' figure on the level."""
+        if self.heard.inputs.ept:
+            return 2
+        axles = self.typed.axles if self.typed else 0
+        return 4 if self.passenger else 7 if axles <= 200 else 10 if axles <= 300 else 12
+
+    def reading_mpa(self, cls: type[ports.DdBrakePipe | ports.DdCylinder]) -> float | None:
+        word = self.tap.read(ports.DD_I[0], cls, 1)
+        return word.pressure_mpa if word else None
+
+    @property
+    def applied(self) -> bool:
+        """The brakes are on, or coming on, by SAUT's hand or the driver's."""
+        pipe_mpa = self.reading_mpa(ports.DdBrakePipe)
+        return (
+            self.heard.braking
+            or (self.reading_mpa(ports.DdCylinder) or 0) > APPLIED_MPA
+            or (pipe_mpa or 0) < self.scene.scenario.train.charge_mpa - APPLIED_MPA
+        )
+
+    @property
+    def best(self) -> Brakes:
+        """The most that a curve may count on now."""
+        light = self.single and not self.passenger
+        preparation_s = 0 if self.applied else min(self.preparation_s, 4 if light else inf)
+        return Brakes(self.coefficient + 0.01, preparation_s)
+
+    @property
+    def worst(self) -> Brakes:
+        """The least that a curve need count on."""
+        whistle_s = WHISTLE_S + 4 if self.heard.service_brake_lost else 0
+        # What was measured at speed may be owed to composite shoes, which give less when slow.
+        credited = max(self.first_coefficient, COMPOSITE_CREDIT * self.coefficient)
+        coefficient = min(self.coefficient, round(credited, 2), GREATEST_COEFFICIENT)
+        return Brakes(coefficient, self.preparation_s + whistle_s)

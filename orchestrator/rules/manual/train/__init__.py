@@ -1,0 +1,1 @@
+"""What the true train does. The whole system answers for these rules."""

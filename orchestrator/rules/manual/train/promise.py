@@ -1,0 +1,111 @@
+"""Whether the trip lies within what SAUT promises. It is decided from physics alone."""
+
+from math import floor, inf
+from typing import Final
+
+from orchestrator.recording.batch import Event
+from orchestrator.rules.manual.knowledge.braking import Bound, Brakes, force, speed_kmh
+from orchestrator.rules.manual.knowledge.heard import Heard
+from orchestrator.rules.manual.knowledge.train import Train
+from orchestrator.rules.monitor import Monitor
+from orchestrator.rules.rule import SAUT
+from railway.brakes import preparation_s
+
+HARMLESS: Final = (
+    "cassette.",
+    "clock.",
+    "coprocessor.",
+    "identity.",
+    "kio.",
+    "recorder.",
+    "satellite.",
+    "dps.channel_open",
+    "generator.dead",
+)
+"""Faults that take nothing from the speed, the signals or the brakes."""
+TOO_LATE: Final = "the restriction became known too late for service braking"
+RUNS_AWAY: Final = "on this descent the train gains speed faster than its brakes can come on"
+AFTERMATH_S: Final = 120
+COMPOSITE_GAIN: Final = 4 / 3
+"""The least by which composite shoes out-brake cast iron: at a standstill."""
+
+
+class Promise(Monitor):
+    profiles = SAUT
+
+    def start(self) -> None:
+        train, locomotive = self.scene.scenario.train, self.scene.locomotive
+        passenger = train.kind == "passenger" if train.kind else locomotive.hauls_passengers
+        self._air_s = preparation_s(train, passenger)
+        self._coefficient = train.brake_coefficient * (
+            COMPOSITE_GAIN if train.shoes == "composite" else 1
+        )
+        self.look = False
+        self.excuse: str | None = "the system had not started"
+        """Why SAUT cannot now be held to its promise."""
+        self.excused_s = 0.0
+        self.heard: Heard | None = None
+        self.train: Train | None = None
+        self._harmed_s = -inf
+        self._harms = 0
+
+    def on_event(self, event: Event) -> None:
+        if event["kind"] == "fault" and not event["name"].startswith(HARMLESS):
+            self._harms += 1 if event["active"] else -1
+            self._harmed_s = event["t_s"]
+
+    def on_cycle(self) -> None:
+        self.heard = heard = self.of("bs_sn", Heard)
+        self.look = heard is None or heard.look
+        if self.look:
+            self.train = self.of("bs_sn", Train)
+            self.excuse = self._excuse()
+            if self.excuse:
+                self.excused_s = self.scene.t_s
+
+    def _excuse(self) -> str | None:
+        scene, heard, train = self.scene, self.heard, self.train
+        if self._harms or scene.t_s - self._harmed_s < AFTERMATH_S:
+            return "a fault had touched the speed, the signals or the brakes"
+        if scene.sample.test_stand or scene.stand_code:
+            return "the test stand was in use"
+        if not (heard and train and heard.acting and scene.epk_key):
+            return "SAUT was not in circuit"
+        if self._coefficient < train.first_coefficient:
+            return "the brakes were weaker than SAUT assumes"
+        if not heard.inputs.ept and self._air_s > train.preparation_s:
+            return "the brakes were slower than SAUT assumes"
+        return None
+
+    def descent(self, to_m: float) -> float:
+        """The steepest gradient from the train to a place, or 0 if there is no descent."""
+        track = self.scene.track
+        span, lowest = track.span_at(self.scene.sample.position_m), 0.0
+        while span and span.start_m <= to_m:
+            lowest, span = min(lowest, span.plan.gradient_permille), track.after(span)
+        return lowest
+
+    def within_reach(self, at_m: float, kmh: float) -> bool:
+        """Ordinary service braking, begun now, would bring the train to `kmh` by that place."""
+        sample, train = self.scene.sample, self.train
+        if train is None:
+            return False
+        brakes = Brakes(train.first_coefficient, train.preparation_s)
+        room_m, descent = at_m - sample.position_m, floor(self.descent(at_m))
+        return room_m > 0 and sample.true_speed_kmh <= speed_kmh(
+            Bound.FAIR, brakes, descent, room_m, kmh
+        )
+
+    def runs_away(self) -> bool:
+        """On this descent the train gains the 4 km/h up to the EPK before its brakes can bite."""
+        sample, train = self.scene.sample, self.train
+        track, at_m = self.scene.track, sample.position_m
+        spans = (track.span_at(at_m - back_m) for back_m in (0, 150, 300))
+        gradients = [span.plan.gradient_permille for span in spans if span] or [0]
+        steepest = max(gradients) if sample.true_speed_kmh < 0 else -min(gradients)
+        if train is None or steepest <= 0:
+            return False
+        holding = 0.8 * force(train.first_coefficient, abs(sample.true_speed_kmh))
+        if steepest >= holding:
+            return True
+        return steepest / 30 * train.preparation_s * (1 + steepest / holding) > 3
