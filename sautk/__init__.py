@@ -8,8 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bus.character_block import CharacterBlock
+
     from bus.block import Block, Heard, Inbox, Outbox, Said, Setup
-    from bus.rs485.line_block import CharacterBlock
     from orchestrator.errors import InputError, RigError
     from orchestrator.hosts.kit import (
         LineBlock,
@@ -48,7 +49,7 @@ __all__ = [
 
 _HOMES = {
     "bus.block": ("Block", "Heard", "Inbox", "Outbox", "Said", "Setup"),
-    "bus.rs485.line_block": ("CharacterBlock",),
+    "bus.character_block": ("CharacterBlock",),
     "orchestrator.errors": ("InputError", "RigError"),
     "orchestrator.hosts.kit": (
         *("LineBlock", "Transaction", "stock_block"),

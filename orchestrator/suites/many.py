@@ -135,9 +135,11 @@ def require_playable(entries: list[Entry], options: Options) -> None:
 
 def problems_in(result: dict[str, Any]) -> list[str]:
     """Why a run failed, from the content of its result.json."""
-    failed = {c["name"]: c["evidence"] for c in result["checks"] if c["outcome"] == "fail"}
-    broken = {r["id"]: r["evidence"] for r in result["rules"] if r["outcome"] == "broken"}
-    problems = [f"{name}: {evidence}" for name, evidence in (failed | broken).items()]
+    broken = [(r["id"], r["evidence"]) for r in result["rules"] if r["outcome"] == "broken"]
+    told = {evidence for _, evidence in broken}  # A safety check repeats its first broken rule.
+    failed = [(c["name"], c["evidence"]) for c in result["checks"] if c["outcome"] == "fail"]
+    failed = [(name, evidence) for name, evidence in failed if evidence not in told]
+    problems = [f"{name}: {evidence}" for name, evidence in (*failed, *broken)]
     if result["verdict"] != "pass" and not problems:
         return [f"--strict: steps not reached: {', '.join(map(str, result['steps_not_reached']))}"]
     return problems

@@ -1,7 +1,8 @@
 """Chooses cases, runs their trials on every core, and writes verify.json and junit.xml."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,8 @@ from orchestrator.hosts.commands import command_line
 from orchestrator.options import Options
 from orchestrator.recording.batch import Collector
 from orchestrator.recording.folder import write_json
+from orchestrator.rules.rule import BROKEN, HELD, NOT_EXERCISED, WAIVED
+from orchestrator.rules.verdict import Record
 from orchestrator.scenario.loader import scenario_from
 from orchestrator.session import run_scenario
 from orchestrator.suites import junit
@@ -24,6 +27,7 @@ from railway.user_input.spelling import hint
 FORMAT: Final = 1
 CASES: Final[tuple[Case, ...]] = (*appendix_b.CASES, *appendix_v.CASES)
 _TABLES: Final = str.maketrans("бв", "bv")
+_WORST_FIRST: Final = (BROKEN, WAIVED, HELD, NOT_EXERCISED)
 
 
 def select(only: Iterable[str]) -> list[Case]:
@@ -52,11 +56,48 @@ def trials_of(cases: Iterable[Case]) -> list[Trial]:
     return list(dict.fromkeys(trial for case in cases for trial in case.trials()))
 
 
-def _run(options: Options, trial: Trial) -> Collector:
+def _run(options: Options, trial: Trial) -> tuple[Collector, list[Record]]:
     record = Collector(trial.frames)
-    run_scenario(scenario_from(trial.scenario), options, observers=[record])
+    result = run_scenario(scenario_from(trial.scenario), options, observers=[record])
     record.line.clear()
-    return record
+    return record, result["rules"]
+
+
+def _counted(case: Case, rules: dict[Trial, list[Record]]) -> Iterator[Record]:
+    """Table В's failures are meant to take a function away, so only blocks answer for them."""
+    for trial in case.trials():
+        meant = case in appendix_v.CASES and any("inject" in s for s in trial.scenario["steps"])
+        yield from (rule for rule in rules[trial] if rule["block"] or not meant)
+
+
+def _breaches(rules: Iterable[Record]) -> list[str]:
+    """The first of each broken rule."""
+    found: dict[str, str] = {}
+    for rule in rules:
+        if rule["outcome"] == BROKEN:
+            culprit, at_s = rule["unit"] or rule["block"] or "system", rule["t_s"]
+            text = f"rule {rule['id']} ({culprit}) is broken at {at_s:g} s: {rule['evidence']}"
+            found.setdefault(rule["id"], text)
+    return list(found.values())
+
+
+def _sum_up(cases: list[Case], rules: dict[Trial, list[Record]]) -> list[Record]:
+    """Each rule's worst outcome, with the first case that breached it. A trial counts once."""
+    worst: dict[str, Record] = {}
+    times: Counter[str] = Counter()
+    seen: set[int] = set()
+    for case in cases:
+        for rule in _counted(case, rules):
+            times[rule["id"]] += 0 if id(rule) in seen else rule["times"]
+            seen.add(id(rule))
+            known = worst.get(rule["id"])
+            if not known or _rank(rule) < _rank(known):
+                worst[rule["id"]] = rule | ({"case": case.id} if "evidence" in rule else {})
+    return [rule | {"times": times[name]} for name, rule in worst.items()]
+
+
+def _rank(rule: Record) -> int:
+    return _WORST_FIRST.index(rule["outcome"])
 
 
 def verify(
@@ -67,22 +108,20 @@ def verify(
 ) -> dict[str, Any]:
     """The content of verify.json."""
     trials = trials_of(cases)
-    records = {}
-    for trial, record in zip(
-        trials,
-        map_on_cores(partial(_run, options), trials, worker_count(options, jobs)),
-        strict=True,
-    ):
-        records[trial] = record
+    records, rules = {}, {}
+    played = map_on_cores(partial(_run, options), trials, worker_count(options, jobs))
+    for trial, outcome in zip(trials, played, strict=True):
+        records[trial], rules[trial] = outcome
         on_trial()
     rows = []
     for case in cases:
         finding = case.judge([records[trial] for trial in case.trials()])
+        finding.problems += _breaches(_counted(case, rules))
         verdict = "fail" if finding.problems else "pass"
         command = command_line("verify", "--only", case.id, options=options)
         rows.append(asdict(finding) | {"verdict": verdict, "command": command})
-    failed = any(row["verdict"] == "fail" for row in rows)
-    return {"format": FORMAT, "verdict": "fail" if failed else "pass", "cases": rows}
+    verdict = "fail" if any(row["verdict"] == "fail" for row in rows) else "pass"
+    return {"format": FORMAT, "verdict": verdict, "cases": rows, "rules": _sum_up(cases, rules)}
 
 
 def write(folder: Path, result: dict[str, Any]) -> None:

@@ -110,3 +110,8 @@ class CannotBeMade(Block):
 
 class NotABlock:
     pass
+
+
+class Prints(Rogue):
+    def misbehave(self, out):
+        print("debugging")

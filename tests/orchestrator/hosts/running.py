@@ -17,7 +17,7 @@ PATIENCE_S = 120
 HASTE_S = 3
 HASTY = [
     *(sys.executable, "-P", "-c"),
-    "import orchestrator.options as o, orchestrator.hosts.joining as j, sautk._cli as c;"
+    "import orchestrator.options as o, orchestrator.hosts.external.joining as j, sautk._cli as c;"
     f"o.WATCHDOG_S = {HASTE_S}; j.HUB_SILENT_MS = {HASTE_S * 1000}; c.main()",
 ]
 """The command line with shorter time limits."""

@@ -1,9 +1,11 @@
 """The helpers that a user's block is written with. Expected words are worked from the layouts."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import sautk
-from bus.rs485 import characters
+from bus.rs485 import characters, ports
 
 
 class Idle(sautk.LineBlock):
@@ -61,3 +63,39 @@ def test_can_frames_go_by_name():
 def test_a_wrong_name_says_what_is_wrong(mistake, cause):
     with pytest.raises(ValueError, match=cause):
         mistake(make("bs_dps", 1))
+
+
+def test_a_speed_word_is_rotated_and_sent_high_nibble_first():
+    sent = sautk.encode_rs485("DPS_SPEED", speed_kmh=1)
+    assert (sent.address, sent.register, sent.word, sent.poll) == (1, 0x10, 0x0100, (0x10, None))
+    assert sent.chars == (0x114, 0x000, 0x000, 0x000, 0x01F, 0x000, 0x000)
+
+
+def test_a_command_to_the_second_cab_is_a_poll_with_a_word():
+    assert sautk.encode_rs485("COMMAND", 22, identity=True).poll == (0x168, 0x4000)
+
+
+def test_silence_an_unknown_port_and_a_spoilt_character_are_told_apart():
+    assert sautk.decode_rs485([0x114, 0x000, 0x01F]) == ("DPS_SPEED", None, 1, 0x10, None, 1)
+    assert sautk.decode_rs485(characters.encode(0xA0, 0, 7)) == (None, None, 10, 0xA0, 7, 0)
+    assert sautk.decode_rs485([0x114, 0x001, 0x01F]) is None
+
+
+@given(st.sampled_from(sorted(ports.BY_REGISTER)), st.integers(0, 15), st.integers(0, 0xFFFF))
+def test_what_is_decoded_encodes_to_the_same_fields(register, odometer, word):
+    heard = sautk.decode_rs485(characters.encode(register, odometer, word))
+    again = sautk.encode_rs485(heard.name, heard.address, heard.odometer, **heard.fields)
+    assert sautk.decode_rs485(again.chars) == again == heard._replace(word=again.word)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["NOTHING"], "no RS-485 port"),
+        (["DPS_SPEED", 2], "at address 2"),
+        (["COMMAND", 1, 16], "nibble"),
+    ],
+)
+def test_a_wrong_transaction_is_refused(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        sautk.encode_rs485(*arguments)

@@ -103,3 +103,34 @@ def test_a_wrong_argument_is_bad_input(pairs, cause):
 def test_a_missing_module_exits_2_before_a_folder_is_made(launch):
     run = launch.run("--replace", "bs_dps=absent:Mine").ends(2, "No module named 'absent'")
     assert not run.folder.exists()
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "hider"),
+    [
+        ("code", "Mine", "Python's own module 'code'"),
+        ("blocks.mine", "Mine", "sautk's own package 'blocks'"),
+        ("blocks.bk", "Bk", "sautk's own package 'blocks'"),
+        ("rich", "Mine", "the installed module 'rich'"),
+    ],
+)
+def test_a_hidden_module_is_named_even_if_the_other_has_such_a_class(launch, module, name, hider):
+    path = launch.folder.joinpath(*module.split(".")).with_suffix(".py")
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(f"import sautk\nclass {name}(sautk.Block): pass\n", encoding="utf-8")
+    launch.run("--replace", f"bk={module}:{name}").ends(2, f"{path.name} is hidden by {hider}")
+
+
+def test_a_class_is_tried_where_no_file_can_be_written(tmp_path, monkeypatch):
+    (tmp_path / "mine.py").write_text("import sautk\nclass Mine(sautk.Block): pass", "utf-8")
+    monkeypatch.chdir(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr("tempfile.tempdir", str(tmp_path / "absent"))
+        assert read_replacements(["bk=mine:Mine"]) == {"bk": "mine:Mine"}
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_blocks_prints_go_to_standard_error(capfd, mode):
+    play(3, replace={"bs_dps": rogues.named(rogues.Prints)}, mode=mode)
+    print("a result")
+    assert [text.split() for text in capfd.readouterr()] == [["a", "result"], ["debugging"]]

@@ -29,7 +29,7 @@ def until(condition, each_time=lambda: None):
     return found
 
 
-def certificate(folder, name, valid_for="IP:127.0.0.1"):
+def certificate(folder, name, valid_for="IP:127.0.0.1", issuer=None):
     path = folder / f"{name}.pem"
     subprocess.run(
         [
@@ -37,6 +37,7 @@ def certificate(folder, name, valid_for="IP:127.0.0.1"):
             *("-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1"),
             *("-addext", f"subjectAltName={valid_for}"),
             *("-keyout", path.with_suffix(".key"), "-out", path),
+            *(("-CA", issuer, "-CAkey", issuer.with_suffix(".key")) if issuer else ()),
         ],
         check=True,
         capture_output=True,
@@ -47,9 +48,11 @@ def certificate(folder, name, valid_for="IP:127.0.0.1"):
 class Mosquitto:
     """`open_port` is plain and anonymous. `tls_port` needs TLS and the password."""
 
-    def __init__(self, folder, valid_for="IP:127.0.0.1"):
+    def __init__(self, folder, valid_for="IP:127.0.0.1", signed=False):
         self.open_port, self.tls_port = free_port(), free_port()
-        self.ca = certificate(folder, "broker", valid_for)
+        issuer = certificate(folder, "authority") if signed else None
+        own = certificate(folder, "broker", valid_for, issuer)
+        self.ca = issuer or own
         passwords = folder / "passwords"
         subprocess.run(
             [tool("mosquitto_passwd"), "-c", "-b", passwords, USER, PASSWORD], check=True
@@ -60,7 +63,7 @@ class Mosquitto:
             f"persistence true\npersistence_location {folder}/\n"
             f"listener {self.open_port} 127.0.0.1\nallow_anonymous true\n"
             f"listener {self.tls_port} 127.0.0.1\npassword_file {passwords}\n"
-            f"certfile {self.ca}\nkeyfile {self.ca.with_suffix('.key')}\n",
+            f"certfile {own}\nkeyfile {own.with_suffix('.key')}\n",
             encoding="utf-8",
         )
 

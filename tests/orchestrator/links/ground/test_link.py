@@ -2,6 +2,7 @@
 
 import json
 import socket
+import ssl
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -162,6 +163,15 @@ def test_a_run_that_outpaces_a_connected_broker_loses_nothing(broker, tmp_path, 
         short_run(tmp_path / "run", GroundLink(secure_url(broker), broker.ca), 40)
         until(lambda: ground.got("status", online=False))
     assert [report["seq"] for report in ground.got("report")] == list(range(1, 42))
+
+
+def test_a_certificate_that_only_python_3_13_refuses_is_explained(tmp_path):
+    with Mosquitto(tmp_path, signed=True) as broker:
+        link = GroundLink(secure_url(broker), broker.ca)
+        link.address.tls.verify_flags |= ssl.VERIFY_X509_STRICT
+        _, log = short_run(tmp_path / "run", link, 1)
+    assert "Python 3.13 and later refuse a certificate" in log
+    assert "key usage" in log
 
 
 @pytest.mark.parametrize("wrong", ["authority", "name"])

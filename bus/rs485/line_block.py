@@ -1,1 +1,0 @@
-from bus.character_block import CharacterBlock as CharacterBlock

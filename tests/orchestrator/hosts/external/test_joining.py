@@ -1,0 +1,69 @@
+"""`sautk block` holds on while its hub is not up yet, or is paused."""
+
+import socket
+import threading
+import time
+from contextlib import contextmanager, suppress
+
+import psutil
+import pytest
+
+from orchestrator.hosts.external.keys import make_keys
+from tests.orchestrator.hosts.running import ANY_PORT, HASTE_S, HASTY, until
+
+
+class Forwarder:
+    """As ssh -L: it accepts a connection first, and hangs up if the far end is not there."""
+
+    def __init__(self, listener):
+        self.endpoint = f"tcp://127.0.0.1:{listener.getsockname()[1]}"
+        self.far_port, self.hang_ups = None, 0
+        threading.Thread(target=self._serve, args=(listener,), daemon=True).start()
+
+    def _serve(self, listener):
+        with suppress(OSError):
+            while near := listener.accept()[0]:
+                if self.far_port is None:
+                    near.close()
+                    self.hang_ups += 1
+                    continue
+                far = socket.create_connection(("127.0.0.1", self.far_port))
+                for ends in ((near, far), (far, near)):
+                    threading.Thread(target=self._carry, args=ends, daemon=True).start()
+
+    def _carry(self, source, sink):
+        with suppress(OSError), source:
+            while data := source.recv(65_536):
+                sink.sendall(data)
+
+
+@contextmanager
+def forwarding():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        yield Forwarder(listener)
+
+
+@pytest.mark.parametrize("keys", [(), ("--keys", ".")], ids=["plain", "with-keys"])
+def test_a_block_waits_behind_a_forwarder_until_the_hub_is_up(launch, keys):
+    make_keys(launch.folder)
+    with forwarding() as forwarder:
+        block = launch("block", "bk", "--connect", forwarder.endpoint, *keys)
+        until(lambda: forwarder.hang_ups > 15 or block.process.poll() is not None)
+        flags = ("--mode", "inprocess", "--external", "bk", "--listen", ANY_PORT, *keys)
+        run = launch.run(*flags, scenario={"duration_s": 1})
+        forwarder.far_port = int(run.endpoint.rpartition(":")[2])
+        block.ends(0)
+        run.ends(0)
+
+
+def test_a_block_outwaits_a_hub_that_is_paused(launch):
+    flags = ("--mode", "inprocess", "--external", "bk", "--listen", ANY_PORT, "--no-watchdog")
+    run = launch.run(*flags, "--realtime", scenario={"duration_s": 3})
+    block = launch("block", "bk", "--connect", run.endpoint, program=HASTY)
+    run.says("bk has joined")
+    hub = psutil.Process(run.process.pid)
+    hub.suspend()
+    time.sleep(2 * HASTE_S)
+    hub.resume()
+    block.ends(0)
+    run.ends(0)
