@@ -8,9 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bus.character_block import CharacterBlock
-
     from bus.block import Block, Heard, Inbox, Outbox, Said, Setup
+    from bus.character_block import CharacterBlock
     from orchestrator.errors import InputError, RigError
     from orchestrator.hosts.kit import (
         LineBlock,

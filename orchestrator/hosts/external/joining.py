@@ -1,6 +1,7 @@
 """A block that joins a hub by itself, perhaps from another machine, and in any start order."""
 
 import asyncio
+import sys
 import time
 from contextlib import suppress
 from functools import partial
@@ -37,7 +38,8 @@ def serve(name: str, reference: str, hub: Endpoint, keys: Path | None, wait_s: f
         socket.set(zmq.TCP_KEEPALIVE_IDLE, 1)
         socket.set(zmq.TCP_KEEPALIVE_INTVL, 1)
         socket.set(zmq.TCP_KEEPALIVE_CNT, HUB_SILENT_MS // 1000)
-        socket.set(zmq.TCP_MAXRT, HUB_SILENT_MS)
+        if sys.platform != "win32":  # Windows soon gives up by itself, and Wine lacks this option.
+            socket.set(zmq.TCP_MAXRT, HUB_SILENT_MS)
         if own:
             socket.set(zmq.CURVE_PUBLICKEY, own.public)
             socket.set(zmq.CURVE_SECRETKEY, own.secret)
