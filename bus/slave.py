@@ -43,10 +43,10 @@ class Slave(Block):
         if self._offered.get(register) != word:
             self._offered[register] = self._changed[register] = word
 
-    def written(self, cls: type[ports.M]) -> ports.M | None:
+    def written(self, cls: type[ports.M], within_ns: int = COMMAND_TIMEOUT_NS) -> ports.M | None:
         """The last word written to a port, or None once it is stale."""
         entry = self._written.get(cls)
-        return entry[1] if entry and self._now_ns - entry[0] < COMMAND_TIMEOUT_NS else None
+        return entry[1] if entry and self._now_ns - entry[0] < within_ns else None
 
     @property
     def in_service(self) -> bool:

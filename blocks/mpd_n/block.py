@@ -6,7 +6,6 @@ from typing import Any, Final
 from blocks.mpd_n.limits import HeldLimits
 from bus.block import Block, Inbox, Outbox, Setup
 from bus.can import messages as can
-from bus.can.frame import Frame
 from bus.memory.images import seal, unseal
 from bus.rs485.code_list import CodeCollector
 from bus.signals import ASPECT_NAMES
@@ -15,8 +14,6 @@ from bus.wiring.satellite import Receiver
 
 STALE_NS: Final = 2500 * MS
 """What was heard on CAN longer ago than this is not reported (ours)."""
-_ID: Final = {cls: spec.identifier for cls, spec in can.SPECS.items()}
-_TAKEN_ONE_BY_ONE: Final = frozenset({_ID[can.SautCode], _ID[can.GroundLimitAck]})
 
 
 class MpdN(Block):
@@ -24,7 +21,7 @@ class MpdN(Block):
         super().__init__(setup)
         self._receiver = Receiver(setup.now_ns)
         self._each_second = Period(SECOND)
-        self._frames: dict[int, tuple[int, Frame]] = {}
+        self._frames: dict[type[Any], tuple[int, Any]] = {}
         self._codes = CodeCollector()
         stored = unseal(self.memory["limits"]) if "limits" in self.memory else None
         self._limits = HeldLimits(map(can.GroundLimit._make, stored or ()))
@@ -34,10 +31,10 @@ class MpdN(Block):
         now_ns, limits = inbox.now_ns, self._limits
         self._receiver.listen(inbox.edges.get("mpd_satellite"))
         held = limits.all()
-        for frame in inbox.can:
-            self._frames[frame[0]] = now_ns, frame
-            if frame[0] in _TAKEN_ONE_BY_ONE:
-                self._hear(can.decode(frame), out)
+        for message in map(can.decode, inbox.can):
+            self._frames[type(message)] = now_ns, message
+            if isinstance(message, (can.SautCode, can.GroundLimitAck)):
+                self._hear(message, out)
         reporting = self._each_second.due(now_ns)
         if reporting:
             out.can.append(can.encode(can.MpdPosition(*self._receiver.position(now_ns))))
@@ -57,13 +54,13 @@ class MpdN(Block):
     def _hear(self, message: Any, out: Outbox) -> None:
         if isinstance(message, can.SautCode):
             self._codes.take(message)
-        elif message and (limit := self._limits.acknowledge(message)):
+        elif limit := self._limits.acknowledge(message):
             out.events.append({"kind": "ground_limit", **message._asdict()})
             self._answers.append({**limit._asdict(), "placed": message.placed})
 
     def _heard(self, cls: type[can.M], now_ns: int) -> can.M | None:
-        entry = self._frames.get(_ID[cls])
-        return can.decode(entry[1]) if entry and now_ns - entry[0] <= STALE_NS else None
+        entry = self._frames.get(cls)
+        return entry[1] if entry and now_ns - entry[0] <= STALE_NS else None
 
     def _report(self, now_ns: int) -> dict[str, Any]:
         """None stands for what MPD-N does not know. `answers` are BS-SN's since the last report."""

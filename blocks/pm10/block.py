@@ -5,7 +5,6 @@ from typing import Any, Final
 from blocks.pm10.keypad import Keypad
 from bus.block import Inbox, Outbox, Setup
 from bus.can import messages as can
-from bus.can.frame import Frame
 from bus.memory.images import unseal
 from bus.rs485 import ports
 from bus.rs485.code_list import CodeCollector
@@ -18,7 +17,6 @@ STALE_NS: Final = 1500 * MS
 """For messages sent twice a second (ours)."""
 SLOW_STALE_NS: Final = 2500 * MS
 """For those sent once a second (ours)."""
-_ID: Final = {cls: spec.identifier for cls, spec in can.SPECS.items()}
 _NO_SPEEDS: Final = ports.ShowSpeeds(None, None)
 _NO_DISTANCE: Final = ports.ShowDistance(None)
 
@@ -30,26 +28,27 @@ class Pm10(Slave):
         self._keypad = Keypad()
         self._receiver = Receiver(setup.now_ns)
         self._coprocessor_ns = setup.now_ns
-        self._frames: dict[int, tuple[int, Frame]] = {}
+        self._frames: dict[type[Any], tuple[int, Any]] = {}
         self._line_codes, self._can_codes = CodeCollector(), CodeCollector()
         self._spoken: ports.Speak | None = None
         self._flags: ports.ShowFlags | None = None
         self._computer_up: bool | None = None
+        self._told_up: bool | None = None
         self._each_second = Period(SECOND)
         self._redraw = Period(500 * MS)
 
     def work(self, inbox: Inbox, out: Outbox) -> None:
         now_ns = inbox.now_ns
-        for frame in inbox.can:
-            self._frames[frame[0]] = now_ns, frame
-            if frame[0] == _ID[can.SautCode] and (entry := can.decode(frame)):
-                self._can_codes.take(entry)
+        for message in map(can.decode, inbox.can):
+            self._frames[type(message)] = now_ns, message
+            if type(message) is can.SautCode:
+                self._can_codes.take(message)
         if inbox.edges:
             self._read_devices(inbox, out)
         if self._each_second.due(now_ns):
             self._report(now_ns, out)
         shown_codes = self._line_codes.codes
-        if inbox.line and (code := self.written(ports.ShowCode)):
+        if code := self.written(ports.ShowCode, within_ns=1):
             self._line_codes.take(code)
         self._speak(out)
         flags = self.written(ports.ShowFlags)
@@ -71,8 +70,8 @@ class Pm10(Slave):
         return ASPECT_NAMES.get(state.aspect)
 
     def _heard(self, cls: type[can.M], now_ns: int, within_ns: int = STALE_NS) -> can.M | None:
-        entry = self._frames.get(_ID[cls])
-        return can.decode(entry[1]) if entry and now_ns - entry[0] <= within_ns else None
+        entry = self._frames.get(cls)
+        return entry[1] if entry and now_ns - entry[0] <= within_ns else None
 
     def _read_devices(self, inbox: Inbox, out: Outbox) -> None:
         self._receiver.listen(inbox.edges.get("pm10_satellite"))
@@ -93,9 +92,9 @@ class Pm10(Slave):
 
     def _speak(self, out: Outbox) -> None:
         speak = self.written(ports.Speak)
-        if speak != self._spoken:
+        if speak and speak != self._spoken:
             self._spoken = speak
-            if speak and speak.code and self.levels["cab_key"]:
+            if speak.code and self.levels["cab_key"]:
                 out.events.append({"kind": "voice", "code": speak.code})
 
     def _watch_computer(self, now_ns: int, out: Outbox) -> None:
@@ -106,9 +105,9 @@ class Pm10(Slave):
             self._heard(can.MpState, now_ns) or self._heard(can.MpdPosition, now_ns)
         )
         up = self._heard(can.McoState, now_ns) is not None or only_can_is_quiet
-        if up != self._computer_up and self.levels["cab_key"]:
+        if up != self._told_up and self.levels["cab_key"]:
             out.events.append({"kind": "link", "block": "bs_sn", "up": up})
-        self._computer_up = up
+        self._computer_up, self._told_up = up, up if self.levels["cab_key"] else None
 
     def _details(self, now_ns: int) -> dict[str, Any]:
         """The rest of clauses 1.2.17 and 2.2. A key is absent while its source is stale."""
