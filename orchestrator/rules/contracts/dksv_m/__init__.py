@@ -1,0 +1,1 @@
+"""DKSV-M: the cab signal against the coils, and its frames against its wires."""

@@ -1,0 +1,1 @@
+"""How a contract is written down, and how it is applied."""

@@ -1,0 +1,65 @@
+"""What an output may be, where that is more than one value. Each compares equal to all of them."""
+
+from typing import Any, Final
+
+
+class _Anything:
+    def __eq__(self, seen: object) -> bool:
+        return True
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __str__(self) -> str:
+        return "anything"
+
+
+ANY: Final[Any] = _Anything()
+"""The sources leave it open. A rule that expects this has not been exercised."""
+
+
+class Between:
+    __slots__ = ("high", "low")
+
+    def __init__(self, low: float, high: float) -> None:
+        self.low, self.high = low, high
+
+    def __eq__(self, seen: object) -> bool:
+        return isinstance(seen, (int, float)) and self.low - 1e-12 <= seen <= self.high + 1e-12
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __str__(self) -> str:
+        return f"{self.low:.10g} to {self.high:.10g}"
+
+
+def near(value: float | None, by: float) -> Between | None:
+    """A blank stays a blank."""
+    return None if value is None else Between(value - by, value + by)
+
+
+class Either:
+    __slots__ = ("values",)
+
+    def __init__(self, *values: Any) -> None:
+        self.values = values
+
+    def __eq__(self, seen: object) -> bool:
+        return seen in self.values
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __str__(self) -> str:
+        return " / ".join(map(spelt, self.values))
+
+
+def spelt(value: Any) -> str:
+    if value is None:
+        return "blank"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(spelt, value))})"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,38 @@
+"""Outputs that are given once for each input, such as a frame for each press of a handle."""
+
+from typing import Any, Final
+
+from orchestrator.rules.contracts.engine.allowed import spelt
+from orchestrator.rules.monitor import BlockMonitor
+from orchestrator.rules.rule import Rule
+
+MAX_DEBTS: Final = 1024
+
+
+class Debts:
+    """They may be paid in any order. What is paid without being owed breaks the rule too."""
+
+    def __init__(self, monitor: BlockMonitor, rule: Rule, label: str, within_s: float) -> None:
+        self.open: list[tuple[float, Any, bool]] = []
+        self._monitor, self._rule, self._label, self._within_s = monitor, rule, label, within_s
+
+    def owe(self, value: Any, optional: bool = False) -> None:
+        if len(self.open) < MAX_DEBTS:
+            self.open.append((self._monitor.tap.t_s + self._within_s - 1e-6, value, optional))
+
+    def pay(self, value: Any) -> None:
+        fitting = [debt for debt in self.open if debt[1] == value]
+        if fitting:
+            self.open.remove(min(fitting, key=lambda debt: debt[2]))
+            self._monitor.held(self._rule)
+        else:
+            owed = self.open[0][1] if self.open else None
+            expected = f"no {self._label}" if owed is None else f"{self._label} = {spelt(owed)}"
+            self._monitor.broken(self._rule, expected, spelt(value))
+
+    def call_in(self) -> None:
+        """Call it after this cycle's payments, whenever any debt is open."""
+        while self.open and self.open[0][0] <= self._monitor.tap.t_s:
+            _, value, optional = self.open.pop(0)
+            if not optional:
+                self._monitor.broken(self._rule, f"{self._label} = {spelt(value)}", None)
