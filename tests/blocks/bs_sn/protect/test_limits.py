@@ -71,8 +71,8 @@ def test_after_a_late_opening_a_yellow_code_means_the_slowest_route(opens_to, en
 def test_the_curve_to_a_limit_allows_for_a_descent_beyond_the_next_signals():
     def vp_kmh(gradient_permille):
         slope = {"length_m": 3000, "gradient_permille": gradient_permille}
-        limit = {"from_m": 900, "to_m": 950, "speed_kmh": 15}
-        route = {"sections": [*[{"length_m": 200}] * 3, slope], "limits": [limit]}
+        limit = {"from_m": 1250, "to_m": 1300, "speed_kmh": 15}
+        route = {"sections": [*[{"length_m": 400}] * 3, slope], "limits": [limit]}
         locomotive = {"v_kzh_kmh": 80}
         return play(12, *run_up(10), route=route, locomotive=locomotive).at(12).permitted_kmh
 
