@@ -87,6 +87,8 @@ class FirmwareBlock(Block):
             out.can = self._pass_frames(now_ns, inbox.can)
         if inbox.memory:
             self._reprogram()
+        if now_ns == self.setup.now_ns:
+            self._change_layout(out)
         for number in sorted(self._unsaved):
             writes = sorted(self._written[number].items())
             self.store(out, f"written_{number}", b"".join(eeprom.WRITE.pack(*w) for w in writes))
@@ -167,6 +169,13 @@ class FirmwareBlock(Block):
             self._events.append({"kind": "can_withheld", "id": identifier})
         self._withheld |= withheld
         return [frame for _, frame in sent if frame[0] not in withheld]
+
+    def _change_layout(self, out: Outbox) -> None:
+        """The rules and the faults then deal with the rows that the firmware really has."""
+        if any(content.layout for content in self._board.eeprom) and "eeprom" in self.memory:
+            rows = eeprom.in_makers_layout(self.memory["eeprom"])
+            if rows != self.memory["eeprom"]:
+                self.store(out, "eeprom", rows)
 
     def _reprogram(self) -> None:
         """A fault has changed a memory region, or has been lifted."""

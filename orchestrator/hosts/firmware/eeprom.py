@@ -46,19 +46,23 @@ def programmed(firmware: Firmware, memory: dict[str, bytes]) -> bytes:
     return bytes(eeprom[: firmware.chip.eeprom_bytes])
 
 
+def in_makers_layout(image: bytes) -> bytes:
+    """Rows that are the maker's already, or that are damaged, stay as they are."""
+    constants = Constants.read(image)
+    return _makers_rows(constants) if constants and not image.startswith(MAKERS_ROWS[0]) else image
+
+
 def bs_dps_2014(image: bytes) -> Pieces:
     """The maker's two rows, and after them the cells from which its firmware measures.
 
-    Rows that are the maker's already, or that are damaged, go in as they are. So does whatever a
-    real image holds beyond them, but for the mounting sides, which must suit the rig's axles.
+    A real image's own cells are kept, but for the mounting sides, which must suit the rig's axles.
     """
     constants = Constants.read(image)
     cells = {_PULSES_CELL: PULSES_PER_TURN}
     if constants:
         cells |= dict(zip(_WHEEL_CELLS, constants[:2], strict=True))
-        image = image if image.startswith(MAKERS_ROWS[0]) else _makers_rows(constants)
     pieces = [_cell(number, value) for number, value in cells.items()]
-    return [*pieces, (0, image), _cell(_CONFIGURATION_CELL, _BOTH_ON_THE_LEFT)]
+    return [*pieces, (0, in_makers_layout(image)), _cell(_CONFIGURATION_CELL, _BOTH_ON_THE_LEFT)]
 
 
 def _makers_rows(constants: Constants) -> bytes:

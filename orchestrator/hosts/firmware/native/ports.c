@@ -3,6 +3,7 @@
 
 #include "machine.h"
 
+#include <avr_extint.h>
 #include <avr_ioport.h>
 
 enum { INPUT, DIRECTION, OUTPUT };
@@ -44,9 +45,20 @@ static void write(avr_t *avr, avr_io_addr_t address, uint8_t value, void *part)
     report_changes(port);
 }
 
+/* simavr looks at a low interrupt pin in every cycle, even while its interrupt is disabled. */
+static void poll_only_if_enabled(avr_irq_t *pin, uint32_t level, void *part)
+{
+    avr_extint_t *core = part;
+    (void)level;
+    avr_regbit_t enable = core->eint[pin->irq].vector.enable;
+    core->eint[pin->irq].strict_lvl_trig = avr_regbit_get(core->io.avr, enable);
+}
+
 void ports_adopt(struct processor *p)
 {
     for (avr_io_t *io = p->avr->io_port; io; io = io->next) {
+        for (int i = 0; !strcmp(io->kind, "extint") && i < io->irq_count; i++)
+            avr_irq_register_notify(io->irq + i, poll_only_if_enabled, io);
         if (strcmp(io->kind, "port"))
             continue;
         struct port *port = part_make(p, sizeof *port, NULL);
