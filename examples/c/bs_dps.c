@@ -1,8 +1,8 @@
 /* A BS-DPS in C, from docs/protocol.md and the layouts of docs/wire.md.
  *
- *     make && (./bs_dps & sautk conform bs_dps --external bs_dps)
+ *     make && sautk conform bs_dps --launch "bs_dps=./bs_dps {endpoint}"
  *
- * It measures as examples/python/my_dps.py does, and has the same limits. */
+ * It measures as examples/python/my_dps.py does. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +14,9 @@
 #define SILENT_NS (500 * MS)
 #define STANDSTILL_NS (1500 * MS)
 #define DISTRUST_NS (64000 * MS)
+#define APART_NS (64000 * MS)
+#define NO_PULSES_NS (76000 * MS)
+#define TOGETHER_NS 20000
 #define PI 3.14159265358979
 
 enum { EDGES_PER_TURN = 84, ADDRESS = 1, COMMAND = 8, TRACTION = 9 };
@@ -24,7 +27,7 @@ static const char *const WIRES[2][2] = {{"dps_1_1", "dps_1_2"}, {"dps_2_1", "dps
 struct sensor {
     unsigned wheel_mm;
     int64_t edge_ns[2], distrust_until_ns[2], quiet_ns;
-    int surplus; /* Channel 1's edges less channel 2's. */
+    int surplus; /* Channel 1's edges less channel 2's, since both last switched. */
     bool level[2], backwards;
     double pulse_kmh, speed_kmh, moved_m;
 };
@@ -32,10 +35,10 @@ struct sensor {
 static struct {
     struct sensor sensors[2];
     uint8_t identity[PAGE_BYTES], eeprom[PAGES * PAGE_BYTES], stored_faults[4];
-    int64_t started_ns, now_ns, command_ns, traction_ns;
+    int64_t started_ns, now_ns, command_ns, traction_ns, coasted_ns, agreed_ns;
     unsigned command, traction;
     bool reset;
-    double distance_m;
+    double distance_m, speed_kmh, acceleration_ms2;
 } dps;
 
 static unsigned word_at(const uint8_t *bytes) { return bytes[0] << 8 | bytes[1]; }
@@ -54,15 +57,24 @@ static void read_memory(const msgpack_object *memory)
     read_region(memory, "stored_faults", dps.stored_faults, sizeof dps.stored_faults);
 }
 
+/* From the maker's rows, which start with 06 00, or from sautk's own. */
+static unsigned wheel_mm(int sensor)
+{
+    int correction = dps.eeprom[12 + sensor];
+    if (word_at(dps.eeprom) != 0x0600)
+        return word_at(&dps.eeprom[2 * sensor]);
+    return 10 * dps.eeprom[2] + (correction & 0x80 ? 0x80 - correction : correction);
+}
+
 /* ["power_on", name, cab, addresses, now_ns, seed, memory] */
 static void power_on(const msgpack_object *message)
 {
     memset(&dps, 0, sizeof dps);
     memset(dps.eeprom, 0xFF, sizeof dps.eeprom);
-    dps.started_ns = message[4].via.i64;
+    dps.started_ns = dps.coasted_ns = dps.agreed_ns = message[4].via.i64;
     read_memory(&message[6]);
     for (int n = 0; n < 2; n++) {
-        dps.sensors[n].wheel_mm = word_at(&dps.eeprom[2 * n]);
+        dps.sensors[n].wheel_mm = wheel_mm(n);
         dps.sensors[n].edge_ns[0] = dps.sensors[n].edge_ns[1] = dps.started_ns - STANDSTILL_NS;
     }
 }
@@ -103,7 +115,7 @@ static void measure(struct sensor *s, const char *const wires[2], const msgpack_
             int count = (int)burst[2].via.i64;
             double period_ns = count > 1 ? (double)(last_ns - first_ns) / (count - 1)
                                          : (double)(last_ns - s->edge_ns[channel]);
-            s->pulse_kmh = edge_m / fmax(period_ns, 1) * 3.6e9;
+            s->pulse_kmh = period_ns < STANDSTILL_NS ? edge_m / fmax(period_ns, 1) * 3.6e9 : 0;
             s->edge_ns[channel] = last_ns;
             s->level[channel] = burst[3].via.boolean;
             counts[channel] += count;
@@ -111,27 +123,35 @@ static void measure(struct sensor *s, const char *const wires[2], const msgpack_
     }
     bool second_was_last = s->edge_ns[1] > s->edge_ns[0];
     s->quiet_ns = dps.now_ns - s->edge_ns[second_was_last];
-    s->speed_kmh = s->quiet_ns < STANDSTILL_NS ? s->pulse_kmh : 0;
-    s->surplus += counts[0] - counts[1];
+    /* A wheel that has given no edge for so long cannot be turning any faster than this. */
+    double most_kmh = edge_m / fmax(s->quiet_ns, 1) * 3.6e9;
+    s->speed_kmh = s->quiet_ns < STANDSTILL_NS ? fmin(s->pulse_kmh, most_kmh) : 0;
+    bool both = counts[0] && counts[1];
+    s->surplus = both ? 0 : s->surplus + counts[0] - counts[1];
     if (abs(s->surplus) > 3) {
         s->distrust_until_ns[s->surplus > 0] = dps.now_ns + DISTRUST_NS;
         s->surplus = 0;
     }
-    s->moved_m = edge_m * (healthy(s) ? (counts[0] + counts[1]) / 2.0 : fmax(counts[0], counts[1]));
-    bool paired = llabs(s->edge_ns[0] - s->edge_ns[1]) < STANDSTILL_NS && abs(s->surplus) <= 1;
-    if ((counts[0] || counts[1]) && paired && healthy(s))
+    s->moved_m = edge_m * (counts[0] + counts[1]) / (both || healthy(s) ? 2 : 1);
+    int64_t apart_ns = llabs(s->edge_ns[0] - s->edge_ns[1]);
+    if (both && apart_ns < TOGETHER_NS)
+        s->distrust_until_ns[0] = s->distrust_until_ns[1] = dps.now_ns + DISTRUST_NS;
+    else if ((counts[0] || counts[1]) && apart_ns < STANDSTILL_NS && abs(counts[0] - counts[1]) <= 1)
         s->backwards = second_was_last != (s->level[0] == s->level[1]);
 }
 
-/* Of the sensors that can be trusted: the slower under traction, else the faster. */
+/* Of those that turn and are sound: the slower under traction, unless long apart. */
 static int choose(void)
 {
     const struct sensor *one = &dps.sensors[0], *two = &dps.sensors[1];
-    if (healthy(one) != healthy(two))
-        return healthy(two);
+    if (fabs(one->speed_kmh - two->speed_kmh) <= 5)
+        dps.agreed_ns = dps.now_ns;
     if ((one->quiet_ns < CYCLE_NS) != (two->quiet_ns < CYCLE_NS))
         return two->quiet_ns < CYCLE_NS;
-    return dps.traction ? two->speed_kmh < one->speed_kmh : two->speed_kmh > one->speed_kmh;
+    if (healthy(one) != healthy(two))
+        return healthy(two);
+    bool slower = dps.traction && dps.now_ns - dps.agreed_ns < APART_NS;
+    return slower ? two->speed_kmh < one->speed_kmh : two->speed_kmh > one->speed_kmh;
 }
 
 /* Ports 0 to 3: DPS_SPEED, DPS_STATE and the wheels, or the page that the master has asked for. */
@@ -141,7 +161,9 @@ static void pack_registers(msgpack_packer *answer, int chosen)
     unsigned speed = (unsigned)fmin(round(s[chosen].speed_kmh * 128), 0xFFFF);
     unsigned state = s[0].backwards | s[1].backwards << 1 | !speed << 2 | chosen << 3 |
                      healthy(&s[0]) << 4 | healthy(&s[1]) << 5 |
-                     (dps.now_ns - dps.started_ns < 3000 * MS) << 6;
+                     (dps.now_ns - dps.started_ns < 3000 * MS) << 6 |
+                     (unsigned)fmin(round(fabs(dps.acceleration_ms2) * 128), 127) << 8 |
+                     (dps.acceleration_ms2 < -0.01) << 15;
     unsigned words[4] = {(speed << 1 | speed >> 15) & 0xFFFF, state, s[0].wheel_mm, s[1].wheel_mm};
     const uint8_t *page = dps.command & READ_IDENTITY ? dps.identity
                           : dps.command & READ_EEPROM ? &dps.eeprom[dps.command % PAGES * PAGE_BYTES]
@@ -177,12 +199,19 @@ static void wake(const msgpack_object *message, msgpack_packer *answer)
     hear(message[5].via.array);
     for (int n = 0; n < 2; n++)
         measure(&dps.sensors[n], WIRES[n], &message[3]);
+    if (!dps.traction || dps.sensors[0].moved_m || dps.sensors[1].moved_m)
+        dps.coasted_ns = dps.now_ns;
     for (int n = 0; n < 2; n++) {
         struct sensor *s = &dps.sensors[n];
-        if (s->quiet_ns >= SILENT_NS && (s->pulse_kmh > 10 || dps.sensors[!n].speed_kmh > 3))
+        bool should_turn = s->pulse_kmh > 10 || dps.sensors[!n].speed_kmh > 3 ||
+                           dps.now_ns - dps.coasted_ns >= NO_PULSES_NS;
+        if (s->quiet_ns >= SILENT_NS && should_turn)
             s->distrust_until_ns[0] = s->distrust_until_ns[1] = dps.now_ns + DISTRUST_NS;
     }
     int chosen = choose();
+    double change_ms2 = (dps.sensors[chosen].speed_kmh - dps.speed_kmh) / 3.6 / 0.1;
+    dps.acceleration_ms2 += (change_ms2 - dps.acceleration_ms2) / 5;
+    dps.speed_kmh = dps.sensors[chosen].speed_kmh;
     dps.distance_m += dps.sensors[chosen].moved_m;
 
     msgpack_pack_int64(answer, dps.now_ns + CYCLE_NS); /* wake_ns */

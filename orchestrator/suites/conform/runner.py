@@ -6,10 +6,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from bus.block import CHARACTERS
-from bus.wiring.units import FITTINGS
+from bus.wiring.units import FITTINGS, UNITS
 from orchestrator.errors import RigError
 from orchestrator.options import Options
 from orchestrator.recording.batch import Batch, Observer
+from orchestrator.rules.book import all_rules
 from orchestrator.rules.rule import BROKEN, NOT_EXERCISED
 from orchestrator.rules.verdict import DECLARED, Record
 from orchestrator.scenario.loader import scenario_from
@@ -73,14 +74,25 @@ def play(block: str, options: Options, case: Case) -> Outcome:
         again = _run(block, case, options, signs)
         repeated = again["trace_sha256"] == result["trace_sha256"]
         result["error"] = again["error"]
-    answering = {FITTINGS[block].unit.kind} if case.forced else {FITTINGS[block].unit.kind, None}
-    rules = [
-        rule
-        for rule in result["rules"]
-        if rule["block"] in answering and rule["outcome"] != NOT_EXERCISED
-        if rule.get("reason") != DECLARED
-    ]
+    rules = _answered_for(FITTINGS[block].unit.kind, case, result["rules"])
     return Outcome(rules, result["duration_s"], result["error"], repeated, signs.by_characters)
+
+
+def _answered_for(kind: str, case: Case, rules: list[Record]) -> list[Record]:
+    """The block's own rules, and those of the system's that it could be blamed for.
+
+    BS-SN makes the system what it is. Any other block's tolerances only add to its neighbours', so
+    just the safety checks count against it. None counts where another block broke a rule.
+    """
+    book, judged = all_rules(), [rule for rule in rules if rule["outcome"] != NOT_EXERCISED]
+    others = any(r["outcome"] == BROKEN and r["block"] not in (kind, None) for r in judged)
+    system = [
+        rule
+        for rule in (() if case.forced or others else judged)
+        if rule["block"] is None and rule.get("reason") != DECLARED
+        if UNITS[kind].master or book[rule["id"]].check
+    ]
+    return [rule for rule in judged if rule["block"] == kind] + system
 
 
 def _run(block: str, case: Case, options: Options, signs: _Signs) -> dict[str, Any]:

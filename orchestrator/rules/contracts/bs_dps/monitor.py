@@ -1,9 +1,11 @@
 """Follows BS-DPS's pulses, and judges what changes with each of them."""
 
+from itertools import islice
 from math import inf
 from typing import Any, Final
 
 from bus.memory.images import Constants
+from bus.timebase import CYCLE_S
 from bus.wiring.wires import PULSE_WIRES
 from orchestrator.rules.contracts.bs_dps import terms
 from orchestrator.rules.contracts.bs_dps.health import RUNNING_KMH, Health
@@ -16,6 +18,7 @@ STANDSTILL_S: Final = 1.64
 RESTARTED_S: Final = (2.5, 8)
 CHANGE_OVER_S: Final = 1.5
 """The selected sensor's flag, its speed and its distance may change over this far apart."""
+JUMP_CYCLES: Final = 15
 AT_REST_S: Final = 5
 (_A1, _A2), (_B1, _B2) = PULSE_WIRES
 
@@ -36,7 +39,7 @@ class BsDps(Served):
         self._odometer, self._acceleration = Odometer(), Acceleration()
         self._measuring_s = self.t_s + OLDEST_S if constants else inf
         self._review_s = self._strayed_s = self._foreign_s = self.t_s
-        self._selected, self._upset, self._calm, self._moving = 0, True, False, True
+        self._selected, self._jump_ms2, self._calm, self._moving = 0, 0.0, False, True
         if not constants:
             self._health.lamps[:] = [None] * 4
         self.values.update(wheels_mm=wheels_mm, ways=(None, None), findings=((), ()))
@@ -94,10 +97,11 @@ class BsDps(Served):
         self.set("lamps", tuple(health.lamps))
 
     def _change_over(self, selected: int) -> None:
-        one, two = self._sensors
-        self._selected = selected
-        if abs(one.kmh - two.kmh) > 0.1 or not self._calm:
-            self._upset = True
+        (one, two), self._selected = self._sensors, selected
+        lately = islice(zip(reversed(one.speeds), reversed(two.speeds), strict=True), JUMP_CYCLES)
+        jump_kmh = max(abs(first[1] - second[1]) for first, second in lately)
+        if jump_kmh > 0.1:
+            self._jump_ms2 = max(self._jump_ms2, jump_kmh / 3.6 / CYCLE_S)
             self._odometer.restart()
 
     def _judge_speed(self) -> None:
@@ -143,9 +147,10 @@ class BsDps(Served):
 
     def _judge_acceleration(self, state: Any) -> None:
         sensor, measuring = self._sensors[self._selected], self.t_s >= self._measuring_s
-        upset = self._upset or not measuring or (sensor.backwards is None and sensor.kmh > 0)
-        low, high = self._acceleration.band(sensor, self.t_s, upset)
-        self._upset = False
+        if not measuring or (sensor.backwards is None and sensor.kmh > 0):
+            self._jump_ms2 = max(self._jump_ms2, 1.0, sensor.kmh / 3.6 / STEP_S)
+        low, high = self._acceleration.band(sensor, self.t_s, self._jump_ms2)
+        self._jump_ms2 = 0.0
         if measuring and state and (low > -1 or high < 1):
             ms2 = -state.acceleration_ms2 if state.slowing else state.acceleration_ms2
             if low <= ms2 <= high:

@@ -51,13 +51,15 @@ class Acceleration:
         self._low, self._high = -1.0, 1.0
         self._lows, self._highs = deque([-1.0], maxlen=3), deque([1.0], maxlen=3)
 
-    def band(self, sensor: Pulses, t_s: float, upset: bool) -> tuple[float, float]:
-        """Call it once in each step. `upset`: the speed word has had cause to jump."""
+    def band(self, sensor: Pulses, t_s: float, jump_ms2: float) -> tuple[float, float]:
+        """Call it once in each step. `jump_ms2`: the speed word may have jumped by so much."""
         samples = list(islice(reversed(sensor.speeds), 7))
         changes = [(a[1] - b[1]) / 3.6 / (a[0] - b[0]) for a, b in pairwise(samples) if a[0] > b[0]]
         low, high = min(changes or (0.0,)), max(changes or (0.0,))
-        if upset or (t_s - sensor.last_s < HELD_S and min(sensor.kmh, samples[-1][1]) < SMOOTH_KMH):
-            low, high = min(low, -1.0), max(high, 1.0)
+        if t_s - sensor.last_s < HELD_S and min(sensor.kmh, samples[-1][1]) < SMOOTH_KMH:
+            jump_ms2 = max(jump_ms2, 1.0)
+        if jump_ms2:
+            low, high = min(low, -jump_ms2), max(high, jump_ms2)
         self._lows.append(low)
         self._highs.append(high)
         self._low = min(low + (self._low - low) * FORGETTING, *self._lows)

@@ -84,6 +84,7 @@ class Contract(BlockMonitor):
         self._first_s = tap.t_s + STARTING_S
         held = (terms for name, terms in self._on_output.items() if name not in _FRAMES)
         self._due = {term: self._first_s for terms in held for term in terms}
+        self._agreed: dict[Term, Any] = {}
         self._appeals: list[tuple[float, Term, Any, Any]] = []
         self._due_s = self._expiry_s = tap.t_s
         self._fresh: dict[int, int] = {}
@@ -236,8 +237,12 @@ class Contract(BlockMonitor):
 
     def _judge(self, term: Term, seen: Any) -> bool:
         """Whether it agrees with the inputs as they now are."""
-        expected = term.expect(*term.gather(self.values))
+        inputs = term.gather(self.values)
+        if self._agreed.get(term) == (inputs, seen):
+            return True
+        expected = term.expect(*inputs)
         if expected == seen:
+            self._agreed[term] = inputs, seen
             if expected is not ANY:
                 self.held(term.rule)
             return True
