@@ -1,0 +1,163 @@
+"""When SAUT-CM/485 takes К20, and what it leaves on the speed tape."""
+
+from math import inf
+from typing import Final
+
+from bus.signals import PERMISSIVE
+from orchestrator.rules.manual.knowledge.heard import REACTION_S
+from orchestrator.rules.manual.knowledge.loops import Loops
+from orchestrator.rules.rule import Rule
+from orchestrator.rules.systems.saut_cm.grant import (
+    AFTER_ORDER,
+    BEFORE_ORDER,
+    K20_ASPECTS,
+    MOVING_KMH,
+    SLACK_M,
+    Grant,
+    _SautCm,
+    slide_rule,
+)
+
+ASPECTS: Final = slide_rule(
+    "k20_aspects", "К20", "К20 is ignored under green, yellow and white, but to end the 42 km/h."
+)
+ALONE: Final = slide_rule(
+    "k20_alone",
+    "order 2825р",
+    "К20 alone is accepted at a standstill with S under 300 m or no S, and never in motion.",
+    AFTER_ORDER,
+)
+WITH_OS: Final = slide_rule(
+    "k20_with_os",
+    "order 2825р",
+    "In motion, ОС with К20 is accepted with S up to 300 m, with no S, or again within its 600 m.",
+    AFTER_ORDER,
+)
+BELOW_20: Final = slide_rule(
+    "k20_below_20",
+    "К20",
+    "Before the order, К20 is accepted below 20 km/h, in motion too, and not above.",
+    BEFORE_ORDER,
+)
+MARK_K20: Final = slide_rule(
+    "tape_k20",
+    "tape",
+    "К20 at a standstill is marked on the tape when the train moves off, and an ignored one never.",
+)
+MARK_WITH_OS: Final = slide_rule(
+    "tape_with_os", "tape", "ОС with К20 in motion leaves three marks on the tape.", AFTER_ORDER
+)
+MARK_GENERATOR: Final = slide_rule(
+    "tape_generator", "tape", "Each 19.6 kHz generator leaves a mark on the tape, and none else."
+)
+
+WITHIN_M: Final = 300
+BELOW_KMH: Final = 20
+ANSWER_S: Final = 2 * REACTION_S
+
+
+class K20Presses(_SautCm):
+    def start(self) -> None:
+        super().start()
+        self._grant = self.use(Grant)
+        self._open: tuple[float, Rule, bool | None] | None = None
+        self._forty: bool | None = False
+        self._in_zone: bool | None = False
+        """Before this cycle's press. None if S may show something other than the target."""
+
+    def on_cycle(self) -> None:
+        heard, grant = self.heard, self._grant
+        if "k20" in heard.pressed:
+            steady = heard.acting and heard.ready and heard.t_s - heard.aspect_s > REACTION_S
+            judged, due = self._due()
+            self._open = heard.t_s, judged, due if steady and not heard.failures else None
+        if self._open:
+            since_s, judged, due = self._open
+            accepted = heard.report_of("k20") is not None
+            if accepted or heard.t_s - since_s > ANSWER_S:
+                self._open, words = None, ("the press ignored", "the press accepted")
+                if due is not None:
+                    self.require(judged, accepted == due, words[due], words[accepted])
+        zone, self._forty = grant.zone, grant.forty
+        self._in_zone = None if zone or grant.other_s > heard.aspect_s else False
+        if zone and zone.sure and zone.section is None:
+            inside = zone.from_m + SLACK_M < self.odometer.run_m < zone.until_m - SLACK_M
+            self._in_zone = inside or None
+
+    def _due(self) -> tuple[Rule, bool | None]:
+        """Whether the press must be accepted, or must be ignored. None if either is right."""
+        heard = self.heard
+        if heard.aspect not in K20_ASPECTS:
+            return ASPECTS, self._forty if heard.aspect in PERMISSIVE else False
+        if not self.after_order:
+            clear = abs(heard.speed_kmh - BELOW_KMH) > 1
+            return BELOW_20, heard.speed_kmh < BELOW_KMH if clear else None
+        if heard.speed_kmh < MOVING_KMH:
+            return ALONE, None if heard.speed_kmh or self._in_zone is not False else self._near()
+        if not heard.panel.os:
+            return ALONE, False
+        if "os" in heard.pressed:
+            return WITH_OS, None
+        return WITH_OS, self._near() if self._in_zone is False else self._in_zone
+
+    def _near(self) -> bool | None:
+        shown_m, doubt_m = self._grant.shown_m or 0, 2 + self.heard.speed_kmh / 3.6 * REACTION_S
+        return None if abs(shown_m - WITHIN_M) < doubt_m else shown_m < WITHIN_M
+
+
+class Tape(_SautCm):
+    """It goes by BS-SN's reports of its marks."""
+
+    def start(self) -> None:
+        super().start()
+        self._grant, self._loops = self.use(Grant), self.use(Loops)
+        self._owed: dict[Rule, float] = {}
+        """Since when each mark has been due."""
+        self._unmarked = False
+        """An accepted К20 has not been marked yet."""
+        self._loop_s = self._marked_s = -inf
+
+    def on_cycle(self) -> None:
+        heard, loops, t_s = self.heard, self._loops, self.heard.t_s
+        if press := heard.report_of("k20"):
+            self._unmarked = True
+            if self.after_order and press.get("with_os") and heard.speed_kmh >= MOVING_KMH:
+                self._owed[MARK_WITH_OS] = t_s
+        zone = self._grant.zone
+        if self._unmarked and zone and zone.sure and zone.moved and not zone.pressed_kmh:
+            self._owed.setdefault(MARK_K20, t_s)
+        if loops.inside or loops.passed:
+            self._loop_s = t_s
+        read = loops.passed and self.place.section and heard.informed
+        if read and loops.passed and not loops.passed.station_tone:
+            self._owed[MARK_GENERATOR] = t_s
+            if self._marked_s >= loops.entered_s:
+                self._settle(MARK_GENERATOR)
+        for event in self.tap.out.events:
+            if event.get("kind") == "tape_mark":
+                self._take_mark(event.get("button"), event.get("marks"))
+        for judged, since_s in list(self._owed.items()):
+            if t_s - since_s > ANSWER_S:
+                self._unmarked = False
+                del self._owed[judged]
+                self.broken(judged, "a mark on the tape", "none")
+
+    def _take_mark(self, button: object, marks: object) -> None:
+        heard = self.heard
+        if button == "generator":
+            self._marked_s = heard.t_s
+            self._settle(MARK_GENERATOR)
+            if heard.informed and heard.t_s - self._loop_s > 2 * ANSWER_S:
+                self.broken(MARK_GENERATOR, "no mark without a generator", "a mark")
+        elif button == "k20":
+            if self._owed.pop(MARK_WITH_OS, None) is not None:
+                self.require(MARK_WITH_OS, marks == 3, "3 marks", marks)
+            moving = heard.speed_kmh > 0 or not heard.informed
+            seen = "a mark at a standstill" if self._unmarked else "a mark with no press accepted"
+            self.require(MARK_K20, self._unmarked and moving, "a mark on moving off", seen)
+            self._unmarked = False
+            self._owed.pop(MARK_K20, None)
+
+    def _settle(self, judged: Rule) -> None:
+        if self._owed.pop(judged, None) is not None:
+            self.held(judged)

@@ -1,0 +1,201 @@
+"""Stimuli for the rules of the other profiles, and of SAUT-K with the switch at АЛС."""
+
+from collections.abc import Iterator
+from typing import Any, Final
+
+from bus.wiring.units import Fitting
+from orchestrator.suites.conform.case import Case, Keys, case
+
+_UNIT: Final = {"mass_t": 300, "axles": 20, "length_m": 130, "brake_coefficient": 0.5}
+_AT_ALS: Final = {"at_s": 0, "switch": "als"}
+_WITH_OS: Final = ["os", "k20"]
+
+
+def _under(profile: str, algorithm: str = "emu") -> dict[str, Any]:
+    return {"locomotive": {"profile": profile, "algorithm": algorithm}, "train": _UNIT}
+
+
+def _speeds(*changes: tuple[float, float]) -> list[Keys]:
+    """Each a time and a speed, under traction."""
+    ramps = [{"at_s": at_s, "speed_kmh": kmh, "over_s": 4} for at_s, kmh in changes]
+    return [{"at_s": changes[0][0] - 1, "traction": True}, *ramps]
+
+
+def _steps(action: str, *changes: tuple[float, Any]) -> list[Keys]:
+    return [{"at_s": at_s, action: value} for at_s, value in changes]
+
+
+def _line(*sections: Keys, **keys: Any) -> Keys:
+    return {"sections": [{"length_m": 300} | section for section in sections], **keys}
+
+
+AT_ALS: Final = {
+    "permissive": case(
+        "Checks at АЛС under green and yellow",
+        190,
+        _AT_ALS,
+        *_speeds((8, 62), (138, 58)),
+        *_steps("code", (48, "yellow")),
+    ),
+    "white": case("Checks at АЛС under white", 190, _AT_ALS, *_steps("code", (0, "none"))),
+    "restrictive": case(
+        "Checks and speeds at АЛС under red-yellow and red",
+        125,
+        _AT_ALS,
+        *_speeds((8, 45), (16, 46), (22, 20), (118, 21)),
+        *_steps("code", (0, "red_yellow"), (28, "none")),
+        locomotive={"v_kzh_kmh": 45},
+    ),
+    "unanswered": case(
+        "A check of ALSN alone that is answered late, with РБС",
+        56,
+        *_steps("code", (0, "red_yellow")),
+        *_steps("press", (52, "rbs")),
+        driver="none",
+        locomotive={"profile": "alsn"},
+    ),
+}
+SIGNAL_MODULE: Final = {
+    "commands": case(
+        "BLOK's commands, and a train ahead that draws away",
+        60,
+        *_steps("command", (12, 72), (18, 73), (24, 799), (30, 800)),
+        *_steps("ahead_kmh", (10, 100)),
+        route=_line(*[{}] * 12, block="moving", train_ahead={"at_m": 700}),
+        **_under("blok"),
+    ),
+    "calling_on": case(
+        "BLOK passes a calling-on signal",
+        95,
+        *_speeds((8, 14)),
+        route=_line(
+            {"length_m": 187, "signal": "calling_on"},
+            {"length_m": 187, "signal": "red", "station": "A"},
+            {},
+            block="moving",
+        ),
+        **_under("blok"),
+    ),
+}
+MAPPED: Final = {
+    "klub": case(
+        "KLUB through a limit and a yellow signal to a red one",
+        190,
+        *_speeds((8, 38)),
+        route=_line(
+            {"length_m": 1300},
+            {"length_m": 600, "signal": "red"},
+            limits=[{"from_m": 150, "to_m": 300, "speed_kmh": 25, "passenger_kmh": 45}],
+        ),
+        **_under("klub"),
+    ),
+    "white": case(
+        "KLUB under white, with the check unanswered",
+        34,
+        *_steps("code", (11, "none")),
+        driver="none",
+        **_under("klub", "freight"),
+    ),
+    "vk": case(
+        "ВК under ALSN: under green, red-yellow and red, standing and moving",
+        190,
+        *_steps("code", (0, "red_yellow"), (25, "none"), (175, "green")),
+        *_steps("press", (11, "vk"), (22, "vk"), (42, "vk"), (186, "vk")),
+        *_speeds((15, 18), (35, 0), (45, 18), (150, 0)),
+        **_under("blok"),
+    ),
+    "late_red": case(
+        "BLOK's red-yellow turns red 400 m from the last stop",
+        62,
+        *_speeds((8, 36)),
+        *_steps("code", (44, "none")),
+        route=_line({"length_m": 2500, "signal": "red"}),
+        **_under("blok"),
+    ),
+    "buffer_stop": case(
+        "ВК before a buffer stop",
+        16,
+        *_steps("press", (12, "vk")),
+        route=_line({"buffer_stop": True}),
+        **_under("blok"),
+    ),
+    "als_en": case(
+        "ALS-EN through a diverging route, up to a train ahead",
+        235,
+        *_speeds((8, 30), (165, 0), (175, 25), (207, 0)),
+        *_steps("press", (172, "vk"), (215, "vk")),
+        route=_line(
+            {"length_m": 500, "block": "three_aspect"},
+            {"length_m": 400, "station": "A", "track": "side", "turnout_kmh": 35},
+            *[{"length_m": 350}] * 4,
+            block="moving",
+            train_ahead={"at_m": 2000},
+        ),
+        **_under("blok"),
+    ),
+    "alsn": case(
+        "BLOK on moving block with ALSN alone",
+        175,
+        *_steps("command", (9, 72)),
+        *_speeds((11, 45)),
+        route=_line(
+            *[{"length_m": 400}] * 2,
+            {"length_m": 400, "name": "1"},
+            *[{"length_m": 250}] * 5,
+            block="moving",
+            train_ahead={"at_m": 2300},
+        ),
+        **_under("blok"),
+    ),
+}
+_TWO_REDS: Final = _line({"length_m": 500, "signal": "red"}, {"length_m": 400, "signal": "red"}, {})
+SAUT_CM: Final = {
+    "no_data": case(
+        "К20 of SAUT-CM/485 with no section data",
+        300,
+        *_steps("code", (0, "red_yellow"), (275, "green")),
+        *_steps("press", *((at_s, "k20") for at_s in (11, 82, 95, 270, 287, 295))),
+        *_steps("press", (105, _WITH_OS)),
+        *_speeds((85, 19), (260, 0)),
+        **_under("saut_cm_485"),
+    ),
+    "generator": case(
+        "К20 of SAUT-CM/485 between two red signals",
+        200,
+        *_speeds((8, 18), (16, 0), (26, 19), (185, 0)),
+        *_steps("press", (23, "k20"), (35, _WITH_OS), (70, _WITH_OS)),
+        route=_TWO_REDS,
+        **_under("saut_cm_485", "freight"),
+    ),
+    "before_order": case(
+        "К20 in motion before order 2825р",
+        70,
+        *_steps("code", (0, "red_yellow")),
+        *_steps("press", (11, "k20"), (22, "k20"), (32, "k20"), (55, "k20")),
+        *_speeds((14, 22), (25, 18), (45, 0), (58, 10)),
+        **_under("saut_cm_485_2012"),
+    ),
+    "rollaway": case(
+        "SAUT-CM/485 rolls away",
+        32,
+        *_steps("speed_kmh", (12, 5), (22, 0)),
+        *_steps("press", (28, "os")),
+        driver="none",
+        **_under("saut_cm_485"),
+    ),
+    "entry_generator": case(
+        "A station's entry generator is dead",
+        100,
+        {"at_s": 0, "inject": "generator.dead", "with": {"section": 2}},
+        *_speeds((8, 60)),
+        route=_line({}, {"length_m": 3000, "station": "A", "turnout_kmh": 60}, {"length_m": 3000}),
+        **_under("saut_k"),
+    ),
+}
+
+
+def cases(fitting: Fitting) -> Iterator[Case]:
+    if fitting.unit.kind == "dksv_m":
+        yield from (*AT_ALS.values(), *SIGNAL_MODULE.values())
+    elif fitting.unit.kind == "bs_sn":
+        yield from (*MAPPED.values(), *SIGNAL_MODULE.values(), *SAUT_CM.values())
