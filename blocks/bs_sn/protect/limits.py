@@ -86,11 +86,9 @@ class Limits:
     def cancel(self, m: Moment) -> bool:
         """ОС. Ignored before a limit's start; from there on the driver answers for the tail."""
         cancelled, self._loop_limit = self._loop_limit is not None, None
-        here_m = m.sensed.position_m - (self._origin_m or 0.0)
         for row, limit in self._near.items():
-            if limit.entered and limit.route_set and not limit.ended:
-                limit.ended = not row.temporary or here_m >= row.to_m
-                cancelled |= limit.ended
+            if limit.entered and limit.route_set and not (limit.ended or row.temporary):
+                limit.ended = cancelled = True
         if self._hot_box_fall and not m.sensed.speed_kmh:
             self._hot_box_fall, self.hot_box, cancelled = None, (0, 0), True
         return cancelled

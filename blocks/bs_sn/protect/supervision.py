@@ -69,7 +69,7 @@ class Supervision:
                 whole_kmh, self.target_kmh = speed_kmh, to_kmh
                 stop_m = None if to_kmh else distance_m
         permitted_kmh, last_kmh = whole_kmh, m.last.permitted_kmh or 0.0
-        if self.braking and m.can_brake and last_kmh > whole_kmh:
+        if self.braking and m.can_brake and m.sensed.speed_kmh and last_kmh > whole_kmh:
             # The preparation time is being spent: Vp waits for the curve of brakes already on.
             prepared = (curve.speed_kmh(d, to, prepared=True) for d, to, curve in targets)
             permitted_kmh = min(last_kmh, m.train.v_max_kmh, *prepared)

@@ -32,7 +32,8 @@ def test_a_train_that_sets_back_into_a_limit_is_under_it_again(temporary):
     limit = {"from_m": 50, "to_m": 100, "speed_kmh": 40, "temporary": temporary}
     back = {"at_s": 25, "reverser": "reverse"}, {"at_s": 25, "speed_kmh": -20, "over_s": 6}
     route = {"sections": LONG, "limits": [limit]}
-    played = play(46, *run_up(36), {"at_s": 23, "press": "os"}, *back, route=route)
+    short = {"at_s": 3, "train_data": {"axles": 8, "length_m": 20, "mass_t": 192}}
+    played = play(46, short, *run_up(36), {"at_s": 23, "press": "os"}, *back, route=route)
     assert 50 < played.at(46).position_m < 100
     assert (played.at(25).permitted_kmh, played.at(46).permitted_kmh) == (80, 40)
 
@@ -77,3 +78,11 @@ def test_the_curve_to_a_limit_allows_for_a_descent_beyond_the_next_signals():
         return play(12, *run_up(10), route=route, locomotive=locomotive).at(12).permitted_kmh
 
     assert vp_kmh(-12) < vp_kmh(0) - 5
+
+
+def test_os_does_not_end_a_temporary_limit_before_the_tail_has_left_it():
+    limit = {"from_m": 50, "to_m": 100, "speed_kmh": 40, "temporary": True}
+    played = play(
+        30, *run_up(36), {"at_m": 150, "press": "os"}, route={"sections": LONG, "limits": [limit]}
+    )
+    assert played.events("button", name="os", accepted=False) and vp_at(played, 180) == 40
