@@ -115,6 +115,9 @@ class Manners(Monitor):
             self._restarted_s = event["t_s"]
 
     def on_batch(self, batch: Batch) -> None:
+        for turn in batch.turns if self._slaves else ():
+            if turn.out is None and turn.block in self._slaves:
+                self._slaves[turn.block].since_ns = turn.time_ns
         for signal in batch.signals:
             if signal.listeners and signal.listeners != self._listeners:
                 self._change_listeners(signal)
@@ -122,9 +125,6 @@ class Manners(Monitor):
                 self._judge_sender(signal)
             for name in signal.listeners:
                 self._hear(self._slaves[name], signal)
-        for turn in batch.turns if self._slaves else ():
-            if turn.out is None and turn.block in self._slaves:
-                self._slaves[turn.block].since_ns = turn.time_ns
 
     def _change_listeners(self, signal: Signal) -> None:
         """One that was off, cut off or hung has missed what went before."""
