@@ -60,6 +60,7 @@ class Served(Contract):
         self.serving: dict[int, tuple[float, ports.Command]] = {}
         """By address: what was last asked for, and since when."""
         self._commands = [ports.register_of(a, ports.Command) for a in self.tap.addresses]
+        self._served: dict[int, bytes] = {}
         self._at_power_on = dict(self.tap.memory)
 
     def hear_words(self, words: Any) -> None:
@@ -89,9 +90,11 @@ class Served(Contract):
             age_s = self.t_s - tap.read_s(ports.register_of(address, ports.Command))
             if age_s < LAPSE_S[0]:
                 self._judge_page(command, pages, seen)
+                self._served[address] = seen
             elif age_s > LAPSE_S[1]:
-                self.require(LAPSE[kind], seen not in pages, "the usual words", seen.hex(" ", 2))
-                if seen not in pages:
+                lapsed = seen not in (*pages, self._served.get(address))
+                self.require(LAPSE[kind], lapsed, "the usual words", seen.hex(" ", 2))
+                if lapsed:
                     self._leave(address)
 
     def _judge_page(self, command: ports.Command, pages: list[bytes], seen: bytes) -> None:

@@ -38,7 +38,7 @@ class BsDps(Served):
         self._health = Health(self._sensors, self.t_s, self.kept)
         self._odometer, self._acceleration = Odometer(), Acceleration()
         self._measuring_s = self.t_s + OLDEST_S if constants else inf
-        self._review_s = self._strayed_s = self._foreign_s = self.t_s
+        self._started_s = self._review_s = self._strayed_s = self._foreign_s = self.t_s
         self._selected, self._jump_ms2, self._calm, self._moving = 0, 0.0, False, True
         if not constants:
             self._health.lamps[:] = [None] * 4
@@ -47,6 +47,8 @@ class BsDps(Served):
 
     def sense(self) -> None:
         t_s, inbox, (one, two) = self.t_s, self.tap.inbox, self._sensors
+        if self.by_characters and any(e["kind"] == "processor" for e in self.tap.out.events):
+            self._restart()
         if self.serving:
             self.serve()
             self.set("commanded", True)
@@ -72,11 +74,21 @@ class BsDps(Served):
             self._review_s = t_s + STEP_S - 0.01
             self._judge_acceleration(state)
 
+    def _restart(self) -> None:
+        """Firmware may restart its own processor, as the maker's does on the staff's reset."""
+        self._started_s = self.t_s
+        self._measuring_s = max(self._measuring_s, self.t_s + OLDEST_S + STEP_S)
+        self.set("just_started", None)
+        self.set("commanded", False)
+        self.serving.clear()
+        for name in list(self.unjudged):
+            self.resume(name)
+
     def _review(self, state: Any) -> None:
         tap, health, (one, two) = self.tap, self._health, self._sensors
         if self.values["just_started"] is not False:
-            set_s, clear_s = RESTARTED_S
-            self.set("just_started", tap.age_s < set_s or (None if tap.age_s < clear_s else False))
+            (set_s, clear_s), age_s = RESTARTED_S, self.t_s - self._started_s
+            self.set("just_started", age_s < set_s or (None if age_s < clear_s else False))
         if self._measuring_s == inf:
             return
         written, reset = self.values["dps_traction"], tap.levels["dps_reset"]

@@ -91,7 +91,7 @@ WHEELS: Final = TERMS.rule(
 )
 LAMPS: Final = TERMS.rule(
     "lamps",
-    MANUAL,
+    OURS,
     "1.4.8",
     "A channel's lamp lights for its fault alone, and is kept through power cuts until a reset.",
 )

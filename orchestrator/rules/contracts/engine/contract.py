@@ -43,7 +43,8 @@ class _Plan(NamedTuple):
 
 @cache
 def _plan(terms: Terms, outputs: frozenset[str], profile: str) -> _Plan:
-    on_input, on_output = defaultdict(list), defaultdict(list)
+    on_input: dict[str, list[Term]] = defaultdict(list)
+    on_output: dict[str, list[Term]] = defaultdict(list)
     for term in terms.all:
         applies = term.signal in outputs and profile in term.rule.profiles
         on_output[term.signal] += [term] if applies else []

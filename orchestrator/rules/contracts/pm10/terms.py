@@ -1,5 +1,6 @@
 """PM10's rules."""
 
+from collections.abc import Callable
 from typing import Any, Final
 
 from bus.can import messages as can
@@ -8,9 +9,9 @@ from bus.signals import ASPECT_NAMES
 from orchestrator.rules.contracts import pm6, satellite
 from orchestrator.rules.contracts.code_list import SameCodes
 from orchestrator.rules.contracts.engine.allowed import ANY, Between, Either
-from orchestrator.rules.contracts.engine.terms import Terms
+from orchestrator.rules.contracts.engine.terms import F, Terms
 from orchestrator.rules.contracts.satellite import SENT_S, Fix
-from orchestrator.rules.rule import MANUAL, OURS
+from orchestrator.rules.rule import MANUAL, OURS, Rule
 
 SCREEN_S: Final = 0.5
 DETAILS_S: Final = 1.0
@@ -107,7 +108,7 @@ def _attention(show_flags: ports.ShowFlags | None) -> Any:
     return show_flags is not None and show_flags.attention
 
 
-def _copied(cls: Any, rule: Any) -> Any:
+def _copied(cls: Any, rule: Rule) -> Callable[[F], F]:
     return TERMS.gives("screen_details", " ".join(cls._fields), rule, DETAILS_S)
 
 

@@ -67,7 +67,7 @@ def words(cls: type[Any], times_s: Sequence[float], **chosen: Iterable[Any]) -> 
 
 def messages(cls: type[Any], count: int, **chosen: Iterable[Any]) -> list[Any]:
     """Every field takes a new value in each; one that can be blank is so in the third."""
-    columns = []
+    columns: list[list[Any]] = []
     for field in can.SPECS[cls].layout.fields:
         given = chosen.get(field.name)
         column = list(islice(cycle(given), count)) if given else _values(field, count)
