@@ -1,0 +1,91 @@
+"""A block's outputs as named signals, each a list of its changes."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any, Final
+
+from bus.block import Outbox
+from bus.can import messages as can
+from bus.rs485 import ports
+from bus.timebase import SECOND
+
+Changes = tuple[list[float], list[Any]]
+"""Times, and the value from each."""
+ODOMETER: Final = "odometer"
+_COUNTED_EVENTS: Final = frozenset({"voice", "diagnostic", "vigilance", "button", "link"})
+_REPEATED: Final = frozenset({can.GroundLimit, can.GroundLimitAck})
+_ROTATING: Final = frozenset({can.SautCode, ports.ShowCode})
+
+
+def parts(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict):
+        yield from ((f"{name}.{key}", part) for key, part in value.items())
+    elif isinstance(value, tuple):
+        keys = getattr(value, "_fields", range(len(value)))
+        yield from ((f"{name}.{key}", part) for key, part in zip(keys, value, strict=True))
+    else:
+        yield name, value
+
+
+class _Recorder:
+    def __init__(self) -> None:
+        self.signals: dict[str, Changes] = defaultdict(lambda: ([-1.0], [None]))
+        self._wholes: dict[str, Any] = {}
+        self._counts: Counter[str] = Counter()
+        self._sent_s: dict[str, float] = {}
+        self.t_s = 0.0
+
+    def note(self, name: str, value: Any) -> None:
+        times_s, values = self.signals[name]
+        if values[-1] != value:
+            times_s.append(self.t_s)
+            values.append(value)
+
+    def hold(self, name: str, whole: Any) -> None:
+        old = self._wholes.get(name)
+        if old != whole:
+            self._wholes[name] = whole
+            gone = dict.fromkeys(dict(parts(name, old))) if isinstance(old, dict) else {}
+            for part, value in (gone | dict(parts(name, whole))).items():
+                self.note(part, value)
+
+    def count(self, name: str) -> None:
+        self._counts[name] += 1
+        self.note(name, self._counts[name])
+
+    def message(self, name: str, message: Any, on_event: bool = False) -> None:
+        if type(message) in _REPEATED | _ROTATING:
+            self.note(f"{name} {tuple(message)[:3]} seen", True)
+        elif on_event:
+            self.count(f"{name} {tuple(message)}")
+        else:
+            self.hold(name, message)
+
+    def take(self, out: Outbox) -> None:
+        for wire, level in out.levels.items():
+            self.hold(wire, tuple(level) if isinstance(level, list) else level)
+        for register, word in (*out.registers.items(), *(out.polls or ())):
+            if word is not None and (spec := ports.BY_REGISTER.get(register)):
+                self.message(f"{spec.name}@{register >> 4}", ports.decode(register, word))
+        for message in filter(None, map(can.decode, out.can)):
+            frame = can.SPECS[type(message)]
+            self.message(frame.name, message, not frame.period_ms)
+            if frame.period_ms:
+                self.note(
+                    f"{frame.name}.period_s", round(self.t_s - self._sent_s.get(frame.name, 0), 1)
+                )
+                self._sent_s[frame.name] = self.t_s
+        for event in out.events:
+            if event["kind"] in _COUNTED_EVENTS:
+                named = [value for key, value in event.items() if key not in ("cause", "meaning")]
+                self.count(f"event.{' '.join(map(str, named))}")
+        if out.odometer is not None:
+            self.note(ODOMETER, out.odometer)
+
+
+def signals_of(turns: Iterable[tuple[int, Outbox]]) -> dict[str, Changes]:
+    recorder = _Recorder()
+    for time_ns, out in turns:
+        recorder.t_s = time_ns / SECOND
+        recorder.take(out)
+    return dict(recorder.signals)

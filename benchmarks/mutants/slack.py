@@ -1,0 +1,124 @@
+"""How far a block's outputs may lie from ours and still be right. No rule is consulted here.
+
+A signal may be early or late by its time, and off by its figure. Both come from the sources, or
+from docs/own-block.md where the format is ours. The first pattern that fits a signal holds.
+"""
+
+from bisect import bisect_right
+from fnmatch import fnmatchcase
+from functools import cache
+from typing import Any, Final, NamedTuple
+
+from benchmarks.mutants.signals import ODOMETER, Changes
+
+
+class Slack(NamedTuple):
+    time_s: float
+    figure: float | None = None
+
+
+DISTANCE_M: Final = 2
+DEFAULT: Final = Slack(1)
+SLACKS: Final = {
+    "* *.period_s": Slack(2, 0.2),
+    "* * seen": Slack(10),
+    # 1.2.2: speed, pressure, distance and time.
+    "bs_dps DPS_SPEED*": Slack(2.3, 1),
+    "dd_i *": Slack(1, 0.006),
+    "pu PU_PRESSURE*.pressure_mpa": Slack(1, 0.015),
+    "bs_sn SAUT_PRESSURES.*_mpa": Slack(1.5, 0.0101),
+    "bs_sn *.speed_kmh": Slack(1.5, 1),
+    "bs_sn *.position_m": Slack(1, 3),
+    "bs_sn *.distance_m": Slack(1, 3),
+    "bs_sn *.coordinate_m": Slack(2, 3),
+    "bs_sn IPD_DATE.*": Slack(6),
+    # Appendix Б gives a fault 5 s to show; the maker's flags and acceleration take about as long.
+    "bs_dps DPS_STATE*.acceleration_ms2": Slack(6, 0.1),
+    "bs_dps *": Slack(5),
+    "bk *.ready": Slack(3),
+    "pu *.calibrated": Slack(3),
+    "pu *.age_s": Slack(0.5, 0.002),
+    "* DISPLAY_STATE*": Slack(2.5),
+    "* RECORDER_STATE*": Slack(2.5),
+    # The aspect follows the code within 8 s, and checks come every 30 to 40 s.
+    "dksv_m MP_STATE.carrier": Slack(1),
+    "dksv_m MP_STATE.*": Slack(5),
+    "dksv_m cab_signal": Slack(5),
+    "dksv_m *vigilance*": Slack(10),
+    "dksv_m *": Slack(2),
+    # A stale message is dropped between one and three seconds after its last frame.
+    "pm10 *_rad": Slack(2, 2e-8),
+    "pm10 SATELLITE_TIME*": Slack(2, 2),
+    "pm10 screen.[012]": Slack(1),
+    "pm10 *": Slack(2),
+    "mpd_n *_rad": Slack(2, 2e-8),
+    "mpd_n *_deg": Slack(2, 2e-6),
+    "mpd_n *": Slack(2.5),
+    # 1.2.4 leaves a curve 110 m of room, and 1.2.11 each threshold 1 km/h: some seconds of each.
+    "bs_sn *.permitted_kmh": Slack(5, 3),
+    "bs_sn *.target_kmh": Slack(5, 3),
+    "bs_sn *.brake_coefficient": Slack(5, 0.05),
+    "bs_sn *.tightness_s": Slack(5, 3),
+    "bs_sn *.standing_s": Slack(2, 1),
+    "bs_sn *.acceleration_ms2": Slack(1.5, 0.01),
+    "bs_sn SPEAK*.serial": Slack(1, 255),
+    "bs_sn COMMAND*": Slack(10),
+    "bs_sn *": Slack(5),
+}
+
+
+@cache
+def slack_of(kind: str, signal: str) -> Slack:
+    fitting = (
+        slack for pattern, slack in SLACKS.items() if fnmatchcase(f"{kind} {signal}", pattern)
+    )
+    return next(fitting, DEFAULT)
+
+
+def first_excess(
+    kind: str, ours: dict[str, Changes], theirs: dict[str, Changes], end_s: float
+) -> tuple[float, str] | None:
+    """When, and how, their signals first lie further from ours than is allowed."""
+    found = []
+    for name in ours.keys() | theirs.keys():
+        mine, other = (signals.get(name, ([-1.0], [None])) for signals in (ours, theirs))
+        if mine != other:
+            if name == ODOMETER:
+                excess = _drift(mine, other)
+            else:
+                excess = _excess(mine, other, slack_of(kind, name), end_s)
+            found += [(excess[0], f"{name} is {excess[1]}")] if excess else []
+    return min(found, default=None)
+
+
+def _at(changes: Changes, t_s: float) -> int:
+    return max(bisect_right(changes[0], t_s + 1e-6) - 1, 0)
+
+
+def _excess(ours: Changes, theirs: Changes, slack: Slack, end_s: float) -> tuple[float, Any] | None:
+    for t_s in sorted({*theirs[0][1:], *(then_s + slack.time_s + 0.1 for then_s in ours[0][1:])}):
+        if t_s > end_s - slack.time_s:
+            break
+        value = theirs[1][_at(theirs, t_s)]
+        near = ours[1][_at(ours, t_s - slack.time_s) : _at(ours, t_s + slack.time_s) + 1]
+        figures = [each for each in near if each is not None]
+        if value in near or (not value and not all(near) and None in (value, *near)):
+            continue
+        by = slack.figure
+        if by is None or value is None or not figures:
+            return t_s, value
+        if not min(figures) - by - 1e-9 <= value <= max(figures) + by + 1e-9:
+            return t_s, value
+    return None
+
+
+def _drift(ours: Changes, theirs: Changes) -> tuple[float, Any] | None:
+    """The two nibbles' difference, unwrapped. One cycle's run is not counted against it."""
+    drift_dm = last_dm = 0
+    for t_s in sorted({*ours[0][1:], *theirs[0][1:]}):
+        apart_dm = (theirs[1][_at(theirs, t_s)] or 0) - (ours[1][_at(ours, t_s)] or 0)
+        drift_dm += (apart_dm - last_dm + 8) % 16 - 8
+        last_dm = apart_dm
+        if abs(drift_dm) > 10 * DISTANCE_M + 70:
+            return t_s, f"{drift_dm / 10:g} m out"
+    return None

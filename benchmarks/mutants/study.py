@@ -1,0 +1,107 @@
+"""One block's study: a seeded sample of its mutants, and its right variants."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice, zip_longest
+from random import Random
+from typing import Final
+
+from benchmarks.mutants.corpus import Recording, corpus
+from benchmarks.mutants.distortions import distortions
+from benchmarks.mutants.sources import Mutant, source_mutants
+from benchmarks.mutants.trial import first_failure
+from benchmarks.mutants.variants import variants
+from bus.block import Block
+from bus.wiring.units import FITTINGS
+from orchestrator.suites.conform.case import Case
+from orchestrator.suites.conform.catalogue import cases_for
+
+RANGES_FROM: Final = 12
+"""The cases from which the distortions learn each field's range."""
+AFTER_S: Final = 6
+
+
+@dataclass
+class Tally:
+    kind: str
+    made: int = 0
+    tried: int = 0
+    caught: int = 0
+    survivors: list[str] = field(default_factory=list)
+    right: int = 0
+    failed_right: list[str] = field(default_factory=list)
+    cpu_s: float = 0
+
+    @property
+    def wrong(self) -> int:
+        return self.caught + len(self.survivors)
+
+
+def study(kind: str, sample: int, seed: int = 1, foreign: int = 3, right: bool = True) -> Tally:
+    """Half the sample are distortions and half source mutants, while there are enough of each."""
+    tally, started_s = Tally(kind), time.process_time()
+    if sample:
+        recordings = corpus(kind, foreign, seed)
+        for title, block in islice(_mutants(tally, recordings, Random(f"{seed} {kind}")), sample):
+            tally.tried += 1
+            _judge(tally, title, block, recordings)
+    for title, block in variants(kind) if right else ():
+        tally.right += 1
+        if failure := first_failure(kind, block, cases_for(FITTINGS[kind])):
+            tally.failed_right.append(f"{title}: {failure}")
+    tally.cpu_s = time.process_time() - started_s
+    return tally
+
+
+def _mutants(
+    tally: Tally, recordings: list[Recording], random: Random
+) -> Iterator[tuple[str, type[Block]]]:
+    lives = (life for recording in recordings[:RANGES_FROM] for life in recording.lives)
+    sorts: list[list[Mutant]] = [
+        list(distortions(tally.kind, lives, random)),
+        list(source_mutants(tally.kind)),
+    ]
+    for mutants in sorts:
+        tally.made += len(mutants)
+        random.shuffle(mutants)
+    for title, make in filter(None, chain.from_iterable(zip_longest(*sorts))):
+        try:
+            block = make()
+        except Exception:  # It does not even load, so it is no block.
+            continue
+        yield title, block
+
+
+def _judge(tally: Tally, title: str, block: type[Block], recordings: list[Recording]) -> None:
+    """Runs are exactly repeatable, so a case in which a mutant's outputs equal ours is not played."""
+    difference, untried = None, []
+    for recording in recordings:
+        differs, excess = recording.replay(block)
+        difference = difference or (
+            excess and f"{excess[1]} at {excess[0]:g} s of '{recording.case.title}'"
+        )
+        if excess and recording.in_conform:
+            if _caught(tally.kind, block, _start_then_whole(recording.case, excess[0])):
+                tally.caught += 1
+                return
+        elif differs and recording.in_conform:
+            untried.append(recording.case)
+    if difference and _caught(tally.kind, block, untried):
+        tally.caught += 1
+    elif difference:
+        tally.survivors.append(f"{title}: {difference}")
+
+
+def _start_then_whole(case: Case, t_s: float) -> list[Case]:
+    """What breaks in the start of a run breaks in the whole of it."""
+    end_s = round(t_s + AFTER_S)
+    steps = [step for step in case.keys["steps"] if step.get("at_s", 0) < end_s]
+    start = case._replace(keys=case.keys | {"duration_s": end_s, "steps": steps})
+    return [start, case] if end_s < case.keys["duration_s"] else [case]
+
+
+def _caught(kind: str, block: type[Block], cases: list[Case]) -> bool:
+    """A breach that only the system answers for names no block, and does not count."""
+    failure = first_failure(kind, block, cases)
+    return failure is not None and not failure.startswith("system")

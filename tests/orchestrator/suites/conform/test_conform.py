@@ -1,0 +1,187 @@
+"""`sautk conform`: our blocks and the examples pass, bugs are found, and the record can be filed."""
+
+import hashlib
+import json
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+
+import sautk as package
+from bus.wiring.units import FITTINGS, UNITS
+from orchestrator.options import Options
+from orchestrator.rules.book import all_rules
+from orchestrator.scenario.loader import load_scenario
+from orchestrator.suites.conform.catalogue import cases_for
+from orchestrator.suites.conform.record import conform
+from tests.orchestrator.hosts import rogues
+from tests.orchestrator.hosts.running import ANY_PORT, Launcher
+from tests.support import ROOT, sautk, tool
+
+EXAMPLES = ROOT / "examples"
+PLANTED = "tests.orchestrator.suites.conform.planted"
+FAULTY_BK = ("--replace", "bk=faulty_bk:NeverCutsTraction")
+
+
+def with_outcome(result, outcome):
+    return {rule["id"]: rule for rule in result["rules"] if rule["outcome"] == outcome}
+
+
+def read(folder):
+    return json.loads((folder / "conform.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", [*UNITS, "bk_2", "dksv_m_2"])
+def test_each_block_of_ours_conforms_and_none_of_its_rules_is_left_unexercised(name):
+    fitting = FITTINGS[name]
+    result = conform(fitting, cases_for(fitting), Options())
+    assert (with_outcome(result, "broken"), result["verdict"]) == ({}, "pass")
+    own = {id for id, rule in all_rules().items() if rule.block == fitting.unit.kind}
+    assert own - with_outcome(result, "held").keys() == set(result["not_applicable"])
+    assert all(id.startswith("line.") for id in result["not_applicable"])
+
+
+@pytest.mark.parametrize(
+    ("name", "bug", "rule"),
+    [
+        ("dksv_m", "TypeSevenYellowIsGreen", "contract.dksv_m.aspect"),
+        ("bk", "EptSwapped", "contract.bk.ept"),
+        ("bk_2", "EptSwapped", "contract.bk.ept"),
+        ("pm10", "SevenBitSpeed", "contract.pm10.figures"),
+        ("bs_sn", "MetresInAnotherOrder", "contract.bs_sn.position"),
+        ("bs_sn", "LateAboveNinety", "threshold.brakes"),
+        ("bs_dps", "ShortInReverse", "contract.bs_dps.odometer"),
+        ("bs_port", "Unrepeatable", "conform.repeats"),
+    ],
+)
+def test_an_ordinary_bug_is_found_and_laid_to_its_block(name, bug, rule):
+    fitting, options = FITTINGS[name], Options(replace={name: f"{PLANTED}:{bug}"})
+    cases = cases_for(fitting)
+    if bug == "LateAboveNinety":
+        cases = [case for case in cases if not case.forced and "hreshold" in case.title]
+    broken = with_outcome(conform(fitting, cases, options, jobs=1, fail_fast=True), "broken")
+    assert rule in broken
+    assert {each["block"] for each in broken.values()} <= {fitting.unit.kind, None}
+
+
+@pytest.fixture(scope="module")
+def failed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("record")
+    flags = (*FAULTY_BK, "--fail-fast", "--jobs", 1, "--out", folder)
+    return sautk("conform", "bk", *flags, cwd=EXAMPLES / "python"), folder
+
+
+def test_the_record_names_the_block_its_checksum_and_each_rule(failed):
+    done, folder = failed
+    result, source = read(folder), (EXAMPLES / "python" / "faulty_bk.py").read_bytes()
+    assert (done.returncode, result["verdict"], result["block"]) == (1, "fail", "bk")
+    assert result["sha256"] == hashlib.sha256(source).hexdigest()
+    assert result["version"] == package.__version__
+    rule = with_outcome(result, "broken")["contract.bk.fail_safe"]
+    assert rule["evidence"] == "expected traction_relay = false; saw true"
+    assert rule["evidence"] in done.stdout
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert all(each["id"] in page for each in result["rules"])
+    assert result["sha256"] in page
+
+
+def test_fail_fast_stops_at_the_first_failed_case_and_says_so(failed):
+    result = read(failed[1])
+    verdicts = [case["verdict"] for case in result["cases"]]
+    assert set(verdicts[verdicts.index("fail") + 1 :]) == {"not_run"}
+    assert result["complete"] is False
+
+
+def test_junit_has_a_test_for_each_rule(failed):
+    result, tree = read(failed[1]), ElementTree.parse(failed[1] / "junit.xml")
+    tests = {test.get("name"): test for test in tree.iter("testcase")}
+    assert list(tests) == [rule["id"] for rule in result["rules"]]
+    failures = {name for name, test in tests.items() if test.find("failure") is not None}
+    assert failures == with_outcome(result, "broken").keys()
+
+
+def test_a_broken_rule_comes_with_a_short_scenario_that_our_block_passes(failed, tmp_path):
+    path = failed[1] / with_outcome(read(failed[1]), "broken")["contract.bk.fail_safe"]["scenario"]
+    scenario = load_scenario(path)
+    assert scenario.duration_s <= 20
+    assert len(scenario.steps) <= 2
+    flags = ("--mode", "inprocess", "--no-report", "--out", tmp_path)
+    done = sautk("run", path, *FAULTY_BK, *flags, cwd=EXAMPLES / "python")
+    assert (done.returncode, "BROKEN  contract.bk.fail_safe" in done.stdout) == (1, True)
+    assert sautk("run", path, *flags).returncode == 0
+
+
+def test_a_waived_rule_is_shown_with_its_reason_and_does_not_fail(tmp_path):
+    (tmp_path / "deaf.py").write_text(
+        "from sautk import stock_block\n"
+        "class Deaf(stock_block('bs_port')):\n"
+        "    def step(self, inbox, out):\n"
+        "        self.levels['single_mode'] = False\n"
+        "        super().step(inbox, out)\n"
+    )
+    (tmp_path / "waivers.yaml").write_text("- {rule: contract.bs_port.toggle, reason: <no toggle>}")
+    flags = ("--replace", "bs_port=deaf:Deaf", "--waive", "waivers.yaml", "--jobs", 1)
+    done = sautk("conform", "bs_port", *flags, "--out", "out", cwd=tmp_path)
+    waived = with_outcome(read(tmp_path / "out"), "waived")
+    assert (done.returncode, list(waived)) == (0, ["contract.bs_port.toggle"])
+    assert "<no toggle>" in done.stdout
+    assert "&lt;no toggle&gt;" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_breach_of_the_protocol_fails_and_no_more_cases_run(tmp_path):
+    replace = f"bs_dps={rogues.named(rogues.SendsNineBytes)}"
+    done = sautk("conform", "bs_dps", "--replace", replace, "--jobs", 1, "--out", tmp_path)
+    assert done.returncode == 1
+    assert "at most 8 bytes" in with_outcome(read(tmp_path), "broken")["conform.runs"]["evidence"]
+    assert ": 0 of " in done.stdout
+
+
+def test_the_python_example_conforms(tmp_path):
+    flags = ("--replace", "bs_dps=my_dps:MyDps", "--out", tmp_path)
+    done = sautk("conform", "bs_dps", *flags, cwd=EXAMPLES / "python")
+    assert done.returncode == 0, done.stdout
+
+
+def test_the_c_example_builds_without_warnings_conforms_and_runs_the_demo(tmp_path):
+    tool("gcc"), tool("pkg-config")
+    folder = shutil.copytree(EXAMPLES / "c", tmp_path / "c")
+    built = subprocess.run([tool("make"), "-B", "-C", folder], capture_output=True, text=True)
+    assert (built.returncode, "warning" in built.stderr.replace("make: warning", "")) == (0, False)
+    done = sautk("conform", "bs_dps", "--launch", "bs_dps=c/bs_dps {endpoint}", cwd=tmp_path)
+    assert done.returncode == 0, done.stdout
+    external = ("--external", "bs_dps", "--listen", ANY_PORT)
+    with Launcher(tmp_path) as launch:
+        hub = launch("run", "one-dps-failed", "--mode", "inprocess", "--no-report", *external)
+        block = launch(hub.endpoint, program=[folder / "bs_dps"])
+        hub.ends(0, "PASS")
+        block.ends(0)
+
+
+def test_the_block_in_the_manual_conforms_over_one_external_connection(tmp_path):
+    page = (ROOT / "docs" / "own-block.md").read_text(encoding="utf-8")
+    (tmp_path / "my_port.py").write_text(page.split("```python\n")[1].split("```")[0], "utf-8")
+    with Launcher(tmp_path) as launch:
+        hub = launch("conform", "bs_port", "--external", "bs_port", "--listen", ANY_PORT)
+        own = ("--replace", "bs_port=my_port:MyPort")
+        block = launch("block", "bs_port", "--connect", hub.endpoint, *own)
+        hub.ends(0, "PASS")
+        block.ends(0)
+
+
+def test_a_program_that_never_joins_gives_no_verdict(tmp_path):
+    done = sautk("conform", "bk", "--launch", f"bk={tool('true')}", "--jobs", 1, "--out", tmp_path)
+    assert (done.returncode, (tmp_path / "conform.json").exists()) == (3, False)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["dps"], "did you mean 'bs_dps'"),
+        (["bk", "--external", "pu"], "about bk, not pu"),
+        (["bk", "--replace", "pu=blocks.pu:Pu"], "about bk, not pu"),
+    ],
+)
+def test_wrong_arguments_exit_2(arguments, cause):
+    done = sautk("conform", *arguments)
+    assert (done.returncode, cause in done.stderr) == (2, True)
