@@ -150,7 +150,7 @@ class Gauges(_Watch):
         heard, pipe_mpa = self.heard, self._train.reading_mpa(ports.DdBrakePipe)
         word = self.tap.read(ports.PU[heard.cab - 1], ports.PuPressure, 1)
         if pipe_mpa is None or word is None or word.pressure_mpa is None or not heard.informed:
-            self._open_s = heard.t_s
+            self._open_s = self._vented_s = heard.t_s
             return
         under_mpa, decoder = word.pressure_mpa - pipe_mpa, self.tap.heard(can.DksvState)
         vented = not (heard.contact and decoder and decoder.epk_powered)

@@ -81,6 +81,8 @@ class Recording(_Watch):
 
     def _read(self, record: Record) -> None:
         kind, heard = record["kind"], self.heard
+        if record["t_s"] < heard.t_s - WRITE_S:
+            return
         if kind == "signal":
             self._signal = record
         elif kind == "motion":

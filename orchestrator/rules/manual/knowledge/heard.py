@@ -16,6 +16,8 @@ REACTION_S: Final = 0.5
 READY_S: Final = 10
 WORD_STALE_S: Final = 0.6
 FRAME_STALE_S: Final = 1.2
+FLICKER_S: Final = 1
+"""No decoder changes its aspect twice so soon: two senders disagree."""
 SETTLE_S: Final = 1.5
 """After an input returns, or the switch is turned to САУТ."""
 RELAPSE_S: Final = 12
@@ -27,7 +29,10 @@ _HANDLES: Final = (can.Key.RB, can.Key.RBS)
 _NO_PANEL: Final = ports.PuPanel(False, False, False, False, False, False)
 _NO_INPUTS: Final = ports.BkInputs(False, False, False, False, False, False, False)
 _SPEED: Final = ports.register_of(ports.BS_DPS[0], ports.DpsSpeed)
+_STATE: Final = ports.register_of(ports.BS_DPS[0], ports.DpsState)
+_NO_SPEED: Final = ("01-01", "01-13")
 _CONTACT: Final = ports.register_of(ports.BS_PORT[0], ports.PortOutputs)
+_TRANSDUCERS: Final = (ports.DdMainReservoir, ports.DdBrakePipe, ports.DdCylinder)
 _SHOWN: Final = (ports.ShowSpeeds, ports.ShowDistance, ports.ShowFlags, ports.Speak)
 
 
@@ -97,6 +102,8 @@ class Heard(_Computer):
             self._read_reports(tap.out.events)
         if self.failures:
             self.failed_s = t_s
+            if not self.failures.isdisjoint(_NO_SPEED):
+                self.deaf_s = t_s
         if t_s - self._words_s > WORD_STALE_S or t_s < tap.settled_s:
             self.deaf_s = t_s
         if self.deaf_s == t_s or t_s - self._aspect_heard_s > FRAME_STALE_S:
@@ -116,8 +123,8 @@ class Heard(_Computer):
         if self.pressed:
             self.pressed = []
         speed, panel, inputs = fresh.get(_SPEED), fresh.get(self._panel), fresh.get(self._inputs)
-        if speed is None or panel is None or inputs is None:
-            self._words_s = min(map(self.tap.read_s, (_SPEED, self._panel, self._inputs)))
+        if speed is None or panel is None or inputs is None or _STATE not in fresh:
+            self._words_s = min(map(self.tap.read_s, (_SPEED, _STATE, self._panel, self._inputs)))
         else:
             self._words_s = self.t_s
         if any(map(fresh.get, self._commands)):
@@ -149,6 +156,8 @@ class Heard(_Computer):
             if message.aspect != Aspect.DARK:
                 self._aspect_heard_s = self.t_s
             if message.aspect != self.aspect:
+                if self.t_s - self.aspect_s < FLICKER_S and self.aspect != Aspect.DARK:
+                    self.gap_s = self.t_s
                 self.aspect_before, self.aspect = self.aspect, message.aspect
                 self.aspect_s = self.t_s
             if message.transmitter not in (0, self._transmitter):
@@ -184,6 +193,11 @@ class Heard(_Computer):
         self.braking = any(self.commands[1:])
         self.contact = bool(contact and contact.epk_contact)
 
+    def distrust(self) -> None:
+        """The inputs contradict each other, so BS-SN may take them or leave them."""
+        self.gap_s = self.deaf_s = self.t_s
+        self.informed = self.acting = False
+
     @property
     def ready(self) -> bool:
         """The time allowed for a start, or for a change of cab, is over."""
@@ -197,7 +211,10 @@ class Heard(_Computer):
     @property
     def service_brake_lost(self) -> bool:
         """Table В.1: a pressure transducer is missing."""
-        return bool(self.failures) and any(code.startswith("13-") for code in self.failures)
+        if self.failures and any(code.startswith("13-") for code in self.failures):
+            return True
+        words = [self.tap.read(ports.DD_I[0], cls, 2 * WORD_STALE_S) for cls in _TRANSDUCERS]
+        return not all(word and word.pressure_mpa is not None for word in words)
 
     def report_of(self, name: str) -> Event | None:
         """This cycle's report that a button was accepted."""

@@ -26,7 +26,7 @@ class Odometer(_Watch):
         """When a distance was last missed, or its direction in doubt."""
         self.backwards_s = self.moved_s = -inf
         self._count: int | None = None
-        self._counted_s = 0.0
+        self._counted_s = self._surplus_dm = 0.0
         self._history: deque[float] = deque([0.0], HISTORY_CYCLES)
 
     def on_cycle(self) -> None:
@@ -50,9 +50,10 @@ class Odometer(_Watch):
         surplus_dm = (count - before - likely_dm + 8) % 16 - 8
         state = ports.decode(_STATE, self.tap.words_in.get(_STATE, 0))
         disputed = state.backwards_1 != state.backwards_2 and heard.speed_kmh > 1
-        if abs(surplus_dm) > MISMATCH_DM or (disputed and state.healthy_1 and state.healthy_2):
-            self.lost_s = heard.t_s
-        if heard.failures and not heard.failures.isdisjoint(("01-01", "01-13", "01-14")):
+        self._surplus_dm = 0.8 * self._surplus_dm + surplus_dm
+        if abs(surplus_dm) > MISMATCH_DM or abs(self._surplus_dm) > 2 * MISMATCH_DM:
+            heard.distrust()
+        if (disputed and state.healthy_1 and state.healthy_2) or "01-14" in heard.failures:
             self.lost_s = heard.t_s
         moved_m = max(0, round(likely_dm + surplus_dm)) / 10
         self.backwards = state[state.selected] != (heard.cab == 2)

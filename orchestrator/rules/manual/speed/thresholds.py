@@ -5,6 +5,7 @@ from typing import Final
 
 from orchestrator.rules.manual.knowledge.excess import Excess
 from orchestrator.rules.manual.knowledge.heard import REACTION_S, _Watch, bs_sn_rule
+from orchestrator.rules.monitor import CAN, LINE
 from orchestrator.rules.rule import MANUAL
 
 CUT_AT_KMH: Final = 0
@@ -30,6 +31,8 @@ KEEPS_BRAKING: Final = bs_sn_rule(
 
 
 class Thresholds(_Watch):
+    needs = CAN | LINE
+
     def start(self) -> None:
         super().start()
         self._excess = self.use(Excess)
@@ -44,7 +47,7 @@ class Thresholds(_Watch):
         self._was_braking = heard.braking
         if least_kmh < CUT_AT_KMH and not self._since_s:
             return
-        failed = heard.stopping_failure
+        failed = not heard.contact
         cut, braking = heard.commands.cut_traction, heard.braking
         if self.overdue(CUTS, least_kmh >= CUT_AT_KMH and not failed, cut, REACTION_S):
             self.broken(CUTS, "traction cut", self._excess)

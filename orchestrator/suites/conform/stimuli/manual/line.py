@@ -25,6 +25,8 @@ def cases() -> Iterator[Case]:
     line = route(400, 400, 400, 1500, (4000, RED), 500, start_km=1234.5)
     stand = Stand(route=line, locomotive=PASSENGER).speed(75).to(2900).speed(120).to(6500)
     yield stand.case("A fast train on short sections and long")
+    stand = Stand(route=route(250, 250, 250, (250, RED), 500)).speed(35).to(800)
+    yield stand.case("Green, yellow and red-yellow on short sections")
     yield Stand(route=route(10_400)).speed(70).to(600).case("A target more than 9999 m away")
     stand = Stand(route=route(300, (600, RED), 2000, 2000, 2000)).speed(30).to(650)
     stand.do(signal="yellow", section=2).wait(12).do(signal="red", section=2).wait(9)
