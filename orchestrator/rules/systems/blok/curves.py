@@ -153,11 +153,19 @@ class Curves(_Onboard):
         signals = [row for row in rows if row.has_signal or row is outlook.sections[-1]]
         lowest_kmh = self._timid_kmh(rows[-1]) if rows[-1].buffer_stop else inf
         if signals:
-            lowest_kmh = min(lowest_kmh, self._timid_kmh(signals[: red_ahead + 1][-1]))
-        if signals and red_ahead:
-            yellow = signals[:red_ahead][-1]
-            lowest_kmh = min(lowest_kmh, self._timid_kmh(yellow, yellow_kmh))
+            lowest_kmh = min(lowest_kmh, self._by_stages(signals[: red_ahead + 1], yellow_kmh))
         self._at_least(lowest_kmh)
+
+    def _by_stages(self, signals: list[SectionRow], yellow_kmh: float) -> float:
+        """The last is red. A block may allow for the brakes' preparation anew before each."""
+        outlook, red = self.outlook, signals[-1]
+        place_m, kmh = red.end_m - red.setback_m, 0.0
+        gradient = floor(min(outlook.gradients(red.end_m)))
+        for signal in reversed(signals[:-1]):
+            kmh = speed_kmh(Bound.TIMID, outlook.worst, gradient, place_m - signal.end_m, kmh)
+            place_m, kmh = signal.end_m, min(kmh, yellow_kmh) if signal is signals[-2] else kmh
+        room_m = place_m - outlook.at_m - MAP_ERROR_M
+        return speed_kmh(Bound.TIMID, outlook.worst, gradient, room_m, kmh)
 
     def _in_time(self, to_kmh: float) -> bool:
         """A restriction that came too near for its curve is reached as soon as the brakes allow."""
@@ -174,12 +182,12 @@ class Curves(_Onboard):
         room_m = place_m - outlook.at_m + MAP_ERROR_M
         return speed_kmh(Bound.BOLD, outlook.best, gradient, room_m, to_kmh) + 1
 
-    def _timid_kmh(self, section: SectionRow, to_kmh: float = 0) -> float:
+    def _timid_kmh(self, section: SectionRow) -> float:
         outlook = self.outlook
         place_m = section.end_m - section.setback_m
         gradient = floor(min(outlook.gradients(place_m)))
         room_m = place_m - outlook.at_m - MAP_ERROR_M
-        return speed_kmh(Bound.TIMID, outlook.worst, gradient, room_m, to_kmh)
+        return speed_kmh(Bound.TIMID, outlook.worst, gradient, room_m, 0)
 
     def _at_most(self, judged: Rule, kmh: float) -> None:
         seen = f"{self._permitted_kmh} km/h"
