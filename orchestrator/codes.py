@@ -10,23 +10,24 @@ from typing import Any, Final, NamedTuple
 from orchestrator.names import read_code
 from railway.user_input.spelling import hint
 
-DEVICES: Final = {
-    1: ("BS-DPS", "БС-ДПС"),
-    2: ("PM6, cab 1", "ПМ6 первой кабины"),
-    3: ("PM6, cab 2", "ПМ6 второй кабины"),
-    4: ("PU, cab 1, first half-set", "ПУ первой кабины, первый полукомплект"),
-    5: ("PU, cab 2, first half-set", "ПУ второй кабины, первый полукомплект"),
-    6: ("PU, cab 1, second half-set", "ПУ первой кабины, второй полукомплект"),
-    7: ("PU, cab 2, second half-set", "ПУ второй кабины, второй полукомплект"),
-    8: ("BK, cab 1", "БК первой кабины"),
-    9: ("BK, cab 2", "БК второй кабины"),
-    12: ("Recorder", "РПС"),
-    13: ("DD-I", "ДД-И"),
-    15: ("BS-SN processor", "Процессор БС-СН"),
-    19: ("BS-PORT", "БС-ПОРТ"),
-    21: ("PM10, cab 1", "ПМ10 первой кабины"),
-    22: ("PM10, cab 2", "ПМ10 второй кабины"),
+DEVICE_NAMES: Final = {
+    1: "BS-DPS",
+    2: "PM6, cab 1",
+    3: "PM6, cab 2",
+    4: "PU, cab 1, first half-set",
+    5: "PU, cab 2, first half-set",
+    6: "PU, cab 1, second half-set",
+    7: "PU, cab 2, second half-set",
+    8: "BK, cab 1",
+    9: "BK, cab 2",
+    12: "Recorder",
+    13: "DD-I",
+    15: "BS-SN processor",
+    19: "BS-PORT",
+    21: "PM10, cab 1",
+    22: "PM10, cab 2",
 }
+DEVICES: Final = {address: (name,) for address, name in DEVICE_NAMES.items()}
 CAB_OF_ADDRESS: Final = {2: 1, 4: 1, 6: 1, 8: 1, 21: 1, 3: 2, 5: 2, 7: 2, 9: 2, 22: 2}
 POWER_ON_S: Final = 10
 STOP_WITHIN_S: Final = 3
@@ -36,7 +37,6 @@ class Meaning(NamedTuple):
     address: int
     error: int
     english: str
-    russian: str
     within_s: float
     stops: bool = False
     at_power_on: bool = False
@@ -49,73 +49,69 @@ class Meaning(NamedTuple):
         return f"{self.address:02d}-{self.error:02d}"
 
     @property
+    def device(self) -> str:
+        return DEVICE_NAMES[self.address]
+
+    @property
     def reaction(self) -> str:
         return "stop" if self.stops else "show"
 
 
 _IDENTITY: Final = {
-    2: ("identity checksum is wrong", "не сошлась контрольная сумма идентификации"),
-    3: ("wrong modification", "не та модификация"),
-    4: ("wrong modernisation", "не та модернизация"),
-    5: ("wrong modification and modernisation", "не те модификация и модернизация"),
-    6: ("old program", "устаревшая программа"),
-    7: ("old program, wrong modification", "устаревшая программа, не та модификация"),
-    8: ("old program, wrong modernisation", "устаревшая программа, не та модернизация"),
-    9: (
-        "old program, wrong modification and modernisation",
-        "устаревшая программа, не те модификация и модернизация",
-    ),
+    2: "identity checksum is wrong",
+    3: "wrong modification",
+    4: "wrong modernisation",
+    5: "wrong modification and modernisation",
+    6: "old program",
+    7: "old program, wrong modification",
+    8: "old program, wrong modernisation",
+    9: "old program, wrong modification and modernisation",
 }
 _SUMMED: Final = {
-    1: ("over 30 line errors a minute", "больше 30 ошибок линии за минуту", 60),
-    2: ("database CRC", "не сошлась CRC базы данных", 60),
-    4: ("section table CRC", "не сошлась CRC таблицы перегонов", POWER_ON_S),
+    1: ("over 30 line errors a minute", 60),
+    2: ("database CRC", 60),
+    4: ("section table CRC", POWER_ON_S),
 }
 
 
 def _meanings() -> Iterator[Meaning]:
     for address in (1, 4, 5, 6, 7, 8, 9, 19):
-        yield Meaning(address, 1, "no link", "нет связи", 2, stops=True)
+        yield Meaning(address, 1, "no link", 2, stops=True)
     for address in (2, 3, 12, 21, 22):
-        yield Meaning(address, 1, "no link", "нет связи", 2)
+        yield Meaning(address, 1, "no link", 2)
     for address in (1, 4, 5, 6, 7, 8, 9, 21, 22):
-        for error, texts in _IDENTITY.items():
+        for error, text in _IDENTITY.items():
             variant = "identity" if address > 20 and error in (2, 4) else None
-            yield Meaning(address, error, *texts, POWER_ON_S, at_power_on=True, variant=variant)
-    yield Meaning(1, 10, "EEPROM unreadable", "EEPROM не читается", POWER_ON_S, True, True)
-    yield Meaning(1, 11, "speed sensor 1 is faulty", "неисправен ДПС 1", 5)
-    yield Meaning(1, 12, "speed sensor 2 is faulty", "неисправен ДПС 2", 5)
-    yield Meaning(1, 13, "both speed sensors are faulty", "неисправны оба ДПС", 5, stops=True)
-    yield Meaning(1, 14, "a sensor runs backwards", "ДПС показывает ход назад при ходе вперёд", 5)
+            yield Meaning(address, error, text, POWER_ON_S, at_power_on=True, variant=variant)
+    yield Meaning(1, 10, "EEPROM unreadable", POWER_ON_S, True, True)
+    yield Meaning(1, 11, "speed sensor 1 is faulty", 5)
+    yield Meaning(1, 12, "speed sensor 2 is faulty", 5)
+    yield Meaning(1, 13, "both speed sensors are faulty", 5, stops=True)
+    yield Meaning(1, 14, "a sensor runs backwards", 5)
     for cab in (0, 1):
-        yield Meaning(4 + cab, 10, "equalising-reservoir sensor missing", "нет датчика УР", 5, True)
-        yield Meaning(6 + cab, 11, "not calibrated", "нет калибровки", 5)
-        apart = (
-            "half-sets differ by over 0.032 MPa",
-            "полукомплекты разошлись более чем на 0,032 МПа",
-        )
-        yield Meaning(6 + cab, 12, *apart, 5)
-        unready = "not ready to cut traction or brake", "не готов снять тягу и тормозить"
-        yield Meaning(8 + cab, 12, *unready, 5, stops=True)
-        satellite = "satellite module is faulty", "неисправен спутниковый модуль"
-        yield Meaning(21 + cab, 2, *satellite, 5, variant="satellite_module")
-        coprocessor = "no link to the coprocessor", "нет связи с сопроцессором"
-        yield Meaning(21 + cab, 4, *coprocessor, 5, variant="coprocessor")
-    transport = "no link to the transport processor", "нет связи с транспортным процессором"
-    yield Meaning(12, 20, *transport, 5)
-    yield Meaning(12, 32, "jumpers are wrong", "неверные перемычки", POWER_ON_S, at_power_on=True)
-    yield Meaning(13, 2, "main-reservoir transducer missing", "нет датчика ПМ", 5)
-    yield Meaning(13, 4, "brake-pipe transducer missing", "нет датчика ТМ", 5)
-    yield Meaning(13, 8, "cylinder transducer missing", "нет датчика ТЦ", 5)
+        yield Meaning(4 + cab, 10, "equalising-reservoir sensor missing", 5, True)
+        yield Meaning(6 + cab, 11, "not calibrated", 5)
+        apart = "half-sets differ by over 0.032 MPa"
+        yield Meaning(6 + cab, 12, apart, 5)
+        unready = "not ready to cut traction or brake"
+        yield Meaning(8 + cab, 12, unready, 5, stops=True)
+        satellite = "satellite module is faulty"
+        yield Meaning(21 + cab, 2, satellite, 5, variant="satellite_module")
+        coprocessor = "no link to the coprocessor"
+        yield Meaning(21 + cab, 4, coprocessor, 5, variant="coprocessor")
+    transport = "no link to the transport processor"
+    yield Meaning(12, 20, transport, 5)
+    yield Meaning(12, 32, "jumpers are wrong", POWER_ON_S, at_power_on=True)
+    yield Meaning(13, 2, "main-reservoir transducer missing", 5)
+    yield Meaning(13, 4, "brake-pipe transducer missing", 5)
+    yield Meaning(13, 8, "cylinder transducer missing", 5)
     for error in range(1, 8):
-        english, russian, within_s = zip(*(v for k, v in _SUMMED.items() if error & k), strict=True)
-        yield Meaning(
-            15, error, "; ".join(english), "; ".join(russian), max(within_s), error > 1, error > 3
-        )
-    yield Meaning(15, 8, "constants in RAM destroyed", "испорчены константы в ОЗУ", 5, stops=True)
-    yield Meaning(15, 10, "cassette flash is faulty", "неисправна Flash кассетной базы", 5)
-    yield Meaning(15, 12, "cassette database is bad", "испорчена база данных на кассете", 60)
-    yield Meaning(15, 16, "no link to KIO-SAUT's БЭК1", "нет связи с БЭК1 КИО-САУТ", 5)
+        english, within_s = zip(*(v for k, v in _SUMMED.items() if error & k), strict=True)
+        yield Meaning(15, error, "; ".join(english), max(within_s), error > 1, error > 3)
+    yield Meaning(15, 8, "constants in RAM destroyed", 5, stops=True)
+    yield Meaning(15, 10, "cassette flash is faulty", 5)
+    yield Meaning(15, 12, "cassette database is bad", 60)
+    yield Meaning(15, 16, "no link to KIO-SAUT's БЭК1", 5)
 
 
 MEANINGS: Final = tuple(sorted(_meanings(), key=lambda meaning: meaning[:2]))

@@ -10,6 +10,7 @@ from orchestrator.faults.base import Fault
 from orchestrator.files.bundled import bundled
 from orchestrator.rules.book import all_rules
 from orchestrator.scenario.loader import load_route, read_document
+from sautk._language import Verbatim, own
 
 Rows = list[tuple[str, ...]]
 _FEW_CHOICES: Final = 7
@@ -17,19 +18,24 @@ _FEW_CHOICES: Final = 7
 
 def _named(kind: str) -> Rows:
     return [
-        (name, read_document(path).data.get("name", "")) for name, path in bundled(kind).items()
+        (Verbatim(name), own(read_document(path).data.get("name", "")))
+        for name, path in bundled(kind).items()
     ]
 
 
 def _routes() -> Rows:
     routes = {name: load_route(path) for name, path in bundled("route").items()}
-    return [(name, f"{route.length_m / 1000:.1f} km", route.name) for name, route in routes.items()]
+    return [
+        (Verbatim(name), f"{route.length_m / 1000:.1f} km", own(route.name))
+        for name, route in routes.items()
+    ]
 
 
 def _locomotives() -> Rows:
     documents = {name: read_document(path).data for name, path in bundled("locomotive").items()}
     return [
-        (name, ", ".join(f"{k}: {v}" for k, v in data.items())) for name, data in documents.items()
+        (Verbatim(name), Verbatim(", ".join(f"{k}: {v}" for k, v in data.items())))
+        for name, data in documents.items()
     ]
 
 
@@ -51,16 +57,21 @@ def parameters(fault: type[Fault]) -> str:
 
 
 def _faults() -> Rows:
-    return [(name, parameters(cls), cls.__doc__ or "") for name, cls in sorted(FAULTS.items())]
+    return [
+        (name, Verbatim(parameters(cls)), cls.__doc__ or "") for name, cls in sorted(FAULTS.items())
+    ]
 
 
 def _codes() -> Rows:
-    return [(m.code, m.reaction, codes.DEVICES[m.address][0], m.english) for m in codes.MEANINGS]
+    return [(m.code, m.reaction, m.device, m.english) for m in codes.MEANINGS]
 
 
 def _rules() -> Rows:
     rules = all_rules().values()
-    return [(r.id, r.source, r.clause, r.block or "system", r.sentence) for r in rules]
+    return [
+        (r.id, r.source, r.clause, Verbatim(r.block) if r.block else "system", r.sentence)
+        for r in rules
+    ]
 
 
 LISTINGS: Final[dict[str, Callable[[], Rows]]] = {

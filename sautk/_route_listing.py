@@ -9,6 +9,7 @@ from orchestrator.files.tables.route import Tables
 from orchestrator.files.tables.words import KEYS, KINDS, rows_of
 from railway.route import Route
 from railway.user_input.spelling import shown
+from sautk._language import Verbatim
 
 _HEADINGS: Final = {
     "route": "Route:",
@@ -42,7 +43,8 @@ def _grid(route: Route, kind: str) -> list[list[str]]:
         keys = ["#", "from_m", *keys]
     if kind == "route":
         rows, keys = [{**rows[0], "length_m": route.length_m}], [*keys, "length_m"]
-    return [keys, *([_text(row.get(key)) for key in keys] for row in rows)] if rows else []
+    grid = [keys, *([_text(row.get(key)) for key in keys] for row in rows)] if rows else []
+    return [[Verbatim(cell) for cell in row] for row in grid]
 
 
 def describe(route: Route, document: Document) -> Iterator[str | list[list[str]]]:

@@ -9,31 +9,31 @@ from orchestrator import codes
 from orchestrator.recording.batch import Event, Sample
 
 VOICE_TEXTS: Final = {
-    Voice.LEVEL_CROSSING: ("Level crossing ahead", "Впереди переезд"),
-    Voice.BRIDGE: ("Bridge ahead", "Впереди мост"),
-    Voice.OVERPASS: ("Overpass ahead", "Впереди путепровод"),
-    Voice.WHISTLE: ("Whistle", "Свисток"),
-    Voice.FOOT_CROSSING: ("Foot crossing ahead", "Впереди переход"),
-    Voice.PLATFORM: ("Platform ahead", "Впереди платформа"),
-    Voice.CURRENT_DIVIDER: ("Current divider ahead", "Впереди токораздел"),
-    Voice.NEUTRAL_SECTION: ("Neutral section ahead", "Впереди нейтральная вставка"),
-    Voice.BRAKE_TEST: ("Brake test", "Проба тормозов"),
-    Voice.TUNNEL: ("Tunnel ahead", "Впереди тоннель"),
-    Voice.GAS_PIPELINE: ("Gas pipeline ahead", "Впереди газопровод"),
-    Voice.DANGEROUS_PLACE: ("Dangerous place ahead", "Впереди опасное место"),
-    Voice.MOVING_OFF: ("Attention! Moving off", "Внимание! Начало движения"),
-    Voice.WHITE: ("Attention! White", "Внимание! Белый"),
-    Voice.GREEN_AHEAD: ("Green ahead", "Впереди зеленый"),
-    Voice.YELLOW_AHEAD: ("Attention! Yellow ahead", "Внимание! Впереди желтый"),
-    Voice.RED_AHEAD: ("Attention! Red ahead", "Внимание! Впереди красный"),
-    Voice.RED: ("Attention! Red", "Внимание! Красный"),
-    Voice.CUT_TRACTION: ("Cut traction", "Отключи тягу"),
-    Voice.STATION: ("Station ahead", "Впереди станция"),
-    Voice.HOT_BOX_DETECTOR: ("Hot-box detector", "КТСМ"),
-    Voice.SAUT_OFF: ("SAUT is off", "САУТ выключен"),
-    Voice.HUNDRED_METRES: ("Attention! One hundred", "Внимание! Сто"),
+    Voice.LEVEL_CROSSING: "Level crossing ahead",
+    Voice.BRIDGE: "Bridge ahead",
+    Voice.OVERPASS: "Overpass ahead",
+    Voice.WHISTLE: "Whistle",
+    Voice.FOOT_CROSSING: "Foot crossing ahead",
+    Voice.PLATFORM: "Platform ahead",
+    Voice.CURRENT_DIVIDER: "Current divider ahead",
+    Voice.NEUTRAL_SECTION: "Neutral section ahead",
+    Voice.BRAKE_TEST: "Brake test",
+    Voice.TUNNEL: "Tunnel ahead",
+    Voice.GAS_PIPELINE: "Gas pipeline ahead",
+    Voice.DANGEROUS_PLACE: "Dangerous place ahead",
+    Voice.MOVING_OFF: "Attention! Moving off",
+    Voice.WHITE: "Attention! White",
+    Voice.GREEN_AHEAD: "Green ahead",
+    Voice.YELLOW_AHEAD: "Attention! Yellow ahead",
+    Voice.RED_AHEAD: "Attention! Red ahead",
+    Voice.RED: "Attention! Red",
+    Voice.CUT_TRACTION: "Cut traction",
+    Voice.STATION: "Station ahead",
+    Voice.HOT_BOX_DETECTOR: "Hot-box detector",
+    Voice.SAUT_OFF: "SAUT is off",
+    Voice.HUNDRED_METRES: "Attention! One hundred",
 }
-"""English, and the wording of table 1."""
+"""The catalogue's Russian for these is the wording of table 1."""
 
 
 class Line(NamedTuple):
@@ -56,6 +56,10 @@ def pairs(fields: dict[str, Any]) -> str:
     return ", ".join(f"{key} {show(value)}" for key, value in fields.items())
 
 
+def times(count: int) -> str:
+    return "once" if count == 1 else "twice" if count == 2 else f"{count} times"
+
+
 def _own(event: Event) -> dict[str, Any]:
     return {k: v for k, v in event.items() if k not in ("t_s", "kind", "source", "action")}
 
@@ -64,8 +68,9 @@ def _diagnostic(event: Event) -> str:
     meaning = codes.meaning_of(event)
     if not event["active"]:
         return f"{event['code']} clears"
-    detail = f": {codes.DEVICES[meaning.address][0]}, {meaning.english}" if meaning else ""
-    return f"{event['code']} appears{detail}"
+    if meaning:
+        return f"{event['code']} appears: {meaning.device}, {meaning.english}"
+    return f"{event['code']} appears"
 
 
 def _fault(event: Event) -> str:
@@ -77,12 +82,12 @@ _WORDS: Final[dict[str, Callable[[Event], str]]] = {
     "diagnostic": _diagnostic,
     "fault": _fault,
     "fault_effect": lambda e: f"{e['name']} takes effect",
-    "voice": lambda e: f"{e['code']}: {VOICE_TEXTS.get(e['code'], ('?',))[0]}",
+    "voice": lambda e: f"{e['code']}: {VOICE_TEXTS.get(e['code'], '?')}",
     "link": lambda e: f"{e['block']} is {'back' if e['up'] else 'lost'}",
     "button": lambda e: f"{e['name']} {'accepted' if e['accepted'] else 'ignored'}",
     "display": lambda e: f"PM10 lists {e['codes'] or 'no codes'}",
     "train_ahead": lambda e: f"the train ahead has its tail at {e['at_m']:.0f} m",
-    "tape_mark": lambda e: f"the tape is marked {e['marks']} times for {e['button']}",
+    "tape_mark": lambda e: f"the tape is marked {times(e['marks'])} for {e['button']}",
     "brake_coefficient": lambda e: f"brake coefficient {e['value']}",
     "vigilance": lambda e: f"check begins ({e.get('cause', 'no cause given')})",
 }

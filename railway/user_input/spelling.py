@@ -20,7 +20,8 @@ _SHOWN_CHARACTERS: Final = 60
 _RUSSIAN: Final = "абвгдеёжзийклмнопрстуфхцчшщъыьэюя"
 _LATIN: Final = "a b v g d e e zh z i y k l m n o p r s t u f kh ts ch sh shch ' y ' e yu ya"
 _PLAIN: Final = dict(zip(_RUSSIAN, _LATIN.split(), strict=True))
-_PLAIN.update({char.upper(): text.upper() for char, text in _PLAIN.items()} | {"±": "+/-"})
+_PLAIN.update({char.upper(): text.upper() for char, text in _PLAIN.items()})
+_PLAIN.update({"±": "+/-", "—": "-", "–": "-", "«": '"', "»": '"', "…": "...", "№": "No."})
 
 
 def fold(text: str) -> str:

@@ -12,7 +12,7 @@ from orchestrator.faults import FAULTS
 from orchestrator.faults.base import Fault
 from orchestrator.scenario.model import Scenario
 from railway.user_input.schema import Misplaced, build
-from sautk._cab import russian
+from sautk._language import in_both
 
 _HOMES: Final = {
     "bs_sn": ("recorder", "cassette", "clock", "kio", "database", "ram"),
@@ -64,13 +64,13 @@ def catalogue(scenario: Scenario, fittings: list[Fitting]) -> list[dict[str, Any
             if place not in places:
                 continue
             offered = [{**p, **choices.get(p["key"], {})} for p in parameters]
-            english = " ".join((cls.__doc__ or name).replace("`", "").split())
+            texts = in_both(" ".join((cls.__doc__ or name).split()))
             fixed = {p["key"]: p["choices"][0] for p in offered if len(p.get("choices", ())) == 1}
             entries.append(
                 {
                     "name": name,
                     "place": place,
-                    "text": (english, russian.FAULTS.get(name, english)),
+                    "text": [text.replace("`", "") for text in texts],
                     "fixed": fixed,
                     "parameters": [p for p in offered if p["key"] not in fixed],
                 }

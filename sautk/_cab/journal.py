@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from orchestrator.recording.batch import Batch, Event, Observer, Sample
 from orchestrator.recording.narrative import VOICE_TEXTS, changes, describe
-from sautk._cab import russian
+from sautk._language import in_both
 
 KEPT: Final = 200
 _QUIET: Final = frozenset({"fault_effect", "dps_lamps", "train_ahead", "display"})
@@ -26,8 +26,7 @@ class Journal(Observer):
                 self._add(event["t_s"], event["kind"], _texts(event))
         for sample in batch.samples:
             for line in changes([*self._last, sample]):
-                in_russian = russian.change(line.kind, sample) or line.text
-                self._add(line.t_s, line.kind, (line.text, in_russian))
+                self._add(line.t_s, line.kind, in_both(line.text))
             self._last = [sample]
 
     def _add(self, t_s: float, kind: str, texts: tuple[str, str]) -> None:
@@ -37,8 +36,9 @@ class Journal(Observer):
 
 def _texts(event: Event) -> tuple[str, str]:
     if event["kind"] == "voice" and event["code"] in VOICE_TEXTS:
-        return VOICE_TEXTS[event["code"]]
-    english = describe(event).text
-    if event["kind"] not in _PLAIN:
-        english = f"{event['kind'].replace('_', ' ')}: {english}"
-    return english, russian.event(event) or english
+        return in_both(VOICE_TEXTS[event["code"]])
+    english, russian = in_both(describe(event).text)
+    if event["kind"] in _PLAIN:
+        return english, russian
+    kind, in_russian = in_both(event["kind"])
+    return f"{kind.replace('_', ' ')}: {english}", f"{in_russian}: {russian}"

@@ -24,6 +24,8 @@ from orchestrator.scenario.loader import dump_scenario
 from railway.user_input.schema import Misplaced, build
 from sautk._cab import monitor
 from sautk._cab.trip import Command, Trip
+from sautk._language import RUSSIAN, current, translate, translator
+from sautk._language.catalogue import CAB
 
 T = TypeVar("T")
 
@@ -64,6 +66,7 @@ class Server:
         app.router.add_get("/", self._file)
         app.router.add_get("/static/{name}", self._file, name="static")
         app.router.add_get("/layout", self._layout)
+        app.router.add_get("/words", self._words)
         app.router.add_get("/state", self._state)
         app.router.add_get("/scenario", self._scenario)
         app.router.add_post("/command", self._command)
@@ -82,14 +85,23 @@ class Server:
     async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         host = request.headers.get("Host", "")
         if not _OWN_HOST.fullmatch(host):
-            raise web.HTTPForbidden(text="The cab answers only as 127.0.0.1 or localhost.")
+            raise web.HTTPForbidden(
+                text=translate("The cab answers only as 127.0.0.1 or localhost.")
+            )
         if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
-            raise web.HTTPForbidden(text="The cab answers only its own page.")
+            raise web.HTTPForbidden(text=translate("The cab answers only its own page."))
         token = request.query.get("token", "").encode(errors="replace")
         if request.match_info.route.name != "static":
             if not secrets.compare_digest(token, self._token.encode()):
-                raise web.HTTPForbidden(text="Open the whole address that `sautk cab` printed.")
-        response = await handler(request)
+                raise web.HTTPForbidden(
+                    text=translate("Open the whole address that `sautk cab` printed.")
+                )
+        try:
+            response = await handler(request)
+        except web.HTTPError as error:
+            if request.query.get("lang") == RUSSIAN:
+                error.text = translator(RUSSIAN).translate(error.text or "")
+            raise
         response.headers.update(_HEADERS)
         return response
 
@@ -102,6 +114,11 @@ class Server:
 
     async def _layout(self, request: web.Request) -> web.Response:
         return web.json_response(self._trip.layout)
+
+    async def _words(self, request: web.Request) -> web.Response:
+        entries = translator(RUSSIAN).contexts(CAB).items()
+        russian = {key: text for key, entry in entries for text in entry.values()}
+        return web.json_response({"language": current(), "russian": russian})
 
     async def _state(self, request: web.Request) -> web.Response:
         """`after`: the last journal entry that the page has. `monitor`: it wants the messages."""

@@ -11,7 +11,8 @@ from bus.timebase import SECOND
 from bus.wiring.wires import BUTTONS, HANDLES
 from orchestrator import codes
 from orchestrator.session import Session
-from sautk._cab import faults, russian
+from sautk._cab import faults
+from sautk._language import RUSSIAN, in_both, translator
 
 BEHIND_M: Final = 2000
 AHEAD_M: Final = 6000
@@ -31,6 +32,7 @@ class View:
         fittings = [slot.fitting for slot in self._rig.rack.slots.values()]
         return {
             "name": scenario.name,
+            "title": (scenario.name, translator(RUSSIAN).own(scenario.name)),
             "driver": scenario.driver,
             "mode": self._mode,
             "top_kmh": scenario.locomotive.top_kmh,
@@ -42,7 +44,7 @@ class View:
                     "kind": fitting.unit.kind,
                     "cab": fitting.cab,
                     "label": (fitting.unit.kind.upper().replace("_", "-"), fitting.unit.russian),
-                    "job": (fitting.unit.job, russian.JOBS.get(fitting.unit.kind, "")),
+                    "job": in_both(fitting.unit.job),
                     "addresses": fitting.addresses,
                     "on_can": fitting.unit.on_can,
                 }
@@ -144,8 +146,6 @@ class View:
 
 def _meaning(meanings: tuple[codes.Meaning, ...]) -> tuple[str, str]:
     """In English and in Russian. The code alone does not tell two meanings apart."""
-    english, in_russian = codes.DEVICES[meanings[0].address]
-    return (
-        f"{english}: {', or '.join(meaning.english for meaning in meanings)}",
-        f"{in_russian}: {' или '.join(meaning.russian for meaning in meanings)}",
-    )
+    device = in_both(meanings[0].device)
+    english, russian = zip(*(in_both(meaning.english) for meaning in meanings), strict=True)
+    return f"{device[0]}: {', or '.join(english)}", f"{device[1]}: {' или '.join(russian)}"

@@ -3,6 +3,7 @@
 Those modules import little at the top, so that `sautk --help` stays quick.
 """
 
+import os
 import signal
 import sys
 from importlib import import_module
@@ -12,7 +13,9 @@ from typing import Annotated, Final
 import typer
 
 import sautk
-from sautk._cli.console import complain, tolerate_any_console
+from sautk._cli import help
+from sautk._cli.console import complain, inform, tolerate_any_console
+from sautk._language import VARIABLE, choose
 from sautk._shadowing import refuse_shadows
 
 COMMANDS: Final = (
@@ -54,6 +57,7 @@ def _root(
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=help.Group,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -62,13 +66,22 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_root)
     for name in COMMANDS:
-        app.command(name)(import_module(f"sautk._cli.{name}").command)
+        app.command(name, cls=help.Command)(import_module(f"sautk._cli.{name}").command)
     return app
 
 
 def _terminate(number: int, frame: FrameType | None) -> None:
     """SIGTERM, or Ctrl-Break on Windows, winds the run up as Ctrl-C does."""
     raise KeyboardInterrupt
+
+
+def _choose_language() -> None:
+    """Blocks' programs do not inherit it, since what they say may be stored."""
+    variable = os.environ.pop(VARIABLE, None)
+    if (option := help.language_in(sys.argv[1:])) is not None:
+        choose(option, help.LANG)
+    elif variable:
+        choose(variable, VARIABLE)
 
 
 def main() -> None:
@@ -81,9 +94,12 @@ def main() -> None:
         complain(str(error))
         sys.exit(RIG_FAILED)
     from orchestrator.errors import InputError, RigError
+    from railway.user_input import notices
 
+    notices.show_with(inform)
     try:
-        build_app()(prog_name="sautk")
+        _choose_language()
+        help.start(build_app())
     except InputError as error:
         complain(str(error))
         sys.exit(BAD_INPUT)

@@ -30,8 +30,9 @@ def command(
     from orchestrator.suites.capture import judge_capture
     from railway.settings import PROFILE_NAMES
     from sautk._cli.console import complain, say, say_all
-    from sautk._cli.summary import rule_lines
+    from sautk._cli.summary import rule_lines, verdict_line
     from sautk._decode.judged import frames_to_judge
+    from sautk._language import Verbatim
 
     try:
         profile = PROFILE_NAMES.read(profile)
@@ -42,13 +43,13 @@ def command(
     if not any(rule["times"] for rule in result["rules"]):
         raise InputError(f"{capture}: it holds no frame that a rule can judge")
     if as_json:
-        say(json.dumps(result, indent=2))
+        say(Verbatim(json.dumps(result, indent=2)))
     else:
         lines = [f"Frames read: {result['frames']}"]
         if result["foreign_frames"]:
             lines.append(f"Frames of other devices, not judged: {result['foreign_frames']}")
         if result["breaks"]:
             lines.append(f"Silences taken as breaks in the capture, not judged: {result['breaks']}")
-        verdict = f"{result['verdict'].upper()}  {capture}"
+        verdict = verdict_line(result["verdict"], capture)
         say_all([*lines, "", *rule_lines(result["rules"]), "", verdict])
     raise typer.Exit(result["verdict"] != "pass")

@@ -86,12 +86,13 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], Non
     from rich.progress import MofNCompleteColumn, Progress
 
     from sautk._cli.console import inform
+    from sautk._language import label as worded
 
     console = Console(stderr=True)
     if console.is_terminal:
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
         with Progress(*columns, console=console, transient=True) as bar:
-            task = bar.add_task(label, total=total, completed=done)
+            task = bar.add_task(worded(label), total=total, completed=done)
             yield lambda: bar.advance(task)
         return
 
@@ -99,6 +100,6 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], Non
         nonlocal done
         done += 1
         if done * 10 // total != (done - 1) * 10 // total:
-            inform(f"{label}: {done}/{total}")
+            inform(f"{worded(label)}: {done}/{total}")
 
     yield count

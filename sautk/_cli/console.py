@@ -1,4 +1,7 @@
-"""Output that survives any console: a narrow code page, a closed pipe, text with control codes."""
+"""Output that survives any console: a narrow code page, a closed pipe, text with control codes.
+
+All text is translated here, unless it is `Verbatim`.
+"""
 
 import codecs
 import errno
@@ -7,6 +10,8 @@ import os
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Final, TextIO
+
+from sautk._language import Verbatim, label, translate
 
 _CONTROLS: Final = dict.fromkeys((*range(10), *range(11, 32), *range(127, 160)), " ")
 
@@ -28,7 +33,7 @@ def tolerate_any_console() -> None:
 
 def _write(stream: TextIO, text: str) -> bool:
     try:
-        print(text.translate(_CONTROLS), file=stream, flush=True)
+        print(translate(text).translate(_CONTROLS), file=stream, flush=True)
     except OSError as error:
         # Windows reports a closed pipe as an invalid argument.
         if not (isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL):
@@ -55,11 +60,16 @@ def inform(text: str) -> None:
 
 
 def complain(text: str) -> None:
-    inform(f"sautk: {text}")
+    inform(Verbatim(f"sautk: {translate(text)}"))
+
+
+def _cell(value: object) -> str:
+    text = " ".join(str(value).split())
+    return text if isinstance(value, Verbatim) else label(text)
 
 
 def table(rows: Sequence[Sequence[object]], indent: str = "") -> list[str]:
     """Plain columns that stay whole in a pipe, whatever the terminal's width."""
-    cells = [[" ".join(str(cell).split()) for cell in row] for row in rows]
+    cells = [[_cell(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    return [Verbatim(indent + "  ".join(map(str.ljust, row, widths)).rstrip()) for row in cells]

@@ -59,6 +59,7 @@ def command(
     from sautk._decode.meaning import Decoder
     from sautk._decode.sources import frames_in
     from sautk._decode.view import as_text, selection
+    from sautk._language import Verbatim
 
     wanted = selection(
         from_s, to_s, message=message, id=identifier, block=block, bus=bus, kind=kind
@@ -66,4 +67,4 @@ def command(
     records = filter(wanted, map(Decoder().record, frames_in(file, complain, channel)))
     lines = (json.dumps(record) if as_json else as_text(record) for record in records)
     at_once = 1 if file == STANDARD_INPUT else _LINES_AT_ONCE
-    say_all(iter(lambda: "\n".join(islice(lines, at_once)), ""))
+    say_all(iter(lambda: Verbatim("\n".join(islice(lines, at_once))), ""))

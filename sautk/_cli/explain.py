@@ -29,14 +29,15 @@ def _explain_rule(name: str) -> None:
     from orchestrator.rules.book import all_rules
     from orchestrator.rules.waivers import known_rule
     from sautk._cli.console import say_all, table
+    from sautk._language import Verbatim
 
     rule = all_rules()[known_rule(name)]
     rows = [
         ("source", _SOURCES[rule.source]),
         ("clause", rule.clause),
-        ("block", rule.block or "the system"),
+        ("block", Verbatim(rule.block) if rule.block else "the system"),
         ("profiles", " ".join(sorted(rule.profiles))),
-        *([("part of", rule.check)] if rule.check else ()),
+        *([("part of", Verbatim(rule.check))] if rule.check else ()),
         *([("exercise", f"sautk conform {rule.block}")] if rule.block else ()),
     ]
     say_all([rule.id, rule.sentence, "", *table(rows, indent="  ")])
@@ -47,25 +48,29 @@ def _explain_code(code: str) -> None:
     from orchestrator.faults import FAULTS
     from orchestrator.suites.verify.appendix_b import CASES
     from sautk._cli.console import say_all, table
+    from sautk._language import ENGLISH, current, in_both
 
     wanted = codes.known_code(code)
     for case in (case for case in CASES if case.meaning.code == wanted):
         meaning = case.meaning
-        english, russian = codes.DEVICES[meaning.address]
         reaction = "show: it is displayed and recorded, and the train runs on"
         if meaning.stops:
             reaction = f"stop: the EPK drops within {codes.STOP_WITHIN_S} s, unless the cab is idle"
         elif meaning.address == 13:
             reaction = "show, and no service braking; with all three transducers missing, stop"
-        start = "power-on, and only then" if meaning.at_power_on else "its cause"
+        shown = f"within {meaning.within_s:g} s of its cause"
+        if meaning.at_power_on:
+            shown = f"within {meaning.within_s:g} s of power-on, and only then"
         rows = [
             *(("cause", f"{each}: {FAULTS[each.fault].__doc__}") for each in case.causes),
-            ("shown", f"within {meaning.within_s:g} s of {start} (our reading)"),
+            ("shown", f"{shown} (our reading)"),
             ("reaction", f"{reaction} (our reading)"),
             ("reproduce", f"sautk verify --only {case.id}"),
         ]
-        heading = [
-            f"{wanted}  {english}: {meaning.english}",
-            f"       {russian}: {meaning.russian}",
-        ]
+        english, russian = map(
+            ": ".join, zip(in_both(meaning.device), in_both(meaning.english), strict=True)
+        )
+        heading = [f"{wanted}  {english}", f"       {russian}"]
+        if current() != ENGLISH:
+            heading = [f"{wanted}  {russian}"]
         say_all([*heading, "", *table(rows, indent="  "), ""])

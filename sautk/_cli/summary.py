@@ -11,6 +11,7 @@ from orchestrator.recording.reader import RunFolder
 from orchestrator.rules.book import all_rules
 from orchestrator.rules.verdict import Record, sort_rules
 from sautk._cli.console import complain, say_all, table
+from sautk._language import Verbatim, label, own, translate
 
 FIRST_LINES: Final = 22
 LAST_LINES: Final = 14
@@ -36,11 +37,12 @@ def rule_lines(rules: list[Record]) -> list[str]:
         mark = "BROKEN" if rule["outcome"] == "broken" else "waived"
         who = rule.get("unit") or rule["block"] or "the system"
         lines += [
-            f"  {mark}  {rule['id']}: {who}, clause {rule['clause']}, at {rule['t_s']:.1f} s",
+            f"  {label(mark)}  {rule['id']}: {who}, clause {rule['clause']}, at {rule['t_s']:.1f} s",
             f"          {all_rules()[rule['id']].sentence}",
             f"          {rule['evidence']}",
-            *([f"          waived because: {rule['reason']}"] if "reason" in rule else ()),
         ]
+        if "reason" in rule:
+            lines.append(f"          waived because: {rule['reason']}")
     for rule in exercised + idle:
         if not all_rules()[rule["id"]].check:
             lines += (f"  {rule['id']} was not judged: {why}" for why in rule.get("not_judged", ()))
@@ -51,7 +53,7 @@ def rule_lines(rules: list[Record]) -> list[str]:
         names = " ".join(rule["id"] for rule in idle)
         lines += [
             "  Not exercised, so not shown to hold:",
-            *(f"    {each}" for each in wrap(names, _WIDTH)),
+            *(Verbatim(f"    {each}") for each in wrap(names, _WIDTH)),
         ]
     return lines
 
@@ -68,6 +70,15 @@ def _warn(result: dict[str, Any]) -> list[str]:
     return warnings
 
 
+def _timeline(rows: list[tuple[str, str, str]]) -> list[str]:
+    worded = [(translate(time), label(kind), label(text)) for time, kind, text in rows]
+    return [Verbatim(f"{time:>10}  {kind:<10}  {text}") for time, kind, text in worded]
+
+
+def verdict_line(verdict: str, place: Path) -> str:
+    return Verbatim(f"{translate(verdict.upper())}  {place}")
+
+
 def print_run(folder: Path, result: dict[str, Any]) -> None:
     run = RunFolder(folder)
     lines = (line for line in narrate(run.events(), run.samples()) if line.kind not in _QUIET)
@@ -81,20 +92,20 @@ def print_run(folder: Path, result: dict[str, Any]) -> None:
         for check in sorted(result["checks"], key=lambda check: check["outcome"] not in _MARKS)
     ]
     checks += [("warn", warning) for warning in _warn(result)]
-    where = f"{len(result['blocks'])} blocks " + (
-        "as processes" if result["mode"] == "processes" else "in one process"
-    )
+    where = f"{len(result['blocks'])} blocks in one process"
+    if result["mode"] == "processes":
+        where = f"{len(result['blocks'])} blocks as processes"
     say_all(
         [
-            result["name"] or "Run",
+            own(result["name"]) or label("Run"),
             f"{result['duration_s']:g} s, {where}, seed {result['seed']}",
             "",
-            *(f"{time:>10}  {kind:<10}  {text}" for time, kind, text in shown),
+            *_timeline(shown),
             "",
             *table(checks, indent="  "),
             "",
             *rule_lines(result["rules"]),
             "",
-            f"{result['verdict'].upper()}  {folder}",
+            verdict_line(result["verdict"], folder),
         ]
     )

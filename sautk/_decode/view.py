@@ -9,6 +9,7 @@ from orchestrator.errors import InputError
 from orchestrator.names import BLOCKS
 from railway.user_input.spelling import Vocabulary, hint, shown
 from sautk._decode.meaning import KINDS, LAYOUTS, Record
+from sautk._language import label
 
 
 def names_like(pattern: str) -> list[str]:
@@ -66,7 +67,7 @@ def selection(
 
 
 def _value(value: Any) -> str:
-    return "blank" if value is None else f"{value:.10g}"
+    return label("blank") if value is None else f"{value:.10g}"
 
 
 def _place(record: Record) -> str:
@@ -82,14 +83,14 @@ def _content(record: Record) -> str:
         page = {"page": record["page"]} if "page" in record else {}
         return " ".join(f"{k}={_value(v)}" for k, v in (page | record["signals"]).items())
     if record["bus"] == "can":
-        return str(record.get("error") or bytes.fromhex(record["data"]).hex(" ").upper())
+        return label(record.get("error") or "") or bytes.fromhex(record["data"]).hex(" ").upper()
     if record["kind"] == "damaged":
         return " ".join(f"{char:03X}" for char in record["chars"])
     return record["name"] or "" if record["word"] is None else f"{record['word']:04X}"
 
 
 def as_text(record: Record) -> str:
-    title = record["name"] if record["kind"] == "message" else f"({record['kind']})"
+    title = record["name"] if record["kind"] == "message" else f"({label(record['kind'])})"
     channel = record.get("channel") or record["bus"]
     bus = f"can:{channel}" if channel.isdecimal() else channel
     when = "-" if record["t_s"] is None else f"{record['t_s']:.6f}"

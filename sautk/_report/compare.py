@@ -7,6 +7,7 @@ from typing import Any, Final
 from bus.wiring.profiles import PROFILES
 from orchestrator.errors import InputError
 from orchestrator.recording.reader import RunFolder
+from sautk._language import translate
 from sautk._report import write_report
 from sautk._report.route import changes_signals, route_data
 from sautk._report.run import scenario_of
@@ -44,7 +45,7 @@ def gather(folder: Path) -> dict[str, Any]:
         changes = list(filter(changes_signals, notes.tolerate(run.events())))
         data["route"] = route_data(scenario_of(run.path, notes), changes, tape)
     return {
-        "name": comparison["name"] or "One scenario under several systems",
+        "name": comparison["name"] or translate("One scenario under several systems"),
         "verdict": "pass" if all(row["verdict"] == "pass" for row in rows) else "fail",
         "rows": rows,
         "notes": notes,

@@ -9,6 +9,7 @@ from bus.rs485 import characters, ports
 from bus.timebase import MS, SECOND
 from orchestrator.recording.narrative import pairs
 from orchestrator.recording.trace import CanFrame, LineFrame, TraceFrame
+from sautk._language import label
 from sautk._report.timeline import Entry
 from sautk._report.traffic import can_message, line_message
 
@@ -35,7 +36,9 @@ def _fields(message: Any) -> str:
     if message is None:
         return ""
     values = message._asdict().items()
-    shown = {k: "blank" if v is None else int(v) if isinstance(v, int) else v for k, v in values}
+    shown = {
+        k: label("blank") if v is None else int(v) if isinstance(v, int) else v for k, v in values
+    }
     return pairs(shown)
 
 
@@ -43,9 +46,11 @@ def _line_wording(chars: characters.Chars) -> Wording:
     raw = " ".join([f"{char:03X}" for char in chars])
     transaction = characters.decode(chars)
     if transaction is None:
-        return Wording("RS-485", "", "spoilt", "a character is bad or missing", raw, True)
+        return Wording(
+            "RS-485", "", label("spoilt"), label("a character is bad or missing"), raw, True
+        )
     register, _, word = transaction
-    content = "no reply" if word is None else _fields(ports.decode(register, word))
+    content = label("no reply") if word is None else _fields(ports.decode(register, word))
     return Wording(*line_message(transaction), content, raw, word is None)
 
 
@@ -54,7 +59,7 @@ def _wording(frame: TraceFrame) -> Wording:
         return _line_wording(frame.chars)
     if not isinstance(frame, CanFrame):
         place = f"0x{frame.identifier:03X}"
-        return Wording("CAN", place, "error frame", f"{frame.error} error", "", True)
+        return Wording("CAN", place, label("error frame"), label(f"{frame.error} error"), "", True)
     content = _fields(can_messages.decode((frame.identifier, frame.data)))
     return Wording(*can_message(frame.identifier, len(frame.data)), content, frame.data.hex(" "))
 

@@ -1,4 +1,8 @@
-"""Fills a template. Users' text is escaped in the markup and in the embedded data alike."""
+"""Fills a template. Users' text is escaped in the markup and in the embedded data alike.
+
+The templates are English, and the finished page is translated. Users' text is kept out of that by
+the `own` filter, or by `translate="no"` on its element.
+"""
 
 import json
 import zlib
@@ -13,6 +17,8 @@ from markupsafe import Markup
 
 import sautk
 from orchestrator.recording.narrative import pairs
+from sautk._language import ENGLISH, counted, current, in_both, label, own, translator
+from sautk._language.markup import reword
 
 PLAIN_DATA_BYTES: Final = 1_000_000
 """Larger data is compressed."""
@@ -43,18 +49,27 @@ def _number(value: float | None, unit: str = "", digits: int = 1) -> str:
     if value is None:
         return "—"
     figures = f"{value:z,.{digits}f}".replace(",", "\u202f")
-    return f"{figures}\xa0{unit}" if unit else figures
+    return f"{figures}\xa0{label(unit)}" if unit else figures
 
 
 def _span(seconds: float) -> str:
     if seconds < 3600:
-        return f"{seconds:g}\xa0s"
+        return f"{seconds:g}\xa0{label('s')}"
     hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours}\xa0h {minutes}\xa0min" if minutes else f"{hours}\xa0h"
+    return _number(hours, "h", 0) + (f" {_number(minutes, 'min', 0)}" if minutes else "")
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{_number(count, digits=0)} {noun}{'' if count == 1 else 's'}"
+    return counted(count, noun, _number(count, digits=0))
+
+
+def _own(text: object) -> Markup:
+    """A user's text, or an id that might be taken for a word."""
+    return Markup('<span translate="no">{}</span>').format(own(str(text)))
+
+
+def _script_words() -> dict[str, str]:
+    return {} if current() == ENGLISH else translator(current()).for_scripts()
 
 
 def _link(path: str) -> str:
@@ -72,9 +87,12 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.globals.update(asset=_asset, data_block=_data_block, version=sautk.__version__)
+    templates.globals.update(language=current, script_words=_script_words)
+    templates.filters.update(own=_own, name=own, label=label, russian=lambda text: in_both(text)[1])
     templates.filters.update(number=_number, span=_span, counted=_counted, link=_link, pairs=pairs)
     return templates
 
 
 def render(template: str, content: dict[str, Any]) -> bytes:
-    return _utf8(_templates().get_template(template).render(content))
+    page = _templates().get_template(template).render(content)
+    return _utf8(page if current() == ENGLISH else reword(page, label))

@@ -14,6 +14,7 @@ from orchestrator.rules.book import all_rules
 from orchestrator.rules.verdict import sort_rules
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.scenario.model import Scenario
+from sautk._language import label
 from sautk._report.frames import Excerpts
 from sautk._report.route import route_data
 from sautk._report.series import Tape
@@ -51,14 +52,13 @@ def gather(folder: Path) -> dict[str, Any]:
     traffic.read(notes.tolerate(run.frames()), excerpts.offer)
     faults = result.get("faults", [])
     return {
-        "name": result.get("name") or (scenario and scenario.name) or "Run",
+        "name": result.get("name") or (scenario and scenario.name) or label("Run"),
         "result": result,
         "scenario": scenario,
         "system": scenario and PROFILES[scenario.locomotive.profile].title,
         "checks": checks,
         "rules": {"breached": breached, "exercised": exercised, "idle": idle, "book": all_rules()},
         "codes": [(code, codes.BY_CODE.get(code, ())) for code in result.get("diagnostics", ())],
-        "devices": codes.DEVICES,
         "tape": tape,
         "timeline": timeline,
         "chains": [timeline.chain(fault, tape) for fault in faults[:MAX_CHAINS]],

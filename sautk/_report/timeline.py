@@ -10,6 +10,7 @@ from typing import Any, Final, NamedTuple
 from orchestrator.recording import narrative
 from orchestrator.recording.batch import Event, Sample
 from orchestrator.recording.writer import EVENTS
+from sautk import _language
 from sautk._report.route import changes_signals
 from sautk._report.series import Tape, differences
 from sautk._report.sources import Notes
@@ -136,7 +137,11 @@ class Timeline:
         numbers: dict[tuple[Any, ...], int] = {}
         order = [numbers.setdefault((e.group, *e[1:]), len(numbers)) for e in self.entries]
         times_ms = differences(round(entry.t_s * 1000) for entry in self.entries)
-        return {"t_ms": times_ms, "order": order, "wordings": list(numbers)}
+        wordings = [
+            (group, kind, _language.label(text), _language.label(label), marks)
+            for group, kind, text, label, marks in numbers
+        ]
+        return {"t_ms": times_ms, "order": order, "wordings": wordings}
 
 
 def _protects(entry: Entry, tape: Tape) -> bool:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from orchestrator import codes
+from sautk._language import translate
 from sautk._report.sources import read_json
 
 Case = dict[str, Any]
@@ -21,11 +22,11 @@ def gather(folder: Path) -> dict[str, Any]:
             function, _, failed_part = case["meaning"].rpartition(": ")
             functions.setdefault(function, []).append((failed_part, case))
     return {
-        "name": "SAUT-K against Appendices Б and В",
+        "name": translate("SAUT-K against Appendices Б and В"),
         "verdict": result["verdict"],
         "cases": result["cases"],
         "grid": dict(sorted(grid.items())),
         "errors": sorted({error for row in grid.values() for error in row}),
         "functions": functions,
-        "devices": codes.DEVICES,
+        "devices": codes.DEVICE_NAMES,
     }

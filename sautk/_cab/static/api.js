@@ -24,7 +24,8 @@ export function notify(text, lasting = false) {
 
 export function command(body) {
   const send = async () => {
-    const response = await fetch(address("command"), { method: "POST", body: JSON.stringify(body) });
+    const { lang } = document.documentElement;
+    const response = await fetch(address("command", { lang }), { method: "POST", body: JSON.stringify(body) });
     if (!response.ok) notify(await response.text());
   };
   // A server that has gone is reported by the next poll.

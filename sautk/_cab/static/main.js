@@ -9,7 +9,7 @@ import { drawMonitor } from "./monitor.js";
 import { drawPm10 } from "./pm10.js";
 import { setWhistle, speak } from "./sound.js";
 import { drawTrack } from "./track.js";
-import { inRussian, pick, setLanguage, word } from "./words.js";
+import { firstLanguage, inRussian, pick, setLanguage, word } from "./words.js";
 
 const POLL_MS = 100;
 const RETRY_MS = 1000;
@@ -52,6 +52,7 @@ function drawJournal() {
 }
 
 function draw() {
+  setText($("#name"), pick(layout.title));
   setText($("#time"), duration(state.t_s, true));
   setText($("#pause"), word(state.paused ? "resume" : "pause"));
   $("#pause").classList.toggle("primary", state.paused);
@@ -95,9 +96,8 @@ function changeLanguage() {
 
 buildDesk(layout);
 listenToKeys();
-setLanguage(localStorage.getItem("language") ?? (navigator.language.startsWith("ru") ? "ru" : "en"));
+setLanguage(firstLanguage());
 showTab("blocks");
-setText($("#name"), layout.name);
 $("#save").href = address("scenario");
 $("#speed").append(...SPEEDS.map((value) => html("option", { value }, `×${value}`)));
 $("#speed").addEventListener("change", () => command({ speed: Number($("#speed").value) }));

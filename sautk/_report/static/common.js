@@ -18,7 +18,7 @@ function number(value, digits = 0, unit = "") {
   if (!Number.isFinite(value)) return "—";
   const [whole, fraction] = (+value.toFixed(digits)).toFixed(digits).split(".");
   const grouped = whole.replace(/\B(?=(\d{3})+$)/g, "\u202f");
-  return grouped + (fraction ? `.${fraction}` : "") + (unit ? `\u00a0${unit}` : "");
+  return grouped + (fraction ? `.${fraction}` : "") + (unit ? `\u00a0${term(unit)}` : "");
 }
 
 async function loadData() {

@@ -18,16 +18,16 @@ const overDistance = (draw) => (view, y) => (view.axis.unit === "m" ? draw(view,
 const signals = signalLane(null, route.signals);
 const lanes = [
   ...(route.signals.length ? [{ ...signals, draw: overDistance(signals.draw) }] : []),
-  curveLane("km/h", 340, lines, 20, overDistance(routeShapes(null, route))),
+  curveLane(term("km/h"), 340, lines, 20, overDistance(routeShapes(null, route))),
 ];
 
 function read(x, axis) {
   const cells = runs.map(({ profile, curves, style }) => {
     const time = axis.unit === "s" ? x : curves.position_m.reaches(x);
     const speeds = [curves.true_speed_kmh, curves.permitted_kmh].map((curve) => number(curve.at(time)));
-    return [profile, Number.isNaN(time) ? "not reached" : speeds.join(" / "), style];
+    return [profile, Number.isNaN(time) ? say("not reached") : speeds.join(" / "), style];
   });
-  return [axis.unit === "s" ? ["Time", number(x, 1, "s")] : ["Position", number(x, 0, "m")], ...cells];
+  return [axis.unit === "s" ? [say("Time"), number(x, 1, "s")] : [say("Position"), number(x, 0, "m")], ...cells];
 }
 
 const axes = axesFor(runs.map((run) => run.curves.position_m), end, route.signals);

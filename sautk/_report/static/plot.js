@@ -99,7 +99,7 @@ class Plot {
       "g",
       { transform: `translate(${GUTTER} 0)` },
       svg("g", { class: "axis" }, ...labels),
-      svg("text", { class: "title unit", x: -GUTTER, y: top + 12 }, unit),
+      svg("text", { class: "title unit", x: -GUTTER, y: top + 12 }, term(unit)),
       pin >= 0 && pin <= width ? svg("line", { class: "pin", x1: pin, x2: pin, y2: top }) : "",
       this.line,
       this.selection,

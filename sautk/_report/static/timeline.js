@@ -2,24 +2,25 @@
 
 const PAGE_ROWS = 200;
 const GROUPS = {
-  fault: "Faults",
-  code: "Codes",
-  check: "Checks",
-  brake: "Brakes",
-  signal: "Signals",
-  driver: "Driver",
-  voice: "Voice",
-  other: "Other",
+  fault: say("Faults"),
+  code: say("Codes"),
+  check: say("Checks"),
+  brake: say("Brakes"),
+  signal: say("Signals"),
+  driver: say("Driver"),
+  voice: say("Voice"),
+  other: say("Other"),
 };
 const KIND_WORDS = {
   diagnostic: "code",
   fault_effect: "fault",
-  epk_powered: "EPK",
+  epk_powered: say("EPK"),
   traction_cut: "traction",
   service_brake: "brake",
   emergency_brake: "brake",
-  dps_lamps: "DPS lamps",
+  dps_lamps: say("DPS lamps"),
 };
+const kindOf = (kind) => term(KIND_WORDS[kind] ?? kind);
 
 function entriesOf({ t_ms, order, wordings }) {
   return Array.from(sums(t_ms, 1000), (time, index) => {
@@ -51,7 +52,7 @@ class Timeline {
 
   found() {
     const wanted = this.search.value.trim().toLowerCase();
-    const matches = ({ kind, text }) => `${kind} ${text}`.toLowerCase().includes(wanted);
+    const matches = ({ kind, text }) => `${kind} ${kindOf(kind)} ${text}`.toLowerCase().includes(wanted);
     return this.entries.filter((entry) => this.boxes[entry.group].checked && (!wanted || matches(entry)));
   }
 
@@ -63,8 +64,8 @@ class Timeline {
     section.querySelector("ol").replaceChildren(...shown.map((entry) => this.row(entry)));
     section.querySelector(".scroll").scrollTop = 0;
     section.querySelector(".pager span").textContent = shown.length
-      ? `${number(first + 1)} to ${number(first + shown.length)} of ${number(found.length)}`
-      : "No events";
+      ? say("{first} to {last} of {all}", { first: number(first + 1), last: number(first + shown.length), all: number(found.length) })
+      : say("No events");
     const [earlier, later] = section.querySelectorAll("[data-page]");
     earlier.disabled = page === 0;
     later.disabled = first + PAGE_ROWS >= found.length;
@@ -77,7 +78,7 @@ class Timeline {
       { class: group, "data-row": index, "aria-current": index === this.current },
       html("span", { class: "number" }, number(time, 1, "s")),
       html("span", { class: "number quiet" }, number(this.trip.at(time), 0, "m")),
-      html("b", {}, KIND_WORDS[kind] ?? kind.replaceAll("_", " ")),
+      html("b", {}, kindOf(kind)),
       html("span", {}, text),
     );
     return html("li", {}, button);
