@@ -91,16 +91,11 @@ def _meanings() -> Iterator[Meaning]:
     for cab in (0, 1):
         yield Meaning(4 + cab, 10, "equalising-reservoir sensor missing", 5, True)
         yield Meaning(6 + cab, 11, "not calibrated", 5)
-        apart = "half-sets differ by over 0.032 MPa"
-        yield Meaning(6 + cab, 12, apart, 5)
-        unready = "not ready to cut traction or brake"
-        yield Meaning(8 + cab, 12, unready, 5, stops=True)
-        satellite = "satellite module is faulty"
-        yield Meaning(21 + cab, 2, satellite, 5, variant="satellite_module")
-        coprocessor = "no link to the coprocessor"
-        yield Meaning(21 + cab, 4, coprocessor, 5, variant="coprocessor")
-    transport = "no link to the transport processor"
-    yield Meaning(12, 20, transport, 5)
+        yield Meaning(6 + cab, 12, "half-sets differ by over 0.032 MPa", 5)
+        yield Meaning(8 + cab, 12, "not ready to cut traction or brake", 5, stops=True)
+        yield Meaning(21 + cab, 2, "satellite module is faulty", 5, variant="satellite_module")
+        yield Meaning(21 + cab, 4, "no link to the coprocessor", 5, variant="coprocessor")
+    yield Meaning(12, 20, "no link to the transport processor", 5)
     yield Meaning(12, 32, "jumpers are wrong", POWER_ON_S, at_power_on=True)
     yield Meaning(13, 2, "main-reservoir transducer missing", 5)
     yield Meaning(13, 4, "brake-pipe transducer missing", 5)

@@ -18,16 +18,17 @@ def command(
     from bus.memory.records import FormatError
     from orchestrator.errors import InputError
     from sautk._cli.console import complain, say_all
+    from sautk._language import Verbatim
 
     path = file / "cassette.bin" if file.is_dir() else file
 
     def show(record: dict[str, Any]) -> str:
         moment = datetime.fromtimestamp(record["unix_s"], UTC)
         if as_json:
-            return json.dumps({**record, "time": moment.isoformat()})
+            return Verbatim(json.dumps({**record, "time": moment.isoformat()}))
         t_s, _, kind = record.pop("t_s"), record.pop("unix_s"), record.pop("kind")
         fields = " ".join(f"{key}={value}" for key, value in record.items() if value is not None)
-        return f"{t_s:8.1f}  {moment:%Y-%m-%d %H:%M:%S}  {kind:<10}  {fields}".rstrip()
+        return Verbatim(f"{t_s:8.1f}  {moment:%Y-%m-%d %H:%M:%S}  {kind:<10}  {fields}".rstrip())
 
     if not path.is_file():
         raise InputError(f"{path}: no such file")

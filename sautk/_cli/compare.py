@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from sautk._cli.common import NoReportOption, OutOption, ScenarioArgument, SeedOption
+from sautk._language import Verbatim, own
 
 _COLUMNS = ("profile", "top speed", "ends", "past red", "service brakings", "EPK drops", "verdict")
 
@@ -39,7 +40,9 @@ def command(
         if row["steps_left_out"]
     ]
     where = folder if no_report else folder / "report.html"
-    say_all([loaded.name, "", *table([_COLUMNS, *map(_row, rows)]), "", *notes, str(where)])
+    say_all(
+        [own(loaded.name), "", *table([_COLUMNS, *map(_row, rows)]), "", *notes, Verbatim(where)]
+    )
     raise typer.Exit(any(row["verdict"] != "pass" for row in rows))
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Final
 import typer
 
 from sautk._cli.console import complain, say_all, table
+from sautk._language import Verbatim, translate
 
 if TYPE_CHECKING:
     from sautk._diff import Comparison, Tally
@@ -52,7 +53,8 @@ def _describe(comparison: "Comparison", whole: bool) -> Iterator[str]:
     if parting:
         shown = parting if whole else parting[:_FIRST_SHOWN]
         rows = [
-            (f"{d.t_s:.3f} s", d.block, d.signal, _cell(d.first), _cell(d.second)) for d in shown
+            (f"{d.t_s:.3f} s", d.block, translate(d.signal), _cell(d.first), _cell(d.second))
+            for d in shown
         ]
         yield f"The runs first part at {parting[0].t_s:.3f} s:"
         yield from table([("time", "block", "signal", "A", "B"), *rows], indent="  ")
@@ -76,10 +78,16 @@ def _by_block(comparison: "Comparison", whole: bool) -> Iterator[tuple[object, .
         for index, tally in enumerate(shown):
             gap = "" if tally.widest is None else f"{tally.widest:.6g}"
             first = tally.first
-            yield "" if index else block, first.signal, f"{first.t_s:.1f} s", tally.cycles, gap
+            yield (
+                "" if index else block,
+                translate(first.signal),
+                f"{first.t_s:.1f} s",
+                tally.cycles,
+                gap,
+            )
         if len(shown) < len(tallies):
             yield "", f"and {len(tallies) - len(shown)} more", "", "", ""
 
 
 def _cell(value: object) -> str:
-    return "(blank)" if value is None else shorten(str(value), 60, placeholder="...")
+    return "(blank)" if value is None else Verbatim(shorten(str(value), 60, placeholder="..."))

@@ -32,7 +32,7 @@ def language_in(arguments: Sequence[str]) -> str | None:
 
 class _Formatter(_FORMATTER):  # type: ignore[misc]
     def write_usage(self, prog: str, args: str = "", prefix: str | None = None) -> None:
-        words = " ".join(label(word) if word.startswith("[") else word for word in args.split(" "))
+        words = " ".join(label(word) if word.isupper() else word for word in args.split(" "))
         super().write_usage(prog, words, f"{label('Usage')}: ")
 
     def write_heading(self, heading: str) -> None:

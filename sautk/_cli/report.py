@@ -8,7 +8,10 @@ import typer
 
 def command(
     folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="The output of run, verify, campaign or compare.")
+        Path,
+        typer.Argument(
+            metavar="DIR", help="The output of run, verify, conform, campaign or compare."
+        ),
     ],
 ) -> None:
     """Write an output folder's report.html, even for a cut run."""
@@ -16,6 +19,7 @@ def command(
 
     from orchestrator.errors import InputError
     from sautk._cli.console import say
+    from sautk._language import Verbatim
     from sautk._report import write_report
 
     try:
@@ -23,4 +27,4 @@ def command(
     except (LookupError, TypeError, ValueError, AttributeError, UndefinedError) as error:
         cause = f"{type(error).__name__}: {error}"
         raise InputError(f"{folder}: its files are not as sautk writes them ({cause})") from None
-    say(str(report))
+    say(Verbatim(report))

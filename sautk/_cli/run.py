@@ -10,6 +10,7 @@ import typer
 
 from sautk._cli import common
 from sautk._cli.console import complain, inform, say_all
+from sautk._language import Verbatim, label
 
 if TYPE_CHECKING:
     from orchestrator.options import Options
@@ -150,6 +151,8 @@ def _run_many(entries: "list[Entry]", player: "Player", workers: int) -> None:
     from orchestrator.hosts.commands import command_line
     from orchestrator.suites.many import MAX_ERRORS_IN_A_ROW, play_all
 
+    width = max(len(label(mark)) for mark in _MARKS.values())
+
     def show(row: dict[str, Any]) -> None:
         notes = list(row["problems"])
         if row["verdict"] == "skipped":
@@ -159,7 +162,8 @@ def _run_many(entries: "list[Entry]", player: "Player", workers: int) -> None:
         if row["problems"] and row["folder"]:
             again = command_line("run", player.folder / row["folder"], options=player.options)
             notes.append(f"Repeat: {again}")
-        say_all([f"{_MARKS[row['verdict']]:<7}  {row['name']}", *(f"{'':9}{n}" for n in notes)])
+        heading = Verbatim(f"{label(_MARKS[row['verdict']]):<{width}}  {row['name']}")
+        say_all([heading, *(f"{'':{width}}  {note}" for note in notes)])
 
     summary = play_all(entries, player, workers, show)
     counts, verdict = summary["counts"], summary["verdict"]

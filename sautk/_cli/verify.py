@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from sautk._cli import common
+from sautk._language import Verbatim, translate
 
 _COLUMNS = ("address", "code", "meaning", "cause", "observed", "found in", "reaction", "verdict")
 
@@ -87,8 +88,8 @@ def _row(case: dict[str, Any]) -> tuple[object, ...]:
     return (
         case["address"] or "-",
         case["code"] or case["id"].partition("-")[0],
-        shorten(case["meaning"], 64, placeholder="..."),
-        shorten(case["cause"], 64, placeholder="..."),
+        Verbatim(shorten(translate(case["meaning"]), 64, placeholder="...")),
+        Verbatim(shorten(translate(case["cause"]), 64, placeholder="...")),
         " ".join(case["observed"]) or "-",
         "-" if case["detection_s"] is None else f"{case['detection_s']:.1f} s",
         case["reaction"] or "-",

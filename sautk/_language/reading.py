@@ -23,7 +23,9 @@ _REMEMBERED: Final = 4096
 
 _LETTER: Final = re.compile(r"[A-Za-z]")
 _QUOTED: Final = re.compile(r"""(?<!\w)(?:'.{0,300}?'|".{0,300}?"|`.{0,300}?`)(?!\w)""")
-_SEPARATOR: Final = re.compile(r"[;:,] +|(?<=[.?!]) +(?=[^a-z])|\s{2,}| (?=[(\[])| [·|] |\t")
+_SEPARATOR: Final = re.compile(
+    r"[;:,] +|(?<=[.?!]) +(?=[^a-z])|\s{2,}|(?P<remark> )(?=[(\[])| [·|] |\t"
+)
 _MARGINS: Final = re.compile(r"([\s;:,#]*)(.*[^\s;:,])?(.*)", re.DOTALL)
 _PROSE: Final = re.compile(r"(?<!\S)[A-Za-z]{2,}(?= [a-z]+(?!\S))")
 """A word before another: unlike an id or a path, that is a sign of something not understood."""
@@ -116,7 +118,7 @@ class _Line:
             for inside in range(quote.start() + 1, quote.end())
         }
         self._separators = [
-            found.span() for found in _SEPARATOR.finditer(line) if found.start() not in self._quoted
+            found for found in _SEPARATOR.finditer(line) if found.start() not in self._quoted
         ]
         self._read: dict[Span, Reading] = {}
         self._steps = self._depth = 0
@@ -164,7 +166,10 @@ class _Line:
             yield self._framed(start, start, end - 1, end)
 
     def _between(self, start: int, end: int) -> list[Span]:
-        return [(a, b) for a, b in self._separators if start < a and b < end]
+        """A remark in brackets stands apart only at the end: elsewhere it is part of a phrase."""
+        closed = self._line[end - 1] in ")]"
+        inside = (each for each in self._separators if start < each.start() and each.end() < end)
+        return [each.span() for each in inside if closed or not each["remark"]]
 
     def _framed(self, start: int, inner_start: int, inner_end: int, end: int) -> Reading:
         inner = self._best(inner_start, inner_end)
