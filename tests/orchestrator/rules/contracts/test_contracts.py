@@ -165,7 +165,7 @@ def holding_its_page(kind):
             serving = self.in_service
             super().step(inbox, out)
             commands = [c for c in inbox.line if characters.decode(c).selector == characters.WRITE]
-            if serving and not commands or getattr(self, "stuck", False):
+            if (serving and not commands) or getattr(self, "stuck", False):
                 self.stuck, out.registers = True, {}
 
     return Holding

@@ -141,7 +141,10 @@ PROOFS = {
     "A freight train runs at a turnout": [(faster(8), "train.meets_limit")],
     "The driver draws up": [
         (b.vp(15), "podtyag.standing podtyag.ends_on_stopping"),
-        (samples(lambda s: s._replace(position_m=s.position_m + 60 * (s.t_s > 120))), "stop.after_podtyag"),
+        (
+            samples(lambda s: s._replace(position_m=s.position_m + 60 * (s.t_s > 120))),
+            "stop.after_podtyag",
+        ),
     ],
     "Brakes with a coefficient of 0.5": [
         (b.sent(can.SautPressures, brake_coefficient=0.33), "measure.coefficient"),
