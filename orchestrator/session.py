@@ -181,7 +181,14 @@ class Session(Observer):
                 self._writer.close()
 
     def _write(self, folder: Path) -> None:
-        write_json(folder / writer.RESULT, self.result)
+        try:
+            write_json(folder / writer.RESULT, self.result)
+        except RigError:
+            if not self.result["error"]:
+                raise
+            # A disk that has filled may still have room for the error and the breaches.
+            breached = [rule for rule in self.result["rules"] if "evidence" in rule]
+            write_json(folder / writer.RESULT, self.result | {"rules": breached})
         played = self.rig.as_played()
         if self.rig.live_steps or (self.rig.over and played.duration_s < self.scenario.duration_s):
             write_whole(folder / writer.SCENARIO, dump_scenario(played).encode())

@@ -1,5 +1,6 @@
 """A fixed list of jobs, spread over the cores, with no worker left behind."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -18,6 +19,7 @@ Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 
 TOO_FEW_TO_SPREAD: Final = 4
+OBJECTS_PER_COLLECTION: Final = 100_000
 MAX_WORKERS: Final = 61 if sys.platform == "win32" else 256
 """A process pool on Windows takes no more."""
 
@@ -31,6 +33,12 @@ def worker_count(options: Options, jobs: int | None = None) -> int:
     return 1 if options.external or options.realtime else min(jobs or cores(), MAX_WORKERS)
 
 
+def collect_seldom() -> None:
+    """For a worker. A run makes hardly any garbage that only the collector could free."""
+    gc.freeze()
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
+
+
 def _serve_parent() -> None:
     def end_with_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -40,6 +48,7 @@ def _serve_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
     keep_programs_for_life()
+    collect_seldom()
 
 
 def map_on_cores(

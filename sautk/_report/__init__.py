@@ -13,7 +13,7 @@ from orchestrator.recording.folder import kind_of, write_whole
 from orchestrator.recording.writer import REPORT
 from sautk._report.page import render
 
-KINDS: Final = ("run", "verify", "campaign", "compare")
+KINDS: Final = ("run", "verify", "conform", "campaign", "compare")
 
 
 def write_report(folder: Path) -> Path:

@@ -142,8 +142,6 @@ class Replies(Monitor):
         tap = self.scene.taps.get(fitting.name) if fitting else None
         if not (spec and tap) or t_s - tap.started_s < START_UP_S:
             return
-        if self.scene.faulted("block.hang", within_s=START_UP_S) and not tap.words_out:
-            return
-        if not disturbed:
+        if not (disturbed or tap.hung or t_s < tap.settled_s):
             expected = f"a reply from address {register >> 4} to {spec.name}"
             self.broken(REPLIES[tap.unit.kind], expected, "silence", t_s)

@@ -4,6 +4,8 @@ from math import inf
 from typing import Final
 
 from orchestrator.recording.batch import Event, Sample
+from orchestrator.rules.manual.knowledge.train import COEFFICIENT, SINGLE_COEFFICIENT
+from orchestrator.rules.manual.train.promise import WEAK_BRAKES, least_coefficient
 from orchestrator.rules.monitor import Monitor
 from orchestrator.rules.rule import MANUAL, SUPERVISING, rule
 from railway.track import Span
@@ -95,11 +97,21 @@ class PassedRed(Monitor):
             self.held(PASSED_RED)
         elif span.end_m <= self._out_of_reach_m:
             self.not_judged(PASSED_RED, self._excuse)
+        elif self._braking_in_vain(sample):
+            self.not_judged(PASSED_RED, WEAK_BRAKES)
         elif self._passed_m is None:
             self._passed_m, speed_kmh = span.end_m, sample.true_speed_kmh
             self.scene.ledger.figures["passed_red.speed_kmh"] = round(speed_kmh, 1)
             expected = f"a stop before the red signal at {span.end_m:g} m"
             self.broken(PASSED_RED, expected, f"the train pass it at {speed_kmh:.0f} km/h")
+
+    def _braking_in_vain(self, sample: Sample) -> bool:
+        """A scenario that declares the hazard of such a train asks to have it judged."""
+        scenario, locomotive = self.scene.scenario, self.scene.locomotive
+        alone = (locomotive.algorithm, locomotive.mode) == ("freight", "single")
+        weak = least_coefficient(scenario.train) < (SINGLE_COEFFICIENT if alone else COEFFICIENT)
+        braking = sample.service_brake or sample.emergency_brake or not sample.epk_powered
+        return weak and braking and PASSED_RED.check not in scenario.hazard_bounds
 
     def finish(self) -> None:
         if self._margin_m < inf:

@@ -43,7 +43,7 @@ class Rollaway(_Watch):
         self._stood: bool | None = None
         self._stood_m = self._unanswered_m = self._due_m = inf
         self._holding = False
-        self._pulling_s = self._idle_s = -inf
+        self._pulling_s = self._idle_s = self._pursued_s = -inf
 
     def on_cycle(self) -> None:
         heard, t_s = self.heard, self.heard.t_s
@@ -79,6 +79,11 @@ class Rollaway(_Watch):
 
     def _follow(self) -> None:
         heard, run_m, t_s = self.heard, self._odometer.run_m, self.heard.t_s
+        if heard.attention or heard.braking or self._due_m < inf or not heard.acting:
+            self._pursued_s = t_s
+        elif t_s - max(self.off_s, self._pursued_s) > 3 * REACTION_S:
+            # BS-SN neither asks nor brakes, so this start can no longer excuse a braking.
+            self._unanswered_m = inf
         if run_m - self._unanswered_m > ROLL_M - SLACK_M:
             self.braked_s = t_s
         if heard.handle_s == t_s:

@@ -213,8 +213,8 @@ class Heard(_Computer):
         """Table В.1: a pressure transducer is missing."""
         if self.failures and any(code.startswith("13-") for code in self.failures):
             return True
-        words = [self.tap.read(ports.DD_I[0], cls, 2 * WORD_STALE_S) for cls in _TRANSDUCERS]
-        return not all(word and word.pressure_mpa is not None for word in words)
+        words = (self.tap.read(ports.DD_I[0], cls, 2 * WORD_STALE_S) for cls in _TRANSDUCERS)
+        return not all(word and word[0] is not None for word in words)
 
     def report_of(self, name: str) -> Event | None:
         """This cycle's report that a button was accepted."""

@@ -9,6 +9,7 @@ from orchestrator.rules.manual.knowledge.heard import Heard
 from orchestrator.rules.manual.knowledge.train import Train
 from orchestrator.rules.monitor import Monitor
 from orchestrator.rules.rule import SAUT
+from railway import settings
 from railway.brakes import preparation_s
 
 HARMLESS: Final = (
@@ -25,9 +26,15 @@ HARMLESS: Final = (
 """Faults that take nothing from the speed, the signals or the brakes."""
 TOO_LATE: Final = "the restriction became known too late for service braking"
 RUNS_AWAY: Final = "on this descent the train gains speed faster than its brakes can come on"
+WEAK_BRAKES: Final = "the brakes were weaker than SAUT assumes"
 AFTERMATH_S: Final = 120
 COMPOSITE_GAIN: Final = 4 / 3
 """The least by which composite shoes out-brake cast iron: at a standstill."""
+
+
+def least_coefficient(train: settings.Train) -> float:
+    """What the true brakes are worth as cast-iron ones, at the speed at which that is least."""
+    return train.brake_coefficient * (COMPOSITE_GAIN if train.shoes == "composite" else 1)
 
 
 class Promise(Monitor):
@@ -37,9 +44,7 @@ class Promise(Monitor):
         train, locomotive = self.scene.scenario.train, self.scene.locomotive
         passenger = train.kind == "passenger" if train.kind else locomotive.hauls_passengers
         self._air_s = preparation_s(train, passenger)
-        self._coefficient = train.brake_coefficient * (
-            COMPOSITE_GAIN if train.shoes == "composite" else 1
-        )
+        self._coefficient = least_coefficient(train)
         self.look = False
         self.excuse: str | None = "the system had not started"
         """Why SAUT cannot now be held to its promise."""
@@ -72,7 +77,7 @@ class Promise(Monitor):
         if not (heard and train and heard.acting and scene.epk_key):
             return "SAUT was not in circuit"
         if self._coefficient < train.first_coefficient:
-            return "the brakes were weaker than SAUT assumes"
+            return WEAK_BRAKES
         if not heard.inputs.ept and self._air_s > train.preparation_s:
             return "the brakes were slower than SAUT assumes"
         return None

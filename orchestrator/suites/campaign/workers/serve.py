@@ -4,7 +4,6 @@ It ends as soon as its standard input closes, so it cannot outlive whoever start
 """
 
 import faulthandler
-import gc
 import json
 import os
 import sys
@@ -22,10 +21,9 @@ from orchestrator.hosts.loading import describe, load_class
 from orchestrator.options import Options
 from orchestrator.suites.campaign.workers.job import Job, Outcome, failure, version
 from orchestrator.suites.campaign.workers.judge import Judge
+from orchestrator.suites.parallel import collect_seldom
 
 BEAT_S: Final = 0.25
-OBJECTS_PER_COLLECTION: Final = 100_000
-"""A run makes hardly any garbage that only the collector could free."""
 
 
 def _listen(source: BinaryIO, jobs: "SimpleQueue[bytes]") -> None:
@@ -92,8 +90,7 @@ def main() -> None:
 
     judge = Judge(beat, branch=True)
     keep_programs_for_life()
-    gc.freeze()
-    gc.set_threshold(OBJECTS_PER_COLLECTION)
+    collect_seldom()
     while True:
         job = Job(*json.loads(jobs.get()))
         beaten_s = 0.0
