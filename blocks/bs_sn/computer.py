@@ -51,7 +51,8 @@ class BsSn(Block):
     def step(self, inbox: Inbox, out: Outbox) -> None:
         self._notes.events = out.events
         sensed = self._senses.read(inbox, self._orders.bk.cut_traction)
-        health = self._diagnostics.judge(sensed, self._senses.odometry, "kio" in inbox.edges)
+        odometry, kio_heard = self._senses.odometry, "kio" in inbox.edges
+        health = self._diagnostics.judge(sensed, odometry, self._orders.bk, kio_heard)
         self._keep_memories(health, out)
         place = self._locator.update(sensed, self._database)
         train = self._train.update(sensed, self._constants, self._ruling.measured, health.can_brake)

@@ -60,18 +60,22 @@ class Diagnostics:
         self._expected = {a: Identity(*values) for a, values in configuration["identities"]}
         self._compares_half_sets = configuration["version"] >= HALF_SETS_FROM_VERSION
         self._survey = Period(SURVEY_NS)
+        self._discord = False
         self._suspected: set[Code] = set()
         self._confirmed: set[Code] = set()
         self._identity: dict[int, int] = {}
         """Each address's identity error; 0 once it is known to be good, or has been hidden."""
 
-    def judge(self, s: Sensed, odometry: Odometry, kio_heard: bool) -> Health:
+    def judge(
+        self, s: Sensed, odometry: Odometry, ordered: ports.BkCommands, kio_heard: bool
+    ) -> Health:
         now_ns, poller = s.now_ns, self._poller
         if self._kio and kio_heard:
             self._kio.heard_ns = now_ns
-        excessive = self._line_errors.excessive
+        before = self._line_errors.excessive, self._discord
         self._line_errors.count(now_ns, poller.errors)
-        self._steps.update(s, poller.latest(ports.BK[s.cab - 1], ports.BkCommands))
+        self._discord = odometry.discord.found
+        self._steps.update(s, ordered)
         if self._survey.due(now_ns):
             self._memories.check(now_ns)
             found = self._look(odometry)
@@ -80,7 +84,7 @@ class Diagnostics:
             self._confirmed = found & self._suspected
             self._suspected = found
             self._check_identities(now_ns - self._started_ns)
-        elif not poller.changed and excessive == self._line_errors.excessive:
+        elif not poller.changed and before == (self._line_errors.excessive, self._discord):
             return self._health
         self._health = self._publish(sorted(self._visible(now_ns)), s.cab)
         return self._health
@@ -91,9 +95,6 @@ class Diagnostics:
             if detector := detectors.DETECTORS.get(address):
                 for error in detector(self._poller, device):
                     found.add(Code(address, error))
-        if odometry.discord.found:
-            found = {code for code in found if code.address not in ports.BS_DPS}
-            found.add(Code(ports.BS_DPS[0], NO_LINK))
         if not self._compares_half_sets:
             found -= {Code(address, 12) for address in ports.PU_SECOND_HALF}
         return found
@@ -109,7 +110,8 @@ class Diagnostics:
                     self._identity[address] = detectors.identity_error(device.identity, expected)
 
     def _visible(self, now_ns: int) -> Iterable[Code]:
-        lost = [device for device in self._poller.devices.values() if device.lost]
+        doubted = ports.BS_DPS if self._discord else ()
+        lost = [d for d in self._poller.devices.values() if d.lost or d.address in doubted]
         hidden = {device.address for device in lost}
         for device in lost:
             yield from _no_link(device)

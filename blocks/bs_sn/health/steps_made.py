@@ -25,8 +25,8 @@ class StepsMade:
         self._since_ns = 0
         self._from_mpa: list[float] = []
 
-    def update(self, s: Sensed, order: BkCommands | None) -> None:
-        now_mpa = _progress_mpa(s, order) if order and s.switch_saut and s.epk_key else []
+    def update(self, s: Sensed, order: BkCommands) -> None:
+        now_mpa = _progress_mpa(s, order) if s.switch_saut and s.epk_key else []
         if not now_mpa:
             self._from_mpa = []
             self.failed = self.failed and s.speed_kmh > 0

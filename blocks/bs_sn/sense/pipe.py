@@ -19,6 +19,7 @@ class Pipe:
         self.broken = False
         self.open = False
         """Broken or vented: the train is braking by itself."""
+        self._vented = False
         self._from: tuple[int, float] | None = None
         self._last_mpa: float | None = None
         self._leaking = Persistence(SECOND)
@@ -28,7 +29,7 @@ class Pipe:
     ) -> None:
         low = pipe_mpa is not None and pipe_mpa < equalising_mpa - BROKEN_BELOW_MPA
         # A pipe that the EPK has emptied stays low until it is recharged, and is not broken.
-        explained = vented or (self.open and not self.broken)
+        explained = self._vented = vented or (self._vented and low)
         broken = self._leaking.held(low and (self.broken or not explained), now_ns)
         if broken != self.broken:
             self.broken = broken

@@ -112,8 +112,8 @@ class Frames(BlockMonitor):
                 if self.scene.captured:
                     # A captured frame may lie anywhere in its cycle.
                     self._due_s[cls] = due_s + CYCLE_S
-                elif tap.age_s >= START_UP_S:
-                    self._due_s[cls] = due_s
+                else:
+                    self._due_s[cls] = max(due_s, tap.started_s + START_UP_S)
         self._next_s = min(self._due_s.values())
         if tap.t_s - self._counted_s >= WINDOW_S:
             self._find_floods(tap.t_s - self._counted_s)

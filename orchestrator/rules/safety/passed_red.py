@@ -97,6 +97,8 @@ class PassedRed(Monitor):
             self.held(PASSED_RED)
         elif span.end_m <= self._out_of_reach_m:
             self.not_judged(PASSED_RED, self._excuse)
+        elif not (span.coded or span.plan.station or span.plan.buffer_stop):
+            self.not_judged(PASSED_RED, "no code or station told SAUT of the signal")
         elif self._braking_in_vain(sample):
             self.not_judged(PASSED_RED, WEAK_BRAKES)
         elif self._passed_m is None:

@@ -65,7 +65,7 @@ class Metres:
         heard = characters.parse(tap.inbox.line[-1]) if tap.inbox.line else None
         if heard is None or motion.BS_DPS << 4 not in tap.fresh:
             return
-        step_s, self._counted_s = tap.t_s - self._counted_s, tap.t_s
+        step_s, self._counted_s = tap.woke_s - self._counted_s, tap.woke_s
         if self._nibble is not None and (kmh or heard[1] != self._nibble):
             expected_dm = kmh / 0.36 * step_s
             off_dm = (heard[1] - self._nibble - expected_dm + 8) % 16 - 8

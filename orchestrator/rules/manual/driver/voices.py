@@ -147,7 +147,10 @@ class Voices(_Watch):
             return again and not heard.panel.switch_saut and self._excess.moved_lately()
         if voice == Voice.HUNDRED_METRES:
             return self._near_stop()
-        if voice in OF_ASPECT.values() or voice == Voice.MOVING_OFF:
+        if voice in OF_ASPECT.values():
+            # The next check may fall due while the last is still unanswered.
+            return heard.attention and voice == OF_ASPECT.get(heard.aspect)
+        if voice == Voice.MOVING_OFF:
             return False
         return self._announces(voice)
 

@@ -63,9 +63,19 @@ class Step(_Watch):
         self._train = self.use(Train)
         self._since_brake_s = inf
         self._charge_mpa = self.scene.scenario.train.charge_mpa
+        self._last_mpa = self._recharged_mpa = self._charge_mpa
+        """A discharge counts from where the reservoir's last rise ended."""
+
+    def _reservoir_mpa(self) -> float | None:
+        word = self.tap.read(ports.PU[self.heard.cab - 1], ports.PuPressure, 1)
+        return word.pressure_mpa if word else None
 
     def on_cycle(self) -> None:
         heard = self.heard
+        if heard.look and (mpa := self._reservoir_mpa()) is not None:
+            if mpa > self._last_mpa:
+                self._recharged_mpa = mpa
+            self._last_mpa = mpa
         if not (heard.braking and heard.acting and heard.contact) or heard.failures:
             self._since_brake_s = -inf if heard.braking else inf
             return
@@ -83,18 +93,17 @@ class Step(_Watch):
 
     def _judge_depth(self) -> None:
         heard, commands = self.heard, self.heard.commands
-        word = self.tap.read(ports.PU[heard.cab - 1], ports.PuPressure, 1)
-        if word is None or word.pressure_mpa is None:
+        if (mpa := self._reservoir_mpa()) is None:
             return
-        drop_mpa = self._charge_mpa - word.pressure_mpa
+        drop_mpa, since_mpa = self._charge_mpa - mpa, self._recharged_mpa - mpa
         made = drop_mpa >= FIRST_STEP_MPA[self._train.passenger]
         if heard.inputs.ept:
             made |= (self._train.reading_mpa(ports.DdCylinder) or 0) >= EPT_STEP_MPA
         lapped = not (commands.brake or commands.ept_brake) and heard.speed_kmh > 0
         if self.overdue(STEP, lapped, made, 2 * REACTION_S):
             self.broken(STEP, "a first step", f"a lap at {drop_mpa:.3f} MPa of discharge")
-        if self.overdue(LAP, made, not commands.brake or drop_mpa < DEEPEST_MPA, REACTION_S):
-            self.broken(LAP, "a lap", f"a discharge of {drop_mpa:.2f} MPa going on")
+        if self.overdue(LAP, made, not commands.brake or since_mpa < DEEPEST_MPA, REACTION_S):
+            self.broken(LAP, "a lap", f"a discharge of {since_mpa:.2f} MPa going on")
 
 
 class Gauges(_Watch):

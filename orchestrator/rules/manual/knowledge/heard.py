@@ -51,6 +51,8 @@ class Heard(_Computer):
         """When a vital input was last missing, or the cab changed."""
         self.deaf_s = self.t_s
         """The same for the line alone."""
+        self.contradicted_s = -inf
+        """When its inputs last contradicted each other."""
         self.informed = self.acting = False
         """Its vital inputs have been whole for a while; and the switch has been at САУТ as well."""
         self.speed_kmh = 0.0
@@ -157,7 +159,7 @@ class Heard(_Computer):
                 self._aspect_heard_s = self.t_s
             if message.aspect != self.aspect:
                 if self.t_s - self.aspect_s < FLICKER_S and self.aspect != Aspect.DARK:
-                    self.gap_s = self.t_s
+                    self.gap_s = self.contradicted_s = self.t_s
                 self.aspect_before, self.aspect = self.aspect, message.aspect
                 self.aspect_s = self.t_s
             if message.transmitter not in (0, self._transmitter):
@@ -195,7 +197,7 @@ class Heard(_Computer):
 
     def distrust(self) -> None:
         """The inputs contradict each other, so BS-SN may take them or leave them."""
-        self.gap_s = self.deaf_s = self.t_s
+        self.gap_s = self.deaf_s = self.contradicted_s = self.t_s
         self.informed = self.acting = False
 
     @property

@@ -37,7 +37,7 @@ class Odometer(_Watch):
         if fields:
             if fields[1] != self._count or heard.speed_kmh:
                 self._advance(fields[1])
-            self._counted_s = heard.t_s
+            self._counted_s = self.tap.woke_s
         if heard.deaf_s == heard.t_s and self.moved_s > heard.t_s - 3:
             self.lost_s = heard.t_s
         self._history.append(self.at_m)
@@ -46,12 +46,13 @@ class Odometer(_Watch):
         heard, before, self._count = self.heard, self._count, count
         if before is None:
             return
-        likely_dm = heard.speed_kmh / 0.36 * (heard.t_s - self._counted_s)
+        likely_dm = heard.speed_kmh / 0.36 * (self.tap.woke_s - self._counted_s)
         surplus_dm = (count - before - likely_dm + 8) % 16 - 8
         state = ports.decode(_STATE, self.tap.words_in.get(_STATE, 0))
         disputed = state.backwards_1 != state.backwards_2 and heard.speed_kmh > 1
         self._surplus_dm = 0.8 * self._surplus_dm + surplus_dm
-        if abs(surplus_dm) > MISMATCH_DM or abs(self._surplus_dm) > 2 * MISMATCH_DM:
+        mismatch = abs(surplus_dm) > MISMATCH_DM or abs(self._surplus_dm) > 2 * MISMATCH_DM
+        if mismatch or not (state.healthy_1 or state.healthy_2):
             heard.distrust()
         if (disputed and state.healthy_1 and state.healthy_2) or "01-14" in heard.failures:
             self.lost_s = heard.t_s

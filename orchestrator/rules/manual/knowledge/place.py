@@ -48,7 +48,8 @@ class Place(_Watch):
         """None while it is not known."""
         self.charted = False
         """`line` is the database."""
-        self.charted_s = -inf
+        self.charted_s = self.corrected_s = -inf
+        """When it became so; and when a generator last showed the odometer to be out."""
         self.sure = False
         """It has this section's data, and the train is clear of the boundaries."""
         self.virgin = True
@@ -147,7 +148,10 @@ class Place(_Watch):
         if self.line is not database:
             self.line, self._starts_m = database, [row.start_m for row in database.sections]
         self.charted_s = self.charted_s if self.charted else self.heard.t_s
-        self.charted, self._offset_m = True, database.sections[index].start_m - a_m
+        offset_m = database.sections[index].start_m - a_m
+        if abs(offset_m - self._offset_m) > CODED_SLACK_M:
+            self.corrected_s = self.heard.t_s
+        self.charted, self._offset_m = True, offset_m
         self._enter(index)
 
     def _measure(self, loop: Loop) -> None:
@@ -179,6 +183,10 @@ class Place(_Watch):
     def ahead(self, count: int) -> SectionRow | None:
         sections, index = self.line.sections, self.index + count
         return sections[index] if self.section and 0 <= index < len(sections) else None
+
+    @property
+    def on_loop(self) -> bool:
+        return self._loops.inside
 
     @property
     def aspect_lags(self) -> bool:

@@ -1,6 +1,5 @@
 """The other half of safety: no traction cut, braking or EPK drop without a cause."""
 
-from math import inf
 from typing import Final
 
 from bus.can import messages as can
@@ -9,7 +8,7 @@ from orchestrator.rules.manual.driver.rollaway import Rollaway
 from orchestrator.rules.manual.driver.vigilance import Vigilance
 from orchestrator.rules.manual.knowledge.allowances import Allowances
 from orchestrator.rules.manual.knowledge.curves import Curves
-from orchestrator.rules.manual.knowledge.excess import Excess
+from orchestrator.rules.manual.knowledge.excess import LEVEL_S, Excess
 from orchestrator.rules.manual.knowledge.floor import Floor
 from orchestrator.rules.manual.knowledge.heard import (
     REACTION_S,
@@ -175,7 +174,7 @@ class Causes(_Watch):
         free = calm and not dropped and not self._lately(self._rollaway.braked_s)
         for rule, due, on, was_on, wanted in (
             (EPK_RETURNS, fed, dropped, before[2], "the EPK fed"),
-            (RELEASES, free and not self._stop_near(), braking, before[1], "the release allowed"),
+            (RELEASES, free and braking and not self._stop_near(), braking, before[1], "the release allowed"),
             (TRACTION_RETURNS, free and not self._train.applied, cut, before[0], "traction"),
         ):
             if self.overdue(rule, due and on, False, RETURN_S):
@@ -184,10 +183,13 @@ class Causes(_Watch):
                 self.held(rule)
 
     def _stop_near(self) -> bool:
-        """Vp may count on brakes that are on, so only a level Vp says that they may come off."""
-        heard = self.heard
-        level_s = inf if heard.speed_kmh == 0 else heard.t_s - heard.permitted_s
-        if heard.speed_kmh == 0 and heard.aspect in RESTRICTIVE:
-            now = self._allowances.now
-            return not (now and now.sure and now.section is None)
-        return level_s < 5
+        """Vp may count on brakes that are on, so the lowest right Vp must be well above V too."""
+        heard, now = self.heard, self._allowances.now
+        if heard.aspect in RESTRICTIVE:
+            if heard.speed_kmh == 0:
+                return not (now and now.sure and now.section is None)
+            if not (now or self._place.sure):
+                return True
+        clear_kmh = heard.speed_kmh + WELL_UNDER_KMH
+        falling = heard.speed_kmh > 0 and heard.t_s - heard.permitted_s < LEVEL_S
+        return falling or self._floor.lowest_kmh(clear_kmh) <= clear_kmh

@@ -68,10 +68,12 @@ class SpeedLimits(_Ceiling):
 
     def _judge(self, limit: Limit) -> None:
         place, row = self.place, limit.row
-        if not limit.binding:
+        # The loop under the train may be the exit generator, which ends a station's limits.
+        if not limit.binding or (place.on_loop and limit.kind in ("turnout", "track")):
             return
         if place.section is None or (limit.kind == "permanent" and place.at_m > row.to_m):
             self.cap(UNTIL_OS, row.speed_kmh, row)
         else:
             kmh = row.speed_kmh + (0 if place.charted else MEASURED_SLACK_KMH)
-            self.cap(BY_KIND[limit.kind], self.curves.highest(row.from_m, kmh), row, row.temporary)
+            highest_kmh, key = self.curves.highest(row.from_m, kmh), (row, place.corrected_s)
+            self.cap(BY_KIND[limit.kind], highest_kmh, key, row.temporary)

@@ -119,8 +119,14 @@ class Stopping(Monitor):
 
     @property
     def target_m(self) -> float | None:
-        """The target point before which the train is to stop, if it was known in time."""
-        return next((at_m for key, at_m in self._reachable.items() if key[0] is NOT_PAST), None)
+        """The target point of the nearest closed signal, if it was known in time."""
+        known = [(key[2], at_m) for key, at_m in self._reachable.items() if key[0] is NOT_PAST]
+        track = self.scene.track
+        if not (known and (span := track.span_at(self.scene.sample.position_m))):
+            return None
+        index, at_m = min(known)
+        nearer = track.spans[span.number - 1 : index]
+        return None if any(each.signal in CLOSED for each in nearer) else at_m
 
     def _judge_passed(self) -> None:
         sample = self.scene.sample

@@ -59,6 +59,7 @@ class Outlook(_Mapped):
             or t_s - min(tap.heard_s(can.MpState), tap.heard_s(can.DksvState)) > FRAME_STALE_S
             or heard.aspect == Aspect.DARK
             or heard.stopping_failure
+            or heard.contradicted_s == t_s
             or t_s < tap.settled_s
         ):
             self.gap_s = t_s
