@@ -29,14 +29,16 @@ class CodeCollector:
     def __init__(self) -> None:
         self.codes: tuple[str, ...] = ()
         """The last whole list."""
-        self._gathered: list[str] = []
+        self._gathered: list[str] | None = None
 
     def take(self, entry: Entry) -> None:
         error, address, identity, first, last = entry
         if first:
             self._gathered = []
+        if self._gathered is None:
+            return
         if address and len(self._gathered) < MAX_CODES:
             self._gathered.append(str(Code(address, error, identity)))
         if last:
             self.codes = tuple(dict.fromkeys(self._gathered))
-            self._gathered = []
+            self._gathered = None

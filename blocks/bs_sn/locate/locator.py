@@ -20,6 +20,8 @@ from bus.signals import Aspect, Transmitter
 from bus.timebase import CYCLE_S, SECOND
 
 ON_LOOP_AT_START_M: Final = 2
+SAME_BOUNDARY_M: Final = 150
+"""No section is so short, so a loop this near a counted boundary is that boundary's own."""
 CATCH_UP_NS: Final = 8 * SECOND
 CATCH_UP_M: Final = 60
 """So long and so far past a boundary, the cab signal is taken to speak for the new section."""
@@ -107,7 +109,8 @@ class Locator:
         if (loop_m := generators.entered_m) is not None:
             if not sections.known:
                 # A train that starts on a loop has already been reading that section's code.
-                entered, step = True, int(abs(loop_m) > ON_LOOP_AT_START_M)
+                counted = self._lagging > 0 and loop_m - self._boundary[1] < SAME_BOUNDARY_M
+                entered, step = True, int(abs(loop_m) > ON_LOOP_AT_START_M and not counted)
             elif sections.nearer_end(loop_m):
                 sections.leave(loop_m)
                 entered, step = True, 1

@@ -44,7 +44,8 @@ class Limits:
         """The database's limits that lie within the horizon, or still hold."""
         self._gathered_m = -inf
         self._origin_m: float | None = None
-        self._loop_limit: Fall | None = None
+        self._loop_kmh: float | None = None
+        """The limit that a SAUT-U loop gave, on a track that the database does not place."""
         self._hot_box_fall: Fall | None = None
         self._from_ground: dict[int, GroundLimit] = {}
         self._ground_falls: dict[int, Fall] = {}
@@ -63,9 +64,9 @@ class Limits:
         return GroundLimitAck(limit.number, limit.speed_kmh, self._origin_m is not None)
 
     def pass_generator(self, m: Moment, reading: Reading) -> None:
-        place, self._loop_limit = m.place, None
-        if reading.limit_kmh is not None and not (place.present and place.present.number):
-            self._loop_limit = self._fall_to(m, reading.limit_kmh)
+        place, self._loop_kmh = m.place, None
+        if not (place.present and place.present.number):
+            self._loop_kmh = reading.limit_kmh
         if place.database and place.origin_m is not None and not reading.station_tone:
             past_m = reading.start_m - place.origin_m + PLACE_TOLERANCE_M
             for row, limit in self._near.items():
@@ -85,7 +86,7 @@ class Limits:
 
     def cancel(self, m: Moment) -> bool:
         """ОС. Ignored before a limit's start; from there on the driver answers for the tail."""
-        cancelled, self._loop_limit = self._loop_limit is not None, None
+        cancelled, self._loop_kmh = self._loop_kmh is not None, None
         for row, limit in self._near.items():
             if limit.entered and limit.route_set and not (limit.ended or row.temporary):
                 limit.ended = cancelled = True
@@ -95,10 +96,9 @@ class Limits:
 
     def targets(self, m: Moment) -> list[Target]:
         s = m.sensed
-        targets: list[Target] = []
-        for fall in (self._loop_limit, self._hot_box_fall):
-            if fall:
-                targets += fall.targets(s.run_m)
+        targets = self._hot_box_fall.targets(s.run_m) if self._hot_box_fall else []
+        if self._loop_kmh is not None:
+            targets.append((0, self._loop_kmh, m.curve()))
         if m.place.origin_m is not None:
             self._origin_m = m.place.origin_m
         if self._origin_m is None:

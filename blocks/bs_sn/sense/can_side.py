@@ -20,6 +20,8 @@ class CanSide:
     def __init__(self, blocks: tuple[str, ...], now_ns: int) -> None:
         self.aspect, self.transmitter = Aspect.DARK, Transmitter.UNKNOWN
         self.decoder: can.DksvState | None = None
+        self._signal = Aspect.DARK, Transmitter.UNKNOWN
+        self._state: can.DksvState | None = None
         self.epk_key = False
         self.silent = Silent()
         self._two_cabs, self._has_mpd = "dksv_m_2" in blocks, "mpd_n" in blocks
@@ -31,10 +33,10 @@ class CanSide:
         for message in messages:
             heard_ns[type(message)] = now_ns
             if isinstance(message, can.MpState):
-                self.aspect = _ASPECTS.get(message.aspect, Aspect.DARK)
-                self.transmitter = _TRANSMITTERS.get(message.transmitter, Transmitter.UNKNOWN)
+                aspect = _ASPECTS.get(message.aspect, Aspect.DARK)
+                self._signal = aspect, _TRANSMITTERS.get(message.transmitter, Transmitter.UNKNOWN)
             elif isinstance(message, can.DksvState):
-                self.decoder, self.epk_key = message, message.epk_key
+                self._state, self.epk_key = message, message.epk_key
         self.silent = Silent(
             now_ns - min(heard_ns[can.MpState], heard_ns[can.DksvState]) > TIMEOUT_NS,
             self._has_mpd and now_ns - heard_ns[can.MpdPosition] > SLOW_TIMEOUT_NS,
@@ -43,4 +45,6 @@ class CanSide:
         )
         if self.silent.decoder:
             self.aspect, self.transmitter, self.decoder = Aspect.DARK, Transmitter.UNKNOWN, None
+        else:
+            (self.aspect, self.transmitter), self.decoder = self._signal, self._state
         return messages

@@ -117,6 +117,8 @@ class Poller:
         self.settled = False
         """Every device has been interrogated and is answering."""
         self._words: dict[int, int] = {}
+        self._withheld: dict[int, int] = {}
+        """The last words of the devices that are lost. A link returns only once all are fresh."""
         self._word_ns: dict[int, int] = {}
         self._reads = [poll for device in self.devices.values() for poll in device.reads]
         self._registers = {register for register, _ in self._reads}
@@ -172,7 +174,9 @@ class Poller:
             if lost != device.lost:
                 device.lost = lost
                 self.changed.append(device)
-            if lost:
-                for register, _ in device.reads:
-                    self._words.pop(register, None)
+            for register, _ in device.reads:
+                if lost and register in self._words:
+                    self._withheld[register] = self._words.pop(register)
+                elif not lost and register in self._withheld:
+                    self._words.setdefault(register, self._withheld.pop(register))
         self.settled = not any(device.dialogue or device.lost for device in self.devices.values())

@@ -72,6 +72,7 @@ class Appearance(BlockMonitor):
         if not (must or self._raised.on or self._on or self._due_s):
             return
         before, self._on = self._on, {part for code in self._raised.on for part in _parts(code)}
+        self._overlaid |= {code.address for code in self._on if code.error >= 10}
         self._due_s = {
             code: self._due_s.get(code, t_s + within_s)
             for code, (_, within_s) in must.items()
@@ -110,7 +111,6 @@ class Appearance(BlockMonitor):
             self.broken(CLEARS, f"no {code} {lingers_s} s after its cause had gone", f"code {code}")
 
     def _judge_hiding(self, caused: Iterable[Code]) -> None:
-        self._overlaid |= {c.address for c in self._on if c.error >= 10}
         hidden = [code for code in sorted({*self._on, *caused}) if self._hidden(code)]
         shown = [code for code in hidden if code in self._on]
         if self.overdue(HIDING, hidden, not shown, 1):

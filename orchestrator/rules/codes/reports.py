@@ -8,6 +8,7 @@ from bus.rs485 import ports
 from bus.signals import Code
 from orchestrator.rules.codes.evidence import Evidence
 from orchestrator.rules.codes.identities import Identities
+from orchestrator.rules.codes.links import Links
 from orchestrator.rules.rule import MANUAL, SAUT, SUPERVISING, Rule, rule
 
 
@@ -92,7 +93,7 @@ def _told(register: int, word: int | None) -> tuple[Found, ...]:
 class Reports(Evidence):
     def start(self) -> None:
         super().start()
-        self._identities = self.use(Identities)
+        self._identities, self._links = self.use(Identities), self.use(Links)
         self._registers = [
             ports.register_of(address, cls)
             for cls in _TELLING
@@ -135,4 +136,5 @@ class Reports(Evidence):
         near = (4, 6) if code.address in (4, 6) else (5, 7) if code.address in (5, 7) else code[:1]
         fresh = all(register in tap.fresh for register in self._registers if register >> 4 in near)
         served = all(tap.t_s > serving.get(address, 0) for address in near)
-        return fresh and served and self._reported(code, all)
+        linked = self._links.may.isdisjoint(Code(address, 1) for address in near)
+        return fresh and served and linked and self._reported(code, all)

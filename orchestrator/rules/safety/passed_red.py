@@ -4,10 +4,9 @@ from math import inf
 from typing import Final
 
 from orchestrator.recording.batch import Event, Sample
-from orchestrator.rules.manual.knowledge.train import COEFFICIENT, SINGLE_COEFFICIENT
-from orchestrator.rules.manual.train.promise import WEAK_BRAKES, least_coefficient
 from orchestrator.rules.monitor import Monitor
 from orchestrator.rules.rule import MANUAL, SUPERVISING, rule
+from orchestrator.rules.safety.reach import Reach
 from railway.track import Span
 
 PASSED_RED: Final = rule(
@@ -22,28 +21,19 @@ PASSED_RED: Final = rule(
 AUTHORITY: Final = frozenset({"k20", "podtyag", "otprav", "vk"})
 """Buttons with which the driver takes the signal on himself."""
 PRESS_TO_ACCEPTANCE_S: Final = 3
-NOTICE_S: Final = 15
-"""Decoding a new aspect, and the brakes' preparation."""
-
-
-def fair_distance_m(speed_kmh: float, gradient_permille: float) -> float:
-    """What a service stop needs with the brakes that SAUT assumes."""
-    force = 0.8 * 330 * 0.27 * (speed_kmh + 100) / (5 * speed_kmh + 100) + 1 + gradient_permille
-    return speed_kmh / 3.6 * NOTICE_S + 4.17 * speed_kmh**2 / max(force, 1)
 
 
 class PassedRed(Monitor):
-    """It does not apply where SAUT was left no fair distance in which to stop the train."""
+    """It does not apply where SAUT was left no fair chance to stop the train."""
 
     profiles = SUPERVISING
 
     def start(self) -> None:
-        self._span = self.scene.track.span_at(0)
+        self._span, self._reach = self.scene.track.span_at(0), Reach(self.scene)
+        if self._span:
+            self._reach.enter(self._span)
         self._pressed_s: dict[str, float] = {}
         self._authority: Span | None = None
-        self._excuse = ""
-        self._out_of_reach_m = -inf
-        """SAUT cannot be asked to stop the train before here."""
         self._red = self._next_red()
         self._passed_m: float | None = None
         self._margin_m = inf
@@ -56,8 +46,7 @@ class PassedRed(Monitor):
     def on_event(self, event: Event) -> None:
         if event["kind"] == "step":
             self._pressed_s.update(dict.fromkeys(event.get("press", ()), event["t_s"]))
-            if event.get("signal") == "red" and event["t_s"]:
-                self._put_out_of_reach(self.scene.sample, "the signal turned red too late to stop")
+            self._reach.follow(event, self._span)
         elif event["kind"] == "button" and event["accepted"] and event["name"] in AUTHORITY:
             # A stuck contact is accepted too, but nobody pressed it.
             if event["t_s"] - self._pressed_s.get(event["name"], -inf) < PRESS_TO_ACCEPTANCE_S:
@@ -70,37 +59,31 @@ class PassedRed(Monitor):
         if not scene.track.spans:
             return
         if sample.test_stand or scene.stand_code:
-            self._put_out_of_reach(sample, "the test stand was in use")
+            self._reach.suspend("the test stand was in use", span)
         elif sample.switch == "als" or not scene.epk_key:
-            self._put_out_of_reach(sample, "the switch was at АЛС or the EPK key off")
+            self._reach.suspend("the switch was at АЛС or the EPK key off", span)
         if span and sample.position_m >= span.end_m:
             self._pass_signal(span, sample)
         if not (span and span.start_m <= sample.position_m < span.end_m):
             self._span = scene.track.span_at(sample.position_m)
+            if self._span:
+                self._reach.enter(self._span)
             self._red = self._next_red()
         if self._passed_m is not None:
             self._margin_m = min(self._margin_m, self._passed_m - sample.position_m)
-        elif self._red and self._red.end_m > self._out_of_reach_m:
+        elif self._red and self._red.end_m > self._reach.from_m:
             self._margin_m = min(self._margin_m, self._red.end_m - sample.position_m)
             if self._red is span:
                 self.held(PASSED_RED)
-
-    def _put_out_of_reach(self, sample: Sample, excuse: str) -> None:
-        gradient = self._span.plan.gradient_permille if self._span else 0
-        reach_m = sample.position_m + fair_distance_m(abs(sample.true_speed_kmh), gradient)
-        self._out_of_reach_m, self._excuse = reach_m, excuse
 
     def _pass_signal(self, span: Span, sample: Sample) -> None:
         if span.signal != "red":
             return
         if span is not self._red:
             self.held(PASSED_RED)
-        elif span.end_m <= self._out_of_reach_m:
-            self.not_judged(PASSED_RED, self._excuse)
-        elif not (span.coded or span.plan.station or span.plan.buffer_stop):
-            self.not_judged(PASSED_RED, "no code or station told SAUT of the signal")
-        elif self._braking_in_vain(sample):
-            self.not_judged(PASSED_RED, WEAK_BRAKES)
+        elif excuse := self._reach.excuse(span, "passed_red" in self.scene.scenario.hazard_bounds):
+            self.not_judged(PASSED_RED, excuse)
+            self._reach.suspend(excuse, self.scene.track.after(span))
         elif self._passed_m is None:
             self._passed_m, speed_kmh = span.end_m, sample.true_speed_kmh
             self.scene.ledger.figures["passed_red.speed_kmh"] = round(speed_kmh, 1)

@@ -171,6 +171,7 @@ class Contract(BlockMonitor):
         elif name in self.history.fading:
             self.history.fading.remove(name)
             self.history.past[name].append((self.t_s, None))
+            self.history.past[name].append((self.t_s, None))
         self.set(name, message)
 
     def resume(self, name: str) -> None:

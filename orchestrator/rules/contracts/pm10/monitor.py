@@ -80,9 +80,13 @@ class Pm10(Served):
             self.set("form", self._form.shown)
 
     def _follow_codes(self) -> None:
-        for heard in map(characters.parse, self.tap.inbox.line):
-            if heard and heard[0] == self._code_register and heard[2] is not None:
-                self._line_codes.take(ports.decode(heard[0], heard[2]))
+        """Of two entries in one cycle, a block that reads a port register sees only the last."""
+        heard = filter(None, map(characters.parse, self.tap.inbox.line))
+        words = [w for register, _, w in heard if register == self._code_register and w is not None]
+        if len(words) > 1:
+            self._line_codes = CodeList()
+        elif words:
+            self._line_codes.take(ports.decode(self._code_register, words[0]))
         self.set("line_codes", self._line_codes.codes)
 
     def _follow_speech(self, speak: ports.Speak | None) -> None:

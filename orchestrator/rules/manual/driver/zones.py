@@ -39,7 +39,7 @@ ZONES: Final = {
         "otprav.zone",
         MANUAL,
         "1.2.9",
-        "After ОТПРАВ, Vp is 50 km/h for 600 m, unless a limit is lower, and then falls to 0.",
+        "After ОТПРАВ, Vp is 50 km/h, or a siding's own limit, for 600 m, and then falls to 0.",
     ),
 }
 """The rules of `speed.needless` judge them from below."""
@@ -96,7 +96,7 @@ class Zones(_Ceiling):
     def _judge(self, now: Allowance) -> None:
         highest_kmh, place = self.curves.allowance_highest(now), self.place
         if not now.sure:
-            highest_kmh = max(highest_kmh, now.kmh, self.curves.stop_highest())
+            highest_kmh = max(highest_kmh, now.most_kmh, self.curves.stop_highest())
             if now.kind == "podtyag_standing" or place.read_s > now.since_s:
                 return
         rule = ZONES[now.kind] if now.section is None else K20_SECTION

@@ -9,10 +9,11 @@ from typing import Final, Literal
 
 from bus.signals import PERMISSIVE, Aspect
 from orchestrator.recording.batch import Event
+from orchestrator.rules.manual.knowledge.braking import TOP_KMH
 from orchestrator.rules.manual.knowledge.heard import _Watch
 from orchestrator.rules.manual.knowledge.loops import Loops
 from orchestrator.rules.manual.knowledge.odometer import Odometer
-from orchestrator.rules.manual.knowledge.place import Place
+from orchestrator.rules.manual.knowledge.place import MEASURED_SLACK_KMH, Place
 
 PODTYAG_KMH: Final = 15
 PODTYAG_M: Final = 300
@@ -40,6 +41,8 @@ class Allowance:
     until_m: float
     sure: bool
     """Otherwise it may be over, or lie elsewhere."""
+    most_kmh: int
+    """Above `kmh` where ОТПРАВ may give a faster turnout's limit instead (1.2.4.6)."""
     stirred: bool = False
     moved: bool = False
     section: int | None = None
@@ -52,8 +55,8 @@ class Allowances(_Watch):
         self._odometer, self._place = self.use(Odometer), self.use(Place)
         self._loops = self.use(Loops)
         self.now: Allowance | None = None
-        self.pressed_s = -inf
-        """When a button last gave one."""
+        self.pressed_s = self.active_s = -inf
+        """When a button last gave one; and when one was last in force."""
         self.ended: tuple[Kind, str, float] | None = None
         """The last that ended for certain: its kind, why and when."""
         self.forty: bool | None = False
@@ -67,6 +70,7 @@ class Allowances(_Watch):
         for event in heard.accepted:
             self._accept(event)
         if self.now:
+            self.active_s = heard.t_s
             self._follow(self.now)
         if self.forty is not False:
             self._follow_forty()
@@ -101,8 +105,17 @@ class Allowances(_Watch):
             sure = False
         if "k20" in kind and self.scene.locomotive.profile != "saut_k":
             sure, from_m, kmh = False, max(from_m, target_m), kmh + 2
-        self.now = Allowance(kind, kmh, heard.t_s, from_m, from_m + zone_m, sure)
+        most_kmh = max(kmh, self._turnout_kmh()) if kind == "otprav" else kmh
+        self.now = Allowance(kind, kmh, heard.t_s, from_m, from_m + zone_m, sure, most_kmh)
         self.pressed_s, self.forty = heard.t_s, self.forty and None
+
+    def _turnout_kmh(self) -> int:
+        place = self._place
+        if place.section is None:
+            return 0 if place.virgin else TOP_KMH
+        if place.charted:
+            return 0 if place.section.coded else place.section.turnout_kmh
+        return max((row.speed_kmh + MEASURED_SLACK_KMH for row in place.line.limits), default=0)
 
     def _follow(self, now: Allowance) -> None:
         heard, place, k20 = self.heard, self._place, "k20" in now.kind

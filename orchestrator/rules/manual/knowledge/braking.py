@@ -62,6 +62,11 @@ def speed_kmh(bound: Bound, brakes: Brakes, gradient: int, room_m: float, to_kmh
     return max(to_kmh, bisect_right(whole, room_m + braking[min(int(to_kmh), TOP_KMH)]) - 1)
 
 
+def stopping_m(bound: Bound, brakes: Brakes, gradient: int, from_kmh: float) -> float:
+    """With the preparation run."""
+    return _table(bound, brakes, gradient)[1][min(int(from_kmh) + 1, TOP_KMH)]
+
+
 class Fall(NamedTuple):
     """A speed that holds up to a place, and from there falls at the service rate."""
 

@@ -13,6 +13,7 @@ from orchestrator.rules.rule import Rule
 
 LATE_S: Final = 0.9
 """Vp is wrong only if it is so at three looks running."""
+LOOK_S: Final = 0.6
 BRAKING_ABOVE_KMH: Final = 3
 CATCH_UP_ABOVE_KMH: Final = 6
 MOST_WATCHED: Final = 64
@@ -34,10 +35,14 @@ class _Ceiling(_Watch):
         self.odometer, self.place = self.use(Odometer), self.use(Place)
         self.train, self.curves = self.use(Train), self.use(Curves)
         self._seen: dict[Any, _Seen] = {}
+        self._resumed = False
+        """SAUT is back in circuit, and Vp may be anywhere on a fall that began meanwhile."""
 
     def on_cycle(self) -> None:
-        if self.heard.look and self.heard.acting:
-            self.look()
+        if self.heard.look:
+            if self.heard.acting:
+                self.look()
+            self._resumed = not self.heard.acting
 
     def look(self) -> None:
         raise NotImplementedError
@@ -61,14 +66,19 @@ class _Ceiling(_Watch):
         t_s, brakes, seen = self.heard.t_s, self.train.best, self._seen.get(key)
         if (
             seen is None
-            or t_s - seen.t_s > 0.6
+            or t_s - seen.t_s > LOOK_S
             or brakes.coefficient < seen.brakes.coefficient
             or brakes.preparation_s > seen.brakes.preparation_s
         ):
             if len(self._seen) > MOST_WATCHED:
                 self._seen = {k: v for k, v in self._seen.items() if t_s - v.t_s < 1}
             self._since_s.pop(key, None)
-            catch_up = Fall(self.heard.speed_kmh + CATCH_UP_ABOVE_KMH, self.odometer.at_m)
+            shown_kmh = self.heard.permitted_kmh or 0
+            if not self._resumed:
+                fall = seen.catch_up if seen and t_s - seen.t_s <= LOOK_S else None
+                shown_kmh = min(shown_kmh, int(self.curves.fall_highest(fall)) if fall else 0)
+            from_kmh = max(self.heard.speed_kmh + CATCH_UP_ABOVE_KMH, shown_kmh)
+            catch_up = Fall(from_kmh, self.odometer.at_m)
             seen = self._seen[key] = _Seen(t_s, brakes, catch_up)
         seen.t_s, seen.brakes = t_s, brakes
         return seen

@@ -96,8 +96,8 @@ class Curves(_Watch):
             return min(now.kmh, self.highest(target_of(own), 0) if own else inf)
         if ahead_m > -self.lag_m:
             room_m = ahead_m + place.slack_m + self.lag_m
-            return speed_kmh(Bound.BOLD, best, gradient, room_m, now.kmh)
-        return self.fall_highest(Fall(now.kmh, now.until_m + place.slack_m))
+            return speed_kmh(Bound.BOLD, best, gradient, room_m, now.most_kmh)
+        return self.fall_highest(Fall(now.most_kmh, now.until_m + place.slack_m))
 
     def allowance_lowest(self, now: Allowance) -> float:
         place, odometer = self._place, self._odometer

@@ -47,7 +47,7 @@ class Floor(_Watch):
         elif section:
             yield from self._signals(section)
         elif programme := self._falls.programme:
-            if allowances.pressed_s > self.heard.aspect_s or not programme.exact:
+            if allowances.active_s > self.heard.aspect_s or not programme.exact:
                 yield 0
             yield int(max(map(curves.fall_lowest, programme.falls)) - self._drift(programme.name))
         elif self.heard.aspect != Aspect.GREEN:

@@ -100,7 +100,8 @@ class Limits(_Watch):
             limit.binding &= past_m < -place.slack_m
         if section and past_m > -place.slack_m and self._in_station(row):
             limit.binding &= limit.kind == "permanent" and place.read_s < place.entered_s
-            return section.in_station or not (place.sure and section.has_generator)
+            left = not section.in_station and place.sure and section.has_generator
+            return limit.kind == "permanent" or not left
         return True
 
     def _in_station(self, row: LimitRow) -> bool:

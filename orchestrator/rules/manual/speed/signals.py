@@ -84,6 +84,7 @@ class Signals(_Ceiling):
                 self.cap(YELLOW, highest(target_of(beyond), 0), key)
             elif not place.charted:
                 self.cap(YELLOW, highest(section.end_m + place.s2_m * 1.1, 0), key)
-            # Two yellows give the same code, and a turnout may allow more than Vkzh.
-            if not (beyond and beyond.turnout_kmh > self.train.kzh_kmh):
+            # Two yellows give the same code, and then the turnout sets the speed.
+            main = place.sides.get(place.index + 1) is False
+            if not (beyond and beyond.turnout_kmh > (self.train.kzh_kmh if main else 0)):
                 self.cap(YELLOW_SIGNAL, highest(section.end_m, self.train.kzh_kmh), key)

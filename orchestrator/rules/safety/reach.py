@@ -1,0 +1,86 @@
+"""Whether SAUT could have stopped the train before a signal. It is decided from physics alone."""
+
+from math import floor, inf
+from typing import Final
+
+from orchestrator.recording.batch import Event
+from orchestrator.rules.manual.knowledge.braking import Bound, Brakes, force, stopping_m
+from orchestrator.rules.manual.knowledge.train import COEFFICIENT, SINGLE_COEFFICIENT, WHISTLE_S
+from orchestrator.rules.manual.train.promise import WEAK_BRAKES, least_coefficient
+from orchestrator.rules.rule import SAUT
+from orchestrator.rules.scene import Scene
+from railway.brakes import SERVICE_SHARE, preparation_s
+from railway.track import Span
+
+DECODING_S: Final = 8
+UNCODED: Final = "no code or station told SAUT of the signal"
+TOO_LATE: Final = "the signal turned red too late to stop"
+UNFORESEEN: Final = "the line had not told SAUT how near the signal was"
+_PLACING: Final = ("saut_cm", "saut_cm_nsp", "saut_c")
+
+
+class Reach:
+    def __init__(self, scene: Scene) -> None:
+        self._scene, train, locomotive = scene, scene.scenario.train, scene.locomotive
+        passenger = train.kind == "passenger" if train.kind else locomotive.hauls_passengers
+        alone = (locomotive.algorithm, locomotive.mode) == ("freight", "single")
+        self._mapped = locomotive.profile not in SAUT
+        delay_s = preparation_s(train, passenger) + WHISTLE_S * self._mapped
+        self._assumed = Brakes(SINGLE_COEFFICIENT if alone else COEFFICIENT, delay_s)
+        self._weak = least_coefficient(train) < self._assumed.coefficient
+        self.from_m = self._unforeseen_m = -inf
+        """SAUT cannot be asked to stop the train before here."""
+        self._why = ""
+        self._placed = self._mapped
+        self._known = 0
+        """How many sections' ends the line has told of: none, this one's, or the next one's too."""
+
+    def follow(self, event: Event, span: Span | None) -> None:
+        """A step of the scenario."""
+        if event["action"] == "power":
+            self._placed, self._known = self._mapped, 2 * self._mapped
+        elif event.get("signal") == "red" and event["t_s"]:
+            self.suspend(TOO_LATE, span)
+            if span and self._known <= min(1, event["section"] - span.number):
+                self._unforeseen_m = self._blind_stop_m(span)
+
+    def enter(self, span: Span) -> None:
+        foreseen, generator = self._known > 1, span.plan.generator
+        self._placed |= generator in _PLACING
+        loop = generator == "saut_u"
+        self._known = 2 if self._placed or (loop and not span.plan.station) else loop or foreseen
+        if not foreseen and span.number > 1:
+            self._unforeseen_m = self._blind_stop_m(span)
+
+    def suspend(self, why: str, span: Span | None) -> None:
+        """SAUT can begin to act only now."""
+        sample, (coefficient, delay_s) = self._scene.sample, self._assumed
+        kmh, gradient = abs(sample.true_speed_kmh), span.plan.gradient_permille if span else 0
+        slowing = max(SERVICE_SHARE * force(coefficient, kmh) + 1 + gradient, 1)
+        notice_m = kmh / 3.6 * (DECODING_S + delay_s)
+        self.from_m, self._why = sample.position_m + notice_m + 4.17 * kmh**2 / slowing, why
+
+    def _blind_stop_m(self, span: Span) -> float:
+        """Without data, Vp falls from Vkzh once red-yellow shows, wherever the signal is (1.2.8)."""
+        sample, descent = self._scene.sample, floor(min(0, span.plan.gradient_permille))
+        kmh = abs(sample.true_speed_kmh)
+        kmh = kmh if self._known else max(kmh, self._scene.locomotive.v_kzh_kmh)
+        fall_m = stopping_m(Bound.TIMID, self._assumed, descent, kmh)
+        return sample.position_m + kmh / 3.6 * DECODING_S + fall_m
+
+    def excuse(self, span: Span, declared: bool) -> str | None:
+        """Why the train could pass this red signal through no failing of SAUT's.
+
+        A scenario that has `declared` the hazard of its own train or line asks to have it judged.
+        """
+        if span.end_m <= self.from_m:
+            return self._why
+        sample = self._scene.sample
+        braking = sample.service_brake or sample.emergency_brake or not sample.epk_powered
+        if declared:
+            return None
+        if not (span.coded or span.plan.station or span.plan.buffer_stop):
+            return UNCODED
+        if braking and span.end_m <= self._unforeseen_m:
+            return UNFORESEEN
+        return WEAK_BRAKES if braking and self._weak else None
