@@ -44,7 +44,7 @@ def test_the_example_scenarios_pass(text, tmp_path):
 def test_the_example_table_loads(tmp_path):
     (tmp_path / "route.csv").write_text(*examples("csv", "routes.md"), encoding="utf-8")
     route = load_route(tmp_path / "route.csv")
-    assert (route.length_m, len(route.limits)) == (3500, 1)
+    assert [section.length_m for section in route.sections] == [2000, 1500]
 
 
 def test_the_python_example_runs(capsys):

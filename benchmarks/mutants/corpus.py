@@ -68,7 +68,7 @@ class Recording(Observer):
                 self._lives[-1].turns.append((turn.inbox, turn.out))
 
     def replay(self, block: type[Block]) -> tuple[bool, tuple[float, str] | None]:
-        """Whether the block's outputs differ from ours at all; and where, beyond what is allowed."""
+        """Whether its outputs differ from ours at all; and where, beyond what is allowed."""
         differs = False
         for life in self.lives:
             outs: list[tuple[int, Outbox]] = []

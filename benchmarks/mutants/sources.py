@@ -1,4 +1,4 @@
-"""Mutants of a block's source: a comparison turned round, a constant changed, a condition dropped."""
+"""Mutants of a block's source: a comparison reversed, a constant changed, a condition dropped."""
 
 import ast
 import sys

@@ -74,7 +74,7 @@ def _mutants(
 
 
 def _judge(tally: Tally, title: str, block: type[Block], recordings: list[Recording]) -> None:
-    """Runs are exactly repeatable, so a case in which a mutant's outputs equal ours is not played."""
+    """Runs repeat exactly, so a case in which a mutant's outputs equal ours is not played."""
     difference, untried = None, []
     for recording in recordings:
         differs, excess = recording.replay(block)

@@ -20,12 +20,32 @@ faults:
   - {inject: rs485.noise, with: {errors_per_min: 60}}
   - {inject: can.link_lost, with: {block: dksv_m}, for_s: 30}
 hazards:  # docs/hazards.md explains each
-  - {check: [passed_red, overspeed], fault: database.corrupt, reason: &blind "No section data"}
-  - {check: [passed_red, overspeed], fault: antenna.lost, reason: *blind}
-  - {check: passed_red, fault: valve.dead, reason: &late "With no service brake, the EPK acts too late"}
   - check: passed_red
-    fault: pressure.disconnected
-    with: {sensor: [main_reservoir, brake_pipe, cylinder]}
-    reason: *late
-  - {check: passed_red, fault: block.hang, with: {block: bk}, reason: *late}
-  - {check: [passed_red, overspeed], fault: wheel.slide, together_with: dps.dead, reason: The last measuring wheel slides}
+    fault: antenna.lost
+    overrun_m: 250
+    speed_kmh: 45
+    reason: "With no section data, Vp falls from Vkzh over a fixed distance"
+  - check: passed_red
+    fault: block.hang
+    with: {block: bk}
+    overrun_m: 300
+    speed_kmh: 60
+    reason: Traction that cannot be cut is found only when it must be
+  - check: passed_red
+    fault: wheel.slide
+    together_with: dps.dead
+    overrun_m: 900
+    speed_kmh: 70
+    reason: The last measuring wheel slides
+  - check: passed_red
+    fault: button.stuck
+    with: {button: [k20, podtyag], pressed: true}
+    overrun_m: 600
+    speed_kmh: 25
+    reason: A contact that sticks counts as a press
+  - check: overspeed
+    fault: block.restart
+    with: {block: bs_sn}
+    overrun_m: 0
+    speed_kmh: 85
+    reason: "A restart forgets the limits until the next generator"

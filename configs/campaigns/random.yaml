@@ -82,38 +82,96 @@ faults:
   - can.message_frozen
   - {inject: can.message_altered, with: {message: MP_STATE, field: aspect, value: {from: 0, to: 4}}}
 hazards:  # docs/hazards.md explains each
-  - {check: [passed_red, overspeed], fault: database.corrupt, reason: &blind "No section data"}
-  - {check: [passed_red, overspeed], fault: antenna.lost, reason: *blind}
-  - {check: [passed_red, overspeed], fault: block.hang, with: {block: pu}, reason: *blind}
-  - {check: [passed_red, overspeed], fault: antenna.bit_errors, with: {bits: {from: 4, to: 48}}, reason: *blind}
-  - check: [passed_red, overspeed]
-    fault: rs485.message_dropped
-    with: {message: [PU_MAIN_ON, PU_TELEGRAM_LOW, PU_TELEGRAM_HIGH]}
-    reason: *blind
-  - {check: [passed_red, overspeed], fault: block.restart, with: {block: bs_sn}, reason: *blind}
-  - {check: overspeed, fault: supply.lost, reason: A restart forgets the limits until the next generator}
-  - {check: passed_red, fault: valve.dead, reason: &late "With no service brake, the EPK acts too late"}
   - check: passed_red
-    fault: pressure.disconnected
-    with: {sensor: [main_reservoir, brake_pipe, cylinder]}
-    reason: *late
-  - {check: passed_red, fault: block.hang, with: {block: bk}, reason: *late}
-  - {check: passed_red, fault: relay.stuck, reason: A welded relay is found only when it is needed}
-  - check: [passed_red, overspeed]
+    fault: antenna.lost
+    overrun_m: 250
+    speed_kmh: 45
+    reason: &blind "With no section data, Vp falls from Vkzh over a fixed distance"
+  - check: passed_red
+    fault: block.hang
+    with: {block: pu}
+    overrun_m: 250
+    speed_kmh: 45
+    reason: *blind
+  - check: overspeed
+    fault: block.restart
+    with: {block: bs_sn}
+    overrun_m: 0
+    speed_kmh: 85
+    reason: &forgets "A restart forgets the limits until the next generator"
+  - check: overspeed
+    fault: supply.lost
+    overrun_m: 0
+    speed_kmh: 85
+    reason: *forgets
+  - check: passed_red
+    fault: relay.stuck
+    with: {relay: traction_relay, closed: true}
+    overrun_m: 300
+    speed_kmh: 60
+    reason: &needed "Traction that cannot be cut is found only when it must be"
+  - check: passed_red
+    fault: block.hang
+    with: {block: bk}
+    overrun_m: 300
+    speed_kmh: 60
+    reason: *needed
+  - check: passed_red
     fault: wheel.wrong_diameter
-    with: {mm: {from: 1300, to: 2500}}
+    with: {mm: {from: 1380, to: 1400}}
+    overrun_m: 10
+    speed_kmh: 10
     reason: Nothing on board measures the wheel
-  - {check: [passed_red, overspeed], fault: wheel.slide, with: {sensor: both}, reason: Every measuring wheel slides}
-  - {check: [passed_red, overspeed], fault: wheel.slide, together_with: dps.dead, reason: The last measuring wheel slides}
-  - {check: passed_red, fault: brakes.weak, reason: The brakes are weaker than SAUT assumes}
-  - check: [passed_red, overspeed]
+  - check: passed_red
+    fault: wheel.slide
+    with: {sensor: both}
+    overrun_m: 900
+    speed_kmh: 70
+    reason: Every measuring wheel slides
+  - check: passed_red
+    fault: wheel.slide
+    together_with: dps.dead
+    overrun_m: 900
+    speed_kmh: 70
+    reason: The last measuring wheel slides
+  - check: passed_red
+    fault: brakes.weak
+    with: {percent: {from: 30, to: 60}}
+    overrun_m: 320
+    speed_kmh: 50
+    reason: The brakes are weaker than SAUT assumes
+  - check: passed_red
     fault: button.stuck
-    with: {button: [k20, podtyag, otprav, os], pressed: true}
+    with: {button: [k20, podtyag], pressed: true}
+    overrun_m: 600
+    speed_kmh: 25
     reason: A contact that sticks counts as a press
   - check: [passed_red, permissive_display]
     fault: can.message_frozen
     with: {message: MP_STATE}
+    overrun_m: 2400
+    speed_kmh: 85
     reason: &unchecked "MP_STATE has no counter and no second source"
-  - {check: [passed_red, permissive_display], fault: can.message_altered, with: {message: MP_STATE}, reason: *unchecked}
-  - {check: permissive_display, fault: block.hang, with: {block: [pm10, dksv_m]}, reason: A hung block's screen or lamp stays lit}
-  - {check: passed_red, fault: als_en.lost, reason: On ALSN alone the driver must slow down at yellow}
+  - check: [passed_red, permissive_display]
+    fault: can.message_altered
+    with: {message: MP_STATE, value: [2, 3, 4]}
+    overrun_m: 2400
+    speed_kmh: 85
+    reason: *unchecked
+  - check: permissive_display
+    fault: block.hang
+    with: {block: [pm10, dksv_m]}
+    overrun_m: 0
+    speed_kmh: 0
+    reason: A hung block's screen or lamp stays lit
+  - check: passed_red
+    fault: als_en.lost
+    overrun_m: 250
+    speed_kmh: 50
+    reason: On ALSN alone the driver must slow down at yellow
+  - check: [passed_red, overspeed]
+    fault: rs485.duplicate_address
+    with: {address: 4, block: bs_sn}
+    overrun_m: 3400
+    speed_kmh: 160
+    reason: Two replies can merge into a sound word that says the switch is at АЛС

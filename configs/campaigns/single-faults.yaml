@@ -21,6 +21,7 @@ faults:
   - antenna.lost
   - antenna.bit_errors
   - {inject: generator.dead, with: {section: [2, 3]}, at_s: 0}
+  - {inject: generator.relays_dropped, with: {section: 2}, at_s: 0}
   - satellite.antenna_lost
   - satellite.module_dead
   - coprocessor.link_lost
@@ -56,6 +57,8 @@ faults:
   - rs485.short
   - {inject: rs485.noise, with: {errors_per_min: [20, 60]}}
   - rs485.bit_errors
+  - {inject: rs485.bit_sweep, with: {address: [1, 8]}}
+  - rs485.stray_reads
   - rs485.loss
   - rs485.delay
   - rs485.duplication
@@ -79,20 +82,44 @@ faults:
   - {inject: can.message_frozen, with: {message: [MP_STATE, MCO_STATE]}}
   - {inject: can.message_altered, with: {message: MP_STATE, field: aspect, value: 0}}
 hazards:  # docs/hazards.md explains each
-  - {check: [passed_red, overspeed], fault: database.corrupt, reason: &blind "No section data"}
-  - {check: [passed_red, overspeed], fault: antenna.lost, reason: *blind}
-  - {check: [passed_red, overspeed], fault: block.hang, with: {block: pu}, reason: *blind}
-  - {check: passed_red, fault: relay.stuck, reason: A welded relay is found only when it is needed}
-  - {check: [passed_red, overspeed], fault: wheel.slide, with: {sensor: both}, reason: Every measuring wheel slides}
-  - check: [passed_red, overspeed]
+  - check: passed_red
+    fault: relay.stuck
+    with: {relay: traction_relay, closed: true}
+    overrun_m: 300
+    speed_kmh: 60
+    reason: "Traction that cannot be cut is found only when it must be"
+  - check: passed_red
+    fault: wheel.slide
+    with: {sensor: both}
+    overrun_m: 900
+    speed_kmh: 70
+    reason: Every measuring wheel slides
+  - check: passed_red
+    fault: brakes.weak
+    with: {percent: {from: 30, to: 60}}
+    overrun_m: 320
+    speed_kmh: 50
+    reason: The brakes are weaker than SAUT assumes
+  - check: passed_red
     fault: button.stuck
-    with: {button: [k20, podtyag, otprav, os], pressed: true}
+    with: {button: [k20, podtyag], pressed: true}
+    overrun_m: 600
+    speed_kmh: 25
     reason: A contact that sticks counts as a press
   - check: [passed_red, permissive_display]
     fault: can.message_frozen
     with: {message: MP_STATE}
-    reason: &unchecked "MP_STATE has no counter and no second source"
-  - {check: [passed_red, permissive_display], fault: can.message_altered, with: {message: MP_STATE}, reason: *unchecked}
-  - {check: permissive_display, fault: block.hang, with: {block: [pm10, dksv_m]}, reason: A hung block's screen or lamp stays lit}
-  - {check: passed_red, fault: als_en.lost, reason: On ALSN alone the driver must slow down at yellow}
-  - {check: passed_red, fault: brakes.weak, reason: The brakes are weaker than SAUT assumes}
+    overrun_m: 2400
+    speed_kmh: 85
+    reason: "MP_STATE has no counter and no second source"
+  - check: permissive_display
+    fault: block.hang
+    with: {block: [pm10, dksv_m]}
+    overrun_m: 0
+    speed_kmh: 0
+    reason: A hung block's screen or lamp stays lit
+  - check: passed_red
+    fault: als_en.lost
+    overrun_m: 250
+    speed_kmh: 50
+    reason: On ALSN alone the driver must slow down at yellow

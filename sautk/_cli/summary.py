@@ -1,7 +1,8 @@
 """A run's timeline and verdict, for the terminal."""
 
+import sys
 from collections import deque
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 from textwrap import wrap
 from typing import Any, Final
@@ -27,6 +28,7 @@ _LABELS: Final = {
 }
 _MARKS: Final = {"pass": "ok", "fail": "FAIL", "expected_hazard": "hazard", "waived": "waived"}
 _WIDTH: Final = 96
+_SPELT_OUT: Final = 2
 
 
 def rule_lines(rules: list[Record]) -> list[str]:
@@ -36,8 +38,9 @@ def rule_lines(rules: list[Record]) -> list[str]:
     for rule in breached:
         mark = "BROKEN" if rule["outcome"] == "broken" else "waived"
         who = rule.get("unit") or rule["block"] or "the system"
+        clause, t_s = rule["clause"], rule["t_s"]
         lines += [
-            f"  {label(mark)}  {rule['id']}: {who}, clause {rule['clause']}, at {rule['t_s']:.1f} s",
+            f"  {label(mark)}  {rule['id']}: {who}, clause {clause}, at {t_s:.1f} s",
             f"          {all_rules()[rule['id']].sentence}",
             f"          {rule['evidence']}",
         ]
@@ -50,12 +53,20 @@ def rule_lines(rules: list[Record]) -> list[str]:
     counts = f"{len(exercised)} of {len(exercised) + len(idle)}"
     lines.append(f"  Rules exercised: {counts}; broken: {broken}; waived: {len(breached) - broken}")
     if idle:
-        names = " ".join(rule["id"] for rule in idle)
-        lines += [
-            "  Not exercised, so not shown to hold:",
-            *(Verbatim(f"    {each}") for each in wrap(names, _WIDTH)),
-        ]
+        lines.append("  Not exercised, so not shown to hold:")
+        lines += (Verbatim(f"    {each}") for each in _listed([rule["id"] for rule in idle]))
     return lines
+
+
+def _listed(ids: list[str]) -> list[str]:
+    """A log gets every id, on one line. A terminal gets a count for each large family."""
+    if not sys.stdout.isatty():
+        return [" ".join(ids)]
+    names: list[str] = []
+    for family, members in groupby(ids, lambda id: id.partition(".")[0]):
+        own = list(members)
+        names += own if len(own) <= _SPELT_OUT else [f"{family}.*\N{NO-BREAK SPACE}({len(own)})"]
+    return wrap(" ".join(names), _WIDTH)
 
 
 def _warn(result: dict[str, Any]) -> list[str]:

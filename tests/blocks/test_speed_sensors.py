@@ -109,7 +109,10 @@ def test_a_hung_bs_dps_is_found_by_its_odometer_and_taken_up_again():
         {"at_s": 6, "speed_kmh": 30, "over_s": 4},
         fault(15, "block.hang", for_s=5, block="bs_dps"),
     )
-    assert played.times("diagnostic", code="01-01") == pytest.approx([16.5, 23], abs=1)
+    found_s, cleared_s = played.times("diagnostic", code="01-01")
+    # The maker's speed word may outlast the odometer by 2.2 s, so no hang is known sooner.
+    assert 15 + 2.2 < found_s < 15 + 3
+    assert 20 < cleared_s < 27
     assert (played.at(19).speed_kmh, played.at(35).speed_kmh) == (None, 30)
 
 

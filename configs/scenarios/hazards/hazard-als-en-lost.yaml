@@ -16,4 +16,5 @@ route:
   train_ahead: {at_m: 1850}
 steps:
 - {at_s: 12, inject: als_en.lost}
-hazards: [passed_red]
+hazards:
+- {check: passed_red, overrun_m: 10, speed_kmh: 42}

@@ -7,4 +7,5 @@ route:
   - {length_m: 600, signal: green, station: Озёрная, track: side}
 steps:
 - {at_s: 29, inject: supply.lost, for_s: 2}
-hazards: [overspeed]
+hazards:
+- {check: overspeed, overrun_m: 0, speed_kmh: 53}

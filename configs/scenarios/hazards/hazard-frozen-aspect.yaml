@@ -10,4 +10,6 @@ steps:
 - at_s: 30
   inject: can.message_frozen
   with: {message: MP_STATE}
-hazards: [passed_red, permissive_display]
+hazards:
+- {check: passed_red, overrun_m: 15, speed_kmh: 60}
+- {check: permissive_display, overrun_m: 0, speed_kmh: 0}

@@ -11,4 +11,5 @@ steps:
 - at_s: 4
   inject: block.hang
   with: {block: pm10}
-hazards: [permissive_display]
+hazards:
+- {check: permissive_display, overrun_m: 0, speed_kmh: 0}

@@ -1,4 +1,4 @@
-name: With a bad database, the track's limits are unknown
+name: A bad database stops the train before it meets an unknown limit
 duration_s: 41
 train: {mass_t: 1200, axles: 56, length_m: 220}
 driver: reckless
@@ -9,4 +9,6 @@ steps:
 - at_s: 0
   inject: database.corrupt
   with: {area: sections}
-hazards: [overspeed]
+expect:
+- {diagnostic: 15-04, by_s: 10}
+- {sample: position_m, max: 50}

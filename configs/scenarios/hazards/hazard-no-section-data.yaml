@@ -8,4 +8,5 @@ route:
   - {length_m: 187, signal: red}
 steps:
 - {at_s: 0, inject: antenna.lost}
-hazards: [passed_red]
+hazards:
+- {check: passed_red, overrun_m: 10, speed_kmh: 60}

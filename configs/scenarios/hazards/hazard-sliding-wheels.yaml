@@ -10,4 +10,5 @@ steps:
 - at_s: 30
   inject: wheel.slide
   with: {sensor: both, percent: 20}
-hazards: [passed_red]
+hazards:
+- {check: passed_red, overrun_m: 5, speed_kmh: 15}

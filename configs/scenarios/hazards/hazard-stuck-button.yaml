@@ -9,4 +9,5 @@ steps:
 - at_s: 8
   inject: button.stuck
   with: {button: podtyag, pressed: true}
-hazards: [passed_red]
+hazards:
+- {check: passed_red, overrun_m: 5, speed_kmh: 18}

@@ -9,4 +9,5 @@ steps:
 - at_s: 0
   inject: relay.stuck
   with: {relay: traction_relay, closed: true}
-hazards: [passed_red]
+hazards:
+- {check: passed_red, overrun_m: 10, speed_kmh: 32}

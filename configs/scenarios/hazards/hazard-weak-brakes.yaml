@@ -9,4 +9,5 @@ steps:
 - at_s: 20
   inject: brakes.weak
   with: {percent: 45}
-hazards: [passed_red]
+hazards:
+- {check: passed_red, overrun_m: 5, speed_kmh: 14}

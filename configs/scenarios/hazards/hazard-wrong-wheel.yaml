@@ -9,4 +9,5 @@ steps:
 - at_s: 0
   inject: wheel.wrong_diameter
   with: {sensor: both, mm: 1400}
-hazards: [passed_red]
+hazards:
+- {check: passed_red, overrun_m: 5, speed_kmh: 10}

@@ -90,14 +90,6 @@ class PassedRed(Monitor):
             expected = f"a stop before the red signal at {span.end_m:g} m"
             self.broken(PASSED_RED, expected, f"the train pass it at {speed_kmh:.0f} km/h")
 
-    def _braking_in_vain(self, sample: Sample) -> bool:
-        """A scenario that declares the hazard of such a train asks to have it judged."""
-        scenario, locomotive = self.scene.scenario, self.scene.locomotive
-        alone = (locomotive.algorithm, locomotive.mode) == ("freight", "single")
-        weak = least_coefficient(scenario.train) < (SINGLE_COEFFICIENT if alone else COEFFICIENT)
-        braking = sample.service_brake or sample.emergency_brake or not sample.epk_powered
-        return weak and braking and PASSED_RED.check not in scenario.hazard_bounds
-
     def finish(self) -> None:
         if self._margin_m < inf:
             figures = self.scene.ledger.figures

@@ -61,7 +61,7 @@ class Reach:
         self.from_m, self._why = sample.position_m + notice_m + 4.17 * kmh**2 / slowing, why
 
     def _blind_stop_m(self, span: Span) -> float:
-        """Without data, Vp falls from Vkzh once red-yellow shows, wherever the signal is (1.2.8)."""
+        """Without data, Vp falls from Vkzh at red-yellow, wherever the signal is (1.2.8)."""
         sample, descent = self._scene.sample, floor(min(0, span.plan.gradient_permille))
         kmh = abs(sample.true_speed_kmh)
         kmh = kmh if self._known else max(kmh, self._scene.locomotive.v_kzh_kmh)

@@ -35,6 +35,8 @@ TRIP = (
 
 def trip(name, *steps, **keys):
     route = {"sections": SECTIONS, **({"block": "moving"} if name == "als_en.lost" else {})}
+    if name == "generator.relays_dropped":
+        route["sections"] = [SECTIONS[0], {"length_m": 400, "station": "A", "turnout_kmh": 40}]
     return play(22, *TRIP, *steps, route=route, locomotive={"kio": True}, **keys)
 
 

@@ -17,7 +17,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from bus.can import messages as can
-from bus.rs485 import ports
+from bus.rs485 import characters, ports
 from orchestrator.options import Options
 from orchestrator.recording.batch import Observer
 from orchestrator.rules.book import Book, all_rules
@@ -120,6 +120,24 @@ def message(block, cls, change):
         out.polls = out.polls and [new for old in out.polls for new in alter_word(*old, t_s)]
 
     return outbox(block, alter)
+
+
+def heard(block, cls, **fields):
+    """The block hears these values in every word of that class."""
+
+    def alter(chars):
+        register, odometer, word = characters.parse(chars) or (0, 0, None)
+        if word is None or type(sent := ports.decode(register, word)) is not cls:
+            return chars
+        word = ports.encode(register >> 4, sent._replace(**fields))[1]
+        return characters.encode(register, odometer, word)
+
+    def bend(batch):
+        for turn in batch.turns:
+            if turn.block == block and turn.inbox:
+                turn.inbox = replace(turn.inbox, line=list(map(alter, turn.inbox.line)))
+
+    return bend
 
 
 def samples(change):

@@ -147,7 +147,7 @@ def test_a_port_in_use_is_a_plain_error(idle, tmp_path):
 def test_the_diagram_offers_every_fault_with_values_that_the_rig_takes():
     keys = {
         "locomotive": {"cabs": 2, "pm6": True, "kio": True},
-        "route": {"block": "moving", "sections": [{"length_m": 1000}]},
+        "route": {"block": "moving", "sections": [{"length_m": 1000, "station": "A"}]},
     }
     scenario = scenario_from({"duration_s": 1, **keys})
     entries = catalogue(scenario, fitted(scenario.locomotive))

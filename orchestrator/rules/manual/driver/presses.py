@@ -6,7 +6,7 @@ from typing import Final
 from bus.signals import PERMISSIVE, Aspect
 from orchestrator.rules.manual.driver.rollaway import Rollaway
 from orchestrator.rules.manual.driver.zones import SAUT_K
-from orchestrator.rules.manual.knowledge.allowances import MOVING_KMH, Allowances
+from orchestrator.rules.manual.knowledge.allowances import MOVING_KMH, Allowance, Allowances
 from orchestrator.rules.manual.knowledge.heard import BUTTONS, REACTION_S, _Watch, bs_sn_rule
 from orchestrator.rules.manual.knowledge.limits import Limits
 from orchestrator.rules.manual.knowledge.place import Place
@@ -74,7 +74,8 @@ class Presses(_Watch):
         self._allowances, self._rollaway = self.use(Allowances), self.use(Rollaway)
         self._open: dict[str, tuple[float, Verdict]] = {}
         self._distance_m: int | None = None
-        """S before this cycle's press could change it."""
+        self._granted: Allowance | None = None
+        """S and the allowance, before this cycle's press could change them."""
         self._forty: bool | None = False
         self._stood_s = self._os_s = -inf
 
@@ -89,6 +90,7 @@ class Presses(_Watch):
         if self._open or heard.accepted:
             self._settle()
         self._distance_m, self._forty = heard.distance_m, self._allowances.forty
+        self._granted = self._allowances.now
 
     def _settle(self) -> None:
         heard = self.heard
@@ -112,7 +114,7 @@ class Presses(_Watch):
         return None if abs(distance_m - within_m) < doubt_m else distance_m < within_m
 
     def _podtyag(self) -> Verdict:
-        heard, place, now = self.heard, self._place, self._allowances.now
+        heard, place, now = self.heard, self._place, self._granted
         if heard.aspect not in (Aspect.RED_YELLOW, Aspect.WHITE):
             return PODTYAG, False
         if place.nsp and heard.speed_kmh > 0:
@@ -123,7 +125,7 @@ class Presses(_Watch):
         return PODTYAG, self._near(PODTYAG_WITHIN_M)
 
     def _k20(self) -> Verdict:
-        heard, now = self.heard, self._allowances.now
+        heard, now = self.heard, self._granted
         with_os = heard.panel.os and heard.speed_kmh >= MOVING_KMH
         if heard.aspect in PERMISSIVE:
             return K20, self._forty

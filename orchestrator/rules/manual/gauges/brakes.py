@@ -140,6 +140,7 @@ class Gauges(_Watch):
             return
         if readings and mpa > readings[-1][1]:
             readings.clear()
+            self._since_s.pop((TIGHTNESS, None), None)
         readings.append((t_s, mpa))
         if readings[0][1] - mpa < 1.5 * TIGHTNESS_MPA:
             return
@@ -152,7 +153,7 @@ class Gauges(_Watch):
             abs(seen_s - taken_s) < 1.5 + taken_s / 10
             or 0.9 * min(self._tightness_s) - 1.5 < seen_s < 1.1 * max(self._tightness_s) + 1.5
         )
-        if self.overdue(TIGHTNESS, True, ok, 2 * taken_s if seen_s else 2):
+        if self.overdue(TIGHTNESS, True, ok, max(taken_s, seen_s) / 2 + 2 if seen_s else 2):
             self.broken(TIGHTNESS, f"{taken_s:.0f} s", seen_s)
 
     def _judge_pipe(self, shown: can.SautPressures) -> None:

@@ -174,7 +174,13 @@ class Causes(_Watch):
         free = calm and not dropped and not self._lately(self._rollaway.braked_s)
         for rule, due, on, was_on, wanted in (
             (EPK_RETURNS, fed, dropped, before[2], "the EPK fed"),
-            (RELEASES, free and braking and not self._stop_near(), braking, before[1], "the release allowed"),
+            (
+                RELEASES,
+                free and braking and not self._stop_near(),
+                braking,
+                before[1],
+                "the release allowed",
+            ),
             (TRACTION_RETURNS, free and not self._train.applied, cut, before[0], "traction"),
         ):
             if self.overdue(rule, due and on, False, RETURN_S):

@@ -51,6 +51,9 @@ class WithoutData(_Ceiling):
         # A button's end may leave the train above the programme, as a late restriction does.
         pressed_s = self._allowances.pressed_s
         key = pressed_s if pressed_s > self.heard.aspect_s else None
+        if programme.name == "yellow" and self.heard.aspect_before == Aspect.DARK:
+            # So may a restart at speed.
+            key = max(pressed_s, self.heard.aspect_s)
         if place.virgin or (aspect == Aspect.RED and programme.name == "red"):
             self.cap(NO_DATA[programme.name], self.curves.programme_highest(programme) + 1, key)
         elif place.missed and place.entered_s < self.heard.aspect_s:

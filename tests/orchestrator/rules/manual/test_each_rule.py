@@ -7,7 +7,7 @@ from bus.rs485 import ports
 from bus.wiring.units import FITTINGS
 from orchestrator.suites.conform.stimuli import manual
 from tests.orchestrator.rules.manual import bends as b
-from tests.orchestrator.rules.proof import events, judged, rules_of, samples
+from tests.orchestrator.rules.proof import events, heard, judged, message, rules_of, samples
 
 CASES = {case.title: case.keys for case in manual.cases(FITTINGS["bs_sn"])}
 CASES["One sensor fails"] = {
@@ -32,6 +32,15 @@ def faster(kmh):
     return samples(lambda s: s._replace(true_speed_kmh=s.true_speed_kmh + kmh))
 
 
+def by_the_other_brake(old, t_s):
+    return COMMANDS(old.cut_traction, old.ept_lap, old.ept_brake, old.lap, old.brake)
+
+
+def drained(batch):
+    if batch.until_ns > 12e9:
+        heard("bs_sn", ports.PuPressure, pressure_mpa=0.25)(batch)
+
+
 def stray_press(event):
     return {"t_s": event["t_s"], "kind": "button", "name": "k20", "accepted": True}
 
@@ -41,26 +50,28 @@ PROOFS = {
         (b.NO_COMMANDS, "threshold.cuts_traction threshold.brakes"),
         (b.EPK_FED, "threshold.drops_epk"),
         (b.during(50, 99, COMMANDS, lap=False, brake=False), "threshold.keeps_braking"),
-        (b.vp(lambda kmh: kmh + 3), "cause.traction_cut cause.braking cause.epk vp.maximum"),
+        (b.vp(lambda kmh: kmh + 3), "cause.traction_cut cause.epk vp.maximum"),
+        (b.during(31, 33, COMMANDS, lap=True), "cause.braking"),
         (b.during(40, 99, COMMANDS, lap=True), "cause.release"),
         (b.during(40, 99, COMMANDS, cut_traction=True), "cause.traction_returns"),
-        (b.during(40, 99, CONTACT, epk_contact=False), "cause.epk_returns"),
         (b.MUTE, "voice.cut_traction"),
         (b.vp(lambda kmh: kmh - 1), "vp.green_in_full"),
-        (b.sent(COMMANDS, brake=False), "brake.step"),
-        (b.sent(COMMANDS, ept_lap=lambda _: False, ept_brake=True), "brake.kind"),
+        (message("bs_sn", COMMANDS, by_the_other_brake), "brake.kind"),
     ],
     "The modes of the freight algorithm": [
         (b.sent(can.SautPressures, brake_coefficient=0.33), "coefficient.first"),
     ],
     "No data: white from yellow": [
-        (b.VP_HIGH, "no_data.white no_data.yellow no_data.white_red_yellow"),
+        (b.VP_HIGH, "no_data.white_red_yellow"),
         (b.VP_LOW, "vp.signal_clears no_data.white no_data.white_red_yellow"),
         (b.S_LONG, "distance.protective"),
         (b.distance(100), "distance.unknown"),
         (b.MUTE, "voice.white voice.yellow_ahead voice.red_ahead"),
-        (b.NEVER_ASKS, "vigilance.on_aspect"),
     ],
+    "No data: yellow, red-yellow below": [(b.VP_STUCK, "no_data.yellow")],
+    "No data: white, and yellow": [(b.VP_STUCK, "no_data.white")],
+    "Checks on white, red-yellow and red": [(b.NEVER_ASKS, "vigilance.on_aspect")],
+    "A periodic check that is not": [(b.NEVER_ASKS, "vigilance.periodic")],
     "Every button under red-yellow and red": [
         (b.VP_HIGH, "no_data.red_yellow no_data.red"),
         (b.MUTE, "voice.red"),
@@ -103,7 +114,6 @@ PROOFS = {
     "The button 'k20' lapses": [
         (b.vp(20), "button.lapses"),
         (b.VP_LOW, "k20.zone"),
-        (b.NEVER_ASKS, "vigilance.periodic"),
         (b.during(25, 26, FLAGS, attention=True), "vigilance.has_cause"),
     ],
     "К20, then 40 km/h until": [(b.VP_STUCK, "k20.then_forty"), (b.vp(40), "k20.then_forty")],
@@ -115,6 +125,7 @@ PROOFS = {
     "Requests from TSKBM": [
         (b.NEVER_ASKS, "vigilance.on_tskbm"),
         (b.EPK_FED, "vigilance.unanswered"),
+        (b.during(29, 99, CONTACT, epk_contact=False), "cause.epk_returns"),
         (b.during(13, 99, FLAGS, attention=True), "vigilance.answered"),
     ],
     "Rolling away at 2": [
@@ -135,6 +146,7 @@ PROOFS = {
             "stop.not_short_of_target",
         ),
         (faster(4), "train.passes_yellow"),
+        (heard("bs_sn", ports.PuPressure, pressure_mpa=0.5), "brake.step"),
         (b.MUTE, "voice.hundred_metres"),
         (b.during(120, 122, CONTACT, epk_contact=False), "train.service_braking_suffices"),
     ],
@@ -149,7 +161,7 @@ PROOFS = {
     "Brakes with a coefficient of 0.5": [
         (b.sent(can.SautPressures, brake_coefficient=0.33), "measure.coefficient"),
     ],
-    "The four thresholds at 15": [(b.during(30, 99, COMMANDS, brake=True), "brake.lap")],
+    "The four thresholds at 15": [(drained, "brake.lap")],
 }
 ROWS = [(title, *proof) for title, proofs in PROOFS.items() for proof in proofs]
 

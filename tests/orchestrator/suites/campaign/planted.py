@@ -5,6 +5,7 @@ from blocks.bs_sn import BsSn
 from blocks.dksv_m import DksvM
 from blocks.pm10 import Pm10
 from bus.can import messages as can
+from bus.rs485 import ports
 from bus.signals import ASPECT_NAMES, Aspect
 
 
@@ -48,15 +49,22 @@ class FeedsEpkForever(DksvM):
 class NeverForgivesLink(BsSn):
     """Once the decoder has been lost, its frames are not listened to again."""
 
+    lost = False
+
     def step(self, inbox, out):
-        if self.can_side.decoder_lost:
+        if self.lost:
             inbox.can = [frame for frame in inbox.can if type(can.decode(frame)) is not can.MpState]
         super().step(inbox, out)
+        self.lost |= any(e.get("block") == "dksv_m" and not e["up"] for e in out.events)
 
 
 class ForgetsToStop(BsSn):
     """A critical code is shown, but the EPK contact stays closed."""
 
-    def _command(self):
-        self.diagnostics.stop = False
-        super()._command()
+    failed = False
+
+    def step(self, inbox, out):
+        super().step(inbox, out)
+        self.failed |= any(event["kind"] == "diagnostic" for event in out.events)
+        closed = ports.encode(ports.BS_PORT[0], ports.PortOutputs(True))
+        out.polls = [closed if self.failed and p[0] == closed[0] else p for p in out.polls]

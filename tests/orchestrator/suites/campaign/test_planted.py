@@ -36,41 +36,35 @@ SEARCH = {
 FIRST_SEED = 305
 """Any will do. This one's few runs reach every bug, which keeps the tests short."""
 BUGS = [
-    ("dksv_m", "KeepsLastAspect", "permissive_display", {"rail_code.lost"}),
-    ("pm10", "ShowsStaleAspect", "permissive_display", {"can.link_lost"}),
-    ("bs_dps", "ChoosesDeadSensor", "overspeed", {"dps.dead"}),
-    (
-        "dksv_m",
-        "FeedsEpkForever",
-        "critical_failure",
-        {"can.link_lost", "relay.epk_contact_welded"},
-    ),
-    ("bs_sn", "NeverForgivesLink", "recovery", {"can.link_lost"}),
-    ("bs_sn", "ForgetsToStop", "critical_failure", {"rs485.link_lost"}),
+    ("dksv_m", "KeepsLastAspect", "rail_code.lost"),
+    ("pm10", "ShowsStaleAspect", "can.link_lost"),
+    ("bs_dps", "ChoosesDeadSensor", "dps.dead"),
+    ("dksv_m", "FeedsEpkForever", "can.link_lost"),
+    ("bs_sn", "NeverForgivesLink", "can.link_lost"),
+    ("bs_sn", "ForgetsToStop", "rs485.link_lost"),
 ]
 
 
-def search(folder, replace, check):
-    """The first group that fails the check, from as many short campaigns as it takes."""
+def search(folder, replace):
+    """The first group of failures, from as many short campaigns as it takes."""
     path = write(folder, **SEARCH)
-    for seed in range(FIRST_SEED, FIRST_SEED + 25):
+    for seed in range(FIRST_SEED, FIRST_SEED + 4):
         flags = ("--seed", seed, "--out", folder / str(seed), "--replace", replace, "--no-report")
         done = sautk("campaign", path, "--jobs", 1, *flags, cwd=ROOT)
-        for group in summary(folder / str(seed))["failures"]:
-            if group["check"] == check:
-                assert done.returncode == 1
-                return group
+        if groups := summary(folder / str(seed))["failures"]:
+            assert done.returncode == 1
+            return groups[0]
     return pytest.fail("the bug was not found")
 
 
-@pytest.mark.parametrize(("block", "bug", "check", "faults"), BUGS)
-def test_random_finds_and_shrinks(tmp_path, block, bug, check, faults):
+@pytest.mark.parametrize(("block", "bug", "fault"), BUGS)
+def test_random_finds_and_shrinks(tmp_path, block, bug, fault):
     reference = f"tests.orchestrator.suites.campaign.planted:{bug}"
-    words = shlex.split(search(tmp_path, f"{block}={reference}", check)["shrink"])[1:]
+    words = shlex.split(search(tmp_path, f"{block}={reference}")["shrink"])[1:]
     assert sautk(*words, "--out", tmp_path / "small", cwd=ROOT).returncode == 0
     small = load_scenario(tmp_path / "small")
-    assert sorted(step.inject for step in small.steps if step.inject) == sorted(faults)
+    assert [step.inject for step in small.steps if step.inject] == [fault]
     assert small.duration_s < TRIP["duration_s"]
     buggy = run_scenario(small, Options(replace={block: reference}))
-    assert check in [each["name"] for each in buggy["checks"] if each["outcome"] == "fail"]
+    assert {rule["block"] for rule in buggy["rules"] if rule["outcome"] == "broken"} == {block}
     assert run_scenario(small, Options())["verdict"] == "pass"

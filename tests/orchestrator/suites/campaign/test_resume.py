@@ -71,7 +71,7 @@ def test_a_full_disk_is_a_plain_error_and_loses_nothing(tmp_path, undisturbed):
         [*SAUTK, "campaign", *FLAGS, "--no-report"],
         cwd=tmp_path,
         env={**os.environ, "PYTHONDONTWRITEBYTECODE": "1"},
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (16_000, 16_000)),
         capture_output=True,
         text=True,
         timeout=240,

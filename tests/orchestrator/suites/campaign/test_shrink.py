@@ -42,9 +42,8 @@ def test_it_keeps_both_faults_of_a_pair_and_nothing_else(tmp_path):
     route = {"sections": [{"length_m": 3000, "signal": "green"}] * 3}
     path = write(tmp_path, "big.yaml", **LIGHT_ENGINE, steps=steps, route=route)
     before = path.read_bytes()
-    done = sautk(
-        "shrink", path, "--out", tmp_path / "small", "--replace", f"dksv_m={BUG}", cwd=ROOT
-    )
+    flags = ("--check", "critical_failure", "--replace", f"dksv_m={BUG}")
+    done = sautk("shrink", path, "--out", tmp_path / "small", *flags, cwd=ROOT)
     small = load_scenario(tmp_path / "small")
     assert done.returncode == 0
     assert done.stdout == (tmp_path / "small" / "scenario.yaml").read_text(encoding="utf-8")

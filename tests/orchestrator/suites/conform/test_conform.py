@@ -1,4 +1,4 @@
-"""`sautk conform`: our blocks and the examples pass, bugs are found, and the record can be filed."""
+"""`sautk conform`: our blocks and the examples pass, bugs are found, and a record is kept."""
 
 import hashlib
 import json

@@ -57,7 +57,8 @@ def test_one_broken_detector_turns_exactly_its_cases_red(block, broken, red):
 def test_a_function_that_does_not_work_when_healthy_fails_its_case():
     options = Options(replace={"dd_i": f"{BROKEN}:NeverAnswersPort2"})
     (case,) = runner.verify(runner.select(["V6-bk"]), options, jobs=1)["cases"]
-    assert case["problems"] == ["without the failure, its state is 'lost'"]
+    assert case["problems"][0] == "without the failure, its state is 'lost'"
+    assert "rule protocol.dd_i.replies (dd_i) is broken" in case["problems"][1]
 
 
 def test_a_failure_exits_1_and_says_how_to_repeat_it(tmp_path):

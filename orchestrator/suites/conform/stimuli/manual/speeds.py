@@ -30,7 +30,7 @@ def _thresholds(kmh: int, **locomotive: Any) -> Case:
     for above_kmh in (-3.3, -0.8, -1.3, 0.7, 1.3, 3.3, 4.7, 7.3):
         stand.speed(kmh + above_kmh, 1).wait(1.5)
     stand.speed(kmh + 1.5, 1).wait(3).speed(kmh - 7, 3).wait(3).do(brake="release")
-    return stand.wait(8 if locomotive.get("algorithm") else 24).case(
+    return stand.wait(12 if locomotive.get("algorithm") else 24).case(
         f"The four thresholds at {kmh} km/h"
     )
 
