@@ -57,7 +57,8 @@ class BrakeMeter:
             return
         force = -s.acceleration_ms2 * curves.N_PER_KN_PER_MS2
         # Drag that is credited to the brakes at speed would be missed near the stop.
-        resistance = curves.resistance if m.train.freight else curves.coach_resistance
+        hauled = curves.engine_resistance if m.train.single else curves.resistance
+        resistance = hauled if m.train.freight else curves.coach_resistance
         force -= resistance(s.speed_kmh) + m.place.gradient_permille
         sample = force / curves.brake_force(self._share, s.speed_kmh)
         self.live = sample if self.live is None else self.live + (sample - self.live) / 5

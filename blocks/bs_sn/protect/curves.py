@@ -55,6 +55,11 @@ def coach_resistance(speed_kmh: float) -> float:
     return 0.7 + (8 + 0.16 * speed_kmh + 0.0023 * speed_kmh * speed_kmh) / 14
 
 
+def engine_resistance(speed_kmh: float) -> float:
+    """Of a locomotive that coasts alone."""
+    return 2.4 + 0.011 * speed_kmh + 0.00035 * speed_kmh * speed_kmh
+
+
 def braking_distance_m(from_kmh: float, to_kmh: float, coefficient: float, i: float) -> float:
     """With the force of `coefficient` already acting, by Simpson's rule."""
     total = 0.0

@@ -25,6 +25,8 @@ AT_TARGET_M: Final = 95
 """Nearer to a stop than this, the brakes are held (1.2.4.2 allows 100 m short)."""
 JUMP_KMH: Final = 1
 """No curve falls this much in one cycle."""
+FOLLOWS_KMH: Final = 3
+"""While it falls from a late restriction, Vp stays no further above a train that slows faster."""
 _RESOLUTION_KMH: Final = 0.05
 
 
@@ -97,7 +99,8 @@ class Supervision:
         else:
             end_m, curve = self._late
             self.late, self.braking = (end_m - s.run_m, 0.0, curve), True
-            falling_kmh = min(from_kmh, curve.speed_kmh(end_m - s.run_m, 0, prepared=True))
+            falling_kmh = curve.speed_kmh(end_m - s.run_m, 0, prepared=True)
+            falling_kmh = min(from_kmh, falling_kmh, s.speed_kmh + FOLLOWS_KMH)
             self.permitted_kmh = max(self.permitted_kmh, falling_kmh)
 
     def _judge(self, s: Sensed, over_kmh: float, at_target: bool) -> None:

@@ -40,7 +40,9 @@ class PassedRed(Monitor):
 
     def _next_red(self) -> Span | None:
         ahead = self.scene.track.spans[self._span.number - 1 :] if self._span else ()
-        barred = (s for s in ahead if s is not self._authority or s.plan.buffer_stop)
+        # No button passes a buffer stop, if the database can have told SAUT that it is one.
+        placed = self._reach.placed
+        barred = (s for s in ahead if s is not self._authority or (s.plan.buffer_stop and placed))
         return next((span for span in barred if span.signal == "red"), None)
 
     def on_event(self, event: Event) -> None:
@@ -58,6 +60,7 @@ class PassedRed(Monitor):
         sample = scene.sample
         if not scene.track.spans:
             return
+        self._reach.watch_whistle(sample)
         if sample.test_stand or scene.stand_code:
             self._reach.suspend("the test stand was in use", span)
         elif sample.switch == "als" or not scene.epk_key:

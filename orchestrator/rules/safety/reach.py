@@ -3,7 +3,7 @@
 from math import floor, inf
 from typing import Final
 
-from orchestrator.recording.batch import Event
+from orchestrator.recording.batch import Event, Sample
 from orchestrator.rules.manual.knowledge.braking import Bound, Brakes, force, stopping_m
 from orchestrator.rules.manual.knowledge.train import COEFFICIENT, SINGLE_COEFFICIENT, WHISTLE_S
 from orchestrator.rules.manual.train.promise import WEAK_BRAKES, least_coefficient
@@ -13,6 +13,9 @@ from railway.brakes import SERVICE_SHARE, preparation_s
 from railway.track import Span
 
 DECODING_S: Final = 8
+WHISTLE_GAIN_KMH: Final = 6
+"""What a curve for the EPK must allow for."""
+PULLED_ON: Final = "the driver kept gaining speed while the EPK whistled"
 UNCODED: Final = "no code or station told SAUT of the signal"
 TOO_LATE: Final = "the signal turned red too late to stop"
 UNFORESEEN: Final = "the line had not told SAUT how near the signal was"
@@ -31,14 +34,27 @@ class Reach:
         self.from_m = self._unforeseen_m = -inf
         """SAUT cannot be asked to stop the train before here."""
         self._why = ""
-        self._placed = self._mapped
+        self.placed = self._mapped
+        """The database has been able to place the train."""
         self._known = 0
         """How many sections' ends the line has told of: none, this one's, or the next one's too."""
+
+        self._dropped_kmh = inf
+        self._pulled_on = False
+
+    def watch_whistle(self, sample: Sample) -> None:
+        """A system whose only brake is the EPK cannot cut traction while that whistles."""
+        if not self._mapped or (sample.epk_powered and not sample.emergency_brake):
+            self._dropped_kmh, self._pulled_on = inf, False
+        else:
+            self._dropped_kmh = min(self._dropped_kmh, sample.true_speed_kmh)
+            gained_kmh = sample.true_speed_kmh - self._dropped_kmh
+            self._pulled_on |= sample.traction and gained_kmh > WHISTLE_GAIN_KMH
 
     def follow(self, event: Event, span: Span | None) -> None:
         """A step of the scenario."""
         if event["action"] == "power":
-            self._placed, self._known = self._mapped, 2 * self._mapped
+            self.placed, self._known = self._mapped, 2 * self._mapped
         elif event.get("signal") == "red" and event["t_s"]:
             self.suspend(TOO_LATE, span)
             if span and self._known <= min(1, event["section"] - span.number):
@@ -46,9 +62,9 @@ class Reach:
 
     def enter(self, span: Span) -> None:
         foreseen, generator = self._known > 1, span.plan.generator
-        self._placed |= generator in _PLACING
+        self.placed |= generator in _PLACING
         loop = generator == "saut_u"
-        self._known = 2 if self._placed or (loop and not span.plan.station) else loop or foreseen
+        self._known = 2 if self.placed or (loop and not span.plan.station) else loop or foreseen
         if not foreseen and span.number > 1:
             self._unforeseen_m = self._blind_stop_m(span)
 
@@ -76,11 +92,13 @@ class Reach:
         if span.end_m <= self.from_m:
             return self._why
         sample = self._scene.sample
-        braking = sample.service_brake or sample.emergency_brake or not sample.epk_powered
+        braking = sample.service_brake or sample.cylinder_mpa or not sample.epk_powered
         if declared:
             return None
         if not (span.coded or span.plan.station or span.plan.buffer_stop):
             return UNCODED
+        if self._pulled_on:
+            return PULLED_ON
         if braking and span.end_m <= self._unforeseen_m:
             return UNFORESEEN
         return WEAK_BRAKES if braking and self._weak else None

@@ -88,10 +88,9 @@ class Zones(_Ceiling):
         elif allowances.forty:
             self.cap(AFTER_K20, AFTER_K20_KMH, allowances.forty_s, gently=True)
         elif allowances.ended and heard.t_s - allowances.ended[2] < JUST_ENDED_S:
-            kind, why, ended_s = allowances.ended
-            if heard.aspect in RESTRICTIVE and (why == "lapse" or "podtyag" in kind):
-                if why in ENDS:
-                    self.cap(ENDS[why], self.curves.stop_highest(), ended_s)
+            _, why, ended_s = allowances.ended
+            if heard.aspect in RESTRICTIVE and why in ENDS:
+                self.cap(ENDS[why], self.curves.stop_highest(), ended_s)
 
     def _judge(self, now: Allowance) -> None:
         highest_kmh, place = self.curves.allowance_highest(now), self.place

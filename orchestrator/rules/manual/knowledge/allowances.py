@@ -139,7 +139,7 @@ class Allowances(_Watch):
             self._read_generator(now, past)
         elif now.moved and heard.speed_kmh < MOVING_KMH and (past or "podtyag" in now.kind):
             now.sure = False
-            if heard.speed_kmh == 0 and not (k20 and place.section):
+            if heard.speed_kmh == 0 and "podtyag" in now.kind:
                 self._end("stop")
         elif k20 and past and place.section:
             now.sure = False

@@ -70,6 +70,8 @@ class Measuring(Monitor):
         self._even: tuple[float, float, float] = 0.0, 0.0, 0.0
         """Since when the cylinders have stood at a pressure, that pressure, and the speed then."""
         self._braked_kmh = 0.0
+        self._climbed_s = -inf
+        """When it last braked on a climb that SAUT did not know of."""
 
     def on_event(self, event: Event) -> None:
         if event["kind"] == "fault":
@@ -126,7 +128,8 @@ class Measuring(Monitor):
             self.broken(DISTANCE, f"{true_m:.0f} m", sample.distance_m)
 
     def _is_clean(self) -> bool:
-        return not self.scene.ever_faulted and self.scene.t_s - self._stand_s > 120
+        spoilt_s = max(self._stand_s, self._climbed_s)
+        return not self.scene.ever_faulted and self.scene.t_s - spoilt_s > 120
 
     def _true_coefficient(self) -> float:
         """As cast iron, at the highest speed of the braking."""
@@ -142,6 +145,9 @@ class Measuring(Monitor):
             self._braked_kmh = max(self._braked_kmh, kmh)
         plain = not (sample.traction or heard.inputs.dynamic_brake or sample.emergency_brake)
         span = scene.track.span_at(sample.position_m)
+        if sample.cylinder_mpa and kmh and span and span.plan.gradient_permille > 0:
+            if not ((place := self.of("bs_sn", Place)) and place.section):
+                self._climbed_s = scene.t_s
         level = not (span and span.plan.gradient_permille) and not sample.test_stand
         if abs(sample.cylinder_mpa - mpa) > 0.02 or mpa < 0.1 or not (plain and level and kmh):
             self._even = scene.t_s, sample.cylinder_mpa, kmh

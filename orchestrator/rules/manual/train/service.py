@@ -37,7 +37,7 @@ FIRST_STEP_MPA: Final = 0.075
 EPT_FIRST_STEP_MPA: Final = 0.2
 RELEASED_MPA: Final = 0.02
 SETTLED_S: Final = 30
-"""After the test stand or the switch at АЛС, the train may be anywhere above its curve."""
+"""After the test stand, the switch at АЛС or a new mode, the train may be far above its curve."""
 
 
 class Service(Monitor):
@@ -71,7 +71,7 @@ class Service(Monitor):
                 self.held(SERVICE_SUFFICES)
         if self._target_m is not None:
             self._follow(heard, self._target_m)
-        if promise.look and heard.t_s - heard.aspect_s < 3:
+        if heard.t_s - heard.aspect_s < 3 and (promise.look or not heard.contact):
             self._note_red()
         if self._powered and not heard.contact:
             self._judge_epk(heard)
@@ -119,12 +119,11 @@ class Service(Monitor):
         supervised = place.section and heard.aspect not in (Aspect.WHITE, Aspect.RED)
         if not (supervised or heard.aspect == Aspect.GREEN) or heard.attention:
             return
-        if self._promise.runs_away():
+        promise = self._promise
+        unsettled_s = max(promise.excused_s, promise.train.changed_s if promise.train else 0)
+        if promise.runs_away():
             self.not_judged(SERVICE_SUFFICES, RUNS_AWAY)
-        elif (
-            sample.position_m < self._late_until_m
-            or self.scene.t_s - self._promise.excused_s < SETTLED_S
-        ):
+        elif sample.position_m < self._late_until_m or self.scene.t_s - unsettled_s < SETTLED_S:
             self.not_judged(SERVICE_SUFFICES, TOO_LATE)
         else:
             self.broken(SERVICE_SUFFICES, "service braking alone", f"the EPK dropped at {excess}")
