@@ -129,8 +129,9 @@ class Sections:
     def leave(self, boundary_m: float | None = None) -> None:
         """Go on to the next section; `boundary_m` corrects where it was thought to begin."""
         left, *ahead = self.known
-        shift_m = 0.0 if boundary_m is None else boundary_m - left.end_m
-        start_m = left.end_m + shift_m
+        start_m = ahead[0].start_m if ahead else left.end_m
+        shift_m = 0.0 if boundary_m is None else boundary_m - start_m
+        start_m += shift_m
         slack_m = GENERATOR_WITHIN_M + ODOMETER_ERROR * (left.end_m - left.start_m)
         heard_before = abs(start_m - self._heard_m) < GENERATOR_WITHIN_M
         self._generator_due_m = None if heard_before else start_m + slack_m

@@ -118,7 +118,7 @@ class Presses(_Watch):
         if heard.aspect not in (Aspect.RED_YELLOW, Aspect.WHITE):
             return PODTYAG, False
         if place.nsp and heard.speed_kmh > 0:
-            barred = place.sure and place.entered_s < place.read_s > self._stood_s
+            barred = place.sure and self._stood_s + 1 < place.entered_s < place.read_s
             return NSP, False if barred else None
         if now and "podtyag" not in now.kind:
             return PODTYAG, None
@@ -140,7 +140,8 @@ class Presses(_Watch):
         if now and now.section is None:
             # S shows the zone, and the slides allow a new one within it.
             return OS_K20, (now.sure and now.kind == "os_k20") or None
-        return OS_K20, self._near(OS_K20_WITHIN_M)
+        near = self._near(OS_K20_WITHIN_M)
+        return OS_K20, near or None if now else near
 
     def _otprav(self) -> Verdict:
         place, section = self._place, self._place.section

@@ -215,7 +215,8 @@ class Voices(_Watch):
         elif self._far and distance_m < HUNDRED_M - 2 and heard.voice != Voice.HUNDRED_METRES:
             self._far = False
             steady = heard.t_s - heard.aspect_s > MESSAGE_S and not place.aspect_lags
-            stopping = heard.aspect == Aspect.RED_YELLOW and not self._allowances.now
+            unaided = heard.t_s - self._allowances.active_s > MESSAGE_S
+            stopping = heard.aspect == Aspect.RED_YELLOW and unaided
             if stopping and steady and place.sure and heard.acting:
                 self._open(Voice.HUNDRED_METRES, True)
 

@@ -42,7 +42,7 @@ class Allowance:
     sure: bool
     """Otherwise it may be over, or lie elsewhere."""
     most_kmh: int
-    """Above `kmh` where ОТПРАВ may give a faster turnout's limit instead (1.2.4.6)."""
+    """Above `kmh` where the sources leave a choice."""
     stirred: bool = False
     moved: bool = False
     section: int | None = None
@@ -105,17 +105,21 @@ class Allowances(_Watch):
             sure = False
         if "k20" in kind and self.scene.locomotive.profile != "saut_k":
             sure, from_m, kmh = False, max(from_m, target_m), kmh + 2
-        most_kmh = max(kmh, self._turnout_kmh()) if kind == "otprav" else kmh
+        kmh, most_kmh = self._departing_kmh() if kind == "otprav" else (kmh, kmh)
         self.now = Allowance(kind, kmh, heard.t_s, from_m, from_m + zone_m, sure, most_kmh)
         self.pressed_s, self.forty = heard.t_s, self.forty and None
 
-    def _turnout_kmh(self) -> int:
-        place = self._place
+    def _departing_kmh(self) -> tuple[int, int]:
+        """The least and the most: on a siding ОТПРАВ may give the turnout's limit (1.2.4.6)."""
+        place, speeds = self._place, [OTPRAV_KMH]
         if place.section is None:
-            return 0 if place.virgin else TOP_KMH
-        if place.charted:
-            return 0 if place.section.coded else place.section.turnout_kmh
-        return max((row.speed_kmh + MEASURED_SLACK_KMH for row in place.line.limits), default=0)
+            speeds += [] if place.virgin else [TOP_KMH]
+        elif not place.charted:
+            for row in place.line.limits:
+                speeds += [row.speed_kmh - MEASURED_SLACK_KMH, row.speed_kmh + MEASURED_SLACK_KMH]
+        elif place.section.turnout_kmh and not place.section.coded:
+            speeds.append(place.section.turnout_kmh)
+        return min(speeds), max(speeds)
 
     def _follow(self, now: Allowance) -> None:
         heard, place, k20 = self.heard, self._place, "k20" in now.kind

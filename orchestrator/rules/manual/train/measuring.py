@@ -146,7 +146,7 @@ class Measuring(Monitor):
         plain = not (sample.traction or heard.inputs.dynamic_brake or sample.emergency_brake)
         span = scene.track.span_at(sample.position_m)
         if sample.cylinder_mpa and kmh and span and span.plan.gradient_permille > 0:
-            if not ((place := self.of("bs_sn", Place)) and place.section):
+            if not ((place := self.of("bs_sn", Place)) and place.sure):
                 self._climbed_s = scene.t_s
         level = not (span and span.plan.gradient_permille) and not sample.test_stand
         if abs(sample.cylinder_mpa - mpa) > 0.02 or mpa < 0.1 or not (plain and level and kmh):

@@ -81,7 +81,9 @@ class Stopping(Monitor):
         self._judge_passed()
         self._judge_drawing_up(now)
         span = self.scene.track.span_at(sample.position_m)
-        if not span or place.missed or now or sample.emergency_brake:
+        train = self._promise.train
+        new_mode = train and heard.t_s - train.changed_s < 1
+        if not span or place.missed or now or new_mode or sample.emergency_brake:
             self._reachable.clear()
             return
         self._reachable = {
