@@ -35,6 +35,10 @@ def _a_cycle_later(*members: str) -> Callable[[], Change]:
         held = Outbox(0)
 
         def change(block: Any, inbox: Inbox, out: Outbox) -> None:
+            # A wake-up that only sends what was held must not shift the block's own.
+            if held.wake_ns > inbox.now_ns:
+                out.wake_ns = held.wake_ns
+            held.wake_ns = out.wake_ns
             for member in members:
                 mine = getattr(out, member)
                 setattr(out, member, getattr(held, member))

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from sautk._cli import common
+from sautk._language import Verbatim, label, own, translate
 
 
 def command(
@@ -77,12 +78,12 @@ def _lines(result: dict[str, Any], folder: Path) -> Iterator[str]:
         rule for outcome in (WAIVED, BROKEN) for rule in rules if rule["outcome"] == outcome
     ):
         mark = "FAIL" if rule["outcome"] == BROKEN else "waived"
-        answering = rule["block"] or "system"
-        yield f"{mark}  {rule['id']}  {answering}, {rule['source']}, {rule['clause']}"
+        facts = rule["block"] or label("system"), label(rule["source"]), label(rule["clause"])
+        yield Verbatim(f"{label(mark)}  {rule['id']}  {', '.join(facts)}")
         yield f"      {rule['sentence']}"
         yield f"      in '{cases[rule['case'] - 1]['title']}' at {rule['t_s']:g} s:"
         yield f"      {rule['evidence']}"
-        yield f"      {rule.get('command') or rule['reason']}"
+        yield Verbatim(f"      {rule.get('command') or own(rule['reason'])}")
     counts = Counter(rule["outcome"] for rule in rules)
     if result["complete"] and counts[NOT_EXERCISED]:
         yield "Not exercised:"
@@ -96,4 +97,5 @@ def _lines(result: dict[str, Any], folder: Path) -> Iterator[str]:
     )
     source = "built in" if result["given_by"] == "built_in" else result["source"]
     verdict, block = result["verdict"].upper(), result["block"]
-    yield f"{verdict}  {block} ({source}): {held} of {len(cases)} cases held  {folder}"
+    tally = translate(f"{block} ({source}): {held} of {len(cases)} cases held")
+    yield Verbatim(f"{translate(verdict)}  {tally}  {folder}")

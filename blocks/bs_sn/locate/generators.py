@@ -17,6 +17,8 @@ INNER_LOOP_WITHIN_M: Final = 30
 """The inner loop begins within this of the main one, on any gradient."""
 OLDEST_EDGE_S: Final = 6.5
 """An age register at its top tells of no edge: PU has restarted, and its counters with it."""
+MOST_ASKS: Final = 20
+"""A detail that has not come in so many cycles is given up, so that later loops are read."""
 _MAIN_ON, _MAIN_OFF, _INNER_ON, _INNER_OFF, _TELEGRAM = range(5)
 
 
@@ -48,7 +50,7 @@ class Generators:
         """Set for the one cycle in which a loop's start is found."""
         self.polls: list[Poll] = []
         self._poller, self._odometry = poller, odometry
-        self._cab = 0
+        self._cab = self._asked = 0
         self._seen: list[int] = []
         self._antenna: ports.PuAntenna | None = None
         self.passage: _Passage | None = None
@@ -68,6 +70,7 @@ class Generators:
     def _fetch(self, s: Sensed, antenna: ports.PuAntenna) -> None:
         """Ask for the details behind each counter that moved, and take them once they come."""
         first, second = ports.PU[self._cab - 1], ports.PU_SECOND_HALF[self._cab - 1]
+        self._asked = self._asked + 1 if self.polls else 0
         self.polls, replies = [], self._poller.replies
         for index in range(5):
             if antenna[index] == self._seen[index]:
@@ -76,10 +79,14 @@ class Generators:
                 polls = [ports.read(second, c) for c in (ports.PuTelegramLow, ports.PuTelegramHigh)]
             else:
                 polls = [ports.read(first, ports.EDGE_AGES[index])]
-            if self.polls or any(register not in replies for register, _ in polls):
+            unanswered = any(register not in replies for register, _ in polls)
+            if self.polls or (unanswered and self._asked < MOST_ASKS):
                 self.polls += polls
                 continue
-            self._seen[index] = int(antenna[index])
+            self._seen[index], self._asked = int(antenna[index]), 0
+            if unanswered:
+                self.passage = None if index == _MAIN_ON else self.passage
+                continue
             values = [ports.decode(register, replies[register])[0] for register, _ in polls]
             if index != _TELEGRAM:
                 self._take_edge(s, index, values[0], antenna.station_tone)

@@ -84,7 +84,11 @@ class StepNotMade(Evidence):
                 self.may = set()
             return
         readings = self._readings(order, side)
-        since_s, before = self._from = self._from or (tap.t_s, readings)
+        since_s, before = self._from or (tap.t_s, readings)
+        if len(before) == len(readings):
+            # A step counts from the highest reading since it was ordered.
+            before = list(map(max, before, readings))
+        self._from = since_s, before
         if len(before) != len(readings):
             self._from = None
         elif any(old - new >= MADE_MPA for old, new in zip(before, readings, strict=True)):

@@ -113,7 +113,7 @@ class Gauges(_Watch):
         self._braked_s = self._open_s = self._vented_s = -inf
         self._reservoir: deque[tuple[float, float]] = deque(maxlen=4000)
         """The main reservoir's readings since it last rose."""
-        self._tightness_s: deque[float] = deque(maxlen=600)
+        self._tightness_s: deque[float] = deque(maxlen=1200)
         """What recent falls of 0.05 MPa took."""
 
     def on_cycle(self) -> None:
@@ -134,7 +134,7 @@ class Gauges(_Watch):
     def _judge_tightness(self, shown: can.SautPressures) -> None:
         word = self.tap.read(ports.DD_I[0], ports.DdMainReservoir, 1)
         mpa, t_s, readings = word and word.pressure_mpa, self.heard.t_s, self._reservoir
-        if not mpa:
+        if not (mpa and self.heard.informed) or self.heard.service_brake_lost:
             readings.clear()
             self._tightness_s.clear()
             return
@@ -142,6 +142,9 @@ class Gauges(_Watch):
             readings.clear()
             self._since_s.pop((TIGHTNESS, None), None)
         readings.append((t_s, mpa))
+        if readings[0][1] - mpa >= TIGHTNESS_MPA:
+            from_s = next(s for s, was in reversed(readings) if was - mpa >= TIGHTNESS_MPA)
+            self._tightness_s.append(t_s - from_s)
         if readings[0][1] - mpa < 1.5 * TIGHTNESS_MPA:
             return
         while readings[1][1] - mpa >= 1.5 * TIGHTNESS_MPA:

@@ -64,7 +64,7 @@ class Floor(_Watch):
         if heard.aspect == Aspect.WHITE:
             yield from self._white(section)
             return
-        count = SIGNALS_TO_RED.get(heard.aspect, -1) - place.aspect_lags
+        count = SIGNALS_TO_RED.get(heard.aspect, -1) - place.may_lag
         if count < 0 or (count and not place.charted and place.s2_m == inf):
             yield 0
             return
@@ -75,7 +75,7 @@ class Floor(_Watch):
             yield lowest(section.end_m + place.s2_m * 0.9 - 50, 0)
         if count:
             yield lowest(sections[min(count, len(sections)) - 1].end_m - 25, self.train.kzh_kmh)
-        elif place.aspect_lags:
+        elif place.may_lag:
             yield self.train.kzh_kmh
 
     def _white(self, section: SectionRow) -> Iterator[float]:

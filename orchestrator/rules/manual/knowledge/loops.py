@@ -22,6 +22,7 @@ class Loop(NamedTuple):
     """The points a, d, b and c, as far as they were heard."""
     telegram: Telegram | None
     station_tone: bool
+    unread: bool
 
 
 class Loops(_Watch):
@@ -37,7 +38,8 @@ class Loops(_Watch):
         self._counts: ports.PuAntenna | None = None
         self._waiting: list[tuple[float, int]] = []
         self._edges_m: dict[int, float] = {}
-        self._coded = False
+        self._coded = self._unread = False
+        """The loop has a telegram; BS-SN asked for the age of one of its edges in vain."""
 
     def on_cycle(self) -> None:
         heard, self.passed = self.heard, None
@@ -57,6 +59,7 @@ class Loops(_Watch):
             return
         if counts.main_on != before.main_on:
             self.inside, self.entered_s, self._coded, self._edges_m = True, t_s, False, {}
+            self._unread = False
         self._coded |= counts.telegrams != before.telegrams
         order = (MAIN_ON, INNER_ON, INNER_OFF, MAIN_OFF)
         self._waiting += [(t_s, edge) for edge in order if counts[edge] != before[edge]]
@@ -67,6 +70,8 @@ class Loops(_Watch):
         read_s, ago_s = tap.read_s(register), t_s - counted_s
         if read_s >= counted_s:
             ago_s = t_s - read_s + ports.decode(register, tap.words_in[register]).age_s
+        else:
+            self._unread |= (register, None) in (tap.out.polls or ())
         self._edges_m[edge] = self._odometer.ago_m(ago_s)
         edges_m = self._edges_m
         if not self.inside or MAIN_OFF not in edges_m:
@@ -77,7 +82,7 @@ class Loops(_Watch):
             # A SAUT-U's inner loop may reach beyond its main one.
             self.inside = False
             station_tone = bool(self._counts and self._counts.station_tone)
-            self.passed = Loop(self._edges_m, self._telegram(), station_tone)
+            self.passed = Loop(self._edges_m, self._telegram(), station_tone, self._unread)
 
     def _telegram(self) -> Telegram | None:
         address = ports.PU_SECOND_HALF[self.heard.cab - 1]

@@ -128,7 +128,7 @@ class Place(_Watch):
         self.read_s, self.sure, self.sides = self.heard.t_s, False, {}
         self.nsp = told is not None and told.kind == GeneratorKind.SAUT_CM_NSP
         entered_s = self.entered_s if self.section else self._loops.entered_s
-        if self._odometer.lost_s >= self._loops.entered_s or self._spoilt():
+        if self._odometer.lost_s >= self._loops.entered_s or loop.unread or self._spoilt():
             self._forget()
         elif told and database and 0 < told.section <= len(database.sections):
             self._chart(database, told.section - 1, a_m)
@@ -192,6 +192,13 @@ class Place(_Watch):
     def aspect_lags(self) -> bool:
         heard = self.heard
         return heard.t_s - self.entered_s < ASPECT_LAG_S and heard.aspect_s <= self.entered_s
+
+    @property
+    def may_lag(self) -> bool:
+        """Until the transmitter changes, even a new aspect may be that of the section behind."""
+        heard = self.heard
+        lately = heard.t_s - self.entered_s < ASPECT_LAG_S
+        return lately and min(heard.aspect_s, heard.transmitter_s) <= self.entered_s
 
     @property
     def past_red(self) -> bool:
