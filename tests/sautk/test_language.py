@@ -11,6 +11,7 @@ from messages.catalogue import merge, mismatched, missing
 from messages.sources import Message, all_messages
 from orchestrator.rules.book import all_rules
 from orchestrator.suites.conform.catalogue import cases_for
+from railway.user_input.spelling import in_ascii
 from sautk._language import RUSSIAN, translator
 from sautk._language.catalogue import read_file
 from tests.support import ROOT, sautk
@@ -90,11 +91,8 @@ def test_an_error_in_input_keeps_its_file_line_and_key(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["cp866", "cp1251"])
 def test_russian_survives_a_windows_console(encoding):
-    """Every translation, through the handler that the console uses."""
-    from railway.user_input.spelling import in_ascii
-
     texts = (text for each in translator(RUSSIAN).contexts("").values() for text in each.values())
     strange = {char for char in "".join(texts) if not char.encode(encoding, "ignore")}
-    assert {char for char in strange if "?" in in_ascii(char)} <= set("▼▲")
+    assert {char for char in strange if "?" in in_ascii(char)} <= set("▼✕"), "only pages show these"
     done = sautk("list", "rules", "--lang", "ru", env={"PYTHONIOENCODING": encoding})
     assert (done.returncode, "?" in done.stdout) == (0, False)

@@ -6,6 +6,7 @@ from typing import Final
 from orchestrator.recording.batch import Event, Sample
 from orchestrator.rules.manual.knowledge.braking import Bound, Brakes, force, stopping_m
 from orchestrator.rules.manual.knowledge.train import COEFFICIENT, SINGLE_COEFFICIENT, WHISTLE_S
+from orchestrator.rules.manual.speed.thresholds import BRAKE_AT_KMH
 from orchestrator.rules.manual.train.promise import WEAK_BRAKES, least_coefficient
 from orchestrator.rules.rule import SAUT
 from orchestrator.rules.scene import Scene
@@ -31,12 +32,14 @@ class Reach:
         delay_s = preparation_s(train, passenger) + WHISTLE_S * self._mapped
         self._assumed = Brakes(SINGLE_COEFFICIENT if alone else COEFFICIENT, delay_s)
         self._weak = least_coefficient(train) < self._assumed.coefficient
-        self.from_m = self._unforeseen_m = -inf
+        self.from_m = -inf
         """SAUT cannot be asked to stop the train before here."""
+        self._unforeseen_m: dict[int, float] = {}
+        """The same for single signals, by their sections, from when SAUT learnt of each."""
         self._why = ""
         self.placed = self._mapped
         """The database has been able to place the train."""
-        self._known = 0
+        self._known = 2 * self._mapped
         """How many sections' ends the line has told of: none, this one's, or the next one's too."""
 
         self._dropped_kmh = inf
@@ -58,15 +61,17 @@ class Reach:
         elif event.get("signal") == "red" and event["t_s"]:
             self.suspend(TOO_LATE, span)
             if span and self._known <= min(1, event["section"] - span.number):
-                self._unforeseen_m = self._blind_stop_m(span)
+                self._unforeseen_m[event["section"]] = self._stop_m(span)
 
     def enter(self, span: Span) -> None:
-        foreseen, generator = self._known > 1, span.plan.generator
-        self.placed |= generator in _PLACING
-        loop = generator == "saut_u"
+        if self.placed:
+            return
+        foreseen, loop = self._known > 1, span.plan.generator == "saut_u"
+        self.placed = span.plan.generator in _PLACING
         self._known = 2 if self.placed or (loop and not span.plan.station) else loop or foreseen
-        if not foreseen and span.number > 1:
-            self._unforeseen_m = self._blind_stop_m(span)
+        told = range(foreseen, 3 if self.placed else max(self._known, 1))
+        for ahead in told if span.number > 1 else ():
+            self._unforeseen_m[span.number + ahead] = self._stop_m(span)
 
     def suspend(self, why: str, span: Span | None) -> None:
         """SAUT can begin to act only now."""
@@ -76,12 +81,14 @@ class Reach:
         notice_m = kmh / 3.6 * (DECODING_S + delay_s)
         self.from_m, self._why = sample.position_m + notice_m + 4.17 * kmh**2 / slowing, why
 
-    def _blind_stop_m(self, span: Span) -> float:
+    def _stop_m(self, span: Span) -> float:
         """Without data, Vp falls from Vkzh at red-yellow, wherever the signal is (1.2.8)."""
-        sample, descent = self._scene.sample, floor(min(0, span.plan.gradient_permille))
-        kmh = abs(sample.true_speed_kmh)
-        kmh = kmh if self._known else max(kmh, self._scene.locomotive.v_kzh_kmh)
-        fall_m = stopping_m(Bound.TIMID, self._assumed, descent, kmh)
+        sample, ahead = self._scene.sample, self._scene.track.spans[span.number - 1 :][:2]
+        descent = floor(min(0, *(each.plan.gradient_permille for each in ahead)))
+        kmh, bound = abs(sample.true_speed_kmh), Bound.FAIR
+        if not self._known:
+            kmh, bound = max(kmh, self._scene.locomotive.v_kzh_kmh), Bound.TIMID
+        fall_m = stopping_m(bound, self._assumed, descent, kmh)
         return sample.position_m + kmh / 3.6 * DECODING_S + fall_m
 
     def excuse(self, span: Span, declared: bool) -> str | None:
@@ -99,6 +106,7 @@ class Reach:
             return UNCODED
         if self._pulled_on:
             return PULLED_ON
-        if braking and span.end_m <= self._unforeseen_m:
+        obeying = sample.true_speed_kmh <= (sample.permitted_kmh or 0) + BRAKE_AT_KMH + 1
+        if (braking or obeying) and span.end_m <= self._unforeseen_m.get(span.number, -inf):
             return UNFORESEEN
         return WEAK_BRAKES if braking and self._weak else None
