@@ -102,7 +102,7 @@ class Reach:
         braking = sample.service_brake or sample.cylinder_mpa or not sample.epk_powered
         if declared:
             return None
-        if not (span.coded or span.plan.station or span.plan.buffer_stop):
+        if not (span.coded or (self._known and (span.plan.station or span.plan.buffer_stop))):
             return UNCODED
         if self._pulled_on:
             return PULLED_ON

@@ -71,6 +71,6 @@ class Falls(_Watch):
         if aspect == R:
             from_kmh = v_kmh + ABOVE_V_KMH if v_kmh > RED_KMH else RED_KMH
             return fall("red", from_kmh, exact=before == RY)
-        exact = before in (G, Y)
-        protective = Fall(min(was_kmh, WHITE_KMH) if exact else WHITE_KMH, here_m + PROTECTIVE_M)
+        exact = before in (G, Y) and was_kmh >= WHITE_KMH
+        protective = Fall(WHITE_KMH, here_m + PROTECTIVE_M)
         return Programme("white", (protective, Fall(was_kmh, here_m)), run_m, exact)

@@ -107,7 +107,8 @@ class Stopping(Monitor):
         if span.signal in CLOSED and (heard.aspect == Aspect.RED_YELLOW or uncoded):
             self._note((NOT_PAST, 0, span.number - 1, span.signal), span.target_m)
         elif span.signal == "yellow" and heard.aspect == Aspect.YELLOW and train:
-            if beyond and beyond.signal in CLOSED and beyond.plan.generator != "none":
+            told = beyond and (beyond.coded or beyond.plan.station)
+            if beyond and told and beyond.signal in CLOSED and beyond.plan.generator != "none":
                 self._note((NOT_PAST, 0, span.number, beyond.signal), beyond.target_m)
             if not (beyond and beyond.plan.side_kmh):
                 self._note((AT_YELLOW, train.kzh_kmh, span.number - 1, "yellow"), span.end_m)
