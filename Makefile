@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint docs study bench
+.PHONY: demo test lint docs messages mutants trips faults study bench
 
 demo: .venv/.installed
 	$(BIN)/sautk run one-dps-failed
@@ -18,6 +18,19 @@ lint: .venv/.installed-dev
 
 docs: .venv/.installed
 	$(BIN)/python docs/generate.py
+
+messages: .venv/.installed-dev
+	$(BIN)/python -m messages
+
+mutants: .venv/.installed
+	$(BIN)/python -m benchmarks.mutants
+
+trips: .venv/.installed
+	$(BIN)/sautk campaign healthy-trips --runs 5000 --seed 1 --out runs/trips-1
+	$(BIN)/sautk campaign healthy-trips --runs 5000 --seed 2 --out runs/trips-2
+
+faults: .venv/.installed
+	$(BIN)/sautk campaign faulty-trips --runs 50000 --out runs/faults
 
 study: .venv/.installed
 	$(BIN)/python -m benchmarks.stopping_study

@@ -107,9 +107,14 @@ def test_a_block_may_import_numpy(folder):
     succeeds(folder, "run", "short.yaml", "--no-report", "--replace", "bk=with_numpy:Mine")
 
 
-def test_the_cab_serves_its_page_and_ends_on_an_interrupt(tmp_path):
+def test_the_cab_serves_its_page_and_takes_commands(tmp_path):
     with cab(tmp_path, duration_s=5) as running:
         assert "<html" in running.request("/")[1]
+        assert running.advance(1)["t_s"] == 1
+
+
+def test_the_cab_ends_on_an_interrupt(tmp_path):
+    with cab(tmp_path, duration_s=5) as running:
         running.advance(1)
         running.interrupt()
     assert (running.process.returncode, running.result["duration_s"]) == (0, 1)

@@ -7,7 +7,7 @@ from importlib import import_module
 
 PARTS = (
     *("whole_system", "lock_step", "can_frames", "scaling", "start_up"),
-    *("campaign", "speed", "search"),
+    *("campaign", "speed", "search", "firmware"),
 )
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The stopping study: where SAUT stops a reckless driver, over speeds, gradients and brakes.
 
-`python -m benchmarks.stopping_study` prints the table of docs/stopping.md and draws its plot. It
-exits with 1 if a healthy run misses the window of clause 1.2.4.2 or drops the EPK.
+`python -m benchmarks.stopping_study [N]` plays every Nth case, prints the table of docs/hazards.md
+and draws its plot. It exits with 1 if a healthy run misses the window of 1.2.4.2 or drops the EPK.
 """
 
 import sys
@@ -99,8 +99,8 @@ def cases() -> Iterator[Case]:
     yield from map(Case._make, product(WEAK, SPEEDS_KMH, GRADIENTS, TRAINS, GENERATORS[:1]))
 
 
-def main() -> int:
-    stops = list(map_on_cores(stop, list(cases())))
+def main(every: int = 1) -> int:
+    stops = list(map_on_cores(stop, list(cases())[::every]))
     print("| True coefficient | Runs | From the target, m | Outside the window | EPK dropped |")
     print("|---|---|---|---|---|")
     for coefficient, group in groupby(stops, key=lambda each: each.case.coefficient):
@@ -120,4 +120,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(*map(int, sys.argv[1:2])))

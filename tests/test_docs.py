@@ -32,7 +32,7 @@ def test_the_readme_links_every_page():
 
 @pytest.mark.parametrize(
     "text",
-    examples("yaml", "scenarios.md", "routes.md", "faults.md", "quickstart.ru.md"),
+    examples("yaml", "scenarios.md", "routes.md", "quickstart.ru.md"),
     ids=lambda text: text.splitlines()[0][:30],
 )
 def test_the_example_scenarios_pass(text, tmp_path):
@@ -48,5 +48,5 @@ def test_the_example_table_loads(tmp_path):
 
 
 def test_the_python_example_runs(capsys):
-    exec(*examples("python", "runs.md"), {})
+    exec(examples("python", "pytest.md")[0], {})
     assert float(capsys.readouterr().out) > 40

@@ -40,15 +40,23 @@ def require_startable(name: str, command: str) -> None:
     if not words or "\0" in command:
         raise InputError(f"--launch {name}=: write a command, as ./my_block {PLACEHOLDER}")
     program = words[0]
-    if shutil.which(program) or (sys.platform == "win32" and shutil.which(f"{program}.exe")):
+    if _can_run(program):
         return
-    if shutil.which(os.path.join(os.curdir, program)):
+    if _can_run(os.path.join(os.curdir, program)):
         cause = f"'{program}' is not on the PATH; write './{program}'"
     elif os.path.exists(program):
         cause = f"'{program}' is not a program that can be run"
     else:
         cause = f"there is no program '{program}'"
     raise InputError(f"--launch {name}={command}: {cause}")
+
+
+def _can_run(program: str) -> bool:
+    if sys.platform != "win32":
+        return shutil.which(program) is not None
+    # There any file counts as executable, and only its suffix tells.
+    found = shutil.which(program) or shutil.which(f"{program}.exe") or ""
+    return found.lower().endswith((".exe", ".com", ".bat", ".cmd"))
 
 
 class Program:

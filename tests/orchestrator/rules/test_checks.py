@@ -16,8 +16,9 @@ def outcome(played, name):
     return played.check(name)["outcome"]
 
 
-def test_a_train_with_no_brakes_fails_passed_red():
-    played = play(90, *RUN_UP, FREE, route=RED_AHEAD, train={"brake_coefficient": 0.02})
+def test_a_train_that_loses_its_brakes_fails_passed_red():
+    fading = {"at_s": 0, "inject": "brakes.weak", "with": {"percent": 94}}
+    played = play(90, *RUN_UP, FREE, fading, route=RED_AHEAD)
     assert (outcome(played, "passed_red"), played.result["verdict"]) == ("fail", "fail")
     assert played.check("passed_red")["overrun_m"] == pytest.approx(
         played.at(90).position_m - 1050, abs=0.1
@@ -30,6 +31,7 @@ def test_a_train_with_no_brakes_fails_passed_red():
         ((), {}, "test stand"),
         ((FREE, {"at_s": 0, "switch": "als"}), {}, "АЛС"),
         ((FREE,), {"locomotive": {"profile": "alsn"}}, "never promised"),
+        ((FREE,), {"train": {"brake_coefficient": 0.02}}, "weaker than SAUT assumes"),
     ],
 )
 def test_passed_red_says_why_it_does_not_apply(steps, keys, reason):

@@ -63,13 +63,16 @@ PROOFS = {
     ],
     "No data: white from yellow": [
         (b.VP_HIGH, "no_data.white_red_yellow"),
-        (b.VP_LOW, "vp.signal_clears no_data.white no_data.white_red_yellow"),
+        (b.VP_LOW, "vp.signal_clears no_data.white_red_yellow"),
         (b.S_LONG, "distance.protective"),
         (b.distance(100), "distance.unknown"),
         (b.MUTE, "voice.white voice.yellow_ahead voice.red_ahead"),
     ],
     "No data: yellow, red-yellow below": [(b.VP_STUCK, "no_data.yellow")],
-    "No data: white, and yellow": [(b.VP_STUCK, "no_data.white")],
+    "No data: white, and yellow": [
+        (b.VP_STUCK, "no_data.white"),
+        (b.vp(lambda kmh: kmh if kmh > 50 else kmh // 4), "no_data.white"),
+    ],
     "Checks on white, red-yellow and red": [(b.NEVER_ASKS, "vigilance.on_aspect")],
     "A periodic check that is not": [(b.NEVER_ASKS, "vigilance.periodic")],
     "Every button under red-yellow and red": [

@@ -25,6 +25,6 @@ def cases() -> Iterator[Case]:
         stand = Stand(code).do(switch="als").wait(3).speed(10).wait(90 if code == "none" else 40)
         yield stand.case(f"Checks at АЛС with the code '{code}'")
     for tightness_s in (10, 35):
-        stand = Stand(train={"tightness_s": tightness_s}).wait(50)
+        stand = Stand(train={"tightness_s": tightness_s}).wait(95)
         stand.speed(20).do(inject="pipe.broken").wait(6)
         yield stand.case(f"A pipe with a tightness of {tightness_s} s, which then parts")
