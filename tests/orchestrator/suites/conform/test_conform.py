@@ -78,7 +78,7 @@ def test_the_record_names_the_block_its_checksum_and_each_rule(failed):
     assert (done.returncode, result["verdict"], result["block"]) == (1, "fail", "bk")
     assert result["sha256"] == hashlib.sha256(source).hexdigest()
     assert result["version"] == package.__version__
-    rule = with_outcome(result, "broken")["contract.bk.fail_safe"]
+    rule = with_outcome(result, "broken")["contract.bk.traction"]
     assert rule["evidence"] == "expected traction_relay = false; saw true"
     assert rule["evidence"] in done.stdout
     page = (folder / "report.html").read_text(encoding="utf-8")
@@ -102,13 +102,13 @@ def test_junit_has_a_test_for_each_rule(failed):
 
 
 def test_a_broken_rule_comes_with_a_short_scenario_that_our_block_passes(failed, tmp_path):
-    path = failed[1] / with_outcome(read(failed[1]), "broken")["contract.bk.fail_safe"]["scenario"]
+    path = failed[1] / with_outcome(read(failed[1]), "broken")["contract.bk.traction"]["scenario"]
     scenario = load_scenario(path)
     assert scenario.duration_s <= 20
     assert len(scenario.steps) <= 2
     flags = ("--mode", "inprocess", "--no-report", "--out", tmp_path)
     done = sautk("run", path, *FAULTY_BK, *flags, cwd=EXAMPLES / "python")
-    assert (done.returncode, "BROKEN  contract.bk.fail_safe" in done.stdout) == (1, True)
+    assert (done.returncode, "BROKEN  contract.bk.traction" in done.stdout) == (1, True)
     assert sautk("run", path, *flags).returncode == 0
 
 

@@ -1,0 +1,27 @@
+"""Stimuli for BS-SN's diagnosis: the cause of each code of Appendix Б."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from bus.wiring.units import Fitting
+from orchestrator.suites.conform.case import Case, case
+from orchestrator.suites.verify.appendix_b import CASES
+
+_OLD_PU_UNPLUGGED: Final = (
+    {"at_s": 0, "inject": "identity.mismatch", "with": {"address": 4, "fields": ["version"]}},
+    {"at_s": 11, "inject": "pressure.disconnected", "with": {"sensor": "equalising"}},
+)
+_DEAD_VALVE: Final = (
+    {"at_s": 9, "traction": True},
+    {"at_s": 9, "speed_kmh": 84, "over_s": 2},
+    {"at_s": 10, "inject": "valve.dead"},
+)
+
+
+def cases(fitting: Fitting) -> Iterator[Case]:
+    if not fitting.unit.master:
+        return
+    for each in CASES:
+        yield Case(f"The cause of the code {each.id}", each.scenario(), forced=True)
+    yield case("A device has two errors at once", 20, *_OLD_PU_UNPLUGGED, forced=True)
+    yield case("A step is ordered and not made", 20, *_DEAD_VALVE, forced=True)
