@@ -60,6 +60,12 @@ hazards:  # docs/hazards.md explains each
     overrun_m: 900
     speed_kmh: 70
     reason: The last measuring wheel slides
+  - check: overspeed
+    fault: wheel.slide
+    together_with: dps.dead
+    overrun_m: 0
+    speed_kmh: 85
+    reason: The last measuring wheel slides
   - check: passed_red
     fault: brakes.weak
     with: {percent: {from: 30, to: 60}}

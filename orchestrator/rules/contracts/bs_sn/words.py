@@ -52,6 +52,7 @@ class Words(Contract):
             self._sensors_moved = True
         elif name == "dksv_state" or (type(key) is int and name not in _NO_CONTROLS):
             self._controls_moved |= message != self.values[name]
+            self._sensors_moved |= self._controls_moved
         super().hear(name, message, key)
 
     def give_words(self, words: Any) -> None:
@@ -151,4 +152,8 @@ class Words(Contract):
             sure = agreed and "01-14" not in self.codes and BS_DPS not in values["doubted"]
             if sure and self._lead and speed[0] > MOVING_KMH:
                 backwards = first != (self._lead == 2)
+                circuits = self._word("bk_inputs", ports.BK, self._lead)
+                if backwards and circuits and circuits.controller and circuits.forward:
+                    # The sensor may be found reversed before 01-14 is out.
+                    backwards = None
         self.set("backwards", backwards)

@@ -212,6 +212,8 @@ class Voices(_Watch):
         heard, place, distance_m = self.heard, self._place, self.heard.distance_m
         if distance_m is None or distance_m > HUNDRED_M + place.slack_m:
             self._far, self._quiet_s = distance_m is not None, heard.t_s
+        elif distance_m > HUNDRED_M and self._odometer.backwards_s > heard.t_s - 1:
+            self._quiet_s = heard.t_s
         elif self._far and distance_m < HUNDRED_M - 2 and heard.voice != Voice.HUNDRED_METRES:
             self._far = False
             steady = heard.t_s - heard.aspect_s > MESSAGE_S and not place.aspect_lags
