@@ -140,7 +140,8 @@ class Vigilance(_Watch):
 
     def _await_answer(self) -> None:
         heard, t_s = self.heard, self.heard.t_s
-        if not heard.acting:
+        decoder = self.tap.heard(can.DksvState) if self._binding_s < inf else None
+        if not heard.acting or (decoder and not decoder.epk_key):
             self._binding_s = inf
         waited_s = t_s - self._open_s
         self._vented |= waited_s > ANSWER_S + WHISTLE_S
