@@ -27,6 +27,7 @@ install=("$python" -m pip install --quiet --disable-pip-version-check --no-compi
 
 # The extras that users install. The others are for working on sautk.
 mapfile -t extras < <("$python" "$checkout/.ci/requirements.py" --extras)
+for_wine=(wine wine64 binutils-mingw-w64-x86-64)
 # With numpy, for a block that imports it.
 test_tools=(pytest pytest-asyncio hypothesis jsonschema psutil numpy)
 

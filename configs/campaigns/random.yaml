@@ -126,13 +126,13 @@ hazards:  # docs/hazards.md explains each
     fault: wheel.slide
     with: {sensor: both}
     overrun_m: 900
-    speed_kmh: 70
+    speed_kmh: 80
     reason: Every measuring wheel slides
   - check: passed_red
     fault: wheel.slide
     together_with: dps.dead
     overrun_m: 900
-    speed_kmh: 70
+    speed_kmh: 80
     reason: The last measuring wheel slides
   - check: overspeed
     fault: wheel.slide

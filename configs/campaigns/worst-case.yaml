@@ -66,7 +66,7 @@ hazards:  # docs/hazards.md explains each
     fault: wheel.slide
     with: {sensor: both}
     overrun_m: 900
-    speed_kmh: 70
+    speed_kmh: 80
     reason: Every measuring wheel slides
   - check: passed_red
     fault: brakes.weak
