@@ -83,6 +83,11 @@ faults:
   - {inject: can.message_altered, with: {message: MP_STATE, field: aspect, value: 0}}
 hazards:  # docs/hazards.md explains each
   - check: passed_red
+    fault: antenna.lost
+    overrun_m: 250
+    speed_kmh: 45
+    reason: "With no section data, Vp falls from Vkzh over a fixed distance"
+  - check: passed_red
     fault: relay.stuck
     with: {relay: traction_relay, closed: true}
     overrun_m: 300
