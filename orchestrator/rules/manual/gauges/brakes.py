@@ -57,6 +57,11 @@ BROKEN_MPA: Final = 0.05
 SHOWN_S: Final = 1.5
 
 
+def _equalising_mpa(watch: _Watch) -> float | None:
+    word = watch.tap.read(ports.PU[watch.heard.cab - 1], ports.PuPressure, 1)
+    return word.pressure_mpa if word else None
+
+
 class Step(_Watch):
     def start(self) -> None:
         super().start()
@@ -66,13 +71,9 @@ class Step(_Watch):
         self._last_mpa = self._recharged_mpa = self._charge_mpa
         """A discharge counts from where the reservoir's last rise ended."""
 
-    def _reservoir_mpa(self) -> float | None:
-        word = self.tap.read(ports.PU[self.heard.cab - 1], ports.PuPressure, 1)
-        return word.pressure_mpa if word else None
-
     def on_cycle(self) -> None:
         heard = self.heard
-        if heard.look and (mpa := self._reservoir_mpa()) is not None:
+        if heard.look and (mpa := _equalising_mpa(self)) is not None:
             if mpa > self._last_mpa:
                 self._recharged_mpa = mpa
             self._last_mpa = mpa
@@ -93,7 +94,7 @@ class Step(_Watch):
 
     def _judge_depth(self) -> None:
         heard, commands = self.heard, self.heard.commands
-        if (mpa := self._reservoir_mpa()) is None:
+        if (mpa := _equalising_mpa(self)) is None:
             return
         drop_mpa, since_mpa = self._charge_mpa - mpa, self._recharged_mpa - mpa
         made = drop_mpa >= FIRST_STEP_MPA[self._train.passenger]
@@ -161,11 +162,11 @@ class Gauges(_Watch):
 
     def _judge_pipe(self, shown: can.SautPressures) -> None:
         heard, pipe_mpa = self.heard, self._train.reading_mpa(ports.DdBrakePipe)
-        word = self.tap.read(ports.PU[heard.cab - 1], ports.PuPressure, 1)
-        if pipe_mpa is None or word is None or word.pressure_mpa is None or not heard.informed:
+        equalising_mpa = _equalising_mpa(self)
+        if pipe_mpa is None or equalising_mpa is None or not heard.informed:
             self._open_s = self._vented_s = heard.t_s
             return
-        under_mpa, decoder = word.pressure_mpa - pipe_mpa, self.tap.heard(can.DksvState)
+        under_mpa, decoder = equalising_mpa - pipe_mpa, self.tap.heard(can.DksvState)
         vented = not (heard.contact and decoder and decoder.epk_powered)
         if vented or (under_mpa > 0.02 and heard.t_s - self._vented_s < 1):
             self._vented_s = heard.t_s
