@@ -8,8 +8,9 @@ as one little-endian number (byte n, bit k is 8n + k). A value that does not fit
 typed `X | None` sends None as all ones.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum
+from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple, get_args
 
@@ -64,37 +65,55 @@ def _field(name: str, annotation: Any) -> Field:
 
 
 class Layout:
-    """The codec of one message class."""
+    """The codec of one message class.
+
+    Each direction is written out as one function and compiled on first use, as `namedtuple` does
+    with its constructor. That is several times as fast as a loop over the fields.
+    """
 
     def __init__(self, message: type[Any]) -> None:
         self.message = message
         self.fields = tuple(_field(*item) for item in message.__annotations__.items())
-        self._plan = [(_masks(f.bits), f.bits.scale, *f[2:]) for f in self.fields]
 
-    def pack(self, values: Sequence[Any]) -> int:
-        packed = 0
-        for (pieces, scale, _, blank, lowest, highest), value in zip(
-            self._plan, values, strict=True
-        ):
-            if value is None and blank is not None:
-                raw = blank
-            else:
-                raw = round(value / scale)
-                raw = lowest if raw < lowest else highest if raw > highest else raw
-            for start, mask, shift in pieces:
-                packed |= (raw >> shift & mask) << start
-        return packed
+    @cached_property
+    def pack(self) -> Callable[[Sequence[Any]], int]:
+        lines, pieces = [f"{''.join(f'{f.name}, ' for f in self.fields)}= given"], []
+        for name, bits, _, blank, lowest, highest in self.fields:
+            raw = f"round({name} / {bits.scale})" if bits.scale != 1 else f"round({name})"
+            fit = (
+                f"{lowest} if (raw := {raw}) < {lowest} else {highest} if raw > {highest} else raw"
+            )
+            if blank is not None:
+                fit = f"{blank} if {name} is None else {fit}"
+            lines.append(f"{name} = {fit}")
+            pieces += [f"({name} >> {at} & {mask}) << {start}" for start, mask, at in _masks(bits)]
+        return _compiled([*lines, f"return {' | '.join(pieces)}"])
 
-    def unpack(self, packed: int) -> Any:
+    @cached_property
+    def unpack(self) -> Callable[[int], Any]:
         values = []
-        for pieces, scale, kind, blank, lowest, highest in self._plan:
-            raw = 0
-            for start, mask, shift in pieces:
-                raw |= (packed >> start & mask) << shift
-            if lowest and raw > highest:
-                raw += 2 * lowest
-            values.append(None if raw == blank else kind(raw * scale))
-        return self.message._make(values)
+        for _, bits, kind, blank, lowest, _ in self.fields:
+            raw = " | ".join(f"(given >> {s} & {mask}) << {at}" for s, mask, at in _masks(bits))
+            raw = f"(({raw}) ^ {-lowest}) - {-lowest}" if lowest else raw.removesuffix(" << 0")
+            if kind is bool:
+                values.append(f"{raw} != 0")
+            elif blank is None:
+                values.append(_scaled(f"({raw})", kind, bits.scale))
+            else:
+                value = _scaled("raw", kind, bits.scale)
+                values.append(f"None if (raw := {raw}) == {blank} else {value}")
+        lines = [f"return new(message, ({', '.join(values)},))"]
+        return _compiled(lines, new=tuple.__new__, message=self.message)
+
+
+def _scaled(raw: str, kind: type, scale: float) -> str:
+    return f"{raw} * {float(scale)}" if kind is float else raw
+
+
+def _compiled(lines: list[str], **names: Any) -> Callable[[Any], Any]:
+    exec("\n    ".join(["def codec(given):", *lines]), names)
+    codec: Callable[[Any], Any] = names["codec"]
+    return codec
 
 
 def _masks(bits: Bits) -> list[tuple[int, int, int]]:

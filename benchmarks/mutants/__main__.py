@@ -26,14 +26,14 @@ def main() -> int:
     parser.add_argument("blocks", nargs="*", metavar="BLOCK", default=list(UNITS))
     parser.add_argument("--sample", type=int, default=SAMPLE, help="mutants of each block")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--only", nargs="+", default=[""], help="texts from mutants' titles")
     parser.add_argument("--jobs", type=int, help="blocks at a time")
     parser.add_argument("--no-variants", action="store_true", help="try no right variants")
     arguments = parser.parse_args()
     if unknown := set(arguments.blocks) - set(UNITS):
         parser.error(f"unknown block '{min(unknown)}'; use one of {', '.join(UNITS)}")
-    work = partial(
-        study, sample=arguments.sample, seed=arguments.seed, right=not arguments.no_variants
-    )
+    chosen = {"sample": arguments.sample, "seed": arguments.seed, "only": arguments.only}
+    work = partial(study, **chosen, right=not arguments.no_variants)
     print(f"| {' | '.join(_HEAD)} |\n{'|---' * len(_HEAD)}|")
     missed = False
     for tally in map_on_cores(work, arguments.blocks, arguments.jobs):

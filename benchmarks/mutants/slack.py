@@ -5,6 +5,7 @@ from docs/own-block.md where the format is ours. The first pattern that fits a s
 """
 
 from bisect import bisect_right
+from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any, Final, NamedTuple
@@ -15,10 +16,13 @@ from benchmarks.mutants.signals import ODOMETER, Changes
 class Slack(NamedTuple):
     time_s: float
     figure: float | None = None
+    open_while: tuple[str, object] | None = None
+    """The sources leave it open while this other signal of ours has this value."""
 
 
 DISTANCE_M: Final = 2
 DEFAULT: Final = Slack(1)
+_NEVER: Final[Changes] = [-1.0], [None]
 SLACKS: Final = {
     "* *.period_s": Slack(2, 0.2),
     "* * seen": Slack(10),
@@ -34,10 +38,16 @@ SLACKS: Final = {
     "bs_sn IPD_DATE.*": Slack(6),
     # Appendix Б gives a fault 5 s to show; the maker's flags and acceleration take about as long.
     "bs_dps DPS_STATE*.acceleration_ms2": Slack(6, 0.1),
+    "bs_dps *.backwards_?": Slack(5, open_while=("DPS_STATE@1.standstill", True)),
     "bs_dps *": Slack(5),
+    # Clause 1.2.3 does not say whether Т alone also energises the wire of П.
+    "bk ept_lap": Slack(1, open_while=("ept_brake", True)),
     "bk *.ready": Slack(3),
     "pu *.calibrated": Slack(3),
-    "pu *.age_s": Slack(0.5, 0.002),
+    **{
+        f"pu PU_{edge.upper()}@*": Slack(0.5, 0.002, (f"PU_ANTENNA@4.{edge}", 0))
+        for edge in ("main_on", "main_off", "inner_on", "inner_off")
+    },
     "* DISPLAY_STATE*": Slack(2.5),
     "* RECORDER_STATE*": Slack(2.5),
     # The aspect follows the code within 8 s, and checks come every 30 to 40 s.
@@ -45,11 +55,13 @@ SLACKS: Final = {
     "dksv_m MP_STATE.*": Slack(5),
     "dksv_m cab_signal": Slack(5),
     "dksv_m *vigilance*": Slack(10),
+    "dksv_m *epk_[fp]*": Slack(2, open_while=("DKSV_STATE.vigilance_request", True)),
     "dksv_m *": Slack(2),
     # A stale message is dropped between one and three seconds after its last frame.
     "pm10 *_rad": Slack(2, 2e-8),
     "pm10 SATELLITE_TIME*": Slack(2, 2),
     "pm10 screen.[012]": Slack(1),
+    "pm10 screen.3": Slack(2, open_while=("screen_details.dksv_m_lost", True)),
     "pm10 *": Slack(2),
     "mpd_n *_rad": Slack(2, 2e-8),
     "mpd_n *_deg": Slack(2, 2e-6),
@@ -81,12 +93,14 @@ def first_excess(
     """When, and how, their signals first lie further from ours than is allowed."""
     found = []
     for name in ours.keys() | theirs.keys():
-        mine, other = (signals.get(name, ([-1.0], [None])) for signals in (ours, theirs))
+        mine, other = ours.get(name, _NEVER), theirs.get(name, _NEVER)
         if mine != other:
             if name == ODOMETER:
                 excess = _drift(mine, other)
             else:
-                excess = _excess(mine, other, slack_of(kind, name), end_s)
+                slack = slack_of(kind, name)
+                excesses = _excesses(mine, other, slack, end_s)
+                excess = next((e for e in excesses if not _is_open(ours, slack, e[0])), None)
             found += [(excess[0], f"{name} is {excess[1]}")] if excess else []
     return min(found, default=None)
 
@@ -95,21 +109,33 @@ def _at(changes: Changes, t_s: float) -> int:
     return max(bisect_right(changes[0], t_s + 1e-6) - 1, 0)
 
 
-def _excess(ours: Changes, theirs: Changes, slack: Slack, end_s: float) -> tuple[float, Any] | None:
+def _near(changes: Changes, t_s: float, within_s: float) -> list[Any]:
+    return changes[1][_at(changes, t_s - within_s) : _at(changes, t_s + within_s) + 1]
+
+
+def _is_open(ours: dict[str, Changes], slack: Slack, t_s: float) -> bool:
+    if slack.open_while is None:
+        return False
+    signal, value = slack.open_while
+    return value in _near(ours.get(signal, _NEVER), t_s, slack.time_s)
+
+
+def _excesses(
+    ours: Changes, theirs: Changes, slack: Slack, end_s: float
+) -> Iterator[tuple[float, Any]]:
     for t_s in sorted({*theirs[0][1:], *(then_s + slack.time_s + 0.1 for then_s in ours[0][1:])}):
         if t_s > end_s - slack.time_s:
             break
         value = theirs[1][_at(theirs, t_s)]
-        near = ours[1][_at(ours, t_s - slack.time_s) : _at(ours, t_s + slack.time_s) + 1]
+        near = _near(ours, t_s, slack.time_s)
         figures = [each for each in near if each is not None]
         if value in near or (not value and not all(near) and None in (value, *near)):
             continue
         by = slack.figure
         if by is None or value is None or not figures:
-            return t_s, value
-        if not min(figures) - by - 1e-9 <= value <= max(figures) + by + 1e-9:
-            return t_s, value
-    return None
+            yield t_s, value
+        elif not min(figures) - by - 1e-9 <= value <= max(figures) + by + 1e-9:
+            yield t_s, value
 
 
 def _drift(ours: Changes, theirs: Changes) -> tuple[float, Any] | None:

@@ -1,7 +1,7 @@
 """One block's study: a seeded sample of its mutants, and its right variants."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice, zip_longest
 from random import Random
@@ -38,12 +38,24 @@ class Tally:
         return self.caught + len(self.survivors)
 
 
-def study(kind: str, sample: int, seed: int = 1, foreign: int = 3, right: bool = True) -> Tally:
-    """Half the sample are distortions and half source mutants, while there are enough of each."""
+def study(
+    kind: str,
+    sample: int,
+    seed: int = 1,
+    foreign: int = 3,
+    right: bool = True,
+    only: Sequence[str] = ("",),
+) -> Tally:
+    """Half the sample are distortions and half source mutants, while there are enough of each.
+
+    The title of each has one of `only` in it.
+    """
     tally, started_s = Tally(kind), time.process_time()
     if sample:
         recordings = corpus(kind, foreign, seed)
-        for title, block in islice(_mutants(tally, recordings, Random(f"{seed} {kind}")), sample):
+        mutants = _mutants(tally, recordings, Random(f"{seed} {kind}"))
+        chosen = (mutant for mutant in mutants if any(text in mutant[0] for text in only))
+        for title, block in islice(_loaded(chosen), sample):
             tally.tried += 1
             _judge(tally, title, block, recordings)
     for title, block in variants(kind) if right else ():
@@ -54,9 +66,7 @@ def study(kind: str, sample: int, seed: int = 1, foreign: int = 3, right: bool =
     return tally
 
 
-def _mutants(
-    tally: Tally, recordings: list[Recording], random: Random
-) -> Iterator[tuple[str, type[Block]]]:
+def _mutants(tally: Tally, recordings: list[Recording], random: Random) -> Iterator[Mutant]:
     lives = (life for recording in recordings[:RANGES_FROM] for life in recording.lives)
     sorts: list[list[Mutant]] = [
         list(distortions(tally.kind, lives, random)),
@@ -65,7 +75,11 @@ def _mutants(
     for mutants in sorts:
         tally.made += len(mutants)
         random.shuffle(mutants)
-    for title, make in filter(None, chain.from_iterable(zip_longest(*sorts))):
+    return filter(None, chain.from_iterable(zip_longest(*sorts)))
+
+
+def _loaded(mutants: Iterator[Mutant]) -> Iterator[tuple[str, type[Block]]]:
+    for title, make in mutants:
         try:
             block = make()
         except Exception:  # It does not even load, so it is no block.

@@ -110,3 +110,23 @@ def parse(chars: Chars) -> tuple[int, int, int | None] | None:
     if word or selector & WRITE:
         return None
     return address << 4 | selector, odometer, None
+
+
+class Round(NamedTuple):
+    """What some transactions said. It is shared among its readers, so nobody may change it."""
+
+    words: dict[int, int]
+    """The last of each register."""
+    odometer: int | None
+    """The last of the first half-set: each half-set of the maker's BS-DPS counts for itself."""
+    spoilt: int
+    """How many had a bad character. One that never reached the wire has none."""
+
+
+@lru_cache(maxsize=512)
+def read_round(transactions: tuple[Chars, ...]) -> Round:
+    sound = list(filter(None, map(parse, transactions)))
+    words = {register: word for register, _, word in sound if word is not None}
+    odometer = next((fields[1] for fields in reversed(sound) if not fields[0] & HALF_SET), None)
+    bad = len(transactions) - len(sound)
+    return Round(words, odometer, bad and bad - transactions.count(()))

@@ -8,11 +8,13 @@ themselves, `line_polls` plays the same polls one character at a time.
 
 from collections import deque
 from collections.abc import Iterable
-from typing import Final
+from itertools import repeat
+from typing import Final, NamedTuple
 
 from bus.rs485.characters import (
     CHARACTER_NS,
-    LONG_ADDRESS,
+    WORD_LENGTH,
+    WRITE,
     Chars,
     Poll,
     decode,
@@ -30,8 +32,21 @@ from bus.rs485.line_stations import Station as Station
 from bus.rs485.line_wire import Signal, Talker
 
 MAX_WAITING_POLLS: Final = 256
-_SLOT_NS: Final = 7 * CHARACTER_NS
-_LONG_SLOT_NS: Final = 8 * CHARACTER_NS
+
+
+class _Route(NamedTuple):
+    """The way that a round of polls takes. It holds until the line is rewired."""
+
+    sources: list[dict[int, int]]
+    """For each read, the registers that answer it."""
+    writes: list[tuple[int, Station]]
+    """Each by its place in the round."""
+    starts_ns: list[int]
+    length_ns: int
+
+
+def _slot_ns(register: int) -> int:
+    return (header_length(register >> 4) + WORD_LENGTH) * CHARACTER_NS
 
 
 class Line:
@@ -44,6 +59,9 @@ class Line:
         self._sole: dict[int, Station] = {}
         """By address, where one device alone answers it, and as its own."""
         self._polls: deque[Poll] = deque(maxlen=MAX_WAITING_POLLS)
+        self._routed: tuple[int, ...] = ()
+        self._route: _Route | None = None
+        """The last round's registers, and its way if it has a plain one."""
         self._free_ns = 0
         self._poller: Poller | None = None
 
@@ -73,7 +91,7 @@ class Line:
         master = self._master
         if not master.powered:
             self._polls.clear()
-        self._reachable = {}
+        self._reachable, self._routed = {}, ()
         for station in self._stations:
             if station.powered and (station is master or not (station.cuts or master.cuts)):
                 for address in station.addresses:
@@ -107,24 +125,18 @@ class Line:
             return
         counter = self._reachable.get(ODOMETER_ADDRESS)
         odometer = counter[0].odometer if counter else 0
+        if self._carry_round(odometer, until_ns):
+            return
         heard = self._master.received
         log = [] if self._master.cuts else self.log
-        sole = {} if self.disturbances else self._sole
         while polls:
-            register, word = polls.popleft()
-            address = register >> 4
-            end_ns = start_ns + (_SLOT_NS if address < LONG_ADDRESS else _LONG_SLOT_NS)
+            register, word = polls[0]
+            end_ns = start_ns + _slot_ns(register)
             if end_ns > until_ns:
-                polls.appendleft((register, word))
                 break
-            if address not in sole:
-                chars = self._carry_with_care(start_ns, register, odometer, word)
-                end_ns = max(end_ns, start_ns + len(chars) * CHARACTER_NS)
-            elif word is None:
-                chars = encode(register, odometer, sole[address].registers.get(register))
-            else:
-                chars = encode(register, odometer, word)
-                sole[address].received.append(chars)
+            polls.popleft()
+            chars = self._carry(start_ns, register, odometer, word)
+            end_ns = max(end_ns, start_ns + len(chars) * CHARACTER_NS)
             heard.append(chars)
             if chars:
                 log.append((start_ns, chars))
@@ -137,10 +149,37 @@ class Line:
         if chars and not self._master.cuts:
             self.log.append((start_ns, chars))
 
-    def _carry_with_care(
-        self, start_ns: int, register: int, odometer: int, word: int | None
-    ) -> Chars:
-        """One transaction on a disturbed line, or with no or several devices at its address."""
+    def _carry_round(self, odometer: int, until_ns: int) -> bool:
+        """All the queued polls at once, if nothing can come between them and their devices."""
+        registers, written = zip(*self._polls, strict=True)
+        if registers != self._routed:
+            self._routed, self._route = registers, self._plan(self._polls)
+        route, start_ns = self._route, self._free_ns
+        if self.disturbances or route is None or start_ns + route.length_ns > until_ns:
+            return False
+        words = map(dict.get, route.sources, registers, written)
+        heard = list(map(encode, registers, repeat(odometer), words))
+        for place, station in route.writes:
+            station.received.append(heard[place])
+        self._master.received += heard
+        self.log += zip(map(start_ns.__add__, route.starts_ns), heard, strict=True)
+        self._polls.clear()
+        self._free_ns += route.length_ns + PAUSE_NS
+        return True
+
+    def _plan(self, polls: Iterable[Poll]) -> _Route | None:
+        sources, writes, starts_ns, start_ns = [], [], [], 0
+        for place, (register, word) in enumerate(polls):
+            station = self._sole.get(register >> 4)
+            if station is None or self._master.cuts:
+                return None
+            sources.append(station.registers if word is None else {})
+            writes += [] if word is None else [(place, station)]
+            starts_ns.append(start_ns)
+            start_ns += _slot_ns(register) + PAUSE_NS
+        return _Route(sources, writes, starts_ns, start_ns - PAUSE_NS)
+
+    def _carry(self, start_ns: int, register: int, odometer: int, word: int | None) -> Chars:
         chars = encode(register, odometer, word)
         if word is None:
             chars = replies(self._reachable, register, odometer) or chars

@@ -1,11 +1,14 @@
 """One block as its connectors saw it: what it was handed, and what it put out."""
 
+from itertools import compress
 from math import inf
+from operator import ne
 from typing import Any, Final
 
 from bus.block import Inbox, Outbox, Setup
 from bus.can import messages as can
 from bus.rs485 import characters, ports
+from bus.rs485.characters import Poll
 from bus.timebase import SECOND
 from bus.wiring.units import FITTINGS
 from bus.wiring.wires import WIRES
@@ -42,6 +45,9 @@ class Tap:
         self.words_in: dict[int, int] = {}
         self.words_out: dict[int, int] = {}
         """By register: what a slave offers, or what the master last wrote."""
+        self.new_polls: list[Poll] = []
+        """The master's polls of this cycle, less some that only repeat its last."""
+        self._polls: list[Poll] = []
         self._frames_in: dict[type[Any], tuple[float, Any]] = {}
         self._frames_out: dict[type[Any], tuple[float, Any]] = {}
         self._words_in_s: dict[int, float] = {}
@@ -113,20 +119,30 @@ class Tap:
             self.outputs.update(out.levels)
         if out.registers:
             self.words_out.update(out.registers)
-        if out.polls:
-            self.words_out.update({r: word for r, word in out.polls if word is not None})
+        if out.polls or self.new_polls:
+            self._take_polls(out.polls or [])
         if out.odometer is not None:
             self.odometer = out.odometer
         if inbox.memory or out.memory:
             self.memory |= inbox.memory | (out.memory or {})
 
+    def _take_polls(self, polls: list[Poll]) -> None:
+        before, self._polls = self._polls, polls or self._polls
+        if len(polls) == len(before) == len(dict(polls)):
+            self.new_polls = list(compress(polls, map(ne, polls, before)))
+        else:
+            self.new_polls = polls
+        for register, word in self.new_polls:
+            if word is not None:
+                self.words_out[register] = word
+
     def _hear_line(self, before_s: float) -> None:
-        heard = map(characters.parse, self.inbox.line)
-        fresh = {fields[0]: fields[2] for fields in heard if fields and fields[2] is not None}
-        if fresh.keys() != self.fresh.keys():
-            self._words_in_s.update(dict.fromkeys(self.fresh, before_s))
-        self.fresh = fresh
-        self.words_in.update(fresh)
+        fresh = characters.read_round(tuple(self.inbox.line))[0]
+        if fresh != self.fresh:
+            if fresh.keys() != self.fresh.keys():
+                self._words_in_s.update(dict.fromkeys(self.fresh, before_s))
+            self.fresh = fresh
+            self.words_in.update(fresh)
 
 
 def _decoded(frames: list[Any], t_s: float, latest: dict[Any, tuple[float, Any]]) -> list[Any]:

@@ -41,6 +41,7 @@ class Protection:
         """This cycle's answers to messages on CAN."""
         self.programme = Programme()
         self.limits = Limits(notes, self.side_route)
+        self.limit_targets: list[Target] = []
         self.panel = Panel(notes, self.BUTTONS, self._cancel)
         self.vigilance = Vigilance(notes, seed)
         self.rollaway = Rollaway(notes, self.ROLLAWAY_DELAY_NS)
@@ -146,7 +147,8 @@ class Protection:
                 targets.append((section.end_m - BUFFER_CLEARANCE_M - s.position_m, 0, m.curve()))
         if self.panel.after_k20:
             targets += self.panel.after_k20.targets(s.run_m)
-        return targets + self.limits.targets(m), distance_m
+        self.limit_targets = self.limits.targets(m)
+        return targets + self.limit_targets, distance_m
 
     def _cancel(self, m: Moment) -> bool:
         """ОС (1.2.11)."""

@@ -15,7 +15,6 @@ from bus.wiring.units import AT_ADDRESS, FITTINGS
 
 LINK_TIMEOUT_NS: Final = 1000 * MS
 READ_ATTEMPTS: Final = 2
-_SECOND_HALF_SET: Final = 0x4
 
 _READ_EVERY_CYCLE: Final[dict[tuple[int, ...], tuple[type[Any], ...]]] = {
     ports.BS_DPS: (ports.DpsSpeed, ports.DpsState),
@@ -125,20 +124,7 @@ class Poller:
         self._all_heard_ns = now_ns
 
     def hear(self, now_ns: int, transactions: list[Chars]) -> None:
-        replies: dict[int, int] = {}
-        errors, odometer = 0, None
-        for fields in map(characters.parse, transactions):
-            if fields:
-                register, nibble, word = fields
-                # Each half-set of the maker's BS-DPS counts for itself.
-                if not register & _SECOND_HALF_SET:
-                    odometer = nibble
-                if word is not None:
-                    replies[register] = word
-            else:
-                errors += 1
-        # A transaction that never reached the wire has no bad character.
-        self.errors, self.odometer = errors and errors - transactions.count(()), odometer
+        replies, self.odometer, self.errors = characters.read_round(tuple(transactions))
         self.replies = replies
         if self.settled and replies.keys() >= self._registers:
             self._words.update(replies)

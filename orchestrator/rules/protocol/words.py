@@ -80,14 +80,9 @@ class Words(BlockMonitor):
     kinds = tuple(WORDS)
     needs = LINE
 
-    def start(self) -> None:
-        self._polls: object = None
-
     def on_cycle(self) -> None:
-        out = self.tap.out
-        words = out.polls or out.registers.items()
-        if words and words != self._polls:
-            self._polls = out.polls
+        tap = self.tap
+        if words := tap.new_polls if tap.out.polls else tap.out.registers.items():
             self.held(WORDS[self.tap.unit.kind])
             for register, word in words:
                 if error := _word_error(register, word):
@@ -105,7 +100,6 @@ class Wakes(BlockMonitor):
             self.require(WAKES[tap.unit.kind], ok, "a sleep of at most 1 s", f"{sleep_s:.1f} s")
 
 
-@lru_cache(maxsize=4096)
 def _unanswered(chars: Chars) -> int | None:
     """The register of a read that got no word; -1 for a spoilt transaction."""
     if characters.is_bare_header(chars):
@@ -122,7 +116,8 @@ class Replies(Monitor):
     def on_batch(self, batch: Batch) -> None:
         scene = self.scene
         disturbed = scene.faulted("rs485.", within_s=START_UP_S)
-        if any(map(_unanswered, map(itemgetter(1), batch.line))):
+        heard = list(map(characters.parse, map(itemgetter(1), batch.line)))
+        if not all(heard) or None in set(map(itemgetter(2), filter(None, heard))):
             for time_ns, chars in batch.line:
                 if register := _unanswered(chars):
                     self._judge(time_ns / SECOND, register, disturbed)

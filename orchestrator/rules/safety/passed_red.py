@@ -60,7 +60,7 @@ class PassedRed(Monitor):
         sample = scene.sample
         if not scene.track.spans:
             return
-        self._reach.watch_whistle(sample)
+        self._reach.watch(sample, span)
         if sample.test_stand or scene.stand_code:
             self._reach.suspend("the test stand was in use", span)
         elif sample.switch == "als" or not scene.epk_key:

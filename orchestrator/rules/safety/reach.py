@@ -36,7 +36,8 @@ class Reach:
         """SAUT cannot be asked to stop the train before here."""
         self._unforeseen_m: dict[int, float] = {}
         """The same for single signals, by their sections, from when SAUT learnt of each."""
-        self._why = ""
+        self._why, self._decoded_s = "", -inf
+        """Until the aspect has been decoded, the driver may go on gaining speed."""
         self.placed = self._mapped
         """The database has been able to place the train."""
         self._known = 2 * self._mapped
@@ -45,7 +46,13 @@ class Reach:
         self._dropped_kmh = inf
         self._pulled_on = False
 
-    def watch_whistle(self, sample: Sample) -> None:
+    def watch(self, sample: Sample, span: Span | None) -> None:
+        """Call it in every cycle."""
+        if sample.traction and sample.t_s < self._decoded_s:
+            self.from_m = max(self.from_m, self._earliest_stop_m(span))
+        self._watch_whistle(sample)
+
+    def _watch_whistle(self, sample: Sample) -> None:
         """A system whose only brake is the EPK cannot cut traction while that whistles."""
         if not self._mapped or (sample.epk_powered and not sample.emergency_brake):
             self._dropped_kmh, self._pulled_on = inf, False
@@ -75,11 +82,15 @@ class Reach:
 
     def suspend(self, why: str, span: Span | None) -> None:
         """SAUT can begin to act only now."""
+        self._decoded_s = self._scene.sample.t_s + DECODING_S
+        self.from_m, self._why = self._earliest_stop_m(span), why
+
+    def _earliest_stop_m(self, span: Span | None) -> float:
         sample, (coefficient, delay_s) = self._scene.sample, self._assumed
         kmh, gradient = abs(sample.true_speed_kmh), span.plan.gradient_permille if span else 0
         slowing = max(SERVICE_SHARE * force(coefficient, kmh) + 1 + gradient, 1)
-        notice_m = kmh / 3.6 * (DECODING_S + delay_s)
-        self.from_m, self._why = sample.position_m + notice_m + 4.17 * kmh**2 / slowing, why
+        notice_m = kmh / 3.6 * (self._decoded_s - sample.t_s + delay_s)
+        return sample.position_m + notice_m + 4.17 * kmh**2 / slowing
 
     def _stop_m(self, span: Span) -> float:
         """Without data, Vp falls from Vkzh at red-yellow, wherever the signal is (1.2.8)."""

@@ -66,7 +66,9 @@ def _passenger(dice: Dice) -> tuple[Plain, Plain]:
     return locomotive | {"ept": dice.chance(0.6)}, train
 
 
-def choose_stock(dice: Dice, profile: str | None) -> tuple[Plain, Plain]:
+def choose_stock(
+    dice: Dice, profile: str | None, pull_n_per_kn: tuple[int, int] = PULL_N_PER_KN
+) -> tuple[Plain, Plain]:
     """The scenario's `locomotive` and `train`."""
     drawn = dice.weighted(PROFILES)
     locomotive, train = dice.weighted({_light_engine: 1.5, _freight: 6, _passenger: 2.5})(dice)
@@ -79,7 +81,7 @@ def choose_stock(dice: Dice, profile: str | None) -> tuple[Plain, Plain]:
         "kio": dice.chance(0.1),
         "tskbm": dice.chance(0.15),
     }
-    pull_kn = dice.randint(*PULL_N_PER_KN) * train["mass_t"] * GRAVITY_MS2 / 1000
+    pull_kn = dice.randint(*pull_n_per_kn) * train["mass_t"] * GRAVITY_MS2 / 1000
     traction_kn = min(round(pull_kn), MOST_TRACTION_KN)
     train |= {"traction_kn": traction_kn, "power_kw": traction_kn * FULL_PULL_TO_MS}
     return locomotive, train | {"whistle_s": dice.choice((7, dice.between(6, 8, 1)))}

@@ -89,7 +89,6 @@ class Contract(BlockMonitor):
         self._appeals: list[tuple[float, Term, Any, Any]] = []
         self._due_s = self._expiry_s = tap.t_s
         self._fresh: dict[int, int] = {}
-        self._polls: list[Any] = []
         self._alive: dict[str, Any] = {}
         """For each message that is not stale, its register or its class."""
         self._begun = self.by_characters = False
@@ -114,8 +113,7 @@ class Contract(BlockMonitor):
             for name, level in inbox.levels.items():
                 self.set(name, level)
         if tap.fresh is not self._fresh:
-            if tap.fresh != self._fresh:
-                self.hear_words(tap.fresh.items() - self._fresh.items())
+            self.hear_words(tap.fresh.items() - self._fresh.items())
             self._fresh = tap.fresh
         for message in tap.received:
             if signal := self._frames_in.get(type(message)):
@@ -130,9 +128,8 @@ class Contract(BlockMonitor):
             self._forget_unread()
         if out.registers:
             self.give_words(out.registers.items())
-        if out.polls and out.polls != self._polls:
-            self.give_words(set(out.polls).difference(self._polls))
-            self._polls = out.polls
+        if tap.new_polls:
+            self.give_words(tap.new_polls)
         self.sense()
         for message in tap.sent:
             self._send(_NAMES[type(message)], message)
@@ -170,7 +167,6 @@ class Contract(BlockMonitor):
             self._alive[name], self._expiry_s = key, self.t_s
         elif name in self.history.fading:
             self.history.fading.remove(name)
-            self.history.past[name].append((self.t_s, None))
             self.history.past[name].append((self.t_s, None))
         self.set(name, message)
 

@@ -92,7 +92,9 @@ class Terms:
 
 
 def _gatherer(inputs: tuple[str, ...]) -> Callable[[dict[str, Any]], Sequence[Any]]:
-    return itemgetter(*inputs) if len(inputs) > 1 else lambda values: [values[n] for n in inputs]
+    if len(inputs) == 1:
+        return lambda values: (values[inputs[0]],)
+    return itemgetter(*inputs) if inputs else lambda _: ()
 
 
 def _picker(output: str, names: tuple[str, ...]) -> Callable[[Any], Any]:

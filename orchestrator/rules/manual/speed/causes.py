@@ -6,8 +6,8 @@ from bus.can import messages as can
 from bus.signals import Aspect
 from orchestrator.rules.manual.driver.rollaway import Rollaway
 from orchestrator.rules.manual.driver.vigilance import Vigilance
-from orchestrator.rules.manual.knowledge.allowances import Allowances
-from orchestrator.rules.manual.knowledge.curves import Curves
+from orchestrator.rules.manual.knowledge.allowances import Allowance, Allowances
+from orchestrator.rules.manual.knowledge.curves import SHORT_OF_TARGET_M, Curves
 from orchestrator.rules.manual.knowledge.excess import LEVEL_S, Excess
 from orchestrator.rules.manual.knowledge.floor import Floor
 from orchestrator.rules.manual.knowledge.heard import (
@@ -193,9 +193,17 @@ class Causes(_Watch):
         heard, now = self.heard, self._allowances.now
         if heard.aspect in RESTRICTIVE:
             if heard.speed_kmh == 0:
-                return not (now and now.sure and now.section is None)
+                return not (now and now.sure and now.section is None) or self._outlasted(now)
             if not (now or self._place.sure):
                 return True
         clear_kmh = heard.speed_kmh + WELL_UNDER_KMH
         falling = heard.speed_kmh > 0 and heard.t_s - heard.permitted_s < LEVEL_S
         return falling or self._floor.lowest_kmh(clear_kmh) <= clear_kmh
+
+    def _outlasted(self, now: Allowance) -> bool:
+        """A stop is near that the button does not lift: a buffer stop, or the signal after К20's."""
+        place, section = self._place, self._place.section
+        if section is None:
+            return False
+        stands = section.buffer_stop or ("k20" in now.kind and place.entered_s > now.since_s)
+        return stands and target_of(section) - place.at_m < SHORT_OF_TARGET_M + place.slack_m

@@ -107,7 +107,11 @@ class Service(Monitor):
         track = self.scene.track
         span = track.span_at(self.scene.sample.position_m)
         for each in (span, span and track.after(span)):
-            if each and each.signal in CLOSED and each.target_m != self._stopping.target_m:
+            if each is None or each.target_m == self._stopping.target_m:
+                continue
+            # A signal that is set to yellow speaks of a red one, whatever the next one shows.
+            warned = each.number > 1 and track.spans[each.number - 2].signal == "yellow"
+            if each.signal in CLOSED or warned:
                 if not self._promise.within_reach(each.target_m, 0):
                     self._late_until_m = each.end_m + SHORT_OF_TARGET_M
 

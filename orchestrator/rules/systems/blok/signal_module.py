@@ -115,6 +115,9 @@ class SignalModule(BlockMonitor):
         elif self._called_on and not flashing and age_s > FRESH_S and not state.code:
             seen = ASPECT_NAMES.get(state.aspect)
             self.require(CALLING_ON, seen in ("red", None), "red", seen)
+        elif self._called_on and not flashing and age_s <= FRESH_S and self._receiving:
+            kept = "no red while ALS-EN is received"
+            self.require(CALLING_ON, state.aspect != Aspect.RED, kept, "red")
         self._called_on = flashing
 
     def _expect(self, judged: Rule, due: object, seen: object, expected: object) -> None:

@@ -28,13 +28,15 @@ class DelayedRollaway(_SautCm):
         self._rollaway = self.use(Rollaway)
         self._off_s: float | None = None
         self._soonest_m = self._latest_m = inf
-        self._holding = self._unbraked = False
+        self._holding = self._unbraked = self._asking = False
 
     def on_cycle(self) -> None:
         heard, run_m, t_s = self.heard, self.odometer.run_m, self.heard.t_s
         if self._rollaway.off_s == t_s and self._rollaway.coasting and self._off_s is None:
             self._off_s, self._soonest_m, self._latest_m = t_s, inf, inf
-            self._unbraked = not heard.braking
+            # After a start that is still unanswered, the 3 m may count from that one.
+            self._unbraked = not (heard.braking or self._asking)
+        self._asking = heard.attention
         if self._off_s is None:
             return
         cancelled = "os" in heard.pressed and heard.speed_kmh < MOVING_KMH

@@ -8,6 +8,7 @@ from orchestrator.suites.conform.case import Case, Keys, case
 
 _UNIT: Final = {"mass_t": 300, "axles": 20, "length_m": 130, "brake_coefficient": 0.5}
 _AT_ALS: Final = {"at_s": 0, "switch": "als"}
+_CLEARING: Final = ("auto", "calling_on", "red")
 _WITH_OS: Final = ["os", "k20"]
 
 
@@ -56,6 +57,20 @@ AT_ALS: Final = {
     ),
 }
 SIGNAL_MODULE: Final = {
+    "no_als_en": case(
+        "BLOK's signal module with ALSN alone",
+        58,
+        *_steps("code", (10, "yellow"), (19, "none"), (30, "red_yellow"), (38, "none")),
+        *_steps("press", (52, ["vk", "rb"])),
+        **_under("blok"),
+    ),
+    "clears": case(
+        "A calling-on signal clears, and calls again",
+        44,
+        *({"at_s": 14 + 12 * n, "signal": s, "section": 1} for n, s in enumerate(_CLEARING)),
+        route=_line({"signal": "calling_on"}, *[{}] * 5, block="moving"),
+        **_under("blok"),
+    ),
     "commands": case(
         "BLOK's commands, and a train ahead that draws away",
         60,
