@@ -71,9 +71,9 @@ class _Recorder:
             frame = can.SPECS[type(message)]
             self.message(frame.name, message, not frame.period_ms)
             if frame.period_ms:
-                self.note(
-                    f"{frame.name}.period_s", round(self.t_s - self._sent_s.get(frame.name, 0), 1)
-                )
+                # A frame may also be sent on a change, so only a longer gap tells.
+                gap_s = round(self.t_s - self._sent_s.get(frame.name, 0), 1)
+                self.note(f"{frame.name}.period_s", max(gap_s, frame.period_ms / 1000))
                 self._sent_s[frame.name] = self.t_s
         for event in out.events:
             if event["kind"] in _COUNTED_EVENTS:

@@ -5,9 +5,10 @@ from docs/own-block.md where the format is ours. The first pattern that fits a s
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from functools import cache
+from types import MappingProxyType
 from typing import Any, Final, NamedTuple
 
 from benchmarks.mutants.signals import ODOMETER, Changes
@@ -16,11 +17,12 @@ from benchmarks.mutants.signals import ODOMETER, Changes
 class Slack(NamedTuple):
     time_s: float
     figure: float | None = None
-    open_while: tuple[str, object] | None = None
-    """The sources leave it open while this other signal of ours has this value."""
+    open_while: Mapping[str, object] = MappingProxyType({})
+    """The sources leave it open while any of these signals has this value, in either block."""
 
 
 DISTANCE_M: Final = 2
+OPEN_S: Final = 1
 DEFAULT: Final = Slack(1)
 _NEVER: Final[Changes] = [-1.0], [None]
 SLACKS: Final = {
@@ -38,16 +40,23 @@ SLACKS: Final = {
     "bs_sn IPD_DATE.*": Slack(6),
     # Appendix Б gives a fault 5 s to show; the maker's flags and acceleration take about as long.
     "bs_dps DPS_STATE*.acceleration_ms2": Slack(6, 0.1),
-    "bs_dps *.backwards_?": Slack(5, open_while=("DPS_STATE@1.standstill", True)),
+    **{
+        f"bs_dps *.backwards_{n}": Slack(
+            5, open_while={"DPS_STATE@1.standstill": True, f"DPS_STATE@1.healthy_{n}": False}
+        )
+        for n in (1, 2)
+    },
+    "bs_dps *.slowing": Slack(5, open_while={"DPS_STATE@1.acceleration_ms2": 0}),
     "bs_dps *": Slack(5),
     # Clause 1.2.3 does not say whether Т alone also energises the wire of П.
-    "bk ept_lap": Slack(1, open_while=("ept_brake", True)),
+    "bk ept_lap": Slack(1, open_while={"ept_brake": True}),
     "bk *.ready": Slack(3),
     "pu *.calibrated": Slack(3),
     **{
-        f"pu PU_{edge.upper()}@*": Slack(0.5, 0.002, (f"PU_ANTENNA@4.{edge}", 0))
+        f"pu PU_{edge.upper()}@*": Slack(0.5, 0.002, {f"PU_ANTENNA@4.{edge}": 0})
         for edge in ("main_on", "main_off", "inner_on", "inner_off")
     },
+    "pu PU_TELEGRAM_*": Slack(1, open_while={"PU_ANTENNA@4.telegrams": 0}),
     "* DISPLAY_STATE*": Slack(2.5),
     "* RECORDER_STATE*": Slack(2.5),
     # The aspect follows the code within 8 s, and checks come every 30 to 40 s.
@@ -55,13 +64,13 @@ SLACKS: Final = {
     "dksv_m MP_STATE.*": Slack(5),
     "dksv_m cab_signal": Slack(5),
     "dksv_m *vigilance*": Slack(10),
-    "dksv_m *epk_[fp]*": Slack(2, open_while=("DKSV_STATE.vigilance_request", True)),
+    "dksv_m *epk_[fp]*": Slack(2, open_while={"DKSV_STATE.vigilance_request": True}),
     "dksv_m *": Slack(2),
     # A stale message is dropped between one and three seconds after its last frame.
     "pm10 *_rad": Slack(2, 2e-8),
     "pm10 SATELLITE_TIME*": Slack(2, 2),
     "pm10 screen.[012]": Slack(1),
-    "pm10 screen.3": Slack(2, open_while=("screen_details.dksv_m_lost", True)),
+    "pm10 screen.3": Slack(2, open_while={"screen_details.dksv_m_lost": True}),
     "pm10 *": Slack(2),
     "mpd_n *_rad": Slack(2, 2e-8),
     "mpd_n *_deg": Slack(2, 2e-6),
@@ -74,6 +83,14 @@ SLACKS: Final = {
     "bs_sn *.standing_s": Slack(2, 1),
     "bs_sn *.acceleration_ms2": Slack(1.5, 0.01),
     "bs_sn SPEAK*.serial": Slack(1, 255),
+    # 1.4.10 sets the first step, and leaves it to the block when to deepen it.
+    **{
+        f"bs_sn BK_COMMANDS@{address}.{ept}brake": Slack(
+            5, open_while={f"BK_COMMANDS@{address}.{ept}lap": True}
+        )
+        for address in (8, 9)
+        for ept in ("", "ept_")
+    },
     "bs_sn COMMAND*": Slack(10),
     "bs_sn *": Slack(5),
 }
@@ -100,7 +117,9 @@ def first_excess(
             else:
                 slack = slack_of(kind, name)
                 excesses = _excesses(mine, other, slack, end_s)
-                excess = next((e for e in excesses if not _is_open(ours, slack, e[0])), None)
+                excess = next(
+                    (e for e in excesses if not _is_open(slack, e[0], ours, theirs)), None
+                )
             found += [(excess[0], f"{name} is {excess[1]}")] if excess else []
     return min(found, default=None)
 
@@ -113,11 +132,12 @@ def _near(changes: Changes, t_s: float, within_s: float) -> list[Any]:
     return changes[1][_at(changes, t_s - within_s) : _at(changes, t_s + within_s) + 1]
 
 
-def _is_open(ours: dict[str, Changes], slack: Slack, t_s: float) -> bool:
-    if slack.open_while is None:
-        return False
-    signal, value = slack.open_while
-    return value in _near(ours.get(signal, _NEVER), t_s, slack.time_s)
+def _is_open(slack: Slack, t_s: float, *blocks: dict[str, Changes]) -> bool:
+    return any(
+        value in _near(signals.get(name, _NEVER), t_s, OPEN_S)
+        for name, value in slack.open_while.items()
+        for signals in blocks
+    )
 
 
 def _excesses(
@@ -128,13 +148,10 @@ def _excesses(
             break
         value = theirs[1][_at(theirs, t_s)]
         near = _near(ours, t_s, slack.time_s)
-        figures = [each for each in near if each is not None]
         if value in near or (not value and not all(near) and None in (value, *near)):
             continue
-        by = slack.figure
-        if by is None or value is None or not figures:
-            yield t_s, value
-        elif not min(figures) - by - 1e-9 <= value <= max(figures) + by + 1e-9:
+        by, figures = None if value is None else slack.figure, [each or 0 for each in near]
+        if by is None or not min(figures) - by - 1e-9 <= value <= max(figures) + by + 1e-9:
             yield t_s, value
 
 

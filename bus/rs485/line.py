@@ -14,7 +14,6 @@ from typing import Final, NamedTuple
 from bus.rs485.characters import (
     CHARACTER_NS,
     WORD_LENGTH,
-    WRITE,
     Chars,
     Poll,
     decode,

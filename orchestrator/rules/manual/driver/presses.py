@@ -62,6 +62,12 @@ PRESSED: Final = bs_sn_rule(
     "1.4.15",
     "BS-SN accepts no button that is not being pressed.",
 )
+ONCE: Final = bs_sn_rule(
+    "button.once",
+    OURS,
+    "1.4.15",
+    "A button that is held counts as one press.",
+)
 ANSWER_S: Final = 2 * REACTION_S
 Verdict = tuple[Rule, bool | None]
 """Whether the press must be accepted, or must be ignored. None if either is right."""
@@ -73,6 +79,7 @@ class Presses(_Watch):
         self._place, self._limits = self.use(Place), self.use(Limits)
         self._allowances, self._rollaway = self.use(Allowances), self.use(Rollaway)
         self._open: dict[str, tuple[float, Verdict]] = {}
+        self._unreported: set[str] = set()
         self._distance_m: int | None = None
         self._granted: Allowance | None = None
         """S and the allowance, before this cycle's press could change them."""
@@ -87,10 +94,20 @@ class Presses(_Watch):
             rule, due = getattr(self, f"_{name}")()
             steady = heard.acting and heard.ready and heard.t_s - heard.aspect_s > REACTION_S
             self._open[name] = heard.t_s, (rule, due if steady and not heard.failures else None)
+        if heard.pressed or self.tap.out.events or not heard.informed:
+            self._count_reports()
         if self._open or heard.accepted:
             self._settle()
         self._distance_m, self._forty = heard.distance_m, self._allowances.forty
         self._granted = self._allowances.now
+
+    def _count_reports(self) -> None:
+        heard = self.heard
+        self._unreported.update(heard.pressed if heard.informed else BUTTONS)
+        for event in self.tap.out.events:
+            if event["kind"] == "button" and (name := event["name"]) in BUTTONS:
+                self.require(ONCE, name in self._unreported, f"one report of {name}", "another")
+                self._unreported.discard(name)
 
     def _settle(self) -> None:
         heard = self.heard

@@ -84,6 +84,7 @@ class Voices(_Watch):
         self._moments: list[_Moment] = []
         self._said_s = dict.fromkeys(VOICES, -inf)
         self._spoke_s = self._near_vp_s = self._saut_s = self._quiet_s = self._moving_s = -inf
+        self._near_stop_s = -inf
         self._said_m: dict[int, float] = {}
         self._objects_m: dict[ObjectRow, float] = {}
         self._announced: deque[ObjectRow] = deque(maxlen=100)
@@ -146,7 +147,7 @@ class Voices(_Watch):
             again = t_s - self._said_s[voice] > SAUT_OFF_S[0] or self._said_s[voice] < self._saut_s
             return again and not heard.panel.switch_saut and self._excess.moved_lately()
         if voice == Voice.HUNDRED_METRES:
-            return self._near_stop()
+            return self._is_news() and t_s - self._near_stop_s <= queued_s
         if voice in OF_ASPECT.values():
             # The next check may fall due while the last is still unanswered.
             return heard.attention and voice == OF_ASPECT.get(heard.aspect)
@@ -210,6 +211,8 @@ class Voices(_Watch):
 
     def _hundred(self) -> None:
         heard, place, distance_m = self.heard, self._place, self.heard.distance_m
+        if heard.aspect in RESTRICTIVE and self._near_stop():
+            self._near_stop_s = heard.t_s
         if distance_m is None or distance_m > HUNDRED_M + place.slack_m:
             self._far, self._quiet_s = distance_m is not None, heard.t_s
         elif distance_m > HUNDRED_M and self._odometer.backwards_s > heard.t_s - 1:
@@ -229,11 +232,13 @@ class Voices(_Watch):
             left_m = min(left_m, target_of(place.section) - place.at_m)
         elif not place.virgin:
             left_m = 0
-        news_s = max(heard.aspect_s, self._allowances.pressed_s, place.read_s, place.entered_s)
-        fresh = self._far or self._said_s[Voice.HUNDRED_METRES] < max(news_s, self._quiet_s)
-        self._far = False
-        near = left_m <= HUNDRED_M + place.slack_m + heard.speed_kmh / 3.6 * REACTION_S
-        return near and fresh and heard.aspect in RESTRICTIVE
+        return left_m <= HUNDRED_M + place.slack_m + heard.speed_kmh / 3.6 * REACTION_S
+
+    def _is_news(self) -> bool:
+        """Message 30 has not been given for this stop."""
+        place, far, self._far = self._place, self._far, False
+        news_s = max(self.heard.aspect_s, self._allowances.pressed_s, place.read_s, place.entered_s)
+        return far or self._said_s[Voice.HUNDRED_METRES] < max(news_s, self._quiet_s)
 
     def _near_objects(self) -> Iterator[tuple[ObjectRow, float]]:
         """Each object within reach, and how far the train is past the place for its message."""

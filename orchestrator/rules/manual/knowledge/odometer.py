@@ -12,6 +12,9 @@ MISMATCH_DM: Final = 5
 """The count and the speed word differ by more in one cycle, and the count cannot be unwrapped."""
 HISTORY_CYCLES: Final = 20
 _STATE: Final = ports.register_of(ports.BS_DPS[0], ports.DpsState)
+_HEALTHY: Final = ports.encode(
+    ports.BS_DPS[0], ports.decode(_STATE, 0)._replace(healthy_1=True, healthy_2=True)
+)[1]
 
 
 class Odometer(_Watch):
@@ -38,6 +41,8 @@ class Odometer(_Watch):
             if fields[1] != self._count or heard.speed_kmh:
                 self._advance(fields[1])
             self._counted_s = self.tap.woke_s
+        if not self.tap.words_in.get(_STATE, 0) & _HEALTHY:
+            heard.distrust()
         if heard.deaf_s == heard.t_s and self.moved_s > heard.t_s - 3:
             self.lost_s = heard.t_s
         self._history.append(self.at_m)
@@ -52,7 +57,7 @@ class Odometer(_Watch):
         disputed = state.backwards_1 != state.backwards_2 and heard.speed_kmh > 1
         self._surplus_dm = 0.8 * self._surplus_dm + surplus_dm
         mismatch = abs(surplus_dm) > MISMATCH_DM or abs(self._surplus_dm) > 2 * MISMATCH_DM
-        if mismatch or not (state.healthy_1 or state.healthy_2):
+        if mismatch:
             heard.distrust()
         if (disputed and state.healthy_1 and state.healthy_2) or "01-14" in heard.failures:
             self.lost_s = heard.t_s

@@ -201,7 +201,7 @@ class Causes(_Watch):
         return falling or self._floor.lowest_kmh(clear_kmh) <= clear_kmh
 
     def _outlasted(self, now: Allowance) -> bool:
-        """A stop is near that the button does not lift: a buffer stop, or the signal after К20's."""
+        """A stop that the button does not lift is near: a buffer stop, or К20's next signal."""
         place, section = self._place, self._place.section
         if section is None:
             return False

@@ -23,7 +23,9 @@ TAKES_UP: Final = _rule(
     "2.2",
     "ALS-EN is taken up once an ALSN code is received, not before.",
 )
-ROUTE: Final = _rule("route", OURS, "2.2", "ALS_EN_STATE passes on the route that ALS-EN tells of.")
+ROUTE: Final = _rule(
+    "route", OURS, "2.2", "ALS_EN_STATE passes on the route that ALS-EN tells of, and no other."
+)
 FEW_CIRCUITS: Final = _rule(
     "few_circuits", MANUAL, "2.3", "With two free circuits or fewer, the aspect is red-yellow."
 )
@@ -83,7 +85,8 @@ class SignalModule(BlockMonitor):
             self._alsn_off_s, self._called_on = tap.t_s, False
         live = self._receiving and self._alsn_on and age_s <= FRESH_S
         routed = live and tap.t_s - self._route_s <= FRESH_S
-        self._expect(ROUTE, routed, told and told.route, self._route)
+        route = self._route if routed else als_en.ROUTE_UNKNOWN
+        self._expect(ROUTE, routed or (told and not self._receiving), told and told.route, route)
         name, calling_on = ASPECT_NAMES.get(aspect), self._telegram.calling_on
         few = self._telegram.free_circuits <= als_en.RED_YELLOW_CIRCUITS
         self._expect(FEW_CIRCUITS, live and few and not calling_on, name, "red_yellow")

@@ -47,6 +47,13 @@ AT_ALS: Final = {
         *_steps("code", (0, "red_yellow"), (28, "none")),
         locomotive={"v_kzh_kmh": 45},
     ),
+    "red": case(
+        "Up to 20 km/h at АЛС under red",
+        44,
+        _AT_ALS,
+        *_speeds((8, 9), (22, 20), (34, 21)),
+        *_steps("code", (0, "red_yellow"), (8, "none")),
+    ),
     "unanswered": case(
         "A check of ALSN alone that is answered late, with РБС",
         56,
@@ -62,6 +69,19 @@ SIGNAL_MODULE: Final = {
         58,
         *_steps("code", (10, "yellow"), (19, "none"), (30, "red_yellow"), (38, "none")),
         *_steps("press", (52, ["vk", "rb"])),
+        **_under("blok"),
+    ),
+    "diverging": case(
+        "ALS-EN counts down to a diverging route",
+        62,
+        *_speeds((9, 200)),
+        route=_line(
+            *[{"length_m": 190}] * 13,
+            {"station": "A", "track": "side", "turnout_kmh": 40},
+            {"length_m": 2000},
+            block="moving",
+        ),
+        forced=True,
         **_under("blok"),
     ),
     "clears": case(

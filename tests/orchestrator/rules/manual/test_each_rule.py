@@ -7,7 +7,7 @@ from bus.rs485 import ports
 from bus.wiring.units import FITTINGS
 from orchestrator.suites.conform.stimuli import manual
 from tests.orchestrator.rules.manual import bends as b
-from tests.orchestrator.rules.proof import events, heard, judged, message, rules_of, samples
+from tests.orchestrator.rules.proof import events, heard, judged, message, outbox, rules_of, samples
 
 CASES = {case.title: case.keys for case in manual.cases(FITTINGS["bs_sn"])}
 CASES["One sensor fails"] = {
@@ -43,6 +43,10 @@ def drained(batch):
 
 def stray_press(event):
     return {"t_s": event["t_s"], "kind": "button", "name": "k20", "accepted": True}
+
+
+def each_press_twice(out, t_s):
+    out.events = out.events + [event for event in out.events if event["kind"] == "button"]
 
 
 PROOFS = {
@@ -108,6 +112,7 @@ PROOFS = {
         (b.vp(lambda kmh: min(kmh, 50)), "limit.ends_by_os"),
         (b.buttons(False), "os.accepted"),
         (events(lambda e: stray_press(e) if e["kind"] == "generator" else e), "button.pressed"),
+        (outbox("bs_sn", each_press_twice), "button.once"),
     ],
     "Temporary limits": [(b.VP_STUCK, "limit.temporary")],
     "Hot-box alarm 1": [(b.VP_STUCK, "limit.hot_box")],
