@@ -2,18 +2,21 @@
 
 import signal
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import itemgetter
 from random import Random
 from typing import Any, Final
 
 from benchmarks.mutants.signals import Changes, signals_of
-from benchmarks.mutants.slack import first_excess
+from benchmarks.mutants.slack import Excess, first_excesses
+from benchmarks.mutants.trial import reference_to
 from blocks.catalogue import IMPLEMENTATIONS
 from bus.block import Block, Inbox, Outbox, Setup
 from bus.timebase import SECOND
 from bus.wiring.units import FITTINGS
 from orchestrator.engine.emulator import BATCH_NS, Emulator
+from orchestrator.errors import RigError
 from orchestrator.files.bundled import bundled as bundled_names
 from orchestrator.hosts.here.host import InProcessHost
 from orchestrator.options import Options
@@ -28,6 +31,7 @@ FOREIGN_SEED: Final = 1000
 """Of the trips that `conform` never plays."""
 LONGEST_S: Final = 200
 HANG_S: Final = 10
+SOON_S: Final = 1
 
 
 @dataclass
@@ -47,12 +51,15 @@ class Recording(Observer):
     kind: str
     case: Case
     in_conform: bool
+    mutant: type[Block] | None = None
+    """It is played in our block's place."""
 
     @cached_property
     def lives(self) -> list[Life]:
         self._lives: list[Life] = []
         scenario, host, ending = scenario_from(self.case.keys), InProcessHost(Options()), Ending()
-        host.launch({f.name: IMPLEMENTATIONS[f.unit.kind] for f in fitted(scenario.locomotive)})
+        blocks = {f.name: IMPLEMENTATIONS[f.unit.kind] for f in fitted(scenario.locomotive)}
+        host.launch(blocks | ({self.kind: reference_to(self.mutant)} if self.mutant else {}))
         rig = Emulator(scenario, host, [self])
         while not (rig.over or (self.case.trip and ending.reached(rig))):
             rig.advance(rig.now_ns + BATCH_NS)
@@ -67,7 +74,7 @@ class Recording(Observer):
             elif turn.block == self.kind and turn.inbox and turn.out:
                 self._lives[-1].turns.append((turn.inbox, turn.out))
 
-    def replay(self, block: type[Block]) -> tuple[bool, tuple[float, str] | None]:
+    def replay(self, block: type[Block]) -> tuple[bool, list[Excess]]:
         """Whether its outputs differ from ours at all; and where, beyond what is allowed."""
         differs = False
         for life in self.lives:
@@ -76,15 +83,37 @@ class Recording(Observer):
                 _wake(block, life, outs)
                 if all(mine == ours for (_, mine), (_, ours) in zip(outs, life.turns, strict=True)):
                     continue
-                excess = first_excess(
-                    self.kind, life.signals, signals_of(outs), outs[-1][0] / SECOND
-                )
+                excesses = self._excesses(life, signals_of(outs), outs[-1][0])
             except Exception as error:
-                excess = (outs[-1][0] if outs else life.setup.now_ns) / SECOND, repr(error)
-            if excess:
-                return True, excess
+                now_ns = outs[-1][0] if outs else life.setup.now_ns
+                excesses = [Excess(now_ns / SECOND, "the block", repr(error))]
+            if excesses:
+                return True, excesses
             differs = True
-        return differs, None
+        return differs, []
+
+    def confirm(self, block: type[Block], excesses: list[Excess]) -> Excess | None:
+        """The first of these that shows again, as soon, with the block in the rig.
+
+        In a replay nothing answers the block: a step that it orders and ours did not is never made.
+        """
+        try:
+            lives = replace(self, mutant=block).lives
+        except RigError:
+            return excesses[0]
+        again = [
+            excess
+            for ours, theirs in zip(self.lives, lives, strict=False)
+            for excess in self._excesses(ours, theirs.signals, theirs.turns[-1][0].now_ns)
+        ]
+        for excess in excesses:
+            if any(e.signal == excess.signal and abs(e.t_s - excess.t_s) < SOON_S for e in again):
+                return excess
+        return None
+
+    def _excesses(self, ours: Life, theirs: dict[str, Changes], end_ns: int) -> list[Excess]:
+        end_s = min(end_ns, ours.turns[-1][0].now_ns) / SECOND
+        return sorted(first_excesses(self.kind, ours.signals, theirs, end_s), key=itemgetter(0))
 
 
 def _hang(*_: Any) -> None:

@@ -8,6 +8,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from functools import cache
+from itertools import islice
 from types import MappingProxyType
 from typing import Any, Final, NamedTuple
 
@@ -64,7 +65,6 @@ SLACKS: Final = {
     "dksv_m MP_STATE.*": Slack(5),
     "dksv_m cab_signal": Slack(5),
     "dksv_m *vigilance*": Slack(10),
-    "dksv_m *epk_[fp]*": Slack(2, open_while={"DKSV_STATE.vigilance_request": True}),
     "dksv_m *": Slack(2),
     # A stale message is dropped between one and three seconds after its last frame.
     "pm10 *_rad": Slack(2, 2e-8),
@@ -104,24 +104,23 @@ def slack_of(kind: str, signal: str) -> Slack:
     return next(fitting, DEFAULT)
 
 
-def first_excess(
+class Excess(NamedTuple):
+    t_s: float
+    signal: str
+    value: Any
+
+
+def first_excesses(
     kind: str, ours: dict[str, Changes], theirs: dict[str, Changes], end_s: float
-) -> tuple[float, str] | None:
-    """When, and how, their signals first lie further from ours than is allowed."""
-    found = []
-    for name in ours.keys() | theirs.keys():
-        mine, other = ours.get(name, _NEVER), theirs.get(name, _NEVER)
-        if mine != other:
-            if name == ODOMETER:
-                excess = _drift(mine, other)
-            else:
-                slack = slack_of(kind, name)
-                excesses = _excesses(mine, other, slack, end_s)
-                excess = next(
-                    (e for e in excesses if not _is_open(slack, e[0], ours, theirs)), None
-                )
-            found += [(excess[0], f"{name} is {excess[1]}")] if excess else []
-    return min(found, default=None)
+) -> Iterator[Excess]:
+    """For each signal, when theirs first lies further from ours than is allowed."""
+    for name in sorted(ours.keys() | theirs.keys()):
+        mine, other, slack = ours.get(name, _NEVER), theirs.get(name, _NEVER), slack_of(kind, name)
+        if mine == other:
+            continue
+        found = _drifts(mine, other) if name == ODOMETER else _excesses(mine, other, slack, end_s)
+        barred = (each for each in found if not _is_open(slack, each[0], ours, theirs))
+        yield from (Excess(t_s, name, value) for t_s, value in islice(barred, 1))
 
 
 def _at(changes: Changes, t_s: float) -> int:
@@ -155,7 +154,7 @@ def _excesses(
             yield t_s, value
 
 
-def _drift(ours: Changes, theirs: Changes) -> tuple[float, Any] | None:
+def _drifts(ours: Changes, theirs: Changes) -> Iterator[tuple[float, Any]]:
     """The two nibbles' difference, unwrapped. One cycle's run is not counted against it."""
     drift_dm = last_dm = 0
     for t_s in sorted({*ours[0][1:], *theirs[0][1:]}):
@@ -163,5 +162,4 @@ def _drift(ours: Changes, theirs: Changes) -> tuple[float, Any] | None:
         drift_dm += (apart_dm - last_dm + 8) % 16 - 8
         last_dm = apart_dm
         if abs(drift_dm) > 10 * DISTANCE_M + 70:
-            return t_s, f"{drift_dm / 10:g} m out"
-    return None
+            yield t_s, f"{drift_dm / 10:g} m out"

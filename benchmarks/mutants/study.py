@@ -91,16 +91,16 @@ def _judge(tally: Tally, title: str, block: type[Block], recordings: list[Record
     """Runs repeat exactly, so a case in which a mutant's outputs equal ours is not played."""
     difference, untried = None, []
     for recording in recordings:
-        differs, excess = recording.replay(block)
-        difference = difference or (
-            excess and f"{excess[1]} at {excess[0]:g} s of '{recording.case.title}'"
-        )
-        if excess and recording.in_conform:
-            if _caught(tally.kind, block, _start_then_whole(recording.case, excess[0])):
+        differs, excesses = recording.replay(block)
+        if excesses and recording.in_conform:
+            if _caught(tally.kind, block, _start_then_whole(recording.case, excesses[0].t_s)):
                 tally.caught += 1
                 return
         elif differs and recording.in_conform:
             untried.append(recording.case)
+        if excesses and not difference and (sure := recording.confirm(block, excesses)):
+            where = f"at {sure.t_s:g} s of '{recording.case.title}'"
+            difference = f"{sure.signal} is {sure.value} {where}"
     if difference and _caught(tally.kind, block, untried):
         tally.caught += 1
     elif difference:

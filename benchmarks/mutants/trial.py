@@ -12,11 +12,16 @@ WATCHDOG_S: Final = 20
 Tried: type[Block] = Block
 
 
+def reference_to(block: type[Block]) -> str:
+    """By which a host can load it, until the next call."""
+    global Tried
+    Tried = block
+    return f"{__name__}:Tried"
+
+
 def first_failure(kind: str, block: type[Block], cases: Iterable[Case]) -> str | None:
     """The first of the block's own rules that breaks, or else "system" for one of the system's."""
-    global Tried
-    Tried, found = block, None
-    options = Options(replace={kind: f"{__name__}:Tried"}, watchdog_s=WATCHDOG_S)
+    options, found = Options(replace={kind: reference_to(block)}, watchdog_s=WATCHDOG_S), None
     for case in cases:
         outcome = play(kind, options, case)
         if own := _own(outcome):

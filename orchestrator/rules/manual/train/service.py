@@ -9,6 +9,7 @@ from orchestrator.rules.manual.knowledge.allowances import Allowances
 from orchestrator.rules.manual.knowledge.curves import SHORT_OF_TARGET_M
 from orchestrator.rules.manual.knowledge.excess import Excess
 from orchestrator.rules.manual.knowledge.heard import Heard
+from orchestrator.rules.manual.knowledge.limits import Limits
 from orchestrator.rules.manual.knowledge.place import Place
 from orchestrator.rules.manual.train.promise import RUNS_AWAY, TOO_LATE, Promise
 from orchestrator.rules.manual.train.stopping import Stopping
@@ -94,7 +95,9 @@ class Service(Monitor):
             self._target_m = None
         elif not sample.true_speed_kmh:
             self._target_m, short_m = None, target_m - sample.position_m
-            if short_m > SHORT_OF_TARGET_M and not self._deepened:
+            if (limits := self.of("bs_sn", Limits)) and limits.alarm:
+                self.not_judged(NOT_SHORT, "a hot-box alarm called for the braking too")
+            elif short_m > SHORT_OF_TARGET_M and not self._deepened:
                 self.not_judged(NOT_SHORT, "the least step that there is stopped the train sooner")
             else:
                 wanted = f"a stop from {target_m - SHORT_OF_TARGET_M:.0f} m on"

@@ -3,11 +3,13 @@
 Runs come in rounds. A round depends only on the seed and on the records of the rounds before it, so
 the workers, the order in which they answer and any interruption change nothing.
 
-Each fault has a trail of its own, on which Optuna's TPE sampler proposes the next point. The runs
-of a round go mostly to the faults that have come closest to a hazard.
+Each fault has a trail of its own. Optuna's TPE sampler proposes where on it to look, and steps from
+the closest point so far find the bottom of that hollow. The runs of a round go mostly to the faults
+that have come closest to a hazard.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import inf
 from random import Random
@@ -19,6 +21,7 @@ from orchestrator.randomness import stream
 from orchestrator.scenario.model import Scenario
 from orchestrator.suites.campaign.model import Campaign
 from orchestrator.suites.campaign.spaces.points import FAULT, Axis, Chart, Point
+from orchestrator.suites.campaign.spaces.steps import steps_from
 from orchestrator.suites.campaign.spaces.variants import DEFAULT_RUNS, Pick
 
 ROUND_RUNS: Final = (4, 32)
@@ -34,6 +37,8 @@ NO_MARGIN: Final = 20.0
 """Counts for a margin that the run does not have, in km/h."""
 REMEMBERED: Final = 60
 """The sampler is shown this many of a trail's best points, and as many of its latest."""
+ASK_EVERY: Final = 4
+"""The sampler has at least one run in so many, and all once no step is left."""
 ASKS: Final = 4
 DRAWS: Final = 300
 
@@ -54,11 +59,14 @@ class _Trail:
     best: float = inf
     idle: int = 0
     """Visits since the best."""
+    records: list[Point] = field(default_factory=list)
+    """The best point, and the one that was best before it."""
 
     def add(self, value: float, point: Point) -> None:
         self.visits.append((value, point))
         self.idle = 0 if value < self.best else self.idle + 1
-        self.best = min(self.best, value)
+        if value < self.best:
+            self.best, self.records = value, [point, *self.records[:1]]
 
     def remembered(self) -> list[tuple[float, Point]]:
         older, latest = self.visits[:-REMEMBERED], self.visits[-REMEMBERED:]
@@ -111,8 +119,11 @@ class Search:
                 fault = min(turns, key=lambda f: (min(counts[f], SCOUTS), counts[f] / turns[f]))
                 asked = None
                 if shares and len(trails[fault].visits) >= SCOUTS:
-                    studies[fault] = studies.get(fault) or self._study(trails[fault])
-                    asked = self._ask(studies[fault], fault, random, taken[fault])
+                    if counts[fault] % ASK_EVERY:
+                        asked = self._step(trails[fault], taken[fault])
+                    if asked is None:
+                        studies[fault] = studies.get(fault) or self._study(trails[fault])
+                        asked = self._ask(studies[fault], fault, random, taken[fault])
                 pick = asked or self._draw(fault, random, taken[fault] if shares else set())
                 new = not shares or repr(pick.point) not in taken[fault]
                 if not new:
@@ -126,6 +137,17 @@ class Search:
         """The closest trail gets twice the runs of the second, and three times the third's."""
         ranked = sorted(self._trails.values(), key=lambda trail: trail.best)
         return {t.fault: 1 / rank / (1 + t.idle / PATIENCE) for rank, t in enumerate(ranked, 1)}
+
+    def _step(self, trail: _Trail, taken: set[str]) -> Pick | None:
+        best, before = trail.records[0], trail.records[-1]
+        axes = [self._axes[trail.fault, name] for name in best if name != FAULT]
+        for point in steps_from(best, before, [axis for axis in axes if axis.ordered]):
+            if repr(point) not in taken:
+                with suppress(KeyError):  # One more fault, of which the point says nothing.
+                    pick = self.chart.at(point)
+                    if repr(pick.point) not in taken and self.chart.fits(pick):
+                        return pick
+        return None
 
     def _distribution(self, axis: Axis) -> Any:
         kinds = self._optuna.distributions
