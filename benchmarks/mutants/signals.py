@@ -12,7 +12,10 @@ from bus.timebase import SECOND
 Changes = tuple[list[float], list[Any]]
 """Times, and the value from each."""
 ODOMETER: Final = "odometer"
-_COUNTED_EVENTS: Final = frozenset({"voice", "diagnostic", "vigilance", "button", "link"})
+BOTH_HEALTHY: Final = "both sensors healthy"
+CRAWLING: Final = "crawling"
+CRAWL_KMH: Final = 5
+_COUNTED_EVENTS: Final = frozenset({"voice", "diagnostic", "vigilance", "button"})
 _REPEATED: Final = frozenset({can.GroundLimit, can.GroundLimitAck})
 _ROTATING: Final = frozenset({can.SautCode, ports.ShowCode})
 
@@ -60,6 +63,10 @@ class _Recorder:
             self.count(f"{name} {tuple(message)}")
         else:
             self.hold(name, message)
+        if type(message) is ports.DpsState:
+            self.note(BOTH_HEALTHY, message.healthy_1 and message.healthy_2)
+        elif type(message) is ports.DpsSpeed:
+            self.note(CRAWLING, 0 < message.speed_kmh < CRAWL_KMH)
 
     def take(self, out: Outbox) -> None:
         for wire, level in out.levels.items():
@@ -76,7 +83,9 @@ class _Recorder:
                 self.note(f"{frame.name}.period_s", max(gap_s, frame.period_ms / 1000))
                 self._sent_s[frame.name] = self.t_s
         for event in out.events:
-            if event["kind"] in _COUNTED_EVENTS:
+            if event["kind"] == "link":
+                self.note(f"event.link {event['block']} lost", not event["up"])
+            elif event["kind"] in _COUNTED_EVENTS:
                 named = [value for key, value in event.items() if key not in ("cause", "meaning")]
                 self.count(f"event.{' '.join(map(str, named))}")
         if out.odometer is not None:

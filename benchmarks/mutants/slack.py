@@ -9,10 +9,11 @@ from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from functools import cache
 from itertools import islice
+from math import inf
 from types import MappingProxyType
 from typing import Any, Final, NamedTuple
 
-from benchmarks.mutants.signals import ODOMETER, Changes
+from benchmarks.mutants.signals import BOTH_HEALTHY, CRAWLING, ODOMETER, Changes
 
 
 class Slack(NamedTuple):
@@ -25,6 +26,8 @@ class Slack(NamedTuple):
 DISTANCE_M: Final = 2
 OPEN_S: Final = 1
 DEFAULT: Final = Slack(1)
+UNBOUND: Final = Slack(inf)
+"""Nothing asks for it."""
 _NEVER: Final[Changes] = [-1.0], [None]
 SLACKS: Final = {
     "* *.period_s": Slack(2, 0.2),
@@ -40,7 +43,10 @@ SLACKS: Final = {
     "bs_sn *.coordinate_m": Slack(2, 3),
     "bs_sn IPD_DATE.*": Slack(6),
     # Appendix Б gives a fault 5 s to show; the maker's flags and acceleration take about as long.
-    "bs_dps DPS_STATE*.acceleration_ms2": Slack(6, 0.1),
+    "bs_dps DPS_STATE*.acceleration_ms2": Slack(6, 0.1, {CRAWLING: True}),
+    # Between healthy sensors the choice matters only where it shows in the speed.
+    "bs_dps *.selected": Slack(5, open_while={BOTH_HEALTHY: True}),
+    f"bs_dps {CRAWLING}": UNBOUND,
     **{
         f"bs_dps *.backwards_{n}": Slack(
             5, open_while={"DPS_STATE@1.standstill": True, f"DPS_STATE@1.healthy_{n}": False}
@@ -57,10 +63,12 @@ SLACKS: Final = {
         f"pu PU_{edge.upper()}@*": Slack(0.5, 0.002, {f"PU_ANTENNA@4.{edge}": 0})
         for edge in ("main_on", "main_off", "inner_on", "inner_off")
     },
+    "pu *.station_tone": Slack(1, open_while={"PU_ANTENNA@4.main_on": 0}),
     "pu PU_TELEGRAM_*": Slack(1, open_while={"PU_ANTENNA@4.telegrams": 0}),
     "* DISPLAY_STATE*": Slack(2.5),
     "* RECORDER_STATE*": Slack(2.5),
     # The aspect follows the code within 8 s, and checks come every 30 to 40 s.
+    "dksv_m event.*": UNBOUND,
     "dksv_m MP_STATE.carrier": Slack(1),
     "dksv_m MP_STATE.*": Slack(5),
     "dksv_m cab_signal": Slack(5),

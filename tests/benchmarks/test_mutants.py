@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.mutants.slack import first_excess
+from benchmarks.mutants.slack import first_excesses
 from benchmarks.mutants.study import study
 
 
@@ -24,4 +24,4 @@ def test_conform_fails_each_wrong_mutant_of_a_sample_and_passes_the_right_varian
 )
 def test_a_pressure_is_wrong_only_if_over_a_second_late_or_over_six_kilopascals_out(theirs, wrong):
     name, ours = "DD_BRAKE_PIPE@13.pressure_mpa", ([-1, 0, 10], [None, 0.5, 0.4])
-    assert bool(first_excess("dd_i", {name: ours}, {name: theirs}, 20)) == wrong
+    assert any(first_excesses("dd_i", {name: ours}, {name: theirs}, 20)) == wrong

@@ -12,6 +12,8 @@ FULL_SERVICE_CYLINDER_MPA: Final = 0.42
 LEAST_SHARE: Final = 0.12
 LEAST_SPEED_KMH: Final = 8.0
 LEAST_SAMPLES: Final = 30
+LEAST_HELD_SAMPLES: Final = 5
+"""While the cylinders empty, the slowing lags their pressure. That alone is no measurement."""
 PLAUSIBLE: Final = (0.1, 1.5)
 GREATEST_SPREAD: Final = 3.0
 """A braking whose samples differ by more than this factor is discarded (ours)."""
@@ -39,6 +41,7 @@ class BrakeMeter:
         self._count, self._sum, self._share = 0, 0.0, 0.0
         self._sum_kmh, self._gradient_known = 0.0, True
         self._least, self._most = float("inf"), 0.0
+        self._held, self._last_share = 0, 0.0
 
     def update(self, m: Moment) -> None:
         s = m.sensed
@@ -50,7 +53,8 @@ class BrakeMeter:
                 self._conclude()
             return
         # The acceleration is a mean over half a second, so let the share lag as much.
-        self._share += (applied_share(s) - self._share) / 3
+        before, self._last_share = self._last_share, applied_share(s)
+        self._share += (self._last_share - self._share) / 3
         service = s.ept or (s.brake_pipe_mpa or 0.0) > SERVICE_PIPE_ABOVE_MPA
         disturbed = s.traction or s.dynamic_brake or s.backwards or not service
         if disturbed or self._share < LEAST_SHARE or s.speed_kmh < LEAST_SPEED_KMH:
@@ -63,6 +67,7 @@ class BrakeMeter:
         sample = force / curves.brake_force(self._share, s.speed_kmh)
         self.live = sample if self.live is None else self.live + (sample - self.live) / 5
         self._count += 1
+        self._held += self._last_share >= before
         self._sum += sample
         self._sum_kmh += s.speed_kmh
         # With no line in the database, the track is taken to be level.
@@ -71,7 +76,8 @@ class BrakeMeter:
         self._least, self._most = min(self._least, self.live), max(self._most, self.live)
 
     def _conclude(self) -> None:
-        if self._count >= LEAST_SAMPLES and self._most <= GREATEST_SPREAD * self._least:
+        enough = self._count >= LEAST_SAMPLES and self._held >= LEAST_HELD_SAMPLES
+        if enough and self._most <= GREATEST_SPREAD * self._least:
             mean, mean_kmh = self._sum / self._count, self._sum_kmh / self._count
             if PLAUSIBLE[0] <= mean <= PLAUSIBLE[1]:
                 self.measured = Measurement(round(mean, 2), mean_kmh, self._gradient_known)

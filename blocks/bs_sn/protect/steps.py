@@ -18,6 +18,8 @@ FREIGHT_STEP_MPA: Final = 0.065
 PASSENGER_STEP_MPA: Final = 0.04
 FULL_SERVICE_MPA: Final = 0.15
 FURTHER_STEP_MPA: Final = 0.01
+DISCHARGING_MPA: Final = 0.001
+"""In one cycle: faster than any leak."""
 DISCHARGE_LEAD_MPA: Final = 0.004
 EPT_LEAD_MPA: Final = 0.008
 """How much more is discharged while the order to lap is on its way."""
@@ -67,6 +69,9 @@ class Steps:
     def _follow_charge(self, s: Sensed, braking: bool) -> None:
         """A step is measured from the pressure at which the brakes were last off."""
         now_mpa, off = s.half_sets_mpa, not braking and (s.cylinder_mpa or 0.0) < EMPTY_MPA
+        if off and now_mpa != self._last_mpa:
+            # The driver's own step shows here some seconds before it reaches the cylinders.
+            off = min(map(sub, self._last_mpa, now_mpa), default=0) < DISCHARGING_MPA
         if self._at_rest.held(off, s.now_ns) or len(now_mpa) != len(self._last_mpa):
             self._charged_mpa = now_mpa
         elif now_mpa != self._last_mpa:

@@ -41,7 +41,10 @@ UNANSWERED: Final = _rule(
 )
 ANSWER: Final = _rule("answer", OURS, "1.2.13", "At АЛС a check ends on РБ or РБС, and only so.")
 EPK_CAUSE: Final = _rule(
-    "epk_cause", OURS, "1.2.13", "At АЛС the EPK drops only for a check or for speed."
+    "epk_cause",
+    OURS,
+    "1.2.13",
+    "At АЛС the EPK drops only for a check 8 s old, or for speed.",
 )
 
 YELLOW_KMH: Final = 60
@@ -155,7 +158,7 @@ class AtAls(BlockMonitor):
         if self.overdue(UNANSWERED, waited_s > ANSWER_S, not fed, REACTION_S):
             self.broken(UNANSWERED, "the EPK to drop", f"it fed after {waited_s:.1f} s")
         self._tripped |= waited_s > ANSWER_S + WHISTLE_S
-        if self._asking or self._tripped:
+        if waited_s > ANSWER_S - REACTION_S or self._tripped:
             self._cause_s = t_s
         elif t_s - self._cause_s > REACTION_S:
             self.require(EPK_CAUSE, fed, "the EPK to be fed", "it dropped without a cause")

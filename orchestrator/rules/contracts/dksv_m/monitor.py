@@ -30,13 +30,16 @@ class DksvM(Contract):
         self._down: set[str] = set()
         self._blok = self.scene.profile.als_en
         self._overruled = self._commanded = False
+        self._interrupted = False
+        """A command or a calling-on signal may have stopped its decoder."""
         self._telegram_s = -inf
         self._begin()
-        self.values.update(readings=self._coil.allowed, uncoded=_DARK)
+        self.values.update(readings=self._coil.allowed, codes=self._coil.allowed, uncoded=_DARK)
 
     def _begin(self) -> None:
         self._coil, self._begun_s = Coil(self.t_s), self.t_s
         self._aspect: int = Aspect.DARK
+        self.values["must_receive"] = False
 
     def sense(self) -> None:
         tap, values = self.tap, self.values
@@ -57,6 +60,7 @@ class DksvM(Contract):
         if self.t_s >= coil.calm_until_s:
             coil.review(self.t_s)
             self.set("readings", None if self._overruled else coil.allowed)
+            self.set("codes", None if self._interrupted else coil.allowed)
         if self._aspect == Aspect.DARK:
             dark_s = self.t_s - self._begun_s
             either = _DARK | _WHITE if dark_s < DARK_S[1] else _WHITE
@@ -102,11 +106,16 @@ class DksvM(Contract):
         for _, bits in tap.inbox.edges.get("als_en", ()):
             if telegram := als_en.decode(bits):
                 self._telegram_s = self.t_s
+                self._interrupted |= telegram.calling_on
                 self.set("circuits", telegram.free_circuits)
+        self._interrupted |= self._commanded
+        if self._interrupted:
+            self.set("codes", None)
         quiet_s = self.t_s - self._telegram_s
         if quiet_s >= TELEGRAM_S[1]:
             self.set("circuits", None)
-        coded = self._aspect in (*PERMISSIVE, Aspect.RED_YELLOW)
+        # Once it has been taken up, ALS-EN needs no ALSN code.
+        coded = self._aspect in (*PERMISSIVE, Aspect.RED_YELLOW) or self.values["must_receive"]
         self.set("must_receive", coded and quiet_s < TELEGRAM_S[0] and not self._commanded)
         if not self._overruled and (self._commanded or quiet_s < inf):
             self._overruled = True

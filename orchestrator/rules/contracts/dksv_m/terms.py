@@ -97,8 +97,8 @@ def _coded(readings: frozenset[Reading]) -> bool:
 
 
 @TERMS.gives("MP_STATE", "code transmitter", CODE, SENT_S)
-def _code(readings: Readings) -> Any:
-    return ANY if readings is None else _code_and_transmitter(readings)
+def _code(codes: Readings) -> Any:
+    return ANY if codes is None else _code_and_transmitter(codes)
 
 
 @cache

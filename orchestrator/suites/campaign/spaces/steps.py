@@ -1,4 +1,4 @@
-"""The points to try around the best one. A worst case mostly lies at an end, or on a cliff's edge."""
+"""The points to try around the best one. A worst case mostly lies at an end, or on an edge."""
 
 from collections.abc import Iterator, Sequence
 

@@ -45,10 +45,10 @@ def cases(fitting: Fitting) -> Iterator[Case]:
     yield _choice()
     yield case(
         "A long run beside a slipping wheel, after the other sensor was faulty",
-        152,
+        160,
         at(5, speed_kmh=180, over_s=2),
         fault(7, "dps.channel_open", 3, sensor=2, channel=1),
-        *_traction(79, 152),
+        *_traction(79, 160),
         fault(80, "wheel.wrong_diameter", sensor=2, mm=1200),
         forced=True,
     )
