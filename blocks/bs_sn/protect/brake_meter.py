@@ -7,13 +7,16 @@ from blocks.bs_sn.protect import curves
 from blocks.bs_sn.protect.moment import Moment
 from blocks.bs_sn.protect.train_profile import Measurement
 from blocks.bs_sn.sense.sensed import Sensed
+from bus.timebase import CYCLE_S, MS
 
 FULL_SERVICE_CYLINDER_MPA: Final = 0.42
 LEAST_SHARE: Final = 0.12
 LEAST_SPEED_KMH: Final = 8.0
 LEAST_SAMPLES: Final = 30
-LEAST_HELD_SAMPLES: Final = 5
-"""While the cylinders empty, the slowing lags their pressure. That alone is no measurement."""
+LEAST_TAKEN_KMH: Final = 3.0
+"""A braking that takes off less cannot show better brakes than assumed: drag may be all of it."""
+SETTLING_NS: Final = 700 * MS
+"""For so long the mean acceleration still holds a force that has ended."""
 PLAUSIBLE: Final = (0.1, 1.5)
 GREATEST_SPREAD: Final = 3.0
 """A braking whose samples differ by more than this factor is discarded (ours)."""
@@ -33,7 +36,7 @@ class BrakeMeter:
         """From the last plausible braking."""
         self.live: float | None = None
         """From the braking now under way."""
-        self._train_serial = 0
+        self._train_serial = self._settled_ns = 0
         self._reset()
 
     def _reset(self) -> None:
@@ -41,7 +44,7 @@ class BrakeMeter:
         self._count, self._sum, self._share = 0, 0.0, 0.0
         self._sum_kmh, self._gradient_known = 0.0, True
         self._least, self._most = float("inf"), 0.0
-        self._held, self._last_share = 0, 0.0
+        self._taken_kmh = 0.0
 
     def update(self, m: Moment) -> None:
         s = m.sensed
@@ -50,13 +53,14 @@ class BrakeMeter:
             self._reset()
         if (s.cylinder_mpa or 0.0) < EMPTY_MPA or not s.speed_kmh:
             if self._share:
-                self._conclude()
+                self._conclude(m.train.brake_coefficient)
             return
         # The acceleration is a mean over half a second, so let the share lag as much.
-        before, self._last_share = self._last_share, applied_share(s)
-        self._share += (self._last_share - self._share) / 3
+        self._share += (applied_share(s) - self._share) / 3
         service = s.ept or (s.brake_pipe_mpa or 0.0) > SERVICE_PIPE_ABOVE_MPA
-        disturbed = s.traction or s.dynamic_brake or s.backwards or not service
+        if s.traction or s.dynamic_brake:
+            self._settled_ns = s.now_ns + SETTLING_NS
+        disturbed = s.now_ns < self._settled_ns or s.backwards or not service
         if disturbed or self._share < LEAST_SHARE or s.speed_kmh < LEAST_SPEED_KMH:
             return
         force = -s.acceleration_ms2 * curves.N_PER_KN_PER_MS2
@@ -67,7 +71,7 @@ class BrakeMeter:
         sample = force / curves.brake_force(self._share, s.speed_kmh)
         self.live = sample if self.live is None else self.live + (sample - self.live) / 5
         self._count += 1
-        self._held += self._last_share >= before
+        self._taken_kmh += force / curves.N_PER_KN_PER_MS2 * 3.6 * CYCLE_S
         self._sum += sample
         self._sum_kmh += s.speed_kmh
         # With no line in the database, the track is taken to be level.
@@ -75,11 +79,11 @@ class BrakeMeter:
             self._gradient_known = False
         self._least, self._most = min(self._least, self.live), max(self._most, self.live)
 
-    def _conclude(self) -> None:
-        enough = self._count >= LEAST_SAMPLES and self._held >= LEAST_HELD_SAMPLES
-        if enough and self._most <= GREATEST_SPREAD * self._least:
+    def _conclude(self, assumed: float) -> None:
+        if self._count >= LEAST_SAMPLES and self._most <= GREATEST_SPREAD * self._least:
             mean, mean_kmh = self._sum / self._count, self._sum_kmh / self._count
-            if PLAUSIBLE[0] <= mean <= PLAUSIBLE[1]:
+            highest = PLAUSIBLE[1] if self._taken_kmh >= LEAST_TAKEN_KMH else assumed
+            if PLAUSIBLE[0] <= mean <= highest:
                 self.measured = Measurement(round(mean, 2), mean_kmh, self._gradient_known)
                 self._notes.event("brake_coefficient", value=self.measured.coefficient)
         self._reset()

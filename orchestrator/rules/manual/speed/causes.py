@@ -17,6 +17,7 @@ from orchestrator.rules.manual.knowledge.heard import (
     _Watch,
     bs_sn_rule,
 )
+from orchestrator.rules.manual.knowledge.limits import Limits
 from orchestrator.rules.manual.knowledge.place import Place, target_of
 from orchestrator.rules.manual.knowledge.train import Train
 from orchestrator.rules.manual.speed.thresholds import (
@@ -81,6 +82,7 @@ class Causes(_Watch):
         self._rollaway, self._vigilance = self.use(Rollaway), self.use(Vigilance)
         self._place, self._curves = self.use(Place), self.use(Curves)
         self._allowances, self._floor = self.use(Allowances), self.use(Floor)
+        self._limits = self.use(Limits)
         self._state = (False, False, False)
         self._overspeed = False
         """The EPK was dropped for speed, and the train has not stood since."""
@@ -201,9 +203,9 @@ class Causes(_Watch):
         return falling or self._floor.lowest_kmh(clear_kmh) <= clear_kmh
 
     def _outlasted(self, now: Allowance) -> bool:
-        """A stop that the button does not lift is near: a buffer stop, or К20's next signal."""
+        """The button does not lift an alarm's stop, a buffer stop, or К20's next signal."""
         place, section = self._place, self._place.section
-        if section is None:
-            return False
+        if section is None or self._limits.alarm:
+            return bool(self._limits.alarm)
         stands = section.buffer_stop or ("k20" in now.kind and place.entered_s > now.since_s)
         return stands and target_of(section) - place.at_m < SHORT_OF_TARGET_M + place.slack_m
