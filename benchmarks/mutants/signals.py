@@ -7,12 +7,14 @@ from typing import Any, Final
 from bus.block import Outbox
 from bus.can import messages as can
 from bus.rs485 import ports
+from bus.signals import Aspect
 from bus.timebase import SECOND
 
 Changes = tuple[list[float], list[Any]]
 """Times, and the value from each."""
 ODOMETER: Final = "odometer"
 BOTH_HEALTHY: Final = "both sensors healthy"
+BLOK_AT_RED: Final = "BLOK is under red"
 CRAWLING: Final = "crawling"
 CRAWL_KMH: Final = 5
 _COUNTED_EVENTS: Final = frozenset({"voice", "diagnostic", "vigilance", "button"})
@@ -67,6 +69,8 @@ class _Recorder:
             self.note(BOTH_HEALTHY, message.healthy_1 and message.healthy_2)
         elif type(message) is ports.DpsSpeed:
             self.note(CRAWLING, 0 < message.speed_kmh < CRAWL_KMH)
+        elif type(message) is can.McoState and "BLOK_STATE" in self._wholes:
+            self.note(BLOK_AT_RED, message.aspect == Aspect.RED)
 
     def take(self, out: Outbox) -> None:
         for wire, level in out.levels.items():

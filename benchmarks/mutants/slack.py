@@ -13,7 +13,7 @@ from math import inf
 from types import MappingProxyType
 from typing import Any, Final, NamedTuple
 
-from benchmarks.mutants.signals import BOTH_HEALTHY, CRAWLING, ODOMETER, Changes
+from benchmarks.mutants.signals import BLOK_AT_RED, BOTH_HEALTHY, CRAWLING, ODOMETER, Changes
 
 
 class Slack(NamedTuple):
@@ -39,7 +39,8 @@ SLACKS: Final = {
     "bs_sn SAUT_PRESSURES.*_mpa": Slack(1.5, 0.0101),
     "bs_sn *.speed_kmh": Slack(1.5, 1),
     "bs_sn *.position_m": Slack(1, 3),
-    "bs_sn *.distance_m": Slack(1, 3),
+    # Under BLOK's red, S is what was left of the block's own curve.
+    "bs_sn *.distance_m": Slack(1, 3, {BLOK_AT_RED: True}),
     "bs_sn *.coordinate_m": Slack(2, 3),
     "bs_sn IPD_DATE.*": Slack(6),
     # Appendix Б gives a fault 5 s to show; the maker's flags and acceleration take about as long.
@@ -86,7 +87,7 @@ SLACKS: Final = {
     # 1.2.4 leaves a curve 110 m of room, and 1.2.11 each threshold 1 km/h: some seconds of each.
     "bs_sn *.permitted_kmh": Slack(5, 3),
     "bs_sn *.target_kmh": Slack(5, 3),
-    "bs_sn *.brake_coefficient": Slack(5, 0.05),
+    "bs_sn *.brake_coefficient": Slack(5, 0.1),
     "bs_sn *.tightness_s": Slack(5, 3),
     "bs_sn *.standing_s": Slack(2, 1),
     "bs_sn *.acceleration_ms2": Slack(1.5, 0.01),

@@ -38,19 +38,25 @@ def greatest_kmh(scenario: Scenario) -> int:
 
 
 class Overspeed(Monitor):
-    """Track limits count once a coded generator has placed the train on the line, and until ОС."""
+    """Track limits count once a coded generator has placed the train on the line, and until ОС.
+
+    A driver who switches the system off and on has to pass another.
+    """
 
     profiles = SUPERVISING
 
     def start(self) -> None:
         self._greatest_kmh = greatest_kmh(self.scene.scenario)
-        coded = (s for s in self.scene.track.spans if s.plan.generator not in ("none", "saut_u"))
-        self._placed_m = next((span.start_m for span in coded), inf)
         self._position_m = -inf
+        self._placed_m = self._next_coded_m()
         self._passenger = self.scene.locomotive.hauls_passengers
         self._ahead = self._limits_ahead()
         self._in_force: list[LimitRow] = []
         self._margin_kmh, self._worst_kmh = inf, 0.0
+
+    def _next_coded_m(self) -> float:
+        coded = (s for s in self.scene.track.spans if s.plan.generator not in ("none", "saut_u"))
+        return next((span.start_m for span in coded if span.start_m >= self._position_m), inf)
 
     def _limits_ahead(self) -> list[LimitRow]:
         rows = reversed(self.scene.track.limits_in_force(self._passenger))
@@ -64,6 +70,8 @@ class Overspeed(Monitor):
             return
         if "os" in event.get("press", ()):
             self._in_force = [row for row in self._in_force if row.temporary]
+        if event["action"] == "power":
+            self._placed_m, self._in_force = self._next_coded_m(), []
         if "signal" in event:
             self._ahead = self._limits_ahead()
 

@@ -126,7 +126,7 @@ class Service(Monitor):
         supervised = place.section and heard.aspect not in (Aspect.WHITE, Aspect.RED)
         if not (supervised or heard.aspect == Aspect.GREEN) or heard.attention:
             return
-        if heard.t_s - place.read_s < 3:
+        if place.on_loop or heard.t_s - place.read_s < 3:
             self._note_red()
         promise = self._promise
         unsettled_s = max(promise.excused_s, promise.train.changed_s if promise.train else 0)

@@ -1,6 +1,7 @@
 """Where the true train stops, and how fast it meets a limit (1.2.4.2 to 1.2.4.5, 1.2.5, 1.2.11)."""
 
 from itertools import islice
+from math import inf
 from typing import Any, Final
 
 from bus.signals import Aspect
@@ -99,15 +100,16 @@ class Stopping(Monitor):
                 ):
                     self._note((AT_LIMIT, row.speed_kmh, row.from_m), row.from_m)
         if place.sure:
-            self._note_signals(heard, span)
+            self._note_signals(heard, span, place.charted or place.s2_m < inf)
 
-    def _note_signals(self, heard: Heard, span: Span) -> None:
+    def _note_signals(self, heard: Heard, span: Span, sees_beyond: bool) -> None:
+        """A station's SAUT-U loop does not give the length of the section beyond."""
         train, beyond = self._promise.train, self.scene.track.after(span)
         uncoded = heard.aspect == Aspect.WHITE and not span.coded and span.plan.station
         if span.signal in CLOSED and (heard.aspect == Aspect.RED_YELLOW or uncoded):
             self._note((NOT_PAST, 0, span.number - 1, span.signal), span.target_m)
         elif span.signal == "yellow" and heard.aspect == Aspect.YELLOW and train:
-            told = beyond and (beyond.coded or beyond.plan.station)
+            told = sees_beyond and beyond and (beyond.coded or beyond.plan.station)
             if beyond and told and beyond.signal in CLOSED and beyond.plan.generator != "none":
                 self._note((NOT_PAST, 0, span.number, beyond.signal), beyond.target_m)
             if not (beyond and beyond.plan.side_kmh):

@@ -41,6 +41,11 @@ def drained(batch):
         heard("bs_sn", ports.PuPressure, pressure_mpa=0.25)(batch)
 
 
+def slows_no_more(batch):
+    if 76e9 < batch.until_ns <= 82e9:
+        heard("bs_sn", ports.DpsSpeed, speed_kmh=60)(batch)
+
+
 def stray_press(event):
     return {"t_s": event["t_s"], "kind": "button", "name": "k20", "accepted": True}
 
@@ -158,6 +163,7 @@ PROOFS = {
         (b.MUTE, "voice.hundred_metres"),
         (b.during(120, 122, CONTACT, epk_contact=False), "train.service_braking_suffices"),
     ],
+    "A train with strong brakes": [(slows_no_more, "brake.deepens")],
     "A freight train runs at a turnout": [(faster(8), "train.meets_limit")],
     "The driver draws up": [
         (b.vp(15), "podtyag.standing podtyag.ends_on_stopping"),

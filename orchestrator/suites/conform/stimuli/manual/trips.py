@@ -33,6 +33,12 @@ def cases() -> Iterator[Case]:
         locomotive={"algorithm": "emu"},
         train=UNIT | {"brake_coefficient": 0.5},
     )
+    yield _reckless(
+        "A train with strong brakes needs no full service",
+        135,
+        route((1500, RED), 500),
+        train=LIGHT | {"brake_coefficient": 0.55},
+    )
     long = {"mass_t": 3000, "axles": 320, "length_m": 1200}
     yield _reckless(
         "A long train runs at a red signal",
