@@ -72,6 +72,22 @@ def test_transactions_go_out_in_order_and_never_overlap(polls):
     assert [(t.address, t.word) for t in map(characters.decode, slave.received)] == written
 
 
+@given(
+    st.lists(st.tuples(addresses.map(lambda a: a | 1), st.none() | words), min_size=1, max_size=30)
+)
+def test_a_round_carried_at_once_equals_one_carried_in_stretches(polls):
+    def carried(stretch_ns):
+        line, master, slave = wired(range(1, 32, 2))
+        for offered in (0, 100):
+            slave.registers.update({address << 4: address + offered for address in range(24)})
+            line.poll(offered * 10**6, [(a << 4 | 8 * (w is not None), w) for a, w in polls])
+            for until_ns in range(0, 40 * 10**6, stretch_ns):
+                line.play(offered * 10**6 + until_ns + stretch_ns)
+        return line.log, master.received, slave.received
+
+    assert carried(10**8) == carried(5 * CHARACTER_NS)
+
+
 def test_a_transaction_is_heard_only_once_its_last_character_is_over():
     line, master, slave = wired([4])
     slave.registers[0x40] = 1

@@ -9,7 +9,7 @@ from orchestrator.rules.manual.knowledge.falls import Falls
 from orchestrator.rules.manual.knowledge.heard import REACTION_S, _Watch, bs_sn_rule
 from orchestrator.rules.manual.knowledge.odometer import Odometer
 from orchestrator.rules.manual.knowledge.place import CODED_SLACK_M, Place, target_of
-from orchestrator.rules.rule import MANUAL, Rule
+from orchestrator.rules.rule import MANUAL, OURS, Rule
 
 TO_TARGET: Final = bs_sn_rule(
     "distance.to_target",
@@ -52,6 +52,12 @@ COORDINATE: Final = bs_sn_rule(
     MANUAL,
     "1.2.17, 1.2.21",
     "Once the database places the train, its railway coordinate and its section are shown.",
+)
+UNPLACED: Final = bs_sn_rule(
+    "distance.unplaced",
+    OURS,
+    "1.2.21",
+    "Before the first generator, no coordinate and no section are shown.",
 )
 STANDING: Final = bs_sn_rule(
     "time.standing",
@@ -138,6 +144,10 @@ class Distance(_Watch):
             wanted = f"{wanted_m:.0f} m in section {place.index + 1}"
             seen = f"{trip.coordinate_m} m in section {trip.section}"
             self.require(COORDINATE, ok and trip.section == place.index + 1, wanted, seen)
+        elif place.virgin:
+            nowhere = trip.coordinate_m is None and not trip.section
+            seen = f"{trip.coordinate_m} m in section {trip.section}"
+            self.require(UNPLACED, nowhere, "no coordinate, and section 0", seen)
         least_s = min(heard.t_s - self._stirring_s - 2, 0xFFFF)
         most_s = heard.t_s - self._moving_s + 1 if heard.gap_s < self._moving_s else self.tap.age_s
         if heard.t_s - self._moving_s > 1 or heard.t_s - self._stood_s > 1:

@@ -69,6 +69,7 @@ PROOFS = {
     ],
     "The modes of the freight algorithm": [
         (b.sent(can.SautPressures, brake_coefficient=0.33), "coefficient.first"),
+        (b.sent(can.SautTrip, section=1), "distance.unplaced"),
     ],
     "No data: white from yellow": [
         (b.VP_HIGH, "no_data.white_red_yellow"),

@@ -186,3 +186,26 @@ def test_rules_hold_on_our_blocks_and_break_on_a_bent_record(case, bends):
 def test_every_rule_has_its_proof():
     proved = sorted(rule for _, bends in PROOFS for rule in bends)
     assert proved == rules_of("orchestrator.rules.systems")
+
+
+@pytest.mark.parametrize(
+    ("case", "bend", "rule"),
+    [
+        (AT_ALS["unanswered"], driven("epk_feed", False, 41, 44), "als.epk_cause"),
+        (AT_ALS["red"], driven("epk_feed", False, 28, 31), "als.epk_cause"),
+        (SIGNAL_MODULE["clears"], aspect(Aspect.RED, 14, 16), "blok.calling_on"),
+        (
+            SIGNAL_MODULE["commands"],
+            altered("dksv_m", can.AlsEnState, (13, 18), route=12),
+            "blok.route",
+        ),
+        (
+            SIGNAL_MODULE["diverging"],
+            altered("dksv_m", can.MpState, (7, 9), code=0),
+            "contract.dksv_m.code",
+        ),
+    ],
+)
+def test_a_rule_also_bars_what_comes_too_soon_or_without_a_cause(case, bend, rule):
+    played, bent = judged(case.keys), judged(case.keys, bend)
+    assert (played[rule]["outcome"], bent[rule]["outcome"]) == ("held", "broken")

@@ -86,3 +86,14 @@ def test_it_combines_faults_when_the_file_asks_for_that(tmp_path):
     keys = {"faults": ["dps.dead", "block.hang"], "faults_per_run": 2, "runs": 24, "at_s": [1, 2]}
     space = plan(tmp_path, explore="search", **keys).space
     assert {len(steps) for steps, _ in explored(space, lambda steps: steps[1]["at_s"])} == {2}
+
+
+def test_it_steps_to_the_very_edge_of_a_cliff(tmp_path):
+    def margin_m(steps):
+        percent, at_s = steps[0]["with"]["percent"], steps[0]["at_s"]
+        return 200 - percent - at_s if at_s <= 61 else 200
+
+    hundred = {"from": 1, "to": 100}
+    faults = [{"inject": "wheel.slide", "with": {"percent": hundred}}]
+    space = plan(tmp_path, explore="search", runs=120, faults=faults, at_s=hundred).space
+    assert min(margin for _, margin in explored(space, margin_m)) == 200 - 100 - 61

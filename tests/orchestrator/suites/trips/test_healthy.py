@@ -1,10 +1,66 @@
-"""A seeded sample of `make trips`."""
+"""Parts of `make trips`: a seeded sample, the rare occasions, and trips that are hard to judge."""
 
+import pytest
+
+from orchestrator.options import Options
+from orchestrator.session import Session
+from orchestrator.suites.trips import generate, play_out
 from tests.orchestrator.suites.campaign.helpers import results
 from tests.support import sautk
 
+HARD = {
+    "a signal closes before a train that is gaining speed": (2, 4801),
+    "a yellow signal is set before an open one": (2, 4618),
+    "a generator tells of a buffer stop too near": (1, 3081),
+    "a station's loop hides a short section": (1, 3004),
+    "a hot-box alarm stops the train short": (2, 4031),
+    "ОТПРАВ does not lift a buffer stop": (1, 4779),
+    "К20 does not lift an alarm": (2, 3190),
+    "a limit is not shown 2 km/h higher after К20": (1, 4706),
+    "both sensors are given up at a standstill": (1, 4624),
+    "message 30 waits behind another": (2, 4306),
+    "a release alone measures no brakes": (2, 3738),
+    "a touch of the brakes measures none": (1, 3164),
+    "brakes are measured between spells of traction": (1, 3072),
+    "SAUT's step follows the driver's": (2, 3614),
+    "a restart forgets a limit": (1, 2633),
+}
+OCCASIONS = {
+    3637: "blok.vk_accepted blok.vk_buffer_stop",
+    3071: "blok.calling_on blok.one_signal",
+    4743: "als.unanswered",
+    2722: "saut_cm.k20_generator",
+    4713: "saut_cm.rollaway",
+    4452: "rollaway.brakes",
+    4582: "saut_cm.k20_lapses",
+    2535: "blok.vk_distance",
+    4968: "no_data.white_red_yellow",
+}
+
+
+def played(seed, number):
+    with Session(generate(seed, number), Options()) as session:
+        play_out(session)
+    return {rule["id"]: rule for rule in session.result["rules"]}
+
+
+def broken(rules):
+    return {id: rule["evidence"] for id, rule in rules.items() if rule["outcome"] == "broken"}
+
 
 def test_our_blocks_break_no_rule_on_ordinary_trips(tmp_path):
-    flags = ("--runs", 24, "--seed", 2, "--jobs", 1, "--no-report", "--out", tmp_path)
+    flags = ("--runs", 12, "--seed", 2, "--jobs", 1, "--no-report", "--out", tmp_path)
     done = sautk("campaign", "healthy-trips", *flags)
-    assert [run["verdict"] for run in results(tmp_path)] == ["pass"] * 24, done.stdout
+    assert [run["verdict"] for run in results(tmp_path)] == ["pass"] * 12, done.stdout
+
+
+@pytest.mark.parametrize(("seed", "number"), HARD.values(), ids=HARD)
+def test_no_rule_breaks_on_a_trip_that_is_hard_to_play_or_to_judge(seed, number):
+    assert broken(played(seed, number)) == {}
+
+
+@pytest.mark.parametrize(("number", "exercised"), OCCASIONS.items())
+def test_a_rare_occasion_exercises_its_rules(number, exercised):
+    rules = played(1, number)
+    assert broken(rules) == {}
+    assert [id for id in exercised.split() if rules[id]["outcome"] != "held"] == []
