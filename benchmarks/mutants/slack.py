@@ -21,6 +21,8 @@ class Slack(NamedTuple):
     figure: float | None = None
     open_while: Mapping[str, object] = MappingProxyType({})
     """The sources leave it open while any of these signals has this value, in either block."""
+    follows: str = ""
+    """So they do while the two blocks differ in this signal, which has a slack of its own."""
 
 
 DISTANCE_M: Final = 2
@@ -101,7 +103,7 @@ SLACKS: Final = {
         for ept in ("", "ept_")
     },
     "bs_sn COMMAND*": Slack(10),
-    "bs_sn *": Slack(5),
+    "bs_sn *": Slack(5, follows="SHOW_SPEEDS@21.permitted_kmh"),
 }
 
 
@@ -141,7 +143,8 @@ def _near(changes: Changes, t_s: float, within_s: float) -> list[Any]:
 
 
 def _is_open(slack: Slack, t_s: float, *blocks: dict[str, Changes]) -> bool:
-    return any(
+    ours, theirs = (_near(each.get(slack.follows, _NEVER), t_s, slack.time_s) for each in blocks)
+    return ours != theirs or any(
         value in _near(signals.get(name, _NEVER), t_s, OPEN_S)
         for name, value in slack.open_while.items()
         for signals in blocks

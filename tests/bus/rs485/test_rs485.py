@@ -85,7 +85,7 @@ def test_a_round_carried_at_once_equals_one_carried_in_stretches(polls):
                 line.play(offered * 10**6 + until_ns + stretch_ns)
         return line.log, master.received, slave.received
 
-    assert carried(10**8) == carried(5 * CHARACTER_NS)
+    assert carried(10**8) == carried(500_000)
 
 
 def test_a_transaction_is_heard_only_once_its_last_character_is_over():

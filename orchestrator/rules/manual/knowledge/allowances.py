@@ -13,7 +13,7 @@ from orchestrator.rules.manual.knowledge.braking import TOP_KMH
 from orchestrator.rules.manual.knowledge.heard import _Watch
 from orchestrator.rules.manual.knowledge.loops import Loops
 from orchestrator.rules.manual.knowledge.odometer import Odometer
-from orchestrator.rules.manual.knowledge.place import MEASURED_SLACK_KMH, Place
+from orchestrator.rules.manual.knowledge.place import MEASURED_SLACK_KMH, Place, target_of
 
 PODTYAG_KMH: Final = 15
 PODTYAG_M: Final = 300
@@ -97,7 +97,7 @@ class Allowances(_Watch):
             kind, kmh, from_m, zone_m = "otprav", OTPRAV_KMH, here_m, ZONE_M
         else:
             return
-        if before and from_m > here_m and before.section is None:
+        if before and from_m > here_m and (before.section is None or self._past_target()):
             # S showed the earlier button's zone, and not the way to a target.
             from_m = max(here_m, before.from_m)
             sure &= before.sure and before.kind == kind
@@ -108,6 +108,10 @@ class Allowances(_Watch):
         kmh, most_kmh = self._departing_kmh() if kind == "otprav" else (kmh, kmh)
         self.now = Allowance(kind, kmh, heard.t_s, from_m, from_m + zone_m, sure, most_kmh)
         self.pressed_s, self.forty = heard.t_s, self.forty and None
+
+    def _past_target(self) -> bool:
+        place = self._place
+        return bool(place.section and place.at_m > target_of(place.section))
 
     def _departing_kmh(self) -> tuple[int, int]:
         """The least and the most: on a siding ОТПРАВ may give the turnout's limit (1.2.4.6)."""

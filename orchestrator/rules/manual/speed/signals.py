@@ -7,7 +7,7 @@ from bus.signals import Aspect
 from orchestrator.rules.manual.knowledge.allowances import Allowances
 from orchestrator.rules.manual.knowledge.ceiling import _Ceiling
 from orchestrator.rules.manual.knowledge.heard import bs_sn_rule
-from orchestrator.rules.manual.knowledge.place import target_of
+from orchestrator.rules.manual.knowledge.place import ASPECT_LAG_S, target_of
 from orchestrator.rules.rule import MANUAL, OURS
 
 MAXIMUM: Final = bs_sn_rule(
@@ -34,6 +34,12 @@ YELLOW_SIGNAL: Final = bs_sn_rule(
     "1.2.4.3",
     "Under yellow, Vp falls to Vkzh by the signal.",
 )
+PAST_YELLOW: Final = bs_sn_rule(
+    "vp.past_yellow",
+    OURS,
+    "1.2.4.3",
+    "Just past a yellow signal, until the new section's code is read, the next one counts as red.",
+)
 GREEN: Final = bs_sn_rule(
     "vp.green",
     MANUAL,
@@ -52,6 +58,8 @@ BUFFER_STOP: Final = bs_sn_rule(
     "1.2.4.5",
     "Whatever the aspect and the buttons, Vp falls to 0 before a buffer stop.",
 )
+DECODED_S: Final = 6
+"""From then on a block may take an aspect that has not changed for the new section's."""
 
 
 class Signals(_Ceiling):
@@ -68,6 +76,21 @@ class Signals(_Ceiling):
             self.cap(BUFFER_STOP, self.curves.highest(place.section.end_m - 10, 0), place.index)
         if not (place.aspect_lags or self._allowances.now):
             self._by_aspect(place.section)
+        elif self._shows_yellow_behind():
+            key = place.section, self.heard.aspect_s, self._allowances.pressed_s
+            self.cap(PAST_YELLOW, self.curves.highest(target_of(place.section), 0), key)
+
+    def _shows_yellow_behind(self) -> bool:
+        """Nothing has been heard of the new section's code, nor left the boundary in doubt."""
+        heard, place = self.heard, self.place
+        news_s = max(heard.transmitter_s, heard.gap_s, self.odometer.backwards_s)
+        return (
+            heard.aspect == Aspect.YELLOW
+            and not self._allowances.now
+            and heard.t_s - place.entered_s < DECODED_S
+            and place.charted
+            and max(place.charted_s, news_s, heard.aspect_s) < place.entered_s - ASPECT_LAG_S
+        )
 
     def _by_aspect(self, section: SectionRow) -> None:
         place, highest, aspect = self.place, self.curves.highest, self.heard.aspect

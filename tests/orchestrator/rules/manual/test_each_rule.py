@@ -99,7 +99,9 @@ PROOFS = {
         (b.MUTE, "voice.green_ahead"),
         (b.during(40, 99, ports.ShowSpeeds, permitted_kmh=10), "cause.no_stroke"),
     ],
-    "Green, yellow and red-yellow on short": [(b.VP_STUCK, "vp.green vp.yellow vp.yellow_signal")],
+    "Green, yellow and red-yellow on short": [
+        (b.VP_STUCK, "vp.green vp.yellow vp.yellow_signal vp.past_yellow")
+    ],
     "Setting back over a boundary": [
         (b.S_LONG, "distance.to_target distance.kept_at_als"),
         (b.WRONG_TRIP, "distance.coordinate time.standing"),

@@ -200,8 +200,8 @@ def test_every_rule_has_its_proof():
             "blok.route",
         ),
         (
-            SIGNAL_MODULE["diverging"],
-            altered("dksv_m", can.MpState, (7, 9), code=0),
+            SIGNAL_MODULE["commands"],
+            altered("dksv_m", can.MpState, (9, 12), code=0),
             "contract.dksv_m.code",
         ),
     ],

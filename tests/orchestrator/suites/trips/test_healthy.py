@@ -23,6 +23,7 @@ HARD = {
     "a touch of the brakes measures none": (1, 3164),
     "brakes are measured between spells of traction": (1, 3072),
     "SAUT's step follows the driver's": (2, 3614),
+    "ПОДТЯГ is pressed past the target point, in К20's zone": (2, 2260),
     "a restart forgets a limit": (1, 2633),
 }
 OCCASIONS = {
