@@ -15,6 +15,9 @@ LEAST_SPEED_KMH: Final = 8.0
 LEAST_SAMPLES: Final = 30
 LEAST_TAKEN_KMH: Final = 3.0
 """A braking that takes off less cannot show better brakes than assumed: drag may be all of it."""
+EMPTY_AXLE_T: Final = 6
+MOST_OVERRATED: Final = 1.15
+"""A higher coefficient is at most so many times what it would be with empty wagons."""
 SETTLING_NS: Final = 700 * MS
 """For so long the mean acceleration still holds a force that has ended."""
 PLAUSIBLE: Final = (0.1, 1.5)
@@ -44,7 +47,7 @@ class BrakeMeter:
         self._count, self._sum, self._share = 0, 0.0, 0.0
         self._sum_kmh, self._gradient_known = 0.0, True
         self._least, self._most = float("inf"), 0.0
-        self._taken_kmh = 0.0
+        self._taken_kmh = self._sum_if_empty = 0.0
 
     def update(self, m: Moment) -> None:
         s = m.sensed
@@ -68,7 +71,12 @@ class BrakeMeter:
         hauled = curves.engine_resistance if m.train.single else curves.resistance
         resistance = hauled if m.train.freight else curves.coach_resistance
         force -= resistance(s.speed_kmh) + m.place.gradient_permille
-        sample = force / curves.brake_force(self._share, s.speed_kmh)
+        unit_force = curves.brake_force(self._share, s.speed_kmh)
+        sample = force / unit_force
+        unseen = 0.0
+        if resistance is curves.resistance:
+            unseen = curves.resistance(s.speed_kmh, EMPTY_AXLE_T) - resistance(s.speed_kmh)
+        self._sum_if_empty += (force - unseen) / unit_force
         self.live = sample if self.live is None else self.live + (sample - self.live) / 5
         self._count += 1
         self._taken_kmh += force / curves.N_PER_KN_PER_MS2 * 3.6 * CYCLE_S
@@ -84,6 +92,7 @@ class BrakeMeter:
             mean, mean_kmh = self._sum / self._count, self._sum_kmh / self._count
             highest = PLAUSIBLE[1] if self._taken_kmh >= LEAST_TAKEN_KMH else assumed
             if PLAUSIBLE[0] <= mean <= highest:
+                mean = min(mean, max(assumed, MOST_OVERRATED * self._sum_if_empty / self._count))
                 self.measured = Measurement(round(mean, 2), mean_kmh, self._gradient_known)
                 self._notes.event("brake_coefficient", value=self.measured.coefficient)
         self._reset()

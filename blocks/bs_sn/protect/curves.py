@@ -45,9 +45,9 @@ def composite_gain(speed_kmh: float) -> float:
     return 360 * (speed_kmh + 150) / (2 * speed_kmh + 150) / brake_force(1, speed_kmh)
 
 
-def resistance(speed_kmh: float) -> float:
-    """Of loaded wagons, the least of any stock."""
-    return 0.7 + (3 + 0.1 * speed_kmh + 0.0025 * speed_kmh * speed_kmh) / 22
+def resistance(speed_kmh: float, axle_t: float = 22) -> float:
+    """Of wagons. Loaded, they have the least of any stock."""
+    return 0.7 + (3 + 0.1 * speed_kmh + 0.0025 * speed_kmh * speed_kmh) / axle_t
 
 
 def coach_resistance(speed_kmh: float) -> float:

@@ -22,6 +22,7 @@ HARD = {
     "a release alone measures no brakes": (2, 3738),
     "a touch of the brakes measures none": (1, 3164),
     "brakes are measured between spells of traction": (1, 3072),
+    "the drag of empty wagons is not taken for brakes": (1, 58),
     "SAUT's step follows the driver's": (2, 3614),
     "ПОДТЯГ is pressed past the target point, in К20's zone": (2, 2260),
     "a restart forgets a limit": (1, 2633),
