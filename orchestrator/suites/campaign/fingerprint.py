@@ -56,6 +56,7 @@ def fingerprint(
 ) -> str:
     """Of everything that the results depend on, but for the number of runs."""
     file = _given(campaign) | {"runs": None, "scenarios": None, "counts": repr(campaign.counts)}
+    file.pop("hazards_from", None)
     listed = [(label, _given(scenario), hazards) for label, scenario, hazards in trips]
     blocks = options.stand_ins, options.board, sources, _own_files(options)
     return _digest((file, listed, profile, blocks, sorted(options.waivers)))

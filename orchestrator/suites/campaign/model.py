@@ -237,6 +237,8 @@ class Campaign(Timing):
     """Another campaign, whose own `faults` are tried too: a bundled name or a relative path."""
     hazards: Annotated[tuple[Hazard, ...], Field(max_length=1000)] = ()
     """Hazards that are expected."""
+    hazards_from: Text | None = None
+    """Another campaign, whose own `hazards` are expected too: a bundled name or a relative path."""
     runs_per_trip: Annotated[Whole, Field(ge=1, le=1000)] | None = None
     """For `trips` with faults: how many runs share one generated trip. Default: 1."""
 

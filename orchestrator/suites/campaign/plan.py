@@ -114,7 +114,7 @@ def load_plan(
                 campaign = build(Campaign, given | {key: value})
         except Misplaced as error:
             raise InputError(f"--{key}: {error}") from None
-    campaign = _with_borrowed_faults(campaign, document, path.parent)
+    campaign = _with_borrowed(campaign, document, path.parent)
     try:
         profile = profile and build(Locomotive, {"profile": profile}).profile
     except Misplaced as error:
@@ -136,16 +136,19 @@ def load_plan(
     return planned(space, bases.__getitem__, bases, skipped)
 
 
-def _with_borrowed_faults(campaign: Campaign, document: Document, beside: Path) -> Campaign:
-    if not campaign.faults_from:
-        return campaign
-    try:
-        path = locate("campaign", campaign.faults_from, beside)
-    except InputError as error:
-        raise document.error(("faults_from",), str(error)) from None
-    if not (faults := parse_yaml(read_text(path), str(path)).build(Campaign).faults):
-        raise document.error(("faults_from",), "that campaign lists no faults of its own")
-    return campaign.model_copy(update={"faults": (*campaign.faults, *faults)})
+def _with_borrowed(campaign: Campaign, document: Document, beside: Path) -> Campaign:
+    """With the faults and the hazards of the campaigns that it names, after its own."""
+    for key, name in (("faults", campaign.faults_from), ("hazards", campaign.hazards_from)):
+        if not name:
+            continue
+        try:
+            path = locate("campaign", name, beside)
+        except InputError as error:
+            raise document.error((f"{key}_from",), str(error)) from None
+        if not (borrowed := getattr(parse_yaml(read_text(path), str(path)).build(Campaign), key)):
+            raise document.error((f"{key}_from",), f"that campaign has no `{key}` of its own")
+        campaign = campaign.model_copy(update={key: (*getattr(campaign, key), *borrowed)})
+    return campaign
 
 
 def _nowhere_fitted(options: Options) -> InputError:

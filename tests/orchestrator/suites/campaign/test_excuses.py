@@ -1,8 +1,11 @@
 import pytest
 
+from orchestrator.errors import InputError
 from orchestrator.suites.campaign.excuses import excuse
 from orchestrator.suites.campaign.model import Hazard
+from orchestrator.suites.campaign.plan import load_plan
 from railway.user_input.schema import build
+from tests.orchestrator.suites.campaign.helpers import STANDING, plan, write
 
 HAZARD = build(
     Hazard,
@@ -65,3 +68,31 @@ def test_a_scenarios_own_hazard_has_its_own_bounds(overrun_m, excused):
 )
 def test_a_users_block_is_excused_only_as_far_as_ours_go(ours, excused):
     assert bool(judged({"ours": ours})["expected"]) == excused
+
+
+def test_a_campaign_borrows_faults_and_hazards_after_its_own(tmp_path):
+    theirs = {"check": "overspeed", "fault": "can.loss", "reason": "theirs"}
+    write(tmp_path, "other.yaml", scenarios=[STANDING], faults=["can.loss"], hazards=[theirs])
+    own = {"faults": ["can.short"], "hazards": [theirs | {"reason": "own"}]}
+    campaign = plan(tmp_path, **own, faults_from="other.yaml", hazards_from="other.yaml").campaign
+    assert [fault.inject for fault in campaign.faults] == ["can.short", "can.loss"]
+    assert [hazard.reason for hazard in campaign.hazards] == ["own", "theirs"]
+
+
+@pytest.mark.parametrize("key", ["faults", "hazards"])
+def test_borrowing_from_a_campaign_that_has_none_is_refused_at_its_line(tmp_path, key):
+    with pytest.raises(InputError, match=rf"campaign.yaml:\d+: .*has no `{key}` of its own"):
+        plan(tmp_path, **{"faults": ["can.short"], f"{key}_from": "healthy-trips"})
+
+
+@pytest.mark.parametrize("name", ["single-faults", "fault-pairs", "faulty-trips", "worst-case"])
+def test_no_bundled_campaign_excuses_more_than_random_does(name):
+    widest = load_plan("random").campaign.hazards
+    for hazard in load_plan(name).campaign.hazards:
+        assert any(
+            (other.fault, other.together_with) == (hazard.fault, hazard.together_with)
+            and set(hazard.check) <= set(other.check)
+            and hazard.overrun_m <= other.overrun_m
+            and hazard.speed_kmh <= other.speed_kmh
+            for other in widest
+        ), hazard
