@@ -22,6 +22,8 @@ OVER_KMH: Final = 7
 """By Vp + 6 + 1 even the last resort has acted."""
 FOR_S: Final = 2
 SINGLE_KMH: Final = 100
+PRESS_S: Final = 0.5
+"""ОС reaches BS-SN within this time, and ends a limit that has begun by then."""
 
 
 def greatest_kmh(scenario: Scenario) -> int:
@@ -47,7 +49,7 @@ class Overspeed(Monitor):
 
     def start(self) -> None:
         self._greatest_kmh = greatest_kmh(self.scene.scenario)
-        self._position_m = -inf
+        self._position_m = self._pressed_s = -inf
         self._placed_m = self._next_coded_m()
         self._passenger = self.scene.locomotive.hauls_passengers
         self._ahead = self._limits_ahead()
@@ -69,7 +71,7 @@ class Overspeed(Monitor):
         if event["kind"] != "step":
             return
         if "os" in event.get("press", ()):
-            self._in_force = [row for row in self._in_force if row.temporary]
+            self._pressed_s = event["t_s"]
         if event["action"] == "power":
             self._placed_m, self._in_force = self._next_coded_m(), []
         if "signal" in event:
@@ -90,6 +92,8 @@ class Overspeed(Monitor):
             else:
                 limit = f"the limit of {row.speed_kmh} km/h at {row.from_m:g} m"
                 self.not_judged(OVERSPEED, f"SAUT could not know {limit} without a coded generator")
+        if self.scene.t_s - self._pressed_s <= PRESS_S:
+            self._in_force = [row for row in self._in_force if row.temporary]
         if not self._in_force:
             return self._greatest_kmh
         self._in_force = [row for row in self._in_force if row.to_m > position_m]

@@ -89,6 +89,7 @@ class Signals(_Ceiling):
             and not self._allowances.now
             and heard.t_s - place.entered_s < DECODED_S
             and place.charted
+            and place.ahead(-1) is not None
             and max(place.charted_s, news_s, heard.aspect_s) < place.entered_s - ASPECT_LAG_S
         )
 

@@ -25,6 +25,8 @@ HARD = {
     "the drag of empty wagons is not taken for brakes": (1, 58),
     "SAUT's step follows the driver's": (2, 3614),
     "ПОДТЯГ is pressed past the target point, in К20's zone": (2, 2260),
+    "ОС is pressed as a limit begins": (1, 248),
+    "the train sets back behind the first signal": (1, 194),
     "a restart forgets a limit": (1, 2633),
 }
 OCCASIONS = {
