@@ -9,7 +9,7 @@ from orchestrator.rules.manual.driver.zones import SAUT_K
 from orchestrator.rules.manual.knowledge.allowances import MOVING_KMH, Allowance, Allowances
 from orchestrator.rules.manual.knowledge.heard import BUTTONS, REACTION_S, _Watch, bs_sn_rule
 from orchestrator.rules.manual.knowledge.limits import Limits
-from orchestrator.rules.manual.knowledge.place import Place
+from orchestrator.rules.manual.knowledge.place import Place, target_of
 from orchestrator.rules.rule import MANUAL, OURS, Rule
 
 PODTYAG_WITHIN_M: Final = 560
@@ -139,7 +139,12 @@ class Presses(_Watch):
             return NSP, False if barred else None
         if now and "podtyag" not in now.kind:
             return PODTYAG, None
-        return PODTYAG, self._near(PODTYAG_WITHIN_M)
+        near = self._near(PODTYAG_WITHIN_M)
+        if now and place.section:
+            # S shows the earlier press's zone, and a block may go by the target point instead.
+            by_target = target_of(place.section) - place.at_m < PODTYAG_WITHIN_M
+            return PODTYAG, near if near == by_target else None
+        return PODTYAG, near
 
     def _k20(self) -> Verdict:
         heard, now = self.heard, self._granted

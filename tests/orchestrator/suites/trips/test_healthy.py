@@ -27,6 +27,7 @@ HARD = {
     "ПОДТЯГ is pressed past the target point, in К20's zone": (2, 2260),
     "ОС is pressed as a limit begins": (1, 248),
     "the train sets back behind the first signal": (1, 194),
+    "ПОДТЯГ is pressed again past the signal": (2, 318),
     "a restart forgets a limit": (1, 2633),
 }
 OCCASIONS = {
