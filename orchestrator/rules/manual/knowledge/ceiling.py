@@ -37,12 +37,14 @@ class _Ceiling(_Watch):
         self._seen: dict[Any, _Seen] = {}
         self._resumed = False
         """SAUT is back in circuit, and Vp may be anywhere on a fall that began meanwhile."""
+        self._before_kmh = 0.0
+        """V at the last look. A restriction that is new now may have appeared just after it."""
 
     def on_cycle(self) -> None:
         if self.heard.look:
             if self.heard.acting:
                 self.look()
-            self._resumed = not self.heard.acting
+            self._resumed, self._before_kmh = not self.heard.acting, self.heard.speed_kmh
 
     def look(self) -> None:
         raise NotImplementedError
@@ -73,11 +75,11 @@ class _Ceiling(_Watch):
             if len(self._seen) > MOST_WATCHED:
                 self._seen = {k: v for k, v in self._seen.items() if t_s - v.t_s < 1}
             self._since_s.pop(key, None)
-            shown_kmh = self.heard.permitted_kmh or 0
-            if not self._resumed:
-                fall = seen.catch_up if seen and t_s - seen.t_s <= LOOK_S else None
-                shown_kmh = min(shown_kmh, int(self.curves.fall_highest(fall)) if fall else 0)
-            from_kmh = max(self.heard.speed_kmh + CATCH_UP_ABOVE_KMH, shown_kmh)
+            from_kmh = round(max(self.heard.speed_kmh, self._before_kmh)) + CATCH_UP_ABOVE_KMH
+            if self._resumed:
+                from_kmh = max(from_kmh, self.heard.permitted_kmh or 0)
+            elif seen and t_s - seen.t_s <= LOOK_S:
+                from_kmh = max(from_kmh, int(self.curves.fall_highest(seen.catch_up)))
             catch_up = Fall(from_kmh, self.odometer.at_m)
             seen = self._seen[key] = _Seen(t_s, brakes, catch_up)
         seen.t_s, seen.brakes = t_s, brakes

@@ -28,6 +28,8 @@ HARD = {
     "ОС is pressed as a limit begins": (1, 248),
     "the train sets back behind the first signal": (1, 194),
     "ПОДТЯГ is pressed again past the signal": (2, 318),
+    "ПОДТЯГ is pressed while the train brakes hard": (1, 489),
+    "brakes are measured while a button hides an alarm's fall": (2, 641),
     "a restart forgets a limit": (1, 2633),
 }
 OCCASIONS = {
