@@ -84,19 +84,19 @@ class Supervision:
         first = last.permitted_kmh is None and self.permitted_kmh > 0
         from_kmh = s.speed_kmh if first else min(s.speed_kmh, last.permitted_kmh or 0.0)
         jumped = first or last.unbraked_kmh - self.unbraked_kmh > JUMP_KMH
-        if not self._late and jumped and s.speed_kmh >= self.permitted_kmh + BRAKE_KMH:
+        if not self.late and jumped and s.speed_kmh >= self.permitted_kmh + BRAKE_KMH:
             curve = m.curve_over(m.curve().distance_m(from_kmh, self.target_kmh))
             self._late = s.run_m + curve.distance_m(from_kmh, 0), curve
         elif self._late:
             from_kmh = last.permitted_kmh or 0.0
-        self.late = None
+        self.late, over = None, s.speed_kmh > self.permitted_kmh
+        # Vp may only be waiting for the brakes, so the fall is kept for as long as SAUT brakes.
         if (
-            not (self._late and m.can_brake)
-            or s.speed_kmh <= self.permitted_kmh
+            not (self._late and m.can_brake and (over or self.braking))
             or (red_m is not None and not s.backwards and s.position_m + _full_service_m(m) > red_m)
         ):
             self._late = None
-        else:
+        elif over:
             end_m, curve = self._late
             self.late, self.braking = (end_m - s.run_m, 0.0, curve), True
             falling_kmh = curve.speed_kmh(end_m - s.run_m, 0, prepared=True)

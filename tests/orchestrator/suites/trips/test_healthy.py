@@ -30,6 +30,7 @@ HARD = {
     "ПОДТЯГ is pressed again past the signal": (2, 318),
     "ПОДТЯГ is pressed while the train brakes hard": (1, 489),
     "brakes are measured while a button hides an alarm's fall": (2, 641),
+    "a long train learns late of a restriction just beyond its brakes' delay": (1, 972),
     "a restart forgets a limit": (1, 2633),
 }
 OCCASIONS = {
