@@ -27,6 +27,8 @@ CATCH_UP_M: Final = 60
 """So long and so far past a boundary, the cab signal is taken to speak for the new section."""
 DECODING_S: Final = 6.0
 """How long after a boundary its transmitter may be recognised."""
+LATEST_WORD_NS: Final = 16 * SECOND
+"""A change of aspect restarts the decoding, so a boundary's transmitter may come twice as late."""
 STAND_IN_AFTER_NS: Final = 3 * SECOND
 """Without a position from PM10 for this long, MPD-N's is used."""
 MAP_TOLERANCE_M: Final = 20
@@ -167,7 +169,7 @@ class Locator:
             self._lagging, self._boundary = int(s.backwards), (s.now_ns, s.position_m)
         elif s.backwards:
             self._lagging, self._boundary = -1, (s.now_ns, s.position_m)
-        elif not sections.known[0].buffer_stop:
+        elif s.now_ns - self._boundary[0] > LATEST_WORD_NS and not sections.known[0].buffer_stop:
             boundary_m = s.position_m - s.speed_kmh / 3.6 * DECODING_S
             sections.leave(min(boundary_m, sections.known[0].end_m))
             self._routes_told = False

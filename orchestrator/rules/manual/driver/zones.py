@@ -99,4 +99,4 @@ class Zones(_Ceiling):
             if now.kind == "podtyag_standing" or place.read_s > now.since_s:
                 return
         rule = ZONES[now.kind] if now.section is None else K20_SECTION
-        self.cap(rule, highest_kmh, (now.since_s, now.section, now.sure), gently=True)
+        self.cap(rule, highest_kmh, (now.since_s, now.section), gently=True)

@@ -31,6 +31,8 @@ HARD = {
     "ПОДТЯГ is pressed while the train brakes hard": (1, 489),
     "brakes are measured while a button hides an alarm's fall": (2, 641),
     "a long train learns late of a restriction just beyond its brakes' delay": (1, 972),
+    "a signal closes while a short section's code is being decoded": (1, 1276),
+    "the train stops while Vp still falls to ПОДТЯГ's speed": (2, 1420),
     "a restart forgets a limit": (1, 2633),
 }
 OCCASIONS = {
