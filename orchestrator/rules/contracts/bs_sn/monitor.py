@@ -36,6 +36,7 @@ class BsSn(Words):
         self._corrections_s = Recent(SETTLING_S, 0)
         self._speak: Any = None
         self._serial: int | None = None
+        self._single: bool | None = None
         self._alarm_s = self.t_s
         self._restricted = self.scene.scenario.route is not None
         self.values.update(fitted=self.fitted, starting=True, handles=frozenset())
@@ -120,7 +121,10 @@ class BsSn(Words):
         self._answers.owe(limit[:2], optional="mpd_n" not in self.fitted)
 
     def _say_verdict(self, verdict: can.McoState) -> None:
-        """Only with no route, button or alarm does the aspect alone say what lies ahead."""
+        """The aspect alone says what lies ahead, but for a route, button, alarm or new mode."""
+        single, self._single = self._single, self.values.get("single")
+        if single not in (None, self._single) and self.values["trusted"]:
+            self._restricted |= self.values["dps_speed"][0] > 0
         plain = not (self._restricted or self.codes) and self.values["at_saut"]
         self.set("outlook", _OUTLOOKS.get(verdict.aspect) if plain else None)
 

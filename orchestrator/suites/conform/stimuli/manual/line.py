@@ -39,6 +39,7 @@ def cases() -> Iterator[Case]:
     yield stand.speed(58).to(2200).case("A dead generator before a red signal")
     yield from _stations()
     yield from _limits()
+    yield from _too_near()
     objects = [{"at_m": 700 + 130 * n, "kind": kind} for n, kind in enumerate(OBJECTS)]
     line = route(2500, (2000, STATION), 3000, objects=objects, detectors=[{"at_m": 2300}])
     yield Stand(route=line).speed(70).to(2150).case("Every object of table 1")
@@ -97,3 +98,12 @@ def _limits() -> Iterator[Case]:
         line = route(9000, detectors=[{"at_m": 50, "alarm": alarm}])
         stand = Stand(route=line, train={"length_m": 30}).speed(30).to(450).speed(0)
         yield stand.press("os").wait(3).case(f"Hot-box alarm {alarm}")
+
+
+def _too_near() -> Iterator[Case]:
+    """Each restriction becomes known nearer than its curve allows, with no red signal ahead."""
+    line = route(600, (3000, STATION | {"turnout_kmh": 40}), 3000, 3000, 3000)
+    stand = Stand(route=line).speed(70).to(330).do(signal="two_yellow", section=1).wait(12)
+    yield stand.speed(35).wait(3).case("A side route that is set too late")
+    stand = Stand("green", locomotive={"mode": "single"}).speed(97).wait(3).do(mode="freight")
+    yield stand.wait(6).speed(70).wait(3).case("A change of mode above the new maximum")
