@@ -91,9 +91,8 @@ class Supervision:
             from_kmh = last.permitted_kmh or 0.0
         self.late, over = None, s.speed_kmh > self.permitted_kmh
         # Vp may only be waiting for the brakes, so the fall is kept for as long as SAUT brakes.
-        if (
-            not (self._late and m.can_brake and (over or self.braking))
-            or (red_m is not None and not s.backwards and s.position_m + _full_service_m(m) > red_m)
+        if not (self._late and m.can_brake and (over or self.braking)) or (
+            red_m is not None and not s.backwards and s.position_m + _full_service_m(m) > red_m
         ):
             self._late = None
         elif over:

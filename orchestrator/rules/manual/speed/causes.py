@@ -137,8 +137,11 @@ class Causes(_Watch):
             return False
         # Where Vp falls from V, the brakes must be on before V is above it.
         under_kmh = heard.speed_kmh - BRAKE_AT_KMH
-        return self._reached(BRAKE_AT_KMH) or (
-            self._reached(CUT_AT_KMH) and self._floor.lowest_kmh(under_kmh) <= under_kmh
+        if self._reached(BRAKE_AT_KMH):
+            return True
+        # A new mode brings its own limits, which the floor learns only at its next look.
+        return self._reached(CUT_AT_KMH) and (
+            self._lately(self._train.changed_s) or self._floor.lowest_kmh(under_kmh) <= under_kmh
         )
 
     def _may_drop(self) -> bool:

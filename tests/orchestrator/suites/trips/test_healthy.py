@@ -33,6 +33,7 @@ HARD = {
     "a long train learns late of a restriction just beyond its brakes' delay": (1, 972),
     "a signal closes while a short section's code is being decoded": (1, 1276),
     "the train stops while Vp still falls to ПОДТЯГ's speed": (2, 1420),
+    "a change of mode lowers the limit that the train is in": (1, 2232),
     "a restart forgets a limit": (1, 2633),
 }
 OCCASIONS = {
