@@ -37,6 +37,8 @@ class Tap:
         self.odometer = 0
         self.inbox, self.out = _NO_INBOX, _NO_OUTBOX
         """All that went in and came out in this cycle; empty if it slept."""
+        self.earlier: tuple[Inbox, ...] = ()
+        """If it woke more than once in this cycle, what went in before the last time."""
         self.received: list[Any] = []
         self.sent: list[Any] = []
         """This cycle's CAN messages, decoded."""
@@ -93,7 +95,7 @@ class Tap:
     def advance(self, now_ns: int, turns: list[Turn]) -> None:
         """Take the turns of the cycle that ends now."""
         before_s, line = self.t_s, self.inbox.line
-        inbox, out = _NO_INBOX, _NO_OUTBOX
+        inbox, out, self.earlier = _NO_INBOX, _NO_OUTBOX, ()
         for turn in turns:
             if self.hung:
                 self.settled_s = (now_ns + self._ahead_ns) / SECOND + CATCH_UP_S
@@ -104,6 +106,7 @@ class Tap:
                 if inbox is _NO_INBOX:
                     inbox, out = turn.inbox, turn.out
                 else:
+                    self.earlier += (inbox,)
                     inbox, out = _join(inbox, turn.inbox), _join(out, turn.out)
         self.inbox, self.out = inbox, out
         self.t_s = t_s = (now_ns + self._ahead_ns) / SECOND

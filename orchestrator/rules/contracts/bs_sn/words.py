@@ -66,6 +66,9 @@ class Words(Contract):
     def sense(self) -> None:
         if self.unsettled or self.history.fading:
             self._find_doubts()
+        self.derive()
+
+    def derive(self) -> None:
         if self._controls_moved:
             self._read_controls()
         if self._sensors_moved:

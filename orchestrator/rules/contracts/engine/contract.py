@@ -97,6 +97,9 @@ class Contract(BlockMonitor):
         """Those whose ports it reads or writes."""
         return self.tap.addresses
 
+    def derive(self) -> None:
+        """The part of `sense` that rests on the inputs alone, for each earlier turn of a cycle."""
+
     def sense(self) -> None:
         """Work out the signals that are no wire or message, and apply the rules without terms."""
 
@@ -109,12 +112,11 @@ class Contract(BlockMonitor):
         if not self._begun:
             self._begun = True
             self.values.update(inbox.levels)
-        elif inbox.levels:
-            for name, level in inbox.levels.items():
-                self.set(name, level)
-        if tap.fresh is not self._fresh:
-            self.hear_words(tap.fresh.items() - self._fresh.items())
-            self._fresh = tap.fresh
+        for earlier in tap.earlier:
+            self._hear_turn(earlier.levels, characters.read_round(tuple(earlier.line)).words)
+            self.derive()
+        if inbox.levels or tap.fresh is not self._fresh:
+            self._hear_turn(inbox.levels, tap.fresh)
         for message in tap.received:
             if signal := self._frames_in.get(type(message)):
                 self.hear(signal, message, type(message))
@@ -135,6 +137,13 @@ class Contract(BlockMonitor):
             self._send(_NAMES[type(message)], message)
         if t_s >= self._due_s:
             self._settle()
+
+    def _hear_turn(self, levels: dict[str, Any], words: dict[int, int]) -> None:
+        for name, level in levels.items():
+            self.set(name, level)
+        if words is not self._fresh:
+            self.hear_words(words.items() - self._fresh.items())
+            self._fresh = words
 
     def set(self, name: str, value: Any) -> None:
         old = self.values[name]

@@ -10,7 +10,8 @@ from orchestrator.rules.manual.knowledge.heard import _Watch
 
 MISMATCH_DM: Final = 5
 """The count and the speed word differ by more in one cycle, and the count cannot be unwrapped."""
-HISTORY_CYCLES: Final = 20
+HISTORY_CYCLES: Final = 70
+"""Enough for the oldest edge that PU can report."""
 _STATE: Final = ports.register_of(ports.BS_DPS[0], ports.DpsState)
 _HEALTHY: Final = ports.encode(
     ports.BS_DPS[0], ports.decode(_STATE, 0)._replace(healthy_1=True, healthy_2=True)
@@ -72,7 +73,7 @@ class Odometer(_Watch):
             self.at_m += moved_m
 
     def ago_m(self, seconds: float) -> float:
-        """Where it stood so long ago, up to 2 s."""
+        """Where it stood so long ago, up to 7 s."""
         history = self._history
         cycles = min(seconds / CYCLE_S, len(history) - 1.001)
         if cycles <= 0:

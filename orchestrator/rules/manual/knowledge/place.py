@@ -202,9 +202,9 @@ class Place(_Watch):
 
     @property
     def past_red(self) -> bool:
-        """By the cab signal, the train has passed a red signal."""
+        """By the cab signal, the train may have passed a red signal."""
         aspect = self.heard.aspect
-        return aspect == Aspect.RED or (aspect == Aspect.RED_YELLOW and self.aspect_lags)
+        return aspect == Aspect.RED or (aspect == Aspect.RED_YELLOW and self.may_lag)
 
 
 def target_of(section: SectionRow) -> float:

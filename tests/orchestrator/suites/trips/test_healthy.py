@@ -2,10 +2,8 @@
 
 import pytest
 
-from orchestrator.options import Options
-from orchestrator.session import Session
-from orchestrator.suites.trips import generate, play_out
 from tests.orchestrator.suites.campaign.helpers import results
+from tests.orchestrator.suites.trips.helpers import broken, played
 from tests.support import sautk
 
 HARD = {
@@ -47,16 +45,6 @@ OCCASIONS = {
     2535: "blok.vk_distance",
     4968: "no_data.white_red_yellow",
 }
-
-
-def played(seed, number):
-    with Session(generate(seed, number), Options()) as session:
-        play_out(session)
-    return {rule["id"]: rule for rule in session.result["rules"]}
-
-
-def broken(rules):
-    return {id: rule["evidence"] for id, rule in rules.items() if rule["outcome"] == "broken"}
 
 
 def test_our_blocks_break_no_rule_on_ordinary_trips(tmp_path):

@@ -1,0 +1,28 @@
+"""Parts of `make faults`: trips whose faults are hard to bear or to judge."""
+
+import pytest
+
+from tests.orchestrator.suites.trips.helpers import broken, played
+
+
+def fault(name, at_s, for_s=None, **given):
+    return {"inject": name, "at_s": at_s, "with": given} | ({"for_s": for_s} if for_s else {})
+
+
+HARD = {
+    "a fast clock wakes BS-SN twice in a cycle": (
+        (7, 2),
+        fault("block.slow_clock", 17, block="bs_sn", percent=-10),
+    ),
+    "red-yellow shows just past a signal, with the old transmitter": (
+        (7, 3),
+        fault("can.message_altered", 55, 10, message="MP_STATE", field="aspect", value=3),
+    ),
+    "PU tells of a loop over 2 s after its start": ((7, 8), fault("rs485.delay", 28, 30, ms=1800)),
+}
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_no_rule_breaks_under_faults_that_are_hard_to_judge(name):
+    trip, *faults = HARD[name]
+    assert broken(played(*trip, *faults)) == {}
