@@ -175,9 +175,3 @@ hazards:  # docs/hazards.md explains each
     overrun_m: 250
     speed_kmh: 50
     reason: On ALSN alone the driver must slow down at yellow
-  - check: [passed_red, overspeed]
-    fault: rs485.duplicate_address
-    with: {address: 4, block: bs_sn}
-    overrun_m: 3400
-    speed_kmh: 160
-    reason: Two replies can merge into a sound word that says the switch is at АЛС

@@ -32,7 +32,7 @@ class Senses:
         self.poller.hear(now_ns, inbox.line)
         messages = can.hear(now_ns, inbox.can)
         cab = self._cab = self._leading_cab() or self._cab
-        if panel := latest(ports.PU[cab - 1], ports.PuPanel):
+        if panel := self._panel(cab):
             self._switch_saut = panel.switch_saut
         heard = latest(ports.BK[cab - 1], ports.BkInputs)
         circuits = self._circuits = heard or self._circuits._replace(controller=False)
@@ -56,6 +56,15 @@ class Senses:
             main_mpa, pipe_mpa, cylinder_mpa, halves, pipe.tightness_s, pipe.broken, pipe.open,
             can.aspect, can.transmitter, can.epk_key, can.decoder, can.silent, messages,
         )  # fmt: skip
+
+    def _panel(self, cab: int) -> ports.PuPanel | None:
+        """A word without the cab's key is not the leading PU's own (our reading).
+
+        Two replies at one address can merge into a sound word that says АЛС, but never into one
+        that says so and keeps the key's bit.
+        """
+        panel = self.poller.latest(ports.PU[cab - 1], ports.PuPanel)
+        return panel if panel and panel.cab_key else None
 
     def _leading_cab(self) -> int | None:
         if self._can.decoder and self._cab_by_decoder:

@@ -112,7 +112,7 @@ class Words(Contract):
         self._lead, self._sensors_moved = cab, self._sensors_moved or cab != before
         self.os_down = any(p and p.os for p in (values["pu_panel"], values["pu_panel_2"]))
         panel = cab and self._word("pu_panel", ports.PU, cab)
-        self.set("at_saut", panel.switch_saut if panel else None)
+        self.set("at_saut", panel.switch_saut if panel and panel.cab_key else None)
         self.set("half_sets_mpa", cab and self._half_sets(cab))
         self.set("controller", cab and self._controller(cab))
         self.set("uncut", cab and self._uncut(cab))

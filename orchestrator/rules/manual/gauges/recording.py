@@ -112,10 +112,9 @@ class Recording(_Watch):
 
     def _judge_signal(self) -> None:
         heard, signal = self.heard, self._signal
-        wanted: Record = {
-            "aspect": ASPECT_NAMES.get(heard.aspect),
-            "switch": "saut" if heard.panel.switch_saut else "als",
-        }
+        wanted: Record = {"aspect": ASPECT_NAMES.get(heard.aspect)}
+        if heard.panel.cab_key:
+            wanted["switch"] = "saut" if heard.panel.switch_saut else "als"
         if heard.acting:
             wanted |= {"traction_cut": heard.commands.cut_traction, "service_brake": heard.braking}
             decoder = self.tap.heard(can.DksvState)
