@@ -59,11 +59,13 @@ class Session(Observer):
         options: Options,
         folder: Path | None = None,
         observers: Sequence[Observer] = (),
+        only: str | None = None,
     ) -> None:
-        """`folder` has been claimed already; without one, nothing is written."""
+        """`folder` has been claimed already; without one, nothing is written. `only` is a kind of
+        block: the contracts of the others are then left out."""
         self.scenario, self.options, self.folder = scenario, options, folder
         self.result: dict[str, Any] = {}
-        self._digest, self._judgement = Digest(), Judgement(scenario)
+        self._digest, self._judgement = Digest(), Judgement(scenario, only)
         self._observers = [self._digest, self._judgement, *observers]
         self._attachments = [each for each in observers if isinstance(each, Attachment)]
         self._stack = ExitStack()

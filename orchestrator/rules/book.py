@@ -37,18 +37,25 @@ def _monitors(profile: str, record: frozenset[str], kind: str | None) -> list[ty
 
 
 class Book(Observer):
-    """`record` says what the record holds; a capture lacks the wires, and perhaps a bus."""
+    """`record` says what the record holds; a capture lacks the wires, and perhaps a bus.
 
-    def __init__(self, scenario: Scenario, record: frozenset[str] = WHOLE_RECORD) -> None:
+    With `only`, one kind of block is judged and the system, whose rules rest on BS-SN's monitors.
+    """
+
+    def __init__(
+        self, scenario: Scenario, record: frozenset[str] = WHOLE_RECORD, only: str | None = None
+    ) -> None:
         self.scene, self._record = Scene(scenario, record != WHOLE_RECORD), record
+        self._only = only
         self._blocks: dict[str, Crew] = {}
         self._system = self._muster(None)
         self._turns: deque[Turn] = deque()
 
     def _muster(self, tap: Tap | None) -> Crew:
         crew, kind = Crew(self.scene, self._blocks, tap), tap.unit.kind if tap else None
-        for cls in _monitors(self.scene.locomotive.profile, self._record, kind):
-            crew.get(cls)
+        if self._only is None or kind in (None, "bs_sn", self._only):
+            for cls in _monitors(self.scene.locomotive.profile, self._record, kind):
+                crew.get(cls)
         return crew
 
     def observe(self, batch: Batch) -> None:

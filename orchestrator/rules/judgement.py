@@ -16,9 +16,9 @@ Reference = Callable[[], list[Record]]
 
 
 class Judgement(Observer):
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, only: str | None = None) -> None:
         self._scenario = scenario
-        self._book, self._expected = Book(scenario), checks_for_expectations(scenario)
+        self._book, self._expected = Book(scenario, only=only), checks_for_expectations(scenario)
 
     def observe(self, batch: Batch) -> None:
         self._book.observe(batch)

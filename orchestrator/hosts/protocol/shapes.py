@@ -37,7 +37,8 @@ def _whole(lowest: int, highest: int) -> Shape:
 
 
 def _text(wording: str, pattern: str) -> Shape:
-    return Shape(wording, lambda value: type(value) is str and re.fullmatch(pattern, value))
+    matches = re.compile(pattern).fullmatch
+    return Shape(wording, lambda value: type(value) is str and matches(value))
 
 
 def _or_nil(shape: Shape) -> Shape:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bus.block import CHARACTERS
 from bus.wiring.units import FITTINGS, UNITS
@@ -67,36 +67,39 @@ def play_all(
 
 def play(block: str, options: Options, case: Case) -> Outcome:
     """Raises RigError if the block never starts."""
-    signs = _Signs(block)
-    result = _run(block, case, options, signs)
-    repeated = None
-    if case.twice and not result["error"]:
-        again = _run(block, case, options, signs)
-        repeated = again["trace_sha256"] == result["trace_sha256"]
-        result["error"] = again["error"]
-    rules = _answered_for(FITTINGS[block].unit.kind, case, result["rules"])
-    return Outcome(rules, result["duration_s"], result["error"], repeated, signs.by_characters)
+    kind, signs = FITTINGS[block].unit.kind, _Signs(block)
+    run = partial(_run, block, case, options, signs)
+    result = run(kind)
+    error, repeated = result["error"], None
+    own, system = _answered_for(kind, case, result["rules"])
+    if any("evidence" in rule for rule in system) and not error:
+        # Only now does it matter what the other blocks did, so only now are they judged.
+        blamed = {rule["block"] for rule in run(None)["rules"] if rule["outcome"] == BROKEN}
+        system = system if blamed <= {kind, None} else []
+    if case.twice and not error:
+        again = run(kind)
+        error, repeated = again["error"], again["trace_sha256"] == result["trace_sha256"]
+    return Outcome(own + system, result["duration_s"], error, repeated, signs.by_characters)
 
 
-def _answered_for(kind: str, case: Case, rules: list[Record]) -> list[Record]:
+def _answered_for(kind: str, case: Case, rules: list[Record]) -> tuple[list[Record], list[Record]]:
     """The block's own rules, and those of the system's that it could be blamed for.
 
     BS-SN makes the system what it is. Any other block's tolerances only add to its neighbours', so
-    just the safety checks count against it. None counts where another block broke a rule.
+    just the safety checks count against it.
     """
     book, judged = all_rules(), [rule for rule in rules if rule["outcome"] != NOT_EXERCISED]
-    others = any(r["outcome"] == BROKEN and r["block"] not in (kind, None) for r in judged)
     system = [
         rule
-        for rule in (() if case.forced or others else judged)
+        for rule in (() if case.forced else judged)
         if rule["block"] is None and rule.get("reason") != DECLARED
         if UNITS[kind].master or book[rule["id"]].check
     ]
-    return [rule for rule in judged if rule["block"] == kind] + system
+    return [rule for rule in judged if rule["block"] == kind], system
 
 
-def _run(block: str, case: Case, options: Options, signs: _Signs) -> dict[str, Any]:
-    session = Session(scenario_from(case.keys, case.title), options, observers=[signs])
+def _run(block: str, case: Case, options: Options, signs: _Signs, only: str | None) -> Record:
+    session = Session(scenario_from(case.keys, case.title), options, None, [signs], only)
     try:
         with session:
             if case.trip:
