@@ -1,17 +1,13 @@
 """Mutants of a block's source: a comparison reversed, a constant changed, a condition dropped."""
 
 import ast
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
-from importlib import import_module
-from importlib.abc import MetaPathFinder
-from importlib.machinery import ModuleSpec, SourceFileLoader
-from importlib.util import find_spec, spec_from_file_location
+from importlib.util import find_spec
 from pathlib import Path
-from types import CodeType
 from typing import Any, Final
 
+from benchmarks.mutants.copies import rebuilt, source_of
 from blocks.catalogue import IMPLEMENTATIONS
 from bus.block import Block
 
@@ -62,45 +58,10 @@ class _Swap(ast.NodeTransformer):
         return ast.copy_location(self._new, node) if node is self._old else self.generic_visit(node)
 
 
-class _Mutated(MetaPathFinder, SourceFileLoader):
-    """Finds and loads one module, changed."""
-
-    def __init__(self, name: str, path: Path, code: CodeType) -> None:
-        SourceFileLoader.__init__(self, name, str(path))
-        self._code = code
-
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: Any = None
-    ) -> ModuleSpec | None:
-        return spec_from_file_location(name, self.path, loader=self) if name == self.name else None
-
-    def get_code(self, fullname: str) -> CodeType:
-        return self._code
-
-
-def _load(kind: str, name: str, path: Path, place: int, choice: int) -> type[Block]:
-    """A private copy of the block's modules, so that the rest of the rig keeps the true ones."""
-    tree = ast.parse(path.read_text(encoding="utf-8"))
+def _mutant(kind: str, name: str, place: int, choice: int) -> type[Block]:
+    tree = source_of(name)
     node = list(ast.walk(tree))[place]
-    tree = ast.fix_missing_locations(_Swap(node, list(_changes(node))[choice]).visit(tree))
-    finder = _Mutated(name, path, compile(tree, str(path), "exec"))
-    package, _, cls = IMPLEMENTATIONS[kind].partition(":")
-    original, parent = import_module(package), import_module("blocks")
-    true = {key: sys.modules.pop(key) for key in _loaded(package)}
-    sys.meta_path.insert(0, finder)
-    try:
-        found: type[Block] = getattr(import_module(package), cls)
-        return found
-    finally:
-        sys.meta_path.remove(finder)
-        for key in _loaded(package):
-            del sys.modules[key]
-        sys.modules.update(true)
-        setattr(parent, kind, original)
-
-
-def _loaded(package: str) -> list[str]:
-    return [key for key in sys.modules if f"{key}.".startswith(f"{package}.")]
+    return rebuilt(kind, {name: _Swap(node, list(_changes(node))[choice]).visit(tree)})
 
 
 def source_mutants(kind: str) -> Iterator[Mutant]:
@@ -112,8 +73,8 @@ def source_mutants(kind: str) -> Iterator[Mutant]:
         sorted(origin.parent.rglob("*.py")) if spec.submodule_search_locations else [origin]
     ):
         name = ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
-        for place, node in enumerate(ast.walk(ast.parse(path.read_text(encoding="utf-8")))):
+        for place, node in enumerate(ast.walk(source_of(name))):
             for choice, new in enumerate(_changes(node)):
                 line = f"{path.relative_to(root).as_posix()}:{getattr(node, 'lineno', 0)}"
                 title = f"{line}: {ast.unparse(node)} becomes {ast.unparse(new)}"
-                yield title, partial(_load, kind, name, path, place, choice)
+                yield title, partial(_mutant, kind, name, place, choice)

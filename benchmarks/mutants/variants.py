@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any, Final
 
+from benchmarks.mutants.tunings import tunings
 from bus.block import Block, Inbox, Outbox, Setup
 from bus.rs485 import ports
 from bus.timebase import MS
@@ -86,6 +87,7 @@ def _reading_high(by: float, *messages: type[Any]) -> Callable[[], Change]:
 
 
 def variants(kind: str) -> Iterator[tuple[str, type[Block]]]:
+    yield from tunings(kind)
     if UNITS[kind].on_can:
         yield "frames in another order", changed(kind, lambda: _in_another_order)
     if kind == "bs_sn":

@@ -9,6 +9,7 @@ from bus.rs485 import ports
 from bus.rs485.code_list import CodeCollector
 from orchestrator.codes import STOP_WITHIN_S
 from orchestrator.rules.codes.raised import Raised
+from orchestrator.rules.codes.transport import Transport
 from orchestrator.rules.monitor import BlockMonitor
 from orchestrator.rules.rule import MANUAL, OURS, SUPERVISING, rule
 
@@ -122,14 +123,11 @@ class Recorded(BlockMonitor):
     kinds = ("bs_sn",)
 
     def start(self) -> None:
-        self._raised = self.use(Raised)
+        self._raised, self._transport = self.use(Raised), self.use(Transport)
         self._due_s: dict[str, float] = {}
-        self._beat_s = self.tap.t_s
 
     def on_cycle(self) -> None:
         tap = self.tap
-        if "transport" in tap.inbox.edges:
-            self._beat_s = tap.t_s
         for code in self._raised.new:
             self._due_s.setdefault(str(code), tap.t_s + RECORDED_WITHIN_S)
         if not self._due_s:
@@ -139,7 +137,7 @@ class Recorded(BlockMonitor):
                 str(record.get("code")), None
             ):
                 self.held(RECORDED)
-        if not tap.levels.get("cassette_present") or tap.t_s - self._beat_s > 1.2:
+        if not self._transport.writes:
             self._due_s.clear()
         for name in [name for name, due_s in self._due_s.items() if tap.t_s > due_s]:
             del self._due_s[name]

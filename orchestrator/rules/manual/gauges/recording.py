@@ -7,6 +7,7 @@ from typing import Any, Final
 from bus.can import messages as can
 from bus.memory import cassette
 from bus.signals import ASPECT_NAMES
+from orchestrator.rules.codes.transport import Transport
 from orchestrator.rules.manual.gauges.distance import GREATEST_M
 from orchestrator.rules.manual.knowledge.heard import _Watch, bs_sn_rule
 from orchestrator.rules.rule import MANUAL, Rule
@@ -46,6 +47,7 @@ Record = dict[str, Any]
 class Recording(_Watch):
     def start(self) -> None:
         super().start()
+        self._transport = self.use(Transport)
         self._last_s = {MOTION: self.heard.t_s, TRACK: self.heard.t_s}
         self._lately: deque[tuple[float, int | None, int | None]] = deque(maxlen=15)
         self._signal: Record = {}
@@ -61,7 +63,7 @@ class Recording(_Watch):
                 self._read(record)
         if not heard.look:
             return
-        if not (heard.informed and tap.levels.get("cassette_present")) or heard.failures:
+        if not (heard.informed and self._transport.writes) or heard.failures:
             self._last_s, self._buttons = dict.fromkeys(self._last_s, heard.t_s), []
             self._signal = {}
             self._since_s.clear()

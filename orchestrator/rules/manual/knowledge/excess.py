@@ -8,7 +8,10 @@ from orchestrator.rules.manual.knowledge.allowances import Allowances
 from orchestrator.rules.manual.knowledge.heard import _Watch
 
 LEVEL_S: Final = 5
-"""A Vp that has not changed for this long is a whole figure, and not a point of a curve."""
+"""A Vp that has not changed for this long is not falling."""
+ROUND_KMH: Final = frozenset({*range(5, 255, 5), 22, 42})
+"""A level Vp is exact at these and at the locomotive's own speeds. Any other is a point at which a
+curve was left standing, and the display has rounded it."""
 LATELY_CYCLES: Final = 10
 STROKE_KMH: Final = 4
 SHOWN_ABOVE_KMH: Final = 2
@@ -28,7 +31,10 @@ class Excess(_Watch):
         """When Vp last dropped at a stroke while the train moved."""
         self._lately: deque[tuple[float, float, float]] = deque(maxlen=LATELY_CYCLES)
         self._shown_kmh = 0
-        self._shows_more = self.scene.locomotive.profile != "saut_k"
+        locomotive = self.scene.locomotive
+        self._shows_more = locomotive.profile != "saut_k"
+        own = locomotive.v_max_kmh, locomotive.v_kzh_kmh, locomotive.passenger_kmh
+        self._exact_kmh = ROUND_KMH | {*own, locomotive.top_kmh}
 
     def on_cycle(self) -> None:
         heard = self.heard
@@ -36,7 +42,7 @@ class Excess(_Watch):
         if shown_kmh <= self._shown_kmh - STROKE_KMH and speed_kmh:
             self.dropped_s = heard.t_s
         self._shown_kmh = shown_kmh
-        doubt_kmh = heard.t_s - heard.permitted_s < LEVEL_S or not shown_kmh
+        doubt_kmh = heard.t_s - heard.permitted_s < LEVEL_S or shown_kmh not in self._exact_kmh
         least_kmh, most_kmh = speed_kmh - shown_kmh - doubt_kmh, speed_kmh - shown_kmh + doubt_kmh
         if self._shows_more and (self._allowances.now or self._allowances.forty is not False):
             most_kmh += SHOWN_ABOVE_KMH

@@ -13,6 +13,7 @@ from bus.wiring.units import FITTINGS, UNITS
 from orchestrator.options import Options
 from orchestrator.rules.book import all_rules
 from orchestrator.scenario.loader import load_scenario
+from orchestrator.session import Session
 from orchestrator.suites.conform.catalogue import cases_for
 from orchestrator.suites.conform.record import conform
 from tests.orchestrator.hosts import rogues
@@ -63,6 +64,20 @@ def test_an_ordinary_bug_is_found_and_laid_to_its_block(name, bug, rule):
     broken = with_outcome(conform(fitting, cases, options, jobs=1, fail_fast=True), "broken")
     assert rule in broken
     assert {each["block"] for each in broken.values()} <= {fitting.unit.kind, None}
+
+
+@pytest.mark.parametrize("kind", ["bs_sn", "pu"])
+def test_leaving_out_the_other_contracts_changes_nothing_for_the_block_or_the_system(kind):
+    def judged(only):
+        scenario = load_scenario("one-dps-failed").model_copy(update={"duration_s": 30})
+        with Session(scenario, Options(), only=only) as session:
+            session.play()
+        return {rule["id"]: rule for rule in session.result["rules"]}
+
+    whole, part = judged(None), judged(kind)
+    differing = {whole[id]["block"] for id in whole if whole[id] != part[id]}
+    assert "bk" in differing
+    assert differing.isdisjoint({kind, None})
 
 
 @pytest.fixture(scope="module")
