@@ -35,6 +35,7 @@ class Sensor:
         self._edge_ns = [-STANDSTILL_NS, -STANDSTILL_NS]
         self._level = [False, False]
         self._counts = [0, 0]
+        self._lead = 0
         self._flips, self._together = 0, False
         self._window_ns = 0
         self._healthy_ns = 0
@@ -78,7 +79,7 @@ class Sensor:
         edge_1_ns, edge_2_ns = self._edge_ns
         self.last_edge_ns = max(edge_1_ns, edge_2_ns)
         if self.faulty:
-            self.moved_m = max(count_1, count_2) * self._edge_m
+            self.moved_m = self._count_leader(count_1, count_2) * self._edge_m
         else:
             self.moved_m = (count_1 + count_2) * self._edge_m / 2
         apart_ns = abs(edge_1_ns - edge_2_ns)
@@ -88,6 +89,14 @@ class Sensor:
             backwards = (self._level[0] == self._level[1]) == (edge_1_ns > edge_2_ns)
             self._flips += backwards != self.backwards
             self.backwards = backwards
+
+    def _count_leader(self, count_1: int, count_2: int) -> int:
+        """The edges of whichever channel is ahead, since either may be open.
+
+        The greater count of each cycle would be too many: sound channels take turns to have it.
+        """
+        lead, self._lead = self._lead, max(-1, min(self._lead + count_1 - count_2, 1))
+        return max(lead + count_1, count_2) - max(lead, 0)
 
     def _judge(self, window_ns: int) -> None:
         count_1, count_2 = self._counts

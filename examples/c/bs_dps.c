@@ -27,7 +27,7 @@ static const char *const WIRES[2][2] = {{"dps_1_1", "dps_1_2"}, {"dps_2_1", "dps
 struct sensor {
     unsigned wheel_mm;
     int64_t edge_ns[2], distrust_until_ns[2], quiet_ns;
-    int surplus; /* Channel 1's edges less channel 2's, since both last switched. */
+    int surplus; /* Channel 1's edges since channel 2's last; negative the other way round. */
     bool level[2], backwards;
     double pulse_kmh, speed_kmh, moved_m;
 };
@@ -127,12 +127,11 @@ static void measure(struct sensor *s, const char *const wires[2], const msgpack_
     double most_kmh = edge_m / fmax(s->quiet_ns, 1) * 3.6e9;
     s->speed_kmh = s->quiet_ns < STANDSTILL_NS ? fmin(s->pulse_kmh, most_kmh) : 0;
     bool both = counts[0] && counts[1];
-    s->surplus = both ? 0 : s->surplus + counts[0] - counts[1];
-    if (abs(s->surplus) > 3) {
+    int lead = counts[0] - counts[1];
+    s->surplus = both ? 0 : lead + (s->surplus * lead >= 0 ? s->surplus : 0);
+    if (abs(s->surplus) > 3)
         s->distrust_until_ns[s->surplus > 0] = dps.now_ns + DISTRUST_NS;
-        s->surplus = 0;
-    }
-    s->moved_m = edge_m * (counts[0] + counts[1]) / (both || healthy(s) ? 2 : 1);
+    s->moved_m = edge_m * (counts[0] + counts[1]) / (abs(s->surplus) > 1 ? 1 : 2);
     int64_t apart_ns = llabs(s->edge_ns[0] - s->edge_ns[1]);
     if (both && apart_ns < TOGETHER_NS)
         s->distrust_until_ns[0] = s->distrust_until_ns[1] = dps.now_ns + DISTRUST_NS;

@@ -27,7 +27,7 @@ class Sensor:
         self.edge_ns = [now_ns - STANDSTILL_NS] * 2
         self.level = [False, False]
         self.distrust_until_ns = [0, 0]
-        self.surplus = 0  # Channel 1's edges less channel 2's, since both last switched.
+        self.surplus = 0  # Channel 1's edges since channel 2's last; negative the other way round.
         self.pulse_kmh = self.speed_kmh = self.moved_m = 0.0
         self.quiet_ns = 0
         self.backwards = False
@@ -46,12 +46,11 @@ class Sensor:
         # A wheel that has given no edge for so long cannot be turning any faster than this.
         most_kmh = self.edge_m / max(self.quiet_ns, 1) * SECOND * 3.6
         self.speed_kmh = min(self.pulse_kmh, most_kmh) if self.quiet_ns < STANDSTILL_NS else 0.0
-        self.surplus = 0 if all(counts) else self.surplus + counts[0] - counts[1]
+        lead = counts[0] - counts[1]
+        self.surplus = 0 if all(counts) else lead + self.surplus * (self.surplus * lead >= 0)
         if abs(self.surplus) > 3:
             self.distrust(inbox.now_ns, 1 if self.surplus > 0 else 0)
-            self.surplus = 0
-        whole = all(counts) or self.healthy(inbox)
-        self.moved_m = self.edge_m * (sum(counts) / 2 if whole else max(counts))
+        self.moved_m = self.edge_m * sum(counts) / (1 if abs(self.surplus) > 1 else 2)
         apart_ns = abs(self.edge_ns[0] - self.edge_ns[1])
         if all(counts) and apart_ns < TOGETHER_NS:
             self.distrust(inbox.now_ns, 0, 1)

@@ -30,7 +30,7 @@ _NO_PANEL: Final = ports.PuPanel(False, False, False, False, False, False)
 _NO_INPUTS: Final = ports.BkInputs(False, False, False, False, False, False, False)
 _SPEED: Final = ports.register_of(ports.BS_DPS[0], ports.DpsSpeed)
 _STATE: Final = ports.register_of(ports.BS_DPS[0], ports.DpsState)
-_NO_SPEED: Final = ("01-01", "01-13")
+NO_SPEED: Final = ("01-01", "01-13")
 _CONTACT: Final = ports.register_of(ports.BS_PORT[0], ports.PortOutputs)
 _TRANSDUCERS: Final = (ports.DdMainReservoir, ports.DdBrakePipe, ports.DdCylinder)
 _SHOWN: Final = (ports.ShowSpeeds, ports.ShowDistance, ports.ShowFlags, ports.Speak)
@@ -104,7 +104,7 @@ class Heard(_Computer):
             self._read_reports(tap.out.events)
         if self.failures:
             self.failed_s = t_s
-            if not self.failures.isdisjoint(_NO_SPEED):
+            if not self.failures.isdisjoint(NO_SPEED):
                 self.deaf_s = t_s
         if t_s - self._words_s > WORD_STALE_S or t_s < tap.settled_s:
             self.deaf_s = t_s

@@ -19,6 +19,14 @@ HARD = {
         fault("can.message_altered", 55, 10, message="MP_STATE", field="aspect", value=3),
     ),
     "PU tells of a loop over 2 s after its start": ((7, 8), fault("rs485.delay", 28, 30, ms=1800)),
+    "the speed word is lost at a standstill": (
+        (11, 8),
+        fault("rs485.message_dropped", 78, 10, message="DPS_SPEED"),
+    ),
+    "white turns yellow before a dead generator is given up": (
+        (11, 18),
+        fault("generator.dead", 0, section=2),
+    ),
 }
 
 

@@ -52,6 +52,15 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         fault(80, "wheel.wrong_diameter", sensor=2, mm=1200),
         forced=True,
     )
+    yield case(
+        "A slow run and a crawl on a sensor that is sound again, but still distrusted",
+        56,
+        at(5, speed_kmh=6, over_s=1),
+        fault(7, "dps.channel_open", 2, sensor=2, channel=1),
+        fault(11, "dps.dead", sensor=1),
+        at(30, speed_kmh=1.2, over_s=2),
+        forced=True,
+    )
     yield case("Traction without pulses", 88, *_traction(5, 88), forced=True)
     yield case(
         "A stop from 8 km/h at a stroke, and then from 13",
