@@ -1,7 +1,7 @@
 """The track generators that PU has reported (1.2.20)."""
 
 from math import inf
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from bus.rs485 import ports
 from bus.wiring import telegram
@@ -13,6 +13,7 @@ FETCH_S: Final = 0.35
 """The time that BS-SN is given to ask for an edge's age, or for the telegram."""
 LONGEST_INNER_M: Final = 110
 MAIN_ON, MAIN_OFF, INNER_ON, INNER_OFF = range(4)
+_HALVES: Final = (ports.PuTelegramLow, ports.PuTelegramHigh)
 
 
 class Loop(NamedTuple):
@@ -23,6 +24,12 @@ class Loop(NamedTuple):
     telegram: Telegram | None
     station_tone: bool
     unread: bool
+
+    @property
+    def target_m(self) -> float:
+        """By its length, which for SAUT-U and SAUT-C gives S1."""
+        a_m, d_m = self.edges_m[MAIN_ON], self.edges_m[MAIN_OFF]
+        return d_m + (d_m - a_m) * telegram.S1_PER_AD
 
 
 class Loops(_Watch):
@@ -40,6 +47,8 @@ class Loops(_Watch):
         self._edges_m: dict[int, float] = {}
         self._coded = self._unread = False
         """The loop has a telegram; BS-SN asked for the age of one of its edges in vain."""
+        self._asked: set[int] = set()
+        """The registers that BS-SN has polled since it entered the loop."""
 
     def on_cycle(self) -> None:
         heard, self.passed = self.heard, None
@@ -48,6 +57,8 @@ class Loops(_Watch):
         if word != self._word and word is not None and heard.t_s - heard.service_s > 0.2:
             self._word = word
             self._count(ports.decode(register, word))
+        if self.inside:
+            self._asked.update(register for register, _ in self.tap.new_polls)
         while self._waiting and heard.t_s - self._waiting[0][0] > FETCH_S:
             self._place(*self._waiting.pop(0))
         if self.inside and MAIN_OFF in self._edges_m:
@@ -59,7 +70,7 @@ class Loops(_Watch):
             return
         if counts.main_on != before.main_on:
             self.inside, self.entered_s, self._coded, self._edges_m = True, t_s, False, {}
-            self._unread = False
+            self._unread, self._asked = False, set()
         self._coded |= counts.telegrams != before.telegrams
         order = (MAIN_ON, INNER_ON, INNER_OFF, MAIN_OFF)
         self._waiting += [(t_s, edge) for edge in order if counts[edge] != before[edge]]
@@ -86,9 +97,14 @@ class Loops(_Watch):
 
     def _telegram(self) -> Telegram | None:
         address = ports.PU_SECOND_HALF[self.heard.cab - 1]
-        low = self.tap.read(address, ports.PuTelegramLow)
-        high = self.tap.read(address, ports.PuTelegramHigh)
-        if not (self._coded and low and high):
+        low, high = (self._half(address, cls) for cls in _HALVES)
+        if not self._coded or low is None or high is None:
             return None
-        found: Telegram = telegram.LAYOUT.unpack(high.bits << 12 | low.bits)
+        found: Telegram = telegram.LAYOUT.unpack(high << 12 | low)
         return found
+
+    def _half(self, address: int, cls: type[Any]) -> int | None:
+        """If BS-SN asked for it in vain, the last word is an earlier loop's."""
+        asked = ports.register_of(address, cls) in self._asked
+        word = self.tap.read(address, cls, self.heard.t_s - self.entered_s if asked else inf)
+        return None if word is None else int(word.bits)

@@ -135,11 +135,17 @@ class Place(_Watch):
             self.sides = {self.index + n: bool(told.route >> n & 1) for n in range(3)}
             fixed = told.kind != GeneratorKind.SAUT_C
             self.slack_m = CODED_SLACK_M if fixed else MEASURED_SLACK_M
+            if not fixed and self._belies(database.sections[self.index], loop):
+                self._forget()
         elif told is None and len(loop.edges_m) == len((MAIN_ON, MAIN_OFF, INNER_ON, INNER_OFF)):
             self._measure(loop)
         else:
             self._forget()
         self._read_index, self.entered_s = self.index, max(entered_s, self._loops.entered_s)
+
+    def _belies(self, section: SectionRow, loop: Loop) -> bool:
+        """The loop's length and the database put the target apart, as a wrong wheel makes them."""
+        return abs(target_of(section) - self._offset_m - loop.target_m) > self.slack_m
 
     def _spoilt(self) -> bool:
         return [self.tap.memory.get(area, b"") for area in _AREAS] != self._images
@@ -156,15 +162,14 @@ class Place(_Watch):
 
     def _measure(self, loop: Loop) -> None:
         """A SAUT-U loop: ad = S1 / 64, ab = 0.36 (i + 16), and bc = S2 / 256 or 0.0722 V."""
-        a_m, d_m, b_m, c_m = (loop.edges_m[edge] for edge in range(4))
-        target_m = d_m + (d_m - a_m) * telegram.S1_PER_AD
+        a_m, b_m, c_m = (loop.edges_m[edge] for edge in (MAIN_ON, INNER_ON, INNER_OFF))
         limit_kmh = round((c_m - b_m) / telegram.BC_M_PER_KMH)
         section, self.slack_m = self.section, MEASURED_SLACK_M
         if self._odometer.backwards_s > self._loops.entered_s:
             self._forget()
             return
         if section and self.charted:
-            if abs(section.end_m - section.setback_m - self._offset_m - target_m) > self.slack_m:
+            if self._belies(section, loop):
                 self._forget()
                 return
             if loop.station_tone and section.turnout_kmh:
@@ -172,7 +177,7 @@ class Place(_Watch):
         else:
             setback_m = STATION_SETBACK_M if loop.station_tone else LINE_SETBACK_M
             gradient = (b_m - a_m) / telegram.AB_M_PER_PERMILLE - telegram.AB_GRADIENT_OFFSET
-            end_m, station = target_m + setback_m, loop.station_tone
+            end_m, station = loop.target_m + setback_m, loop.station_tone
             row = SectionRow(a_m, end_m, setback_m, gradient, True, True, station, False, 0)
             limit = LimitRow(a_m, end_m, limit_kmh)
             self.line, self._offset_m = Database((row,), (limit,) if station else ()), 0.0

@@ -27,6 +27,14 @@ HARD = {
         (11, 18),
         fault("generator.dead", 0, section=2),
     ),
+    "a wrong wheel mismeasures a SAUT-C loop": (
+        (11, 32),
+        fault("wheel.wrong_diameter", 0, sensor="both", mm=1150),
+    ),
+    "half of a telegram never comes": (
+        (11, 33),
+        fault("rs485.message_dropped", 28, 30, message="PU_TELEGRAM_LOW"),
+    ),
 }
 
 
