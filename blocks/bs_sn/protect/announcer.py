@@ -11,6 +11,8 @@ from bus.timebase import SECOND
 NOTICE_M: Final = 500
 NOTICES_M: Final[dict[int, int]] = {Voice.WHISTLE: 50}
 TARGET_NOTICE_M: Final = 100
+JITTER_M: Final = 2
+"""The place is reckoned a cycle ahead, so it steps back when the speed word drops."""
 SAUT_OFF_NS: Final = 90 * SECOND
 
 
@@ -48,9 +50,9 @@ class Announcer:
 
     def _hundred_metres(self, m: Moment) -> None:
         s, section = m.sensed, m.place.present
-        if section is None or section.target_m - s.position_m > TARGET_NOTICE_M:
+        if section is None or section.target_m - s.position_m > TARGET_NOTICE_M + JITTER_M:
             self._warned = False
-        elif not self._warned:
+        elif not self._warned and section.target_m - s.position_m <= TARGET_NOTICE_M:
             uncoded_track = s.aspect is Aspect.WHITE and section.in_station
             if s.aspect is Aspect.RED_YELLOW or s.aspect is Aspect.RED or uncoded_track:
                 self._warned = True

@@ -69,6 +69,9 @@ class Floor(_Watch):
             yield 0
             return
         sections = place.line.sections[place.index : place.index + count + 1]
+        if sections[-1].buffer_stop:
+            # Whatever the aspect says, the line ends there, as at a red signal.
+            count = len(sections) - 1
         if place.charted or not count:
             yield lowest(target_of(sections[-1]), 0)
         if count and place.s2_m < inf:
