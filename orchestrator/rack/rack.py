@@ -132,6 +132,10 @@ class Rack:
         for slot in self.slots.values():
             if slot.wake_ns != now_ns:
                 continue
+            if slot.skewed and slot.own_time(now_ns) < slot.asked_ns:
+                # Its timer runs on its own clock, which has slowed since the timer was set.
+                self._schedule(slot, max(slot.virtual_time(slot.asked_ns), now_ns + 1))
+                continue
             inbox = slot.collect(now_ns)
             if slot.hangs:
                 slot.lose(inbox)
@@ -185,6 +189,7 @@ class Rack:
             self.cassette.append(out.cassette)
         for event in out.events:
             self._on_event(slot.name, event)
+        slot.asked_ns = out.wake_ns
         sleep_ns = slot.virtual_time(out.wake_ns) - now_ns
         if not SHORTEST_SLEEP_NS <= sleep_ns <= LONGEST_SLEEP_NS:
             raise RigError(f"block {slot.name} asked to sleep {sleep_ns} ns, not 0.1 ms to 10 s")

@@ -35,7 +35,9 @@ class Slot:
         self._rate = 1.0
         self._anchor = 0, 0
         """A virtual time and the block's own time at that moment."""
-        self._skewed = False
+        self.skewed = False
+        self.asked_ns = 0
+        """The next wake-up, by the block's own clock."""
 
     @property
     def clock_rate(self) -> float:
@@ -45,20 +47,20 @@ class Slot:
     def clock_rate(self, rate: float) -> None:
         now_ns = self._clock.now_ns
         self._anchor, self._rate = (now_ns, self.own_time(now_ns)), rate
-        self._skewed = True
+        self.skewed = True
 
     def start(self, now_ns: int) -> None:
         self.starts += 1
-        self.started_ns = now_ns
-        self._anchor, self._skewed = (now_ns, now_ns), self._rate != 1
+        self.started_ns = self.asked_ns = now_ns
+        self._anchor, self.skewed = (now_ns, now_ns), self._rate != 1
 
     def own_time(self, time_ns: int) -> int:
-        if not self._skewed:
+        if not self.skewed:
             return time_ns
         return self._anchor[1] + round((time_ns - self._anchor[0]) * self._rate)
 
     def virtual_time(self, own_ns: int) -> int:
-        if not self._skewed:
+        if not self.skewed:
             return own_ns
         return self._anchor[0] + round((own_ns - self._anchor[1]) / self._rate)
 
@@ -78,7 +80,7 @@ class Slot:
             station.received = []
         if node:
             node.received = []
-        if self._skewed:
+        if self.skewed:
             self._retime(inbox)
         return inbox
 
@@ -90,7 +92,7 @@ class Slot:
         """A stretch of the line, by the block's own clock. A hung block misses it."""
         if self.hangs:
             return None
-        if not self._skewed:
+        if not self.skewed:
             return ask(self.name, heard)
         own, virtual = self.own_time, self.virtual_time
         characters = [(own(time_ns), char, sent) for time_ns, char, sent in heard.characters]

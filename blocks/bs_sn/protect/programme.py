@@ -29,6 +29,8 @@ class Programme:
         self._protected_until_m: float | None = None
         self._last_stop: tuple[float, float] | None = None
         """The place and gradient of the stop that section data last called for."""
+        self._moved_on = False
+        """Since then, the cab signal may have come to speak for another section."""
         self.departed_on_white = False
         """A section entered under ОТПРАВ may be run on white, at 50 km/h, to its target."""
 
@@ -67,6 +69,7 @@ class Programme:
             red_ahead = self._red_ahead(m, known)
             if red_ahead is not None and red_ahead >= 0:
                 self.distance_m = max(0.0, known[0].target_m - s.position_m)
+                self._moved_on = bool(m.place.lagging)
                 return self._with_data(m, known, red_ahead)
         return self._without_data(m)
 
@@ -125,7 +128,9 @@ class Programme:
         targets = self._fall.targets(s.run_m) if self._fall else []
         if self._last_stop:
             place_m, gradient_permille = self._last_stop
-            if m.sensed.aspect in PERMISSIVE and not m.place.lagging:
+            self._moved_on |= m.place.crossed or m.last.permitted_kmh == 0
+            # The aspect that called for the stop lifts it only from a later section, or at it.
+            if s.aspect in PERMISSIVE and self._moved_on and not m.place.lagging:
                 self._last_stop = None
             elif s.aspect is Aspect.RED_YELLOW:
                 self.red_m = place_m + LEAST_SETBACK_M

@@ -205,11 +205,11 @@ class Curves(_Onboard):
 
     def _state(self) -> None:
         outlook, free = self.outlook, self.outlook.als_en.free_circuits
-        said = self.tap.said(can.BlokState, STEADY_S)
+        said, said_s = self.tap.said(can.BlokState, STEADY_S), self.tap.said_s(can.BlokState)
         if said is None or said[:2] != (free, free is not None):
             self.broken(STATE, f"{free} free circuits", said and f"{said.free_circuits}")
-        elif free is not None and outlook.settled:
-            age_m = self.heard.speed_kmh / 3.6 * (self.heard.t_s - self.tap.said_s(can.BlokState))
+        elif free is not None and outlook.settled and outlook.fix_s <= said_s:
+            age_m = self.heard.speed_kmh / 3.6 * (self.heard.t_s - said_s)
             ahead_m = outlook.ahead(free).end_m - outlook.at_m + age_m
             ok = abs((said.free_distance_m or 0) - ahead_m) <= MAP_ERROR_M
             self.require(STATE, ok, f"{ahead_m:.0f} m free", f"{said.free_distance_m} m")

@@ -48,7 +48,7 @@ class Outlook(_Mapped):
         self.als_en_s = self.gap_s = self._unplaced_s = self._entered_s = self.tap.t_s
         """When ALS_EN_STATE last changed; an input was missing; the place was unsure."""
         self._fix: can.MmAltLong | None = None
-        self._fix_s, self._run_m = -inf, 0.0
+        self.fix_s, self._run_m = -inf, 0.0
         self._ends_m = [row.end_m for row in self.sections]
 
     def on_cycle(self) -> None:
@@ -82,9 +82,9 @@ class Outlook(_Mapped):
                 place_m = database.place_of(fix.longitude_rad)
                 if abs(place_m - self.at_m) > MAP_ERROR_M / 2 + speed_ms * 0.3:
                     self._unplaced_s = t_s
-                self.at_m, self._fix_s = place_m, t_s
+                self.at_m, self.fix_s = place_m, t_s
             self._fix = fix
-        if not self.informed or t_s - self._fix_s > FIX_STALE_S or (backwards and speed_ms):
+        if not self.informed or t_s - self.fix_s > FIX_STALE_S or (backwards and speed_ms):
             self._unplaced_s = t_s
         index = bisect_right(self._ends_m, self.at_m)
         if index != self.index:

@@ -104,3 +104,16 @@ def test_a_section_too_short_to_decode_does_not_put_the_cab_signal_behind():
     last = play(65, {"at_s": 0, "switch": "als"}, *run_up(158), **keys).at(65)
     assert last.permitted_kmh == 160
     assert last.distance_m == pytest.approx(10_575 - last.position_m, abs=3)
+
+
+@pytest.mark.parametrize(("second", "passes"), [("red", False), ("yellow", True)])
+def test_the_stop_beyond_a_yellow_signal_outlasts_a_gap_in_the_speed(second, passes):
+    sections = [{"length_m": 300}, {"length_m": 250, "signal": "red"}, {"length_m": 1500}]
+    sections[1]["generator"] = "none"
+    gap = {"at_s": 14, "inject": "rs485.link_lost", "with": {"block": "bs_dps"}, "for_s": 2}
+    # A signal that clears behind the same yellow code must not hold the train.
+    cleared = {"at_s": 20, "signal": second, "section": 2}
+    light = {"mass_t": 1200, "axles": 56, "length_m": 220}
+    played = play(90, gap, cleared, driver="reckless", train=light, route={"sections": sections})
+    assert (played.at(90).position_m > 550) == passes
+    assert played.broken == {}

@@ -35,6 +35,14 @@ HARD = {
         (11, 33),
         fault("rs485.message_dropped", 28, 30, message="PU_TELEGRAM_LOW"),
     ),
+    "a fix corrects a place that BLOK has just sent": (
+        (12, 5),
+        fault("rs485.message_altered", 20, 10, message="DPS_SPEED", field="speed_kmh", value=90),
+    ),
+    "a fast clock comes right while a timer runs": (
+        (12, 5),
+        fault("block.slow_clock", 37, 30, block="mpd_n", percent=-2),
+    ),
 }
 
 
