@@ -86,6 +86,8 @@ class Causes(_Watch):
         self._state = (False, False, False)
         self._overspeed = False
         """The EPK was dropped for speed, and the train has not stood since."""
+        self._interrupted = False
+        """The last braking ended for want of a transducer, so it may be taken up again."""
 
     def on_cycle(self) -> None:
         heard = self.heard
@@ -95,6 +97,8 @@ class Causes(_Watch):
             if self._excess.dropped_s == heard.t_s:
                 self._judge_stroke()
             return
+        if state[1] < before[1]:
+            self._interrupted = heard.service_brake_lost
         if not heard.acting or heard.t_s - heard.gap_s < READY_S / 2 or not heard.ready:
             self._since_s.clear()
             return
@@ -132,6 +136,8 @@ class Causes(_Watch):
     def _may_brake(self) -> bool:
         heard = self.heard
         if self._failure() or not heard.contact or self._lately(self._rollaway.braked_s):
+            return True
+        if self._interrupted and self._lately(heard.failed_s):
             return True
         if not self._excess.moved_lately():
             return False

@@ -24,6 +24,7 @@ HARMLESS: Final = (
     "generator.dead",
 )
 """Faults that take nothing from the speed, the signals or the brakes."""
+HARMED: Final = "a fault had touched the speed, the signals or the brakes"
 TOO_LATE: Final = "the restriction became known too late for service braking"
 RUNS_AWAY: Final = "on this descent the train gains speed faster than its brakes can come on"
 WEAK_BRAKES: Final = "the brakes were weaker than SAUT assumes"
@@ -57,7 +58,7 @@ class Promise(Monitor):
     def on_event(self, event: Event) -> None:
         if event["kind"] == "fault" and not event["name"].startswith(HARMLESS):
             self._harms += 1 if event["active"] else -1
-            self._harmed_s = event["t_s"]
+            self._harmed_s, self.excuse = event["t_s"], HARMED
 
     def on_cycle(self) -> None:
         self.heard = heard = self.of("bs_sn", Heard)
@@ -71,7 +72,7 @@ class Promise(Monitor):
     def _excuse(self) -> str | None:
         scene, heard, train = self.scene, self.heard, self.train
         if self._harms or scene.t_s - self._harmed_s < AFTERMATH_S:
-            return "a fault had touched the speed, the signals or the brakes"
+            return HARMED
         if scene.sample.test_stand or scene.stand_code:
             return "the test stand was in use"
         if not (heard and train and heard.acting and scene.epk_key):

@@ -43,6 +43,14 @@ HARD = {
         (12, 5),
         fault("block.slow_clock", 37, 30, block="mpd_n", percent=-2),
     ),
+    "a false speed drops the EPK at once": (
+        (12, 38),
+        fault("rs485.message_altered", 49, 30, message="DPS_SPEED", field="speed_kmh", value=100),
+    ),
+    "a transducer returns while the train is held at its target": (
+        (13, 2),
+        fault("pressure.disconnected", 94, 10, sensor="main_reservoir"),
+    ),
 }
 
 
