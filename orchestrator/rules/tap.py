@@ -39,6 +39,8 @@ class Tap:
         """All that went in and came out in this cycle; empty if it slept."""
         self.earlier: tuple[Inbox, ...] = ()
         """If it woke more than once in this cycle, what went in before the last time."""
+        self.hurried = False
+        """It did so because its clock is fast, and so woke once before the cycle's edges came."""
         self.received: list[Any] = []
         self.sent: list[Any] = []
         """This cycle's CAN messages, decoded."""
@@ -94,7 +96,7 @@ class Tap:
 
     def advance(self, now_ns: int, turns: list[Turn]) -> None:
         """Take the turns of the cycle that ends now."""
-        before_s, line = self.t_s, self.inbox.line
+        before_s, line, ahead_ns = self.t_s, self.inbox.line, self._ahead_ns
         inbox, out, self.earlier = _NO_INBOX, _NO_OUTBOX, ()
         for turn in turns:
             if self.hung:
@@ -109,6 +111,7 @@ class Tap:
                     self.earlier += (inbox,)
                     inbox, out = _join(inbox, turn.inbox), _join(out, turn.out)
         self.inbox, self.out = inbox, out
+        self.hurried = self._ahead_ns > ahead_ns and bool(self.earlier)
         self.t_s = t_s = (now_ns + self._ahead_ns) / SECOND
         if inbox.line != line:
             self._hear_line(before_s)

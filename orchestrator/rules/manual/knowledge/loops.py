@@ -104,7 +104,8 @@ class Loops(_Watch):
         return found
 
     def _half(self, address: int, cls: type[Any]) -> int | None:
-        """If BS-SN asked for it in vain, the last word is an earlier loop's."""
-        asked = ports.register_of(address, cls) in self._asked
-        word = self.tap.read(address, cls, self.heard.t_s - self.entered_s if asked else inf)
+        """If BS-SN asked in vain, or its link was down, the last word is an earlier loop's."""
+        heard = self.heard
+        barred = ports.register_of(address, cls) in self._asked or heard.failed_s > self.entered_s
+        word = self.tap.read(address, cls, heard.t_s - self.entered_s if barred else inf)
         return None if word is None else int(word.bits)

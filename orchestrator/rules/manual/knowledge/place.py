@@ -147,6 +147,13 @@ class Place(_Watch):
         """The loop's length and the database put the target apart, as a wrong wheel makes them."""
         return abs(target_of(section) - self._offset_m - loop.target_m) > self.slack_m
 
+    def _fits_no_section(self, loop: Loop) -> bool:
+        """The same, where a block that was once placed may still know the section, and we not."""
+        rows = self._database.sections if self._database and self.charted_s > -inf else ()
+        s1_m = loop.target_m - loop.edges_m[MAIN_ON]
+        errors_m = (abs(target_of(row) - row.start_m - s1_m) for row in rows)
+        return min(errors_m, default=0) > self.slack_m
+
     def _spoilt(self) -> bool:
         return [self.tap.memory.get(area, b"") for area in _AREAS] != self._images
 
@@ -174,6 +181,9 @@ class Place(_Watch):
                 return
             if loop.station_tone and section.turnout_kmh:
                 self.sides = {self.index: limit_kmh <= section.turnout_kmh + MEASURED_SLACK_KMH}
+        elif self._fits_no_section(loop):
+            self._forget()
+            return
         else:
             setback_m = STATION_SETBACK_M if loop.station_tone else LINE_SETBACK_M
             gradient = (b_m - a_m) / telegram.AB_M_PER_PERMILLE - telegram.AB_GRADIENT_OFFSET

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.orchestrator.suites.trips.helpers import broken, played
+from tests.support import play
 
 
 def fault(name, at_s, for_s=None, **given):
@@ -51,6 +52,15 @@ HARD = {
         (13, 2),
         fault("pressure.disconnected", 94, 10, sensor="main_reservoir"),
     ),
+    "PU's link is down as a loop is passed": (
+        (13, 39),
+        fault("supply.dip", 33, 2, volts=20),
+        fault("rs485.late_driver", 67, 30, block="pu"),
+    ),
+    "a wrong wheel mismeasures a SAUT-U loop that is met late": (
+        (13, 45),
+        fault("wheel.wrong_diameter", 0, sensor="both", mm=1120),
+    ),
 }
 
 
@@ -58,3 +68,10 @@ HARD = {
 def test_no_rule_breaks_under_faults_that_are_hard_to_judge(name):
     trip, *faults = HARD[name]
     assert broken(played(*trip, *faults)) == {}
+
+
+@pytest.mark.parametrize("percent", [-10, -2, 10])
+def test_bs_dps_is_not_blamed_for_a_clock_that_is_out(percent):
+    run_up = {"at_s": 6, "traction": True}, {"at_s": 6, "speed_kmh": 60, "over_s": 6}
+    out = fault("block.slow_clock", 14, block="bs_dps", percent=percent)
+    assert [id for id in play(30, *run_up, out).broken if "bs_dps" in id] == []
