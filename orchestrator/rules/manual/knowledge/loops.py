@@ -104,7 +104,7 @@ class Loops(_Watch):
         return found
 
     def _half(self, address: int, cls: type[Any]) -> int | None:
-        """If BS-SN asked in vain, or its link was down, the last word is an earlier loop's."""
+        """If BS-SN asked in vain, or reports any failure, an earlier loop's word does not count."""
         heard = self.heard
         barred = ports.register_of(address, cls) in self._asked or heard.failed_s > self.entered_s
         word = self.tap.read(address, cls, heard.t_s - self.entered_s if barred else inf)
