@@ -20,6 +20,8 @@ DRIFT_DM: Final = 0.9
 DISCORD_DM: Final = 30
 """Beyond that in all, the two contradict each other, and neither can be trusted (ours)."""
 HISTORY_CYCLES: Final = 70
+LONGEST_GAP_S: Final = 8
+"""A longer gap in the speed outlasts the EPK's whistle, and the brakes then decide the run."""
 _COUNT_WINDOW_M: Final = (-0.05, 0.17)
 """Where the true distance can lie about the count, given the size of one pulse."""
 _ADDRESS: Final = ports.BS_DPS[0]
@@ -58,6 +60,8 @@ class Odometry:
         self.discord = Discord()
         self._wrong_way = Persistence(WRONG_WAY_NS), Persistence(WRONG_WAY_NS)
         self._nibble: int | None = None
+        self._before_gap: tuple[int, float] | None = None
+        """When the speed was last read before a gap, and what it was."""
         self._counted_m = self._run_m = self._position_m = 0.0
         self._history: deque[tuple[int, float]] = deque(maxlen=HISTORY_CYCLES)
 
@@ -71,6 +75,8 @@ class Odometry:
         if speed and poller.odometer is not None and _ADDRESS << 4 in poller.replies:
             self.discord.compare(now_ns, speed.speed_kmh, poller.odometer)
         if speed is None or state is None or self.discord.found:
+            if self._history:
+                self._before_gap = self._history[-1][0], self.speed_kmh
             self.speed_known, self.speed_kmh, self.acceleration_ms2 = False, 0.0, 0.0
             self._nibble = None
             self._history.clear()
@@ -84,6 +90,9 @@ class Odometry:
         read_ns = now_ns - CYCLE_NS
         elapsed_s = (read_ns - self._history[-1][0]) / SECOND if self._history else 0.0
         run_m = self._run_m + self.speed_kmh / 3.6 * elapsed_s
+        if self._before_gap:
+            run_m += self._run_in_gap_m(*self._before_gap, read_ns, state.restarted)
+            self._before_gap = None
         if poller.odometer is not None and _ADDRESS << 4 in poller.replies:
             run_m = self._count(poller.odometer, run_m, state.restarted)
         sign = -1 if self.backwards else 1
@@ -104,6 +113,11 @@ class Odometry:
                 return then_m + (later[1] - then_m) * (time_ns - then_ns) / (later[0] - then_ns)
             later = then_ns, then_m
         return None
+
+    def _run_in_gap_m(self, then_ns: int, then_kmh: float, now_ns: int, restarted: bool) -> float:
+        """By the mean of the speeds at its ends. A BS-DPS that has just restarted has none yet."""
+        now_kmh = then_kmh if restarted and not self.speed_kmh else self.speed_kmh
+        return (then_kmh + now_kmh) / 2 / 3.6 * min((now_ns - then_ns) / SECOND, LONGEST_GAP_S)
 
     def _count(self, nibble: int, expected_m: float, restarted: bool) -> float:
         if self._nibble is None or restarted:

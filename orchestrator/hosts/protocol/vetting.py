@@ -6,7 +6,6 @@ So every answer from a replaced or external block passes through here first, in 
 
 import reprlib
 from collections.abc import Callable
-from itertools import filterfalse
 from typing import Any, Final
 
 from bus import envelope
@@ -25,13 +24,6 @@ _ITEMS_WITHOUT_JOINS: Final = 11
 
 def breach(name: str, cause: object) -> RigError:
     return RigError(f"block {name} broke the protocol: {cause}")
-
-
-def _is_poll(poll: Any) -> bool:
-    """The quick test, for the two dozen of each cycle. `Vetter` says what is wrong with others."""
-    if type(poll) is not tuple or len(poll) != 2 or not shapes.REGISTER.fits(poll[0]):
-        return False
-    return bool(shapes.WORD.fits(poll[1])) if poll[0] & WRITE else poll[1] is None
 
 
 class Vetter:
@@ -119,11 +111,12 @@ class Vetter:
             raise ProtocolError(f"memory: it has written over {MAX_REGIONS} regions")
 
     def _polls(self, polls: Fields) -> None:
-        for poll in filterfalse(_is_poll, polls):
+        for poll in polls:
             shapes.PAIR.require("polls: a poll", poll)
             shapes.REGISTER.require("polls: a register", poll[0])
             word = shapes.WORD if poll[0] & WRITE else shapes.NIL
-            word.require(f"polls: the word for register {poll[0]:#x}", poll[1])
+            if not word.fits(poll[1]):
+                word.require(f"polls: the word for register {poll[0]:#x}", poll[1])
 
     def _cassette(self, content: bytes) -> None:
         if content and not self._fitting.unit.master:

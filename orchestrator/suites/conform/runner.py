@@ -74,8 +74,9 @@ def play(block: str, options: Options, case: Case) -> Outcome:
     own, system = _answered_for(kind, case, result["rules"])
     if any("evidence" in rule for rule in system) and not error:
         # Only now does it matter what the other blocks did, so only now are they judged.
-        blamed = {rule["block"] for rule in run(None)["rules"] if rule["outcome"] == BROKEN}
-        system = system if blamed <= {kind, None} else []
+        whole = run(None)
+        blamed = {rule["block"] for rule in whole["rules"] if rule["outcome"] == BROKEN}
+        error, system = whole["error"], system if blamed <= {kind, None} else []
     if case.twice and not error:
         again = run(kind)
         error, repeated = again["error"], again["trace_sha256"] == result["trace_sha256"]

@@ -2,6 +2,7 @@
 
 import pytest
 
+from bus.can import messages as can
 from tests.blocks.bs_sn.driving import run_up
 from tests.support import play
 
@@ -116,4 +117,21 @@ def test_the_stop_beyond_a_yellow_signal_outlasts_a_gap_in_the_speed(second, pas
     light = {"mass_t": 1200, "axles": 56, "length_m": 220}
     played = play(90, gap, cleared, driver="reckless", train=light, route={"sections": sections})
     assert (played.at(90).position_m > 550) == passes
+    assert played.broken == {}
+
+
+@pytest.mark.parametrize("gap_s", [2, 5])
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"inject": "rs485.link_lost", "with": {"block": "bs_dps"}},
+        {"inject": "rs485.message_dropped", "with": {"message": "DPS_SPEED"}},
+        {"inject": "block.power_off", "with": {"block": "bs_dps"}},
+    ],
+)
+def test_the_run_during_a_gap_in_the_speed_is_counted(fault, gap_s):
+    played = play(30, *run_up(80), fault | {"at_s": 20, "for_s": gap_s}, frames=True)
+    frames = (can.decode(frame[1:3]) for frame in played.record.can)
+    *_, last = (frame for frame in frames if isinstance(frame, can.IpdState))
+    assert last.position_m == pytest.approx(played.at(30).position_m, abs=15)
     assert played.broken == {}

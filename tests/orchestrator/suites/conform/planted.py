@@ -1,5 +1,6 @@
 """Our blocks, each with one ordinary firmware bug."""
 
+import itertools
 import random
 
 from bus.can import messages as can
@@ -14,6 +15,21 @@ class TypeSevenYellowIsGreen(stock_block("dksv_m")):
             if isinstance(state, can.MpState) and (state.aspect, state.transmitter) == (3, 2):
                 out.can[n] = can.encode(state._replace(aspect=4))
                 out.levels["cab_signal"] = "green"
+
+
+class AlwaysGreen(stock_block("dksv_m")):
+    def step(self, inbox, out):
+        super().step(inbox, out)
+        out.levels["cab_signal"] = "green"
+
+
+class CrashesWhenStartedAgain(AlwaysGreen):
+    starts = itertools.count()
+
+    def __init__(self, setup):
+        super().__init__(setup)
+        if next(self.starts):
+            raise MemoryError
 
 
 class EptSwapped(stock_block("bk")):

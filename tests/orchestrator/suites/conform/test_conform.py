@@ -14,6 +14,8 @@ from orchestrator.options import Options
 from orchestrator.rules.book import all_rules
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.session import Session
+from orchestrator.suites.conform import runner
+from orchestrator.suites.conform.case import case
 from orchestrator.suites.conform.catalogue import cases_for
 from orchestrator.suites.conform.record import conform
 from tests.orchestrator.hosts import rogues
@@ -78,6 +80,22 @@ def test_leaving_out_the_other_contracts_changes_nothing_for_the_block_or_the_sy
     differing = {whole[id]["block"] for id in whole if whole[id] != part[id]}
     assert "bk" in differing
     assert differing.isdisjoint({kind, None})
+
+
+def under_yellow(name, decoder):
+    sections = [{"length_m": 1500}, {"length_m": 1500, "signal": "red"}]
+    trip = case("Standing under yellow", 20, route={"sections": sections})
+    return runner.play(name, Options(replace={"dksv_m": f"{PLANTED}:{decoder}"}), trip)
+
+
+def test_a_breach_of_the_system_is_not_laid_to_a_block_whose_neighbour_caused_it():
+    guilty, innocent = (under_yellow(name, "AlwaysGreen") for name in ("dksv_m", "pu"))
+    assert any(rule["block"] is None and rule["id"] in guilty.broken for rule in guilty.rules)
+    assert not innocent.failed
+
+
+def test_a_crash_that_shows_only_when_a_case_is_played_again_fails_it():
+    assert "crashed" in under_yellow("dksv_m", "CrashesWhenStartedAgain").error
 
 
 @pytest.fixture(scope="module")
