@@ -38,6 +38,8 @@ def main() -> int:
     missed = False
     for tally in map_on_cores(work, arguments.blocks, arguments.jobs):
         print(f"| {' | '.join(map(str, _row(tally)))} |", flush=True)
+        if tally.by_the_system:
+            print(f"  caught by a rule of the system: {tally.by_the_system}", file=sys.stderr)
         for survivor in tally.survivors:
             print(f"  survived: {survivor}", file=sys.stderr)
         for failure in tally.failed_right:

@@ -7,7 +7,7 @@ from typing import Any, Final
 from bus.block import Outbox
 from bus.can import messages as can
 from bus.rs485 import ports
-from bus.signals import Aspect
+from bus.signals import Aspect, Voice
 from bus.timebase import SECOND
 
 Changes = tuple[list[float], list[Any]]
@@ -15,6 +15,8 @@ Changes = tuple[list[float], list[Any]]
 ODOMETER: Final = "odometer"
 BOTH_HEALTHY: Final = "both sensors healthy"
 BLOK_AT_RED: Final = "BLOK is under red"
+ON_A_CURVE: Final = "Vp is on a curve"
+OVER_VP: Final = "V over Vp"
 CRAWLING: Final = "crawling"
 CRAWL_KMH: Final = 5
 _COUNTED_EVENTS: Final = frozenset({"voice", "diagnostic", "vigilance", "button"})
@@ -38,6 +40,7 @@ class _Recorder:
         self._wholes: dict[str, Any] = {}
         self._counts: Counter[str] = Counter()
         self._sent_s: dict[str, float] = {}
+        self._words: dict[int, int] = {}
         self.t_s = 0.0
 
     def note(self, name: str, value: Any) -> None:
@@ -69,15 +72,25 @@ class _Recorder:
             self.note(BOTH_HEALTHY, message.healthy_1 and message.healthy_2)
         elif type(message) is ports.DpsSpeed:
             self.note(CRAWLING, 0 < message.speed_kmh < CRAWL_KMH)
-        elif type(message) is can.McoState and "BLOK_STATE" in self._wholes:
-            self.note(BLOK_AT_RED, message.aspect == Aspect.RED)
+        elif type(message) is ports.ShowSpeeds and None not in message:
+            self.note(OVER_VP, (message.speed_kmh or 0) - (message.permitted_kmh or 0))
+        elif type(message) is ports.Speak and message.code not in (0, Voice.CUT_TRACTION):
+            # Each is too brief for its absence to show as a level. How often a speed that hovers
+            # at its threshold repeats message 20 is open.
+            self.count(f"{name} {message.code} said")
+        elif type(message) is can.McoState:
+            self.note(ON_A_CURVE, message.target_kmh < message.permitted_kmh)
+            if "BLOK_STATE" in self._wholes:
+                self.note(BLOK_AT_RED, message.aspect == Aspect.RED)
 
     def take(self, out: Outbox) -> None:
         for wire, level in out.levels.items():
             self.hold(wire, tuple(level) if isinstance(level, list) else level)
         for register, word in (*out.registers.items(), *(out.polls or ())):
-            if word is not None and (spec := ports.BY_REGISTER.get(register)):
-                self.message(f"{spec.name}@{register >> 4}", ports.decode(register, word))
+            if word is not None and word != self._words.get(register):
+                self._words[register] = word
+                if spec := ports.BY_REGISTER.get(register):
+                    self.message(f"{spec.name}@{register >> 4}", ports.decode(register, word))
         for message in filter(None, map(can.decode, out.can)):
             frame = can.SPECS[type(message)]
             self.message(frame.name, message, not frame.period_ms)

@@ -9,11 +9,19 @@ from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from functools import cache
 from itertools import islice
-from math import inf
+from math import inf, sqrt
 from types import MappingProxyType
 from typing import Any, Final, NamedTuple
 
-from benchmarks.mutants.signals import BLOK_AT_RED, BOTH_HEALTHY, CRAWLING, ODOMETER, Changes
+from benchmarks.mutants.signals import (
+    BLOK_AT_RED,
+    BOTH_HEALTHY,
+    CRAWLING,
+    ODOMETER,
+    ON_A_CURVE,
+    OVER_VP,
+    Changes,
+)
 
 
 class Slack(NamedTuple):
@@ -23,10 +31,17 @@ class Slack(NamedTuple):
     """The sources leave it open while any of these signals has this value, in either block."""
     follows: str = ""
     """So they do while the two blocks differ in this signal, which has a slack of its own."""
+    sooner_m: float = 0
+    """A speed that is on a braking curve may be that of a curve which ends so much sooner."""
+    threshold_kmh: int | None = None
+    """It is open while the speed rises to within 1 km/h of this much over Vp, and no further."""
 
 
 DISTANCE_M: Final = 2
 OPEN_S: Final = 1
+SERVICE_MS2: Final = 0.25
+"""A curve's deceleration on the level with the assumed brakes, at its least."""
+VP: Final = "SHOW_SPEEDS@21.permitted_kmh"
 DEFAULT: Final = Slack(1)
 UNBOUND: Final = Slack(inf)
 """Nothing asks for it."""
@@ -86,9 +101,20 @@ SLACKS: Final = {
     "mpd_n *_rad": Slack(2, 2e-8),
     "mpd_n *_deg": Slack(2, 2e-6),
     "mpd_n *": Slack(2.5),
-    # 1.2.4 leaves a curve 110 m of room, and 1.2.11 each threshold 1 km/h: some seconds of each.
-    "bs_sn *.permitted_kmh": Slack(5, 3),
-    "bs_sn *.target_kmh": Slack(5, 3),
+    # 1.2.4.2 lets the train stop 100 m short, and 1.2.4.1 gives each threshold 1 km/h.
+    "bs_sn *.permitted_kmh": Slack(5, 3, sooner_m=100),
+    f"bs_sn {OVER_VP}": UNBOUND,
+    f"bs_sn {ON_A_CURVE}": UNBOUND,
+    **{
+        f"bs_sn {signal}": Slack(5, follows=VP, threshold_kmh=kmh)
+        for kmh, signals in (
+            (0, ("*.cut_traction", "*.traction", "*.traction_off")),
+            (2, ("*.lap", "*.ept_lap", "*.release_barred")),
+            (6, ("*.epk_contact", "MCO_STATE.epk_powered")),
+        )
+        for signal in signals
+    },
+    "bs_sn *.target_kmh": Slack(5, 3, follows=VP),
     "bs_sn *.brake_coefficient": Slack(5, 0.1),
     "bs_sn *.tightness_s": Slack(5, 3),
     "bs_sn *.standing_s": Slack(2, 1),
@@ -103,7 +129,7 @@ SLACKS: Final = {
         for ept in ("", "ept_")
     },
     "bs_sn COMMAND*": Slack(10),
-    "bs_sn *": Slack(5, follows="SHOW_SPEEDS@21.permitted_kmh"),
+    "bs_sn *": Slack(5, follows=VP),
 }
 
 
@@ -130,7 +156,12 @@ def first_excesses(
         if mine == other:
             continue
         found = _drifts(mine, other) if name == ODOMETER else _excesses(mine, other, slack, end_s)
-        barred = (each for each in found if not _is_open(slack, each[0], ours, theirs))
+        barred = (
+            (t_s, value)
+            for t_s, value in found
+            if not _is_open(slack, t_s, ours, theirs)
+            if not (slack.sooner_m and _only_cautious(slack, t_s, value, mine, ours))
+        )
         yield from (Excess(t_s, name, value) for t_s, value in islice(barred, 1))
 
 
@@ -143,12 +174,26 @@ def _near(changes: Changes, t_s: float, within_s: float) -> list[Any]:
 
 
 def _is_open(slack: Slack, t_s: float, *blocks: dict[str, Changes]) -> bool:
+    if slack.threshold_kmh is not None:
+        over = _near(blocks[0].get(OVER_VP, _NEVER), t_s, slack.time_s)
+        if None not in over and abs(max(over) - slack.threshold_kmh) <= 1:
+            return True
     ours, theirs = (_near(each.get(slack.follows, _NEVER), t_s, slack.time_s) for each in blocks)
     return ours != theirs or any(
         value in _near(signals.get(name, _NEVER), t_s, OPEN_S)
         for name, value in slack.open_while.items()
         for signals in blocks
     )
+
+
+def _only_cautious(
+    slack: Slack, t_s: float, kmh: Any, mine: Changes, ours: dict[str, Changes]
+) -> bool:
+    near = _near(mine, t_s, slack.time_s)
+    if None in (kmh, *near) or True not in _near(ours.get(ON_A_CURVE, _NEVER), t_s, slack.time_s):
+        return False
+    squared = (min(near) / 3.6) ** 2 - 2 * SERVICE_MS2 * slack.sooner_m
+    return bool(3.6 * sqrt(max(squared, 0)) <= kmh <= max(near))
 
 
 def _excesses(

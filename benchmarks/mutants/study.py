@@ -28,6 +28,8 @@ class Tally:
     made: int = 0
     tried: int = 0
     caught: int = 0
+    by_the_system: int = 0
+    """Of the caught: those whose first failed case broke only a rule of the system."""
     survivors: list[str] = field(default_factory=list)
     right: int = 0
     failed_right: list[str] = field(default_factory=list)
@@ -93,17 +95,14 @@ def _judge(tally: Tally, title: str, block: type[Block], recordings: list[Record
     for recording in recordings:
         differs, excesses = recording.replay(block)
         if excesses and recording.in_conform:
-            if _caught(tally.kind, block, _start_then_whole(recording.case, excesses[0].t_s)):
-                tally.caught += 1
+            if _caught(tally, block, _start_then_whole(recording.case, excesses[0].t_s)):
                 return
         elif differs and recording.in_conform:
             untried.append(recording.case)
         if excesses and not difference and (sure := recording.confirm(block, excesses)):
             where = f"at {sure.t_s:g} s of '{recording.case.title}'"
             difference = f"{sure.signal} is {sure.value} {where}"
-    if difference and _caught(tally.kind, block, untried):
-        tally.caught += 1
-    elif difference:
+    if difference and not _caught(tally, block, untried):
         tally.survivors.append(f"{title}: {difference}")
 
 
@@ -115,7 +114,8 @@ def _start_then_whole(case: Case, t_s: float) -> list[Case]:
     return [start, case] if end_s < case.keys["duration_s"] else [case]
 
 
-def _caught(kind: str, block: type[Block], cases: list[Case]) -> bool:
-    """A breach that only the system answers for names no block, and does not count."""
-    failure = first_failure(kind, block, cases)
-    return failure is not None and not failure.startswith("system")
+def _caught(tally: Tally, block: type[Block], cases: list[Case]) -> bool:
+    if failure := first_failure(tally.kind, block, cases):
+        tally.caught += 1
+        tally.by_the_system += failure.startswith("system")
+    return failure is not None

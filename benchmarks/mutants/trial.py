@@ -20,15 +20,15 @@ def reference_to(block: type[Block]) -> str:
 
 
 def first_failure(kind: str, block: type[Block], cases: Iterable[Case]) -> str | None:
-    """The first of the block's own rules that breaks, or else "system" for one of the system's."""
-    options, found = Options(replace={kind: reference_to(block)}, watchdog_s=WATCHDOG_S), None
+    """What the first failed case broke. It starts with "system" if no rule is the block's own."""
+    options = Options(replace={kind: reference_to(block)}, watchdog_s=WATCHDOG_S)
     for case in cases:
         outcome = play(kind, options, case)
         if own := _own(outcome):
             return f"{own} in '{case.title}'"
         if outcome.failed:
-            found = found or f"system: {outcome.broken[0]} in '{case.title}'"
-    return found
+            return f"system: {outcome.broken[0]} in '{case.title}'"
+    return None
 
 
 def _own(outcome: Outcome) -> str | None:

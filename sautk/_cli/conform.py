@@ -78,7 +78,8 @@ def _lines(result: dict[str, Any], folder: Path) -> Iterator[str]:
         rule for outcome in (WAIVED, BROKEN) for rule in rules if rule["outcome"] == outcome
     ):
         mark = "FAIL" if rule["outcome"] == BROKEN else "waived"
-        facts = rule["block"] or label("system"), label(rule["source"]), label(rule["clause"])
+        answers = rule["block"] or f"{label('system')} ({rule['laid_to']})"
+        facts = answers, label(rule["source"]), label(rule["clause"])
         yield Verbatim(f"{label(mark)}  {rule['id']}  {', '.join(facts)}")
         yield f"      {rule['sentence']}"
         yield f"      in '{cases[rule['case'] - 1]['title']}' at {rule['t_s']:g} s:"

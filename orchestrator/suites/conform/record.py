@@ -102,7 +102,7 @@ def _sum_up(kind: str, outcomes: list[Outcome]) -> tuple[list[Record], list[str]
             times = record["times"] + found["times"]
             if _RANKS.index(found["outcome"]) > _RANKS.index(record["outcome"]):
                 record |= {key: value for key, value in found.items() if key != "not_judged"}
-                record |= {"case": number} if "evidence" in found else {}
+                record |= {"case": number, "laid_to": kind} if "evidence" in found else {}
             record["times"] = times
     by_characters = any(outcome.by_characters for outcome in outcomes)
     inapplicable = [

@@ -64,7 +64,7 @@ class Floor(_Watch):
         if heard.aspect == Aspect.WHITE:
             yield from self._white(section)
             return
-        count = SIGNALS_TO_RED.get(heard.aspect, -1) - place.may_lag
+        count = SIGNALS_TO_RED.get(heard.aspect, -1) - place.greatest_lag
         if count < 0 or (count and not place.charted and place.s2_m == inf):
             yield 0
             return

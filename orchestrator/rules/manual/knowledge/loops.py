@@ -13,6 +13,7 @@ FETCH_S: Final = 0.35
 """The time that BS-SN is given to ask for an edge's age, or for the telegram."""
 LONGEST_INNER_M: Final = 110
 MAIN_ON, MAIN_OFF, INNER_ON, INNER_OFF = range(4)
+_PU_LOST: Final = frozenset(f"{address:02d}-01" for address in (*ports.PU, *ports.PU_SECOND_HALF))
 _HALVES: Final = (ports.PuTelegramLow, ports.PuTelegramHigh)
 
 
@@ -47,6 +48,7 @@ class Loops(_Watch):
         self._edges_m: dict[int, float] = {}
         self._coded = self._unread = False
         """The loop has a telegram; BS-SN asked for the age of one of its edges in vain."""
+        self._pu_lost_s = -inf
         self._asked: set[int] = set()
         """The registers that BS-SN has polled since it entered the loop."""
 
@@ -57,6 +59,8 @@ class Loops(_Watch):
         if word != self._word and word is not None and heard.t_s - heard.service_s > 0.2:
             self._word = word
             self._count(ports.decode(register, word))
+        if heard.failures and not heard.failures.isdisjoint(_PU_LOST):
+            self._pu_lost_s = heard.t_s
         if self.inside:
             self._asked.update(register for register, _ in self.tap.new_polls)
         while self._waiting and heard.t_s - self._waiting[0][0] > FETCH_S:
@@ -104,8 +108,8 @@ class Loops(_Watch):
         return found
 
     def _half(self, address: int, cls: type[Any]) -> int | None:
-        """If BS-SN asked in vain, or reports any failure, an earlier loop's word does not count."""
+        """If BS-SN asked in vain, or lost PU meanwhile, an earlier loop's word does not count."""
         heard = self.heard
-        barred = ports.register_of(address, cls) in self._asked or heard.failed_s > self.entered_s
+        barred = ports.register_of(address, cls) in self._asked or self._pu_lost_s > self.entered_s
         word = self.tap.read(address, cls, heard.t_s - self.entered_s if barred else inf)
         return None if word is None else int(word.bits)

@@ -216,6 +216,13 @@ class Place(_Watch):
         return lately and min(heard.aspect_s, heard.transmitter_s) <= self.entered_s
 
     @property
+    def greatest_lag(self) -> int:
+        """In sections. The one behind may have been run through too fast to be decoded."""
+        behind, decoded_in_m = self.ahead(-1), self.heard.speed_kmh / 3.6 * ASPECT_LAG_S
+        unread = behind is not None and behind.end_m - behind.start_m < decoded_in_m
+        return 1 + unread if self.may_lag else 0
+
+    @property
     def past_red(self) -> bool:
         """By the cab signal, the train may have passed a red signal."""
         aspect = self.heard.aspect

@@ -70,6 +70,9 @@ AFTER_RED_KMH: Final = 40
 AFTER_RED_M: Final = 520
 """(1.3, 1.4) The driver's duty after red or white, which a block may enforce."""
 STEADY_S: Final = 3
+DECODING_S: Final = 7
+SHORTEST_M: Final = 187
+"""Of a section, by clause 1.1.1."""
 _RED_AHEAD: Final[dict[int, int]] = {Aspect.RED_YELLOW: 0, Aspect.YELLOW: 1, Aspect.GREEN: 2}
 
 
@@ -83,6 +86,8 @@ class Curves(_Onboard):
         """From Vp as it was when the aspect changed."""
         self._last_index = 0
         """Of the last section that this aspect lets the train into."""
+        self._coded_to_m = -inf
+        """ALSN's red-yellow, entered from yellow at a boundary, reaches at least so far."""
         self._stood = False
         self._permitted_kmh = 0
 
@@ -93,6 +98,8 @@ class Curves(_Onboard):
         self._stood |= not heard.speed_kmh
         if outlook.als_en.free_circuits is not None and heard.aspect == Aspect.RED_YELLOW:
             self._last_index = outlook.index + RED_YELLOW_CIRCUITS + 1
+        if outlook.als_en.free_circuits is not None or outlook.section is None:
+            self._coded_to_m = -inf
         self._permitted_kmh = heard.permitted_kmh or 0
         steady = heard.t_s - max(heard.aspect_s, outlook.als_en_s) > STEADY_S
         if not (heard.look and outlook.informed and steady) or heard.permitted_kmh is None:
@@ -115,6 +122,18 @@ class Curves(_Onboard):
         if heard.aspect_before != Aspect.FLASHING_WHITE or heard.aspect != Aspect.RED:
             calling_on = heard.aspect == Aspect.FLASHING_WHITE
             self._last_index = outlook.index + (1 if calling_on else RED_YELLOW_CIRCUITS)
+        self._coded_to_m = self._least_coded_m()
+
+    def _least_coded_m(self) -> float:
+        """(1.2) A block may take each of the circuits to be as short as any can be."""
+        heard, outlook, section = self.heard, self.outlook, self.outlook.section
+        if section is None or heard.aspect_before != Aspect.YELLOW or not self._blok:
+            return -inf
+        if not MAP_ERROR_M < outlook.at_m - section.start_m < heard.speed_kmh / 3.6 * DECODING_S:
+            return -inf
+        rows = [outlook.ahead(count) for count in range(RED_YELLOW_CIRCUITS + 1)]
+        last = next((row for row in rows if row.has_signal), rows[-1])
+        return min(last.end_m, section.start_m + len(rows) * SHORTEST_M) - last.setback_m
 
     def _white(self) -> None:
         outlook = self.outlook
@@ -137,7 +156,8 @@ class Curves(_Onboard):
                 self._at_least(self._timid_kmh(outlook.ahead(free)))
         elif heard.aspect == Aspect.RED_YELLOW and section.circuit:
             self._stop_by(RED_YELLOW, self._last_index - outlook.index)
-            self._at_least(self._timid_kmh(section) if outlook.settled else 0)
+            if outlook.settled:
+                self._at_least(self._timid_kmh(section, self._coded_to_m))
         elif outlook.settled:
             self._by_signals(section)
 
@@ -182,9 +202,9 @@ class Curves(_Onboard):
         room_m = place_m - outlook.at_m + MAP_ERROR_M
         return speed_kmh(Bound.BOLD, outlook.best, gradient, room_m, to_kmh) + 1
 
-    def _timid_kmh(self, section: SectionRow) -> float:
+    def _timid_kmh(self, section: SectionRow, at_least_m: float = -inf) -> float:
         outlook = self.outlook
-        place_m = section.end_m - section.setback_m
+        place_m = max(section.end_m - section.setback_m, at_least_m)
         gradient = floor(min(outlook.gradients(place_m)))
         room_m = place_m - outlook.at_m - MAP_ERROR_M
         return speed_kmh(Bound.TIMID, outlook.worst, gradient, room_m, 0)

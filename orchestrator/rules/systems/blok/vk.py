@@ -24,6 +24,7 @@ ACCEPTED: Final = _rule(
 REFUSED: Final = _rule(
     "vk_refused", MANUAL, "1.2, 1.3", "ВК does nothing in motion, or under any other aspect."
 )
+PRESSED: Final = _rule("vk_pressed", MANUAL, "1.2, 1.3", "No other handle or button acts as ВК.")
 MOVES: Final = _rule(
     "vk_distance",
     MANUAL,
@@ -68,7 +69,8 @@ class StoppingPoint(_Onboard):
         self._press: tuple[float, bool | None, float, float] | None = None
         """When; whether it is to be accepted; the least and the most that S must then be."""
         self._red: tuple[float, Rule, float] | None = None
-        self._accepted_s = -inf
+        self._accepted_s = self._touched_s = -inf
+        """When ВК was last accepted; and pressed or let go."""
         self._before: tuple[int, int | None] = 0, None
         """Vp and S of the cycle before."""
         self._limits = self.use(Limits)
@@ -79,7 +81,10 @@ class StoppingPoint(_Onboard):
             self._stood_m = outlook.odometer.run_m
         if outlook.als_en.free_circuits is not None:
             self._als_en_s = t_s
+        if any(type(key) is can.SysKey and key.key == can.Key.VK for key in self.tap.received):
+            self._touched_s = t_s
         if heard.report_of("vk"):
+            self.require(PRESSED, t_s - self._touched_s < 1, "a press before it is accepted", "vk")
             self.moved, self._accepted_s, self._span_m = True, t_s, (0.0, inf)
         if heard.aspect not in MOVED_M:
             self.moved = False

@@ -5,6 +5,7 @@ from typing import Final
 
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, case
+from orchestrator.suites.conform.stimuli.contracts import sweeps
 from orchestrator.suites.verify.appendix_b import CASES
 
 _OLD_PU_UNPLUGGED: Final = (
@@ -18,6 +19,9 @@ _DEAD_VALVE: Final = (
 )
 
 
+_AT_SPEED: Final = ({"at_s": 9, "traction": True}, {"at_s": 9, "speed_kmh": 50, "over_s": 3})
+
+
 def cases(fitting: Fitting) -> Iterator[Case]:
     if not fitting.unit.master:
         return
@@ -25,3 +29,12 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         yield Case(f"The cause of the code {each.id}", each.scenario(), forced=True)
     yield case("A device has two errors at once", 20, *_OLD_PU_UNPLUGGED, forced=True)
     yield case("A step is ordered and not made", 20, *_DEAD_VALVE, forced=True)
+    for title, name in (
+        ("BS-DPS hangs at speed", "block.hang"),
+        ("BS-DPS restarts at speed", "block.restart"),
+    ):
+        failure = {"at_s": 14, "inject": name, "with": {"block": "bs_dps"}}
+        yield case(title, 24, *_AT_SPEED, failure, forced=True)
+    for block in ("bs_dps", "pu", "dd_i"):
+        gaps = sweeps.gaps(14, "rs485.link_lost", (3, 3, 5), block=block)
+        yield case(f"The link to {block} comes and goes", 45, *_AT_SPEED, *gaps, forced=True)

@@ -131,11 +131,42 @@ MAPPED: Final = {
         driver="none",
         **_under("klub", "freight"),
     ),
+    "rollaway": case(
+        "KLUB rolls away from its second cab, until the EPK key is turned",
+        44,
+        {"at_s": 0, "cab": 2},
+        *_steps("speed_kmh", (12, 5), (28, 0)),
+        *_steps("epk_key", (33, False), (36, True)),
+        driver="none",
+        **_under("klub") | {"locomotive": {"profile": "klub", "cabs": 2}},
+    ),
+    "yellow": case(
+        "BLOK on ALSN passes a yellow signal, with a red one soon after",
+        70,
+        *_steps("command", (9, 72)),
+        *_speeds((11, 45)),
+        route=_line(
+            {"length_m": 500, "name": "1"},
+            {"length_m": 300, "name": "2", "signal": "red"},
+            {},
+            block="moving",
+        ),
+        **_under("blok"),
+    ),
+    "drawn_away": case(
+        "ВК under ALS-EN, and then the train ahead draws away",
+        50,
+        *_steps("press", (14, "vk")),
+        *_steps("ahead_kmh", (18, 120)),
+        route=_line({"length_m": 190}, *[{}] * 9, block="moving", train_ahead={"at_m": 550}),
+        **_under("blok"),
+    ),
     "vk": case(
         "ВК under ALSN: under green, red-yellow and red, standing and moving",
         190,
         *_steps("code", (0, "red_yellow"), (25, "none"), (175, "green")),
         *_steps("press", (11, "vk"), (22, "vk"), (42, "vk"), (186, "vk")),
+        *_steps("press", (8, "rb"), (9.5, "rbs"), (40, "rb")),
         *_speeds((15, 18), (35, 0), (45, 18), (150, 0)),
         **_under("blok"),
     ),
@@ -234,3 +265,4 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         yield from (*AT_ALS.values(), *SIGNAL_MODULE.values())
     elif fitting.unit.kind == "bs_sn":
         yield from (*MAPPED.values(), *SIGNAL_MODULE.values(), *SAUT_CM.values())
+        yield AT_ALS["unanswered"]

@@ -6,11 +6,12 @@ from bus.can import messages as can
 from bus.rs485 import ports
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, case
-from orchestrator.suites.conform.stimuli.contracts import small_blocks, sweeps
+from orchestrator.suites.conform.stimuli.contracts import ranges, small_blocks, sweeps
 from orchestrator.suites.conform.stimuli.contracts.sweeps import at, fault, spread
 
 
 def cases(fitting: Fitting) -> Iterator[Case]:
+    yield from ranges.cases()
     yield case(
         "Every speed both ways, and each pressure from 0 to 1 MPa",
         96,

@@ -14,6 +14,10 @@ def cases() -> Iterator[Case]:
     yield from _by_aspect()
     yield from _podtyag()
     yield from _k20()
+    yield from _k20_with_data()
+    siding = {"station": "A", "track": "side", "coded": False}
+    stand = Stand(route=route((800, siding), 2000)).speed(30).to(200).press("otprav").to(260)
+    yield stand.press("otprav").case("ОТПРАВ on both sides of 560 m")
     stand = Stand("none").press("otprav").speed(47).run(300).press("otprav").run(1400)
     yield stand.case("ОТПРАВ, pressed twice")
     stand = Stand("none").press("otprav").speed(45).code("red_yellow").run(700)
@@ -34,6 +38,8 @@ def _by_aspect() -> Iterator[Case]:
     yield stand.case("Every button under red-yellow and red")
     stand = Stand("yellow").speed(10).code("red_yellow").code("none").press("os+k20")
     yield stand.speed(18).run(100).press("os+k20").speed(50).run(850).case("ОС with К20 under red")
+    stand = Stand("red_yellow").do(switch="als").wait(2).press(*every).do(switch="saut").wait(3)
+    yield stand.case("Every button with the switch at АЛС")
 
 
 def _podtyag() -> Iterator[Case]:
@@ -51,6 +57,12 @@ def _podtyag() -> Iterator[Case]:
     yield stand.press("podtyag").speed(30).run(420).case("ПОДТЯГ with no S, pressed twice")
     stand = Stand(route=route(200, (500, RED | {"generator": "saut_cm_nsp"}), 500)).speed(30)
     yield stand.to(350).press("podtyag").speed(0).press("podtyag").case("ПОДТЯГ past SAUT-CM-NSP")
+    stand = Stand(route=route((550, RED), 500)).speed(35).to(60).press("podtyag").to(200)
+    yield stand.press("podtyag").to(330).case("ПОДТЯГ above 15 km/h, pressed twice")
+    stand = Stand("yellow").speed(12).code("red_yellow").press("podtyag").code("none").run(60)
+    yield stand.case("ПОДТЯГ in motion, and then red")
+    stand = Stand("red_yellow").press("podtyag").speed(4).code("none").wait(3)
+    yield stand.case("ПОДТЯГ at a standstill, and then red")
 
 
 def _k20() -> Iterator[Case]:
@@ -67,3 +79,11 @@ def _k20() -> Iterator[Case]:
     stand = Stand(route=route(200, (600, RED), (3000, NO_GENERATOR))).speed(40).to(370).speed(10)
     stand.to(410).press("os+k20").to(433).press("os+k20").speed(19).to(760).speed(45).to(1500)
     yield stand.case("ОС with К20 on both sides of 300 m")
+
+
+def _k20_with_data() -> Iterator[Case]:
+    stand = Stand(route=route((900, RED), 500)).speed(20).speed(0).press("k20").speed(55)
+    yield stand.to(800).case("К20 over 600 m from the target point")
+    stand = Stand(route=route((400, RED), (600, RED), 500)).speed(40).to(100).press("os+k20")
+    stand.to(520).press("os+k20").to(700).press("os+k20").to(1000)
+    yield stand.case("ОС with К20 at speed, and again far from the next red signal and near it")

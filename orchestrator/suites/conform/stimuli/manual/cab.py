@@ -13,6 +13,9 @@ def cases() -> Iterator[Case]:
     yield stand.case("Checks on white, red-yellow and red, answered late")
     stand = Stand("red_yellow", driver="none").press("k20").wait(43).press("rb").wait(10)
     yield stand.case("A periodic check that is not answered at once")
+    stand = Stand(driver="none").code("none").do(switch="als").wait(3).do(switch="saut").wait(3)
+    stand.code("red_yellow").do(epk_key=False).wait(3).do(epk_key=True).wait(9)
+    yield stand.case("Checks that the switch and the EPK key end")
     stand = Stand(driver="none", locomotive={"tskbm": True}).do(tskbm="request").wait(6).press("rb")
     yield stand.do(tskbm="request").wait(11).press("rb").case("Requests from TSKBM")
     for kmh in (2, -2):

@@ -37,6 +37,7 @@ def cases() -> Iterator[Case]:
     yield stand.case("Setting back over a boundary, and the switch at АЛС and back")
     stand = Stand(route=route(300, 300, (2500, RED), 500)).do(inject="generator.dead", **_with(3))
     yield stand.speed(58).to(2200).case("A dead generator before a red signal")
+    yield from _places()
     yield from _stations()
     yield from _limits()
     yield from _too_near()
@@ -47,6 +48,26 @@ def cases() -> Iterator[Case]:
 
 def _with(section: int) -> dict[str, Any]:
     return {"with": {"section": section}}
+
+
+def _places() -> Iterator[Case]:
+    loop = {"generator": "saut_u"}
+    crossing = [{"at_m": 680, "kind": "level_crossing"}]
+    for generator in ("saut_cm", "saut_u"):
+        own = {"generator": generator}
+        line = route((250, own), (600, own), (600, own | RED), 500, objects=crossing)
+        stand = Stand(route=line).speed(40).to(370).speed(0).do(reverser="reverse").speed(-40)
+        stand.to(110).speed(0).do(reverser="forward").speed(40).to(400)
+        yield stand.case(f"Setting back far, past the generator '{generator}'")
+    side = STATION | loop | {"track": "side", "turnout_kmh": 40}
+    line = route(250, (300, {"generator": "saut_c"}), (400, loop), (600, side | RED), 500)
+    stand = Stand(route=line).do(inject="generator.dead", **_with(2)).speed(55).to(900).speed(38)
+    yield stand.to(1150).case("SAUT-U loops on a charted line, after a dead generator")
+    line = route((300, STATION), 900, (400, {"coded": True} | RED), 500, block="semi_automatic")
+    yield Stand(route=line).speed(55).to(1350).case("Semi-automatic block")
+    line = route(1200, 200, 200, 3000, 3000, (3000, RED), 500)
+    stand = Stand(route=line, locomotive=PASSENGER).speed(155).to(2500)
+    yield stand.case("Sections too short to be decoded")
 
 
 def _stations() -> Iterator[Case]:

@@ -53,6 +53,12 @@ def cases() -> Iterator[Case]:
     line = route((400, RED | {"station": "A"}), 500)
     draw_up = {"at_s": 90, "press": "podtyag"}
     yield _reckless("The driver draws up with ПОДТЯГ", 170, line, draw_up, train=LIGHT)
+    engine = {"mass_t": 192, "axles": 8, "length_m": 33}
+    line = route((900, RED), 500)
+    alone = {"mode": "single"}
+    yield _reckless(
+        "A light engine runs at a red signal", 100, line, train=engine, locomotive=alone
+    )
     for coefficient in (0.22, 0.5):
         yield case(
             f"Brakes with a coefficient of {coefficient} are measured, and the mode is changed",
