@@ -53,3 +53,13 @@ def test_a_restart_in_motion_is_not_taken_for_a_stop_and_a_rollaway(restart):
     played = play(30, *run_up(50), {"at_s": 14, "traction": False}, {"at_s": 15, **restart})
     assert not played.events("vigilance")
     assert not played.at(30).service_brake
+
+
+def test_message_30_is_given_once_though_the_train_crosses_its_place_again():
+    ahead = [{"at_s": 7, "speed_kmh": 10, "over_s": 2}, {"at_s": 17.2, "speed_kmh": 0, "over_s": 1}]
+    back = [{"at_s": 20, "speed_kmh": -1, "over_s": 1}, {"at_s": 30, "speed_kmh": 2, "over_s": 1}]
+    sections = [{"length_m": 200, "signal": "red"}, {"length_m": 500}]
+    played = play(36, {"at_s": 7, "traction": True}, *ahead, *back, route={"sections": sections})
+    assert played.at(19).distance_m < 100 < played.at(30).distance_m
+    assert played.at(36).distance_m < 100
+    assert len(played.times("voice", code=30)) == 1

@@ -75,3 +75,12 @@ def test_bs_dps_is_not_blamed_for_a_clock_that_is_out(percent):
     run_up = {"at_s": 6, "traction": True}, {"at_s": 6, "speed_kmh": 60, "over_s": 6}
     out = fault("block.slow_clock", 14, block="bs_dps", percent=percent)
     assert [id for id in play(30, *run_up, out).broken if "bs_dps" in id] == []
+
+
+def test_vp_may_fall_towards_a_buffer_stop_under_a_false_green():
+    sections = [{"length_m": 500}, {"length_m": 900, "station": "A", "buffer_stop": True}]
+    green = fault("can.message_altered", 0, message="MP_STATE", field="aspect", value=4)
+    rolling = {"at_s": 7, "traction": True}, {"at_s": 7, "speed_kmh": 50, "over_s": 5}
+    played = play(42, green, *rolling, route={"sections": sections})
+    assert played.at(42).permitted_kmh <= 62
+    assert [id for id in played.broken if not id.startswith("safety.")] == []
