@@ -113,7 +113,8 @@ class Recording(Observer):
 
     def _excesses(self, ours: Life, theirs: dict[str, Changes], end_ns: int) -> list[Excess]:
         end_s = min(end_ns, ours.turns[-1][0].now_ns) / SECOND
-        return sorted(first_excesses(self.kind, ours.signals, theirs, end_s), key=itemgetter(0))
+        found = first_excesses(self.kind, ours.signals, theirs, end_s, ours.setup.now_ns / SECOND)
+        return sorted(found, key=itemgetter(0))
 
 
 def _hang(*_: Any) -> None:

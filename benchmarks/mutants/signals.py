@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from math import inf
 from typing import Any, Final
 
 from bus.block import Outbox
@@ -17,6 +18,8 @@ BOTH_HEALTHY: Final = "both sensors healthy"
 BLOK_AT_RED: Final = "BLOK is under red"
 ON_A_CURVE: Final = "Vp is on a curve"
 OVER_VP: Final = "V over Vp"
+JUST_RECOVERED: Final = "the last code has just ended"
+RECOVERY_S: Final = 10
 CRAWLING: Final = "crawling"
 CRAWL_KMH: Final = 5
 _COUNTED_EVENTS: Final = frozenset({"voice", "diagnostic", "vigilance", "button"})
@@ -41,7 +44,7 @@ class _Recorder:
         self._counts: Counter[str] = Counter()
         self._sent_s: dict[str, float] = {}
         self._words: dict[int, int] = {}
-        self.t_s = 0.0
+        self.t_s, self._coded_s = 0.0, -inf
 
     def note(self, name: str, value: Any) -> None:
         times_s, values = self.signals[name]
@@ -78,6 +81,9 @@ class _Recorder:
             # Each is too brief for its absence to show as a level. How often a speed that hovers
             # at its threshold repeats message 20 is open.
             self.count(f"{name} {message.code} said")
+        elif type(message) is can.SautCode:
+            self._coded_s = self.t_s if message.address else self._coded_s
+            self.note(JUST_RECOVERED, 0 < self.t_s - self._coded_s < RECOVERY_S)
         elif type(message) is can.McoState:
             self.note(ON_A_CURVE, message.target_kmh < message.permitted_kmh)
             if "BLOK_STATE" in self._wholes:

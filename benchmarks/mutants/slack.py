@@ -17,6 +17,7 @@ from benchmarks.mutants.signals import (
     BLOK_AT_RED,
     BOTH_HEALTHY,
     CRAWLING,
+    JUST_RECOVERED,
     ODOMETER,
     ON_A_CURVE,
     OVER_VP,
@@ -39,6 +40,8 @@ class Slack(NamedTuple):
 
 DISTANCE_M: Final = 2
 OPEN_S: Final = 1
+STARTING_S: Final = 0.5
+"""docs/own-block.md asks nothing of the outputs so soon after power-on."""
 SERVICE_MS2: Final = 0.25
 """A curve's deceleration on the level with the assumed brakes, at its least."""
 VP: Final = "SHOW_SPEEDS@21.permitted_kmh"
@@ -105,8 +108,10 @@ SLACKS: Final = {
     "bs_sn *.permitted_kmh": Slack(5, 3, sooner_m=100),
     f"bs_sn {OVER_VP}": UNBOUND,
     f"bs_sn {ON_A_CURVE}": UNBOUND,
+    f"bs_sn {JUST_RECOVERED}": UNBOUND,
+    # 1.2.12 does not say how soon after a failure the EPK is fed again.
     **{
-        f"bs_sn {signal}": Slack(5, follows=VP, threshold_kmh=kmh)
+        f"bs_sn {signal}": Slack(5, None, {JUST_RECOVERED: True}, VP, threshold_kmh=kmh)
         for kmh, signals in (
             (0, ("*.cut_traction", "*.traction", "*.traction_off")),
             (2, ("*.lap", "*.ept_lap", "*.release_barred")),
@@ -148,9 +153,16 @@ class Excess(NamedTuple):
 
 
 def first_excesses(
-    kind: str, ours: dict[str, Changes], theirs: dict[str, Changes], end_s: float
+    kind: str,
+    ours: dict[str, Changes],
+    theirs: dict[str, Changes],
+    end_s: float,
+    on_s: float = -inf,
 ) -> Iterator[Excess]:
-    """For each signal, when theirs first lies further from ours than is allowed."""
+    """For each signal, when theirs first lies further from ours than is allowed.
+
+    `on_s` is the time of power-on.
+    """
     for name in sorted(ours.keys() | theirs.keys()):
         mine, other, slack = ours.get(name, _NEVER), theirs.get(name, _NEVER), slack_of(kind, name)
         if mine == other:
@@ -159,7 +171,7 @@ def first_excesses(
         barred = (
             (t_s, value)
             for t_s, value in found
-            if not _is_open(slack, t_s, ours, theirs)
+            if t_s >= on_s + STARTING_S and not _is_open(slack, t_s, ours, theirs)
             if not (slack.sooner_m and _only_cautious(slack, t_s, value, mine, ours))
         )
         yield from (Excess(t_s, name, value) for t_s, value in islice(barred, 1))

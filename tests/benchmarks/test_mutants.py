@@ -2,7 +2,9 @@
 
 import pytest
 
-from benchmarks.mutants.slack import first_excesses
+from benchmarks.mutants.signals import ON_A_CURVE, OVER_VP
+from benchmarks.mutants.slack import VP, first_excesses
+from benchmarks.mutants.sources import source_mutants
 from benchmarks.mutants.study import study
 from benchmarks.mutants.trial import first_failure
 from benchmarks.mutants.tunings import ENDS, tunings
@@ -40,3 +42,40 @@ def test_a_bs_sn_at_either_end_of_its_tolerances_passes(title):
 def test_a_pressure_is_wrong_only_if_over_a_second_late_or_over_six_kilopascals_out(theirs, wrong):
     name, ours = "DD_BRAKE_PIPE@13.pressure_mpa", ([-1, 0, 10], [None, 0.5, 0.4])
     assert any(first_excesses("dd_i", {name: ours}, {name: theirs}, 20)) == wrong
+
+
+def steady(value):
+    return [-1, 0], [None, value]
+
+
+@pytest.mark.parametrize(
+    ("kmh", "on_a_curve", "wrong"),
+    [(32, True, False), (29, True, True), (32, False, True), (44, True, True)],
+)
+def test_vp_may_be_lower_only_by_what_100_m_of_a_curve_explain(kmh, on_a_curve, wrong):
+    ours = {VP: steady(40), ON_A_CURVE: steady(on_a_curve)}
+    assert any(first_excesses("bs_sn", ours, ours | {VP: steady(kmh)}, 20)) == wrong
+
+
+@pytest.mark.parametrize(("over_kmh", "wrong"), [(3, True), (5, False), (7, False), (9, True)])
+def test_the_epk_is_open_only_at_its_threshold(over_kmh, wrong):
+    contact = "PORT_OUTPUTS@19.epk_contact"
+    ours = {contact: steady(True), OVER_VP: steady(over_kmh)}
+    theirs = ours | {contact: ([-1, 0, 10], [None, True, False])}
+    assert any(first_excesses("bs_sn", ours, theirs, 20)) == wrong
+
+
+@pytest.mark.parametrize(
+    ("module", "change", "title", "rule"),
+    [
+        ("otprav", "False becomes True", "uncoded siding", "distance.to_target"),
+        ("blok", "can.Key.VK becomes message.action", "ВК under ALSN", "blok.vk_pressed"),
+        ("blok", "+ present.start_m", "moving block with ALSN alone", "klub.not_needless"),
+        ("stopping_point", "zero_m + s.position_m", "ВК before a buffer", "blok.vk_buffer_stop"),
+    ],
+)
+def test_a_small_slip_in_bs_sn_breaks_its_rule(module, change, title, rule):
+    mutants = source_mutants("bs_sn")
+    make = next(make for name, make in mutants if f"/{module}.py" in name and change in name)
+    cases = [case for case in cases_for(FITTINGS["bs_sn"]) if title in case.title]
+    assert first_failure("bs_sn", make(), cases).startswith(rule)

@@ -1,5 +1,6 @@
 """S, the railway coordinate and the standing time (1.2.15, 1.2.17)."""
 
+from math import inf
 from typing import Final
 
 from bus.can import messages as can
@@ -75,6 +76,8 @@ class Distance(_Watch):
         self._odometer, self._place = self.use(Odometer), self.use(Place)
         self._allowances, self._falls = self.use(Allowances), self.use(Falls)
         self._als_s = self._moving_s = self._stirring_s = self._stood_s = self.heard.t_s
+        self._departure_m = -inf
+        """Where the last ОТПРАВ's 600 m end."""
 
     def on_cycle(self) -> None:
         heard = self.heard
@@ -113,7 +116,8 @@ class Distance(_Watch):
             return self._in_zone(self._allowances.now)
         if place.sure and place.section:
             siding = place.section.in_station and place.charted and not place.section.coded
-            if place.past_red or (heard.aspect == Aspect.WHITE and not siding):
+            unbound = heard.aspect == Aspect.WHITE and not (siding or self._departure_lingers())
+            if place.past_red or unbound:
                 return None
             rule = KEPT_AT_ALS if place.read_s < self._als_s > heard.t_s - 10 else TO_TARGET
             return rule, target_of(place.section) - place.at_m, place.slack_m
@@ -126,11 +130,23 @@ class Distance(_Watch):
                 return PROTECTIVE, programme.falls[0].at_m - self._odometer.at_m, CODED_SLACK_M
         return None
 
+    def _departure_lingers(self) -> bool:
+        """S still counts down an ОТПРАВ that a SAUT-CM generator's data has ended (1.2.9)."""
+        ended, left_m = self._allowances.ended, self._departure_m - self._odometer.at_m
+        return (
+            ended is not None
+            and ended[:2] == ("otprav", "generator")
+            and self._place.slack_m == CODED_SLACK_M
+            and bool(self.heard.distance_m)
+            and self._agrees(self.heard.distance_m or 0, left_m, CODED_SLACK_M)
+        )
+
     def _in_zone(self, now: Allowance) -> tuple[Rule, float, float] | None:
         at_m, slack_m = self._odometer.at_m, self._place.slack_m + 1
         if not now.sure or self._odometer.backwards_s > now.since_s:
             return None
         if now.kind == "otprav":
+            self._departure_m = now.until_m
             return OTPRAV, now.until_m - at_m, CODED_SLACK_M
         if now.kind != "podtyag" or abs(at_m - now.from_m) < slack_m + self.heard.speed_kmh / 7:
             return None

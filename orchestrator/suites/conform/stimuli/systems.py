@@ -101,7 +101,7 @@ SIGNAL_MODULE: Final = {
     ),
     "calling_on": case(
         "BLOK passes a calling-on signal",
-        95,
+        120,
         *_speeds((8, 14)),
         route=_line(
             {"length_m": 187, "signal": "calling_on"},
@@ -180,8 +180,9 @@ MAPPED: Final = {
     ),
     "buffer_stop": case(
         "ВК before a buffer stop",
-        16,
-        *_steps("press", (12, "vk")),
+        30,
+        *_speeds((10, 18), (18, 0)),
+        *_steps("press", (26, "vk")),
         route=_line({"buffer_stop": True}),
         **_under("blok"),
     ),

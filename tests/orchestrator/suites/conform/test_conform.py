@@ -24,6 +24,11 @@ from tests.support import ROOT, sautk, tool
 
 EXAMPLES = ROOT / "examples"
 PLANTED = "tests.orchestrator.suites.conform.planted"
+UNDER_YELLOW = case(
+    "Standing under yellow",
+    20,
+    route={"sections": [{"length_m": 1500}, {"length_m": 1500, "signal": "red"}]},
+)
 FAULTY_BK = ("--replace", "bk=faulty_bk:NeverCutsTraction")
 
 
@@ -83,15 +88,20 @@ def test_leaving_out_the_other_contracts_changes_nothing_for_the_block_or_the_sy
 
 
 def under_yellow(name, decoder):
-    sections = [{"length_m": 1500}, {"length_m": 1500, "signal": "red"}]
-    trip = case("Standing under yellow", 20, route={"sections": sections})
-    return runner.play(name, Options(replace={"dksv_m": f"{PLANTED}:{decoder}"}), trip)
+    return runner.play(name, Options(replace={"dksv_m": f"{PLANTED}:{decoder}"}), UNDER_YELLOW)
 
 
 def test_a_breach_of_the_system_is_not_laid_to_a_block_whose_neighbour_caused_it():
     guilty, innocent = (under_yellow(name, "AlwaysGreen") for name in ("dksv_m", "pu"))
     assert any(rule["block"] is None and rule["id"] in guilty.broken for rule in guilty.rules)
     assert not innocent.failed
+
+
+def test_the_record_lays_a_breach_of_the_system_to_the_block():
+    options = Options(replace={"dksv_m": f"{PLANTED}:AlwaysGreen"})
+    result = conform(FITTINGS["dksv_m"], [UNDER_YELLOW], options, jobs=1)
+    breach = with_outcome(result, "broken")["safety.permissive_display"]
+    assert (breach["block"], breach["laid_to"]) == (None, "dksv_m")
 
 
 def test_a_crash_that_shows_only_when_a_case_is_played_again_fails_it():
