@@ -8,6 +8,7 @@ from benchmarks.mutants.sources import source_mutants
 from benchmarks.mutants.study import study
 from benchmarks.mutants.trial import first_failure
 from benchmarks.mutants.tunings import ENDS, tunings
+from benchmarks.mutants.variants import variants
 from bus.wiring.units import FITTINGS, UNITS
 from orchestrator.suites.conform.catalogue import cases_for
 
@@ -28,6 +29,11 @@ def test_every_tuned_figure_is_one_that_its_block_still_has():
 def test_a_bs_sn_at_either_end_of_its_tolerances_passes(title):
     (case,) = (case for case in cases_for(FITTINGS["bs_sn"]) if title in case.title)
     assert [first_failure("bs_sn", block, [case]) for _, block in tunings("bs_sn")] == [None, None]
+
+
+def test_a_bs_sn_whose_frames_are_a_cycle_late_may_add_the_run_of_a_gap():
+    cases = [case for case in cases_for(FITTINGS["bs_sn"]) if "Each neighbour falls" in case.title]
+    assert first_failure("bs_sn", dict(variants("bs_sn"))["frames a cycle later"], cases) is None
 
 
 @pytest.mark.parametrize(
