@@ -51,7 +51,7 @@ class StoppingPoint:
     ) -> tuple[list[Target], float | None]:
         """The targets and S, given those that the aspect calls for."""
         s, curve = m.sensed, m.curve()
-        if not s.speed_kmh:
+        if s.speed_known and not s.speed_kmh:
             self._stood_at_m = s.run_m
         stops_m = (ahead_m - way.distance_m(0, 0) for ahead_m, kmh, way in targets if not kmh)
         self._reserve_m = max(0.0, min(stops_m, default=0.0))

@@ -3,6 +3,7 @@
 Each of the source's thresholds has a margin on both sides, within which a block may go either way.
 """
 
+from collections.abc import Iterable
 from typing import Any, Final
 
 from bus.rs485.ports import DpsState
@@ -58,6 +59,13 @@ class Health:
         if reset:
             self.lamps[:] = [None if lamp in self._blamed else False for lamp in range(4)]
 
+    def suspect(self, n: int, channels: Iterable[int] = (0, 1)) -> None:
+        """The block has seen what it may take for a fault of this sensor."""
+        self._suspect_s[n] = TRUST_S[1]
+        for lamp in (2 * n + channel for channel in channels):
+            self._blamed.add(lamp)
+            self.lamps[lamp] = self.lamps[lamp] or None
+
     def _find(self, n: int, step_s: float, state: DpsState | None) -> frozenset[Rule]:
         sensor, other, t_s = self._sensors[n], self._sensors[1 - n], self._t_s
         quiet_s, running = t_s - sensor.last_s, sensor.kmh > RUNNING_KMH
@@ -66,10 +74,7 @@ class Health:
             beside_kmh > BESIDE_KMH[0] or sensor.last_kmh > SUDDEN_KMH[0]
         )
         if blamed := (0, 1) if silent or self._pulling_s[0] > TRACTION_S[0] else sensor.odd:
-            self._suspect_s[n] = TRUST_S[1]
-            for lamp in (2 * n + channel for channel in blamed):
-                self._blamed.add(lamp)
-                self.lamps[lamp] = self.lamps[lamp] or None
+            self.suspect(n, blamed)
         elif running and self._suspect_s[n]:
             self._suspect_s[n] = max(0.0, self._suspect_s[n] - step_s)
         if not self._suspect_s[n]:

@@ -61,6 +61,8 @@ class BsDps(Served):
             together = one.kmh > RUNNING_KMH and -1 < one.kmh - two.kmh < 1
             if one.odd or two.odd or not together or self.values["standing"]:
                 self._calm = False
+        if t_s < self.tap.settled_s and (one.last_kmh or two.last_kmh):
+            self._allow_for_lost_edges()
         if due or not self._calm or inbox.levels:
             self._review(None if self.serving else state)
         if state and t_s >= self._measuring_s:
@@ -73,6 +75,13 @@ class BsDps(Served):
         if due:
             self._review_s = t_s + STEP_S - 0.01
             self._judge_acceleration(state)
+
+    def _allow_for_lost_edges(self) -> None:
+        """Those that came during a hang leave the channels' counts apart, and the speed jumps."""
+        for n, sensor in enumerate(self._sensors):
+            self._health.suspect(n)
+            self._jump_ms2 = max(self._jump_ms2, 1.0, sensor.kmh / 3.6 / CYCLE_S)
+        self._calm, self._moving = False, True
 
     def _restart(self) -> None:
         """Firmware may restart its own processor, as the maker's does on the staff's reset."""

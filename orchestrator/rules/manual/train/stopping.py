@@ -131,7 +131,8 @@ class Stopping(Monitor):
             return None
         index, at_m = min(known)
         nearer = track.spans[span.number - 1 : index]
-        return None if any(each.signal in CLOSED for each in nearer) else at_m
+        # On a track with no code SAUT stops at the exit signal, whatever that shows (1.2.4.5).
+        return None if any(each.signal in CLOSED or not each.coded for each in nearer) else at_m
 
     def _judge_passed(self) -> None:
         sample = self.scene.sample

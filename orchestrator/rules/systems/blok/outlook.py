@@ -49,6 +49,8 @@ class Outlook(_Mapped):
         """When ALS_EN_STATE last changed; an input was missing; the place was unsure."""
         self._fix: can.MmAltLong | None = None
         self.fix_s, self._run_m = -inf, 0.0
+        self.corrected_s = -inf
+        """When a fix last showed the odometer to be out."""
         self._ends_m = [row.end_m for row in self.sections]
 
     def on_cycle(self) -> None:
@@ -81,7 +83,7 @@ class Outlook(_Mapped):
             if not fix.invalid and fix != self._fix:
                 place_m = database.place_of(fix.longitude_rad)
                 if abs(place_m - self.at_m) > MAP_ERROR_M / 2 + speed_ms * 0.3:
-                    self._unplaced_s = t_s
+                    self._unplaced_s = self.corrected_s = t_s
                 self.at_m, self.fix_s = place_m, t_s
             self._fix = fix
         if not self.informed or t_s - self.fix_s > FIX_STALE_S or (backwards and speed_ms):

@@ -145,9 +145,10 @@ class StoppingPoint(_Onboard):
         nearest_m, furthest_m = self._span_m
         if outlook.odometer.backwards_s > self._accepted_s or furthest_m == inf:
             return
-        freed = heard.aspect == Aspect.RED_YELLOW and outlook.als_en_s > self._accepted_s
+        news_s = max(outlook.als_en_s, outlook.corrected_s)
+        freed = heard.aspect == Aspect.RED_YELLOW and news_s > self._accepted_s
         if freed or (heard.aspect_before == Aspect.RED and heard.aspect_s > self._accepted_s):
-            # The free length, or a new red-yellow, may set a point of its own.
+            # The free length, a corrected place or a new red-yellow may set a point of its own.
             self._span_m = 0.0, inf
             return
         highest_kmh = CAUTION_KMH if run_m < furthest_m + SLACK_M else 0

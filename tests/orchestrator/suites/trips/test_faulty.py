@@ -61,6 +61,16 @@ HARD = {
         (13, 45),
         fault("wheel.wrong_diameter", 0, sensor="both", mm=1120),
     ),
+    "a hung BS-DPS misses edges": ((31, 19), fault("block.hang", 26, 1.5, block="bs_dps")),
+    "the speed changes while BS-DPS hangs": ((31, 11), fault("block.hang", 50, 6, block="bs_dps")),
+    "a gap in the speed is no stop before red": (
+        (31, 7),
+        fault("rs485.message_dropped", 87, 4, message="DPS_SPEED"),
+    ),
+    "the satellites correct a false speed after ВК": (
+        (31, 2),
+        fault("rs485.message_altered", 82, 10, message="DPS_SPEED", field="speed_kmh", value=120),
+    ),
 }
 
 

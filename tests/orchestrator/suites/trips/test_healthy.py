@@ -33,6 +33,7 @@ HARD = {
     "the train stops while Vp still falls to ПОДТЯГ's speed": (2, 1420),
     "a change of mode lowers the limit that the train is in": (1, 2232),
     "a restart forgets a limit": (1, 2633),
+    "an uncoded track ends before the red signal": (2, 3379),
 }
 OCCASIONS = {
     3637: "blok.vk_accepted blok.vk_buffer_stop",
