@@ -138,7 +138,8 @@ MAPPED: Final = {
         *_steps("speed_kmh", (12, 5), (28, 0)),
         *_steps("epk_key", (33, False), (36, True)),
         driver="none",
-        **_under("klub") | {"locomotive": {"profile": "klub", "cabs": 2}},
+        locomotive={"profile": "klub", "cabs": 2},
+        train=_UNIT,
     ),
     "yellow": case(
         "BLOK on ALSN passes a yellow signal, with a red one soon after",

@@ -47,6 +47,14 @@ def driven(pin, level, from_s, to_s):
     return outbox("dksv_m", drive)
 
 
+def unasked(name, at_s):
+    def report(out, t_s):
+        if at_s <= t_s < at_s + 0.05:
+            out.events = [*out.events, {"kind": "button", "name": name, "accepted": True}]
+
+    return outbox("bs_sn", report)
+
+
 def reversed_press(name, at_s):
     def change(event):
         hit = event.get("name") == name and at_s <= event["t_s"] < at_s + 1
@@ -133,8 +141,9 @@ PROOFS = [
         },
     ),
     (MAPPED["late_red"], {"blok.red_autostop": vp(20, 45, 62)}),
-    (MAPPED["buffer_stop"], {"blok.vk_buffer_stop": s(540, 12, 16)}),
-    (MAPPED["buffer_stop"], {"blok.vk_accepted": reversed_press("vk", 12)}),
+    (MAPPED["buffer_stop"], {"blok.vk_buffer_stop": s(540, 26, 30)}),
+    (MAPPED["buffer_stop"], {"blok.vk_accepted": reversed_press("vk", 26)}),
+    (MAPPED["buffer_stop"], {"blok.vk_pressed": unasked("vk", 23)}),
     (MAPPED["als_en"], {"blok.diverging": vp(40, 85, 100)}),
     (MAPPED["alsn"], {"blok.red_yellow": vp(50, 150, 175)}),
     (
