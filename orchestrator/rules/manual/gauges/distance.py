@@ -136,6 +136,8 @@ class Distance(_Watch):
         return (
             ended is not None
             and ended[:2] == ("otprav", "generator")
+            # A press on the loop itself may come after the block has taken the telegram.
+            and self._allowances.pressed_s < self._place.entered_s
             and self._place.slack_m == CODED_SLACK_M
             and bool(self.heard.distance_m)
             and self._agrees(self.heard.distance_m or 0, left_m, CODED_SLACK_M)

@@ -34,6 +34,7 @@ HARD = {
     "a change of mode lowers the limit that the train is in": (1, 2232),
     "a restart forgets a limit": (1, 2633),
     "an uncoded track ends before the red signal": (2, 3379),
+    "ОТПРАВ is pressed on a loop whose telegram has been read": (1, 1413),
 }
 OCCASIONS = {
     3637: "blok.vk_accepted blok.vk_buffer_stop",
