@@ -49,6 +49,10 @@ DEFAULT: Final = Slack(1)
 UNBOUND: Final = Slack(inf)
 """Nothing asks for it."""
 _NEVER: Final[Changes] = [-1.0], [None]
+_COPIES: Final = (
+    *("*.switch_saut", "*.single_mode", "*.cassette", "*.aspect", "*.epk_key", "*.rb", "*.rbs"),
+    *("*.active_sensor", "*_faulty", "IPD_DPS_FAULT.fault"),
+)
 SLACKS: Final = {
     "* *.period_s": Slack(2, 0.2),
     "* * seen": Slack(10),
@@ -104,6 +108,9 @@ SLACKS: Final = {
     "mpd_n *_rad": Slack(2, 2e-8),
     "mpd_n *_deg": Slack(2, 2e-6),
     "mpd_n *": Slack(2.5),
+    # These only repeat what BS-SN heard, and so do not wait on any threshold.
+    "bs_sn SHOW_FLAGS*_lost": Slack(2.5),
+    **dict.fromkeys((f"bs_sn {signal}" for signal in _COPIES), Slack(1.5)),
     # 1.2.4.2 lets the train stop 100 m short, and 1.2.4.1 gives each threshold 1 km/h.
     "bs_sn *.permitted_kmh": Slack(5, 3, sooner_m=100),
     f"bs_sn {OVER_VP}": UNBOUND,

@@ -17,8 +17,6 @@ from bus.wiring.units import FITTINGS
 from orchestrator.suites.conform.case import Case
 from orchestrator.suites.conform.catalogue import cases_for
 
-RANGES_FROM: Final = 12
-"""The cases from which the distortions learn each field's range."""
 AFTER_S: Final = 6
 
 
@@ -69,7 +67,7 @@ def study(
 
 
 def _mutants(tally: Tally, recordings: list[Recording], random: Random) -> Iterator[Mutant]:
-    lives = (life for recording in recordings[:RANGES_FROM] for life in recording.lives)
+    lives = (life for recording in recordings if recording.in_conform for life in recording.lives)
     sorts: list[list[Mutant]] = [
         list(distortions(tally.kind, lives, random)),
         list(source_mutants(tally.kind)),

@@ -55,6 +55,16 @@ def steady(value):
 
 
 @pytest.mark.parametrize(
+    ("signal", "late_s", "wrong"),
+    [("cassette", 1, False), ("cassette", 3, True), ("mpd_n_lost", 2, False)],
+)
+def test_a_flag_that_bs_sn_only_repeats_may_not_be_seconds_late(signal, late_s, wrong):
+    name = f"SHOW_FLAGS@21.{signal}"
+    ours, theirs = ({name: ([-1, 0, t_s], [None, False, True])} for t_s in (10, 10 + late_s))
+    assert any(first_excesses("bs_sn", ours, theirs, 20)) == wrong
+
+
+@pytest.mark.parametrize(
     ("kmh", "on_a_curve", "wrong"),
     [(32, True, False), (29, True, True), (32, False, True), (44, True, True)],
 )
@@ -78,6 +88,8 @@ def test_the_epk_is_open_only_at_its_threshold(over_kmh, wrong):
         ("blok", "can.Key.VK becomes message.action", "ВК under ALSN", "blok.vk_pressed"),
         ("blok", "+ present.start_m", "moving block with ALSN alone", "klub.not_needless"),
         ("stopping_point", "zero_m + s.position_m", "ВК before a buffer", "blok.vk_buffer_stop"),
+        ("moment", "here_m - distance_m", "A limit beyond a crest", "limit.permanent"),
+        ("odometry", "_excess_dm - off_dm", "BS-DPS hangs on the way", "system: safety.passed_red"),
     ],
 )
 def test_a_small_slip_in_bs_sn_breaks_its_rule(module, change, title, rule):

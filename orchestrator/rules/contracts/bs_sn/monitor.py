@@ -77,6 +77,8 @@ class BsSn(Words):
             _dispatch(tap.received, self._heard)
         if tap.sent:
             _dispatch(tap.sent, self._said)
+        if self.codes:
+            self._rotation.judge_mark("SHOW_CODE", values["show_code"])
         if self._answers.open:
             self._answers.call_in()
         if values["speak"] is not self._speak:

@@ -33,8 +33,8 @@ CODES: Final = TERMS.rule(
     "code_list",
     OURS,
     "Appendix Б",
-    "SAUT_CODE goes round the codes that are active, and no others.",
-    covers=" ".join(f"SAUT_CODE.{field}" for field in can.SautCode._fields),
+    "SAUT_CODE goes round just the active codes. It and SHOW_CODE mark those of an identity.",
+    covers=" ".join(["SHOW_CODE.identity", *(f"SAUT_CODE.{f}" for f in can.SautCode._fields)]),
 )
 WRITES: Final = TERMS.rule(
     "writes", OURS, "RS-485", "Each word that a fitted device needs is written before it lapses."
@@ -137,11 +137,7 @@ class Rotation:
             self._active = active = deque([active[-1]], maxlen=256)
         self._list.take(entry)
         self._entries += 1
-        if entry.address:
-            code = str(Code(entry.address, entry.error))
-            if entry.identity not in self._identity.get(code, (False, True)):
-                expected = f"SAUT_CODE.identity = {str(not entry.identity).lower()} for {code}"
-                contract.broken(CODES, expected, "the opposite")
+        self.judge_mark("SAUT_CODE", entry)
         least, most = frozenset.intersection(*active), frozenset.union(*active)
         if entry.last or self._entries > len(most) + len(_TWO_MEANINGS):
             listed, self._entries = self._list.codes if entry.last else None, 0
@@ -150,6 +146,13 @@ class Rotation:
             else:
                 seen = "no whole list" if listed is None else f"({', '.join(sorted(listed))})"
                 contract.broken(CODES, f"SAUT_CODE = ({', '.join(sorted(active[-1]))})", seen)
+
+    def judge_mark(self, name: str, entry: can.SautCode | ports.ShowCode | None) -> None:
+        if entry and entry.address:
+            code = str(Code(entry.address, entry.error))
+            if entry.identity not in self._identity.get(code, (False, True)):
+                expected = f"{name}.identity = {str(not entry.identity).lower()} for {code}"
+                self._contract.broken(CODES, expected, "the opposite")
 
 
 class Writes:

@@ -41,6 +41,7 @@ def cases() -> Iterator[Case]:
     yield from _stations()
     yield from _limits()
     yield from _too_near()
+    yield from _beyond_a_crest()
     objects = [{"at_m": 700 + 130 * n, "kind": kind} for n, kind in enumerate(OBJECTS)]
     line = route(2500, (2000, STATION), 3000, objects=objects, detectors=[{"at_m": 2300}])
     yield Stand(route=line).speed(70).to(2150).case("Every object of table 1")
@@ -119,6 +120,19 @@ def _limits() -> Iterator[Case]:
         line = route(9000, detectors=[{"at_m": 50, "alarm": alarm}])
         stand = Stand(route=line, train={"length_m": 30}).speed(30).to(450).speed(0)
         yield stand.press("os").wait(3).case(f"Hot-box alarm {alarm}")
+
+
+def _beyond_a_crest() -> Iterator[Case]:
+    """The gradient under the train is not the one that it will brake on."""
+    up, down = (250, {"gradient_permille": 12}), {"gradient_permille": -11}
+    limit = {"from_m": 800, "to_m": 900, "speed_kmh": 25}
+    open_line = up, (6000, down), 6000, 6000
+    stand = Stand(route=route(*open_line, limits=[limit])).speed(25).to(300)
+    yield stand.case("A limit beyond a crest")
+    stand = Stand(route=route(*open_line)).do(ground_limit=limit | {"number": 1}).speed(25).to(300)
+    yield stand.case("A limit by radio beyond a crest")
+    stand = Stand(route=route(up, (450, down | RED), 500)).speed(20).to(240)
+    yield stand.case("A red signal beyond a crest")
 
 
 def _too_near() -> Iterator[Case]:

@@ -10,6 +10,13 @@ RED: Final = {"signal": "red"}
 LIGHT: Final = {"mass_t": 1200, "axles": 56, "length_m": 220}
 COACHES: Final = {"mass_t": 500, "axles": 36, "length_m": 220, "locomotive_t": 126}
 UNIT: Final = {"mass_t": 280, "axles": 20, "length_m": 125, "locomotive_t": 56}
+FAILURES: Final[dict[str, tuple[str, Keys]]] = {
+    "BS-DPS hangs": ("block.hang", {"block": "bs_dps"}),
+    "The speed word freezes": ("rs485.message_frozen", {"message": "DPS_SPEED"}),
+    "A transducer is lost": ("pressure.disconnected", {"sensor": "cylinder"}),
+    "The brake valve fails": ("valve.dead", {}),
+}
+"""After each, BS-SN can still stop the train, but only if it notices."""
 
 
 def _reckless(title: str, duration_s: int, line: Keys, *steps: Keys, **keys: Any) -> Case:
@@ -59,6 +66,9 @@ def cases() -> Iterator[Case]:
     yield _reckless(
         "A light engine runs at a red signal", 100, line, train=engine, locomotive=alone
     )
+    for title, (fault, keys) in FAILURES.items():
+        failure = {"at_s": 22, "inject": fault, "with": keys}
+        yield _reckless(f"{title} on the way to a red signal", 110, line, failure, train=LIGHT)
     for coefficient in (0.22, 0.5):
         yield case(
             f"Brakes with a coefficient of {coefficient} are measured, and the mode is changed",
