@@ -11,14 +11,17 @@ from orchestrator.suites.parallel import map_on_cores
 
 GOAL: Final = 0.95
 SAMPLE: Final = 40
-_HEAD: Final = ("Block", "Mutants", "Sampled", "Wrong", "Caught", "Right variants passed", "CPU, s")
+_HEAD: Final = (
+    *("Block", "Mutants", "Sampled", "Within the sources by a label", "Wrong", "Caught"),
+    *("Right variants passed", "CPU, s"),
+)
 
 
 def _row(tally: Tally) -> tuple[object, ...]:
     share = f" ({tally.caught / tally.wrong:.0%})" if tally.wrong else ""
     passed = f"{tally.right - len(tally.failed_right)} of {tally.right}"
-    figures = tally.made, tally.tried, tally.wrong, f"{tally.caught}{share}", passed
-    return f"`{tally.kind}`", *figures, round(tally.cpu_s)
+    counts = tally.made, tally.tried, len(tally.labelled), tally.wrong
+    return f"`{tally.kind}`", *counts, f"{tally.caught}{share}", passed, round(tally.cpu_s)
 
 
 def main() -> int:
@@ -42,6 +45,8 @@ def main() -> int:
             print(f"  caught by a rule of the system: {tally.by_the_system}", file=sys.stderr)
         for survivor in tally.survivors:
             print(f"  survived: {survivor}", file=sys.stderr)
+        for survivor in tally.labelled:
+            print(f"  survived, and model-labelled as right: {survivor}", file=sys.stderr)
         for failure in tally.failed_right:
             print(f"  right, but failed: {failure}", file=sys.stderr)
         missed |= tally.caught < GOAL * tally.wrong or bool(tally.failed_right)

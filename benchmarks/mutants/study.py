@@ -9,6 +9,7 @@ from typing import Final
 
 from benchmarks.mutants.corpus import Recording, corpus
 from benchmarks.mutants.distortions import distortions
+from benchmarks.mutants.labels import reason_for
 from benchmarks.mutants.sources import Mutant, source_mutants
 from benchmarks.mutants.trial import first_failure
 from benchmarks.mutants.variants import variants
@@ -29,6 +30,8 @@ class Tally:
     by_the_system: int = 0
     """Of the caught: those whose first failed case broke only a rule of the system."""
     survivors: list[str] = field(default_factory=list)
+    labelled: list[str] = field(default_factory=list)
+    """Further survivors, which a label puts within the sources."""
     right: int = 0
     failed_right: list[str] = field(default_factory=list)
     cpu_s: float = 0
@@ -101,7 +104,10 @@ def _judge(tally: Tally, title: str, block: type[Block], recordings: list[Record
             where = f"at {sure.t_s:g} s of '{recording.case.title}'"
             difference = f"{sure.signal} is {sure.value} {where}"
     if difference and not _caught(tally, block, untried):
-        tally.survivors.append(f"{title}: {difference}")
+        if reason := reason_for(title):
+            tally.labelled.append(f"{title}: {difference}. {reason}")
+        else:
+            tally.survivors.append(f"{title}: {difference}")
 
 
 def _start_then_whole(case: Case, t_s: float) -> list[Case]:

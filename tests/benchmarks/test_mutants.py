@@ -2,6 +2,7 @@
 
 import pytest
 
+from benchmarks.mutants.labels import LABELS
 from benchmarks.mutants.signals import ON_A_CURVE, OVER_VP
 from benchmarks.mutants.slack import VP, first_excesses
 from benchmarks.mutants.sources import source_mutants
@@ -20,12 +21,17 @@ def test_conform_fails_each_wrong_mutant_of_a_sample_and_passes_the_right_varian
     assert tally.caught >= 3
 
 
+def test_each_label_names_one_change_of_one_line():
+    titles = [title for title, _ in source_mutants("bs_sn")]
+    assert [len(set(filter(label.fits, titles))) for label in LABELS] == [1] * len(LABELS)
+
+
 def test_every_tuned_figure_is_one_that_its_block_still_has():
     tuned = [kind for kind in UNITS if [title for title, _ in tunings(kind)] == list(ENDS)]
     assert set(UNITS).difference(tuned) == {"bs_port", "dd_i", "pm6"}
 
 
-@pytest.mark.parametrize("title", ["thresholds at 80", "code 12-20", "Trip 4 of"])
+@pytest.mark.parametrize("title", ["thresholds at 80", "code 12-20", "Trip 4 of", "composite"])
 def test_a_bs_sn_at_either_end_of_its_tolerances_passes(title):
     (case,) = (case for case in cases_for(FITTINGS["bs_sn"]) if title in case.title)
     assert [first_failure("bs_sn", block, [case]) for _, block in tunings("bs_sn")] == [None, None]
@@ -89,6 +95,8 @@ def test_the_epk_is_open_only_at_its_threshold(over_kmh, wrong):
         ("blok", "+ present.start_m", "moving block with ALSN alone", "klub.not_needless"),
         ("stopping_point", "zero_m + s.position_m", "ВК before a buffer", "blok.vk_buffer_stop"),
         ("moment", "here_m - distance_m", "A limit beyond a crest", "limit.permanent"),
+        ("limits", "aspect is Aspect.GREEN", "whose signal opens late", "limit.turnout"),
+        ("brake_meter", "False becomes True", "tried on a climb", "system: safety.passed_red"),
         ("odometry", "_excess_dm - off_dm", "BS-DPS hangs on the way", "system: safety.passed_red"),
     ],
 )

@@ -180,7 +180,7 @@ class Voices(_Watch):
         if not heard.inputs.controller or heard.speed_kmh + 8 < (heard.permitted_kmh or 0):
             self._warned = False
             return
-        if self._excess.most_kmh >= WARN_AT_KMH - 1:
+        if self._excess.may_reach(self._excess.most_kmh, WARN_AT_KMH - 1):
             self._near_vp_s = heard.t_s
         elif self._excess.most_kmh < REARM_KMH:
             self._warned = False

@@ -5,6 +5,7 @@ from math import inf
 from typing import Final
 
 from orchestrator.rules.manual.knowledge.allowances import Allowances
+from orchestrator.rules.manual.knowledge.floor import Floor
 from orchestrator.rules.manual.knowledge.heard import _Watch
 
 LEVEL_S: Final = 5
@@ -12,6 +13,8 @@ LEVEL_S: Final = 5
 ROUND_KMH: Final = frozenset({*range(5, 255, 5), 22, 42})
 """A level Vp is exact at these and at the locomotive's own speeds. Any other is a point at which a
 curve was left standing, and the display has rounded it."""
+UNSEEN_KMH: Final = 0.5
+"""So far Vp can fall from a level before the display shows it."""
 LATELY_CYCLES: Final = 10
 STROKE_KMH: Final = 4
 SHOWN_ABOVE_KMH: Final = 2
@@ -21,7 +24,8 @@ SHOWN_ABOVE_KMH: Final = 2
 class Excess(_Watch):
     def start(self) -> None:
         super().start()
-        self._allowances = self.use(Allowances)
+        self._allowances, self._floor = self.use(Allowances), self.use(Floor)
+        self._level = False
         self.least_kmh = -inf
         """V − Vp is at least this. Minus infinity while SAUT is not acting."""
         self.most_kmh = 0.0
@@ -43,6 +47,7 @@ class Excess(_Watch):
             self.dropped_s = heard.t_s
         self._shown_kmh = shown_kmh
         doubt_kmh = heard.t_s - heard.permitted_s < LEVEL_S or shown_kmh not in self._exact_kmh
+        self._level = not doubt_kmh
         least_kmh, most_kmh = speed_kmh - shown_kmh - doubt_kmh, speed_kmh - shown_kmh + doubt_kmh
         if self._shows_more and (self._allowances.now or self._allowances.forty is not False):
             most_kmh += SHOWN_ABOVE_KMH
@@ -59,6 +64,13 @@ class Excess(_Watch):
     def most_lately_kmh(self) -> float:
         """V − Vp has been at most this in the last second."""
         return max(each[1] for each in self._lately)
+
+    def may_reach(self, most_kmh: float, threshold_kmh: float) -> bool:
+        """A Vp that looks level may have begun to fall, if there is something to fall for."""
+        if most_kmh >= threshold_kmh:
+            return True
+        near, shown_kmh = self._level and most_kmh + UNSEEN_KMH >= threshold_kmh, self._shown_kmh
+        return near and self._floor.lowest_kmh(shown_kmh - 1) < shown_kmh
 
     def moved_lately(self) -> bool:
         return any(each[2] for each in self._lately)

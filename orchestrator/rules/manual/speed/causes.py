@@ -113,7 +113,7 @@ class Causes(_Watch):
         self._judge_returns(state, before)
 
     def _reached(self, threshold_kmh: float) -> bool:
-        return self._excess.most_lately_kmh() >= threshold_kmh - TOLERANCE_KMH
+        return self._excess.may_reach(self._excess.most_lately_kmh(), threshold_kmh - TOLERANCE_KMH)
 
     def _lately(self, t_s: float) -> bool:
         return self.heard.t_s - t_s <= 2 * REACTION_S

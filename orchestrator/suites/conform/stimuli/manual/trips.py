@@ -69,6 +69,49 @@ def cases() -> Iterator[Case]:
     for title, (fault, keys) in FAILURES.items():
         failure = {"at_s": 22, "inject": fault, "with": keys}
         yield _reckless(f"{title} on the way to a red signal", 110, line, failure, train=LIGHT)
+    yield from _taken_by_surprise()
+    yield from _measured_brakes()
+
+
+def _taken_by_surprise() -> Iterator[Case]:
+    yield _reckless(
+        "A passenger train runs at a turnout whose signal opens late",
+        130,
+        route((1700, RED), (1500, {"station": "A", "turnout_kmh": 25}), 2000, 2000),
+        {"at_m": 500, "signal": "two_yellow", "section": 1},
+        locomotive={"algorithm": "passenger", "v_max_kmh": 120, "v_kzh_kmh": 80},
+        train=COACHES,
+    )
+    closes = {"at_m": 1300, "signal": "red", "section": 2}
+    yield _reckless("A signal closes ahead", 110, route(1500, 1800, 2000), closes, train=LIGHT)
+    loop = {"generator": "saut_u"}
+    line = route((220, loop), (600, loop | RED), 500)
+    yield _reckless("A slow train enters a section by its SAUT-U loop", 150, line)
+
+
+def _measured_brakes() -> Iterator[Case]:
+    """What a braking shows may be owed to the shoes, or to a hill."""
+    yield _reckless(
+        "A train with composite shoes runs at a red signal",
+        200,
+        route(1500, (1100, RED | {"gradient_permille": -3}), 500),
+        train=LIGHT | {"shoes": "composite", "brake_coefficient": 0.2},
+    )
+    unknown = {"generator": "none"}
+    line = route((200, unknown), (450, unknown | {"gradient_permille": 12}), 200, (1300, RED), 500)
+    yield case(
+        "The brakes are tried on a climb that SAUT does not know of",
+        200,
+        {"at_s": 11, "traction": True},
+        {"at_s": 12, "speed_kmh": 60, "over_s": 6},
+        {"at_s": 19, "speed_kmh": "free"},
+        {"at_s": 19, "traction": False},
+        {"at_s": 27, "brake": "step"},
+        {"at_s": 42, "brake": "release"},
+        {"at_s": 62, "traction": True},
+        route=line,
+        train=LIGHT,
+    )
     for coefficient in (0.22, 0.5):
         yield case(
             f"Brakes with a coefficient of {coefficient} are measured, and the mode is changed",
