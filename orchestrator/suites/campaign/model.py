@@ -18,7 +18,7 @@ from pydantic import (
 from orchestrator.faults import FAULTS
 from orchestrator.scenario.model import CheckName, Seed
 from orchestrator.scenario.steps import FaultName, Step
-from orchestrator.suites.campaign.choices import Choices, Range, read_choices, witnesses
+from orchestrator.suites.campaign.choices import Choices, Range, read_choices, size, witnesses
 from railway.user_input.schema import (
     Misplaced,
     Model,
@@ -34,6 +34,7 @@ from railway.user_input.spelling import fold, hint, read_number, shown
 
 MAX_RUNS: Final = 1_000_000
 MAX_FAULTS_PER_RUN: Final = 20
+MAX_SCENARIOS: Final = 1000
 FOREVER: Final = "forever"
 
 _SCALAR: Final = {"type": ["string", "number", "boolean"]}
@@ -76,6 +77,13 @@ def _read_count(value: Any) -> int:
     if read_number(value) not in range(1, MAX_FAULTS_PER_RUN + 1):
         raise ValueError(f"a run has from 1 to {MAX_FAULTS_PER_RUN} faults, not {shown(value)}")
     return int(read_number(value))
+
+
+def _read_trip(value: Any) -> int:
+    number = read_number(value)
+    if number % 1 or not 1 <= number <= MAX_RUNS:
+        raise ValueError(f"trips are numbered from 1 to {MAX_RUNS:,}, not {shown(value)}")
+    return int(number)
 
 
 def _read_parameter(value: Any) -> Any:
@@ -223,10 +231,12 @@ class Campaign(Timing):
     """A number, a list or a range. Not for `single` and `pairs`; for `search` the default is 1."""
     scenarios: Annotated[
         tuple[Annotated[str | dict[str, Any], BeforeValidator(_read_base)], ...],
-        Field(max_length=1000),
+        Field(max_length=MAX_SCENARIOS),
         BeforeValidator(listed),
     ] = ()
     """The trips: bundled names, paths relative to this file, or scenarios written in place."""
+    trip_numbers: Annotated[Choices, *_choices(_read_trip)] | None = None
+    """Generated trips of the seed, to go with `scenarios`: a number, a list or a range."""
     faults: Annotated[
         tuple[Annotated[FaultPlan, BeforeValidator(_read_plan, FaultName | FaultPlan)], ...],
         Field(max_length=1000),
@@ -248,13 +258,22 @@ class Campaign(Timing):
         alone = self.explore == "search" and "faults_per_run" not in self.model_fields_set
         return (1,) if alone else self.faults_per_run
 
+    @property
+    def numbers(self) -> list[int]:
+        """Of the generated trips that it lists."""
+        given = self.trip_numbers or ()
+        return list(dict.fromkeys(int(given[at]) for at in range(size(given))))
+
     @model_validator(mode="after")
     def _has_what_it_explores(self) -> Self:
         faults = self.faults or self.faults_from
         if self.explore == "trips":
-            if self.scenarios:
-                raise Misplaced(("scenarios",), "explore: trips makes its own scenarios")
-        elif not self.scenarios:
+            if self.scenarios or self.trip_numbers:
+                key = "scenarios" if self.scenarios else "trip_numbers"
+                raise Misplaced((key,), "explore: trips makes its own scenarios")
+        elif size(self.trip_numbers or ()) > MAX_SCENARIOS:
+            raise Misplaced(("trip_numbers",), f"too many trips; the limit is {MAX_SCENARIOS:,}")
+        elif not (self.scenarios or self.trip_numbers):
             raise Misplaced(("scenarios",), "name at least one scenario, or use explore: trips")
         elif not faults:
             raise Misplaced(("faults",), "name at least one fault, or use explore: trips")

@@ -37,6 +37,8 @@ class Base:
     scenario: Scenario
     """Without its own `expect` and `hazards`."""
     hazards: dict[str, dict[str, float | None]]
+    open_ended: bool = False
+    """It was generated, and ends once its outcome is known."""
 
     @cached_property
     def text(self) -> str:
@@ -81,7 +83,8 @@ class Plan:
         return lacks_own_blocks(self.options, self.base(pick.base).scenario.locomotive)
 
     def job(self, pick: Pick) -> Job:
-        run = self.base(pick.base).text, pick.steps, self.generated
+        base = self.base(pick.base)
+        run = base.text, pick.steps, base.open_ended
         return Job(self.fingerprint, version(), *run, self.options.as_data(), self._sources)
 
     def scenario(self, record: dict[str, Any]) -> Scenario:
@@ -91,7 +94,7 @@ class Plan:
         base = self.base(pick.base)
         steps = (*base.scenario.steps, *(build(Step, step) for step in pick.steps))
         name = f"Run {run} of {self.name[:200]}, on {base.label[:200]}"
-        duration_s = (self.generated and record["duration_s"]) or base.scenario.duration_s
+        duration_s = (base.open_ended and record["duration_s"]) or base.scenario.duration_s
         changes = {"name": name, "clauses": (), "steps": steps, "duration_s": duration_s}
         return base.scenario.model_copy(update=changes)
 
@@ -158,24 +161,29 @@ def _nowhere_fitted(options: Options) -> InputError:
 
 def _trip(seed: int, profile: str | None, number: int) -> Base:
     scenario = generate(seed, number, profile)
-    return Base(scenario.name, scenario, {})
+    return Base(scenario.name, scenario, {}, open_ended=True)
 
 
 def _listed(
     document: Document, campaign: Campaign, beside: Path, profile: str | None, options: Options
 ) -> tuple[list[Base], list[str]]:
-    bases, skipped = [], []
+    """Those that have the user's blocks, and the labels of the others."""
+    bases = []
     for index, entry in enumerate(campaign.scenarios):
         label, scenario = _load_base(document, index, entry, beside)
         scenario = _with_profile(scenario, profile, label) if profile else scenario
-        if lacks_own_blocks(options, scenario.locomotive):
-            skipped.append(label)
-            continue
         bare = scenario.model_copy(update={"seed": campaign.seed, "expect": (), "hazards": ()})
         bases.append(Base(label, bare, scenario.hazard_bounds))
-    if not bases:
+    bases += (_trip(campaign.seed, profile, number) for number in campaign.numbers)
+    kept, skipped = [], []
+    for base in bases:
+        if lacks_own_blocks(options, base.scenario.locomotive):
+            skipped.append(base.label)
+        else:
+            kept.append(base)
+    if not kept:
         raise _nowhere_fitted(options)
-    return bases, skipped
+    return kept, skipped
 
 
 def _load_base(

@@ -13,8 +13,11 @@ from orchestrator.suites.campaign.results.store import Record
 from orchestrator.suites.campaign.spaces.search import score
 
 WORST: Final = "worst"
-_KEPT: Final = ("run", "class", "verdict", "scenario", "point", "faults", "failures", "error")
 MARGINS: Final = ("margin_m", "margin_kmh")
+_KEPT: Final = (
+    *("run", "class", "verdict", "scenario", "point", "faults", "failures", "error"),
+    *("duration_s", *MARGINS),
+)
 
 
 def coordinates(record: Record) -> dict[str, Any]:
@@ -66,7 +69,7 @@ class Worst:
 
     def add(self, record: Record) -> None:
         if "point" in record:
-            self._records.append({key: record[key] for key in (*_KEPT, *MARGINS)})
+            self._records.append({key: record[key] for key in _KEPT})
 
     @staticmethod
     def _worst(records: list[Record]) -> Record:

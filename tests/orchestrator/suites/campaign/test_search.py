@@ -52,6 +52,15 @@ def test_it_says_how_much_of_the_fault_is_safe_and_plots_it(searched):
         assert f'aria-label="wheel.wrong_diameter: margin_kmh ({key})"' in page
 
 
+def test_the_worst_case_on_a_generated_trip_replays_to_the_same_trace(tmp_path):
+    write(tmp_path, explore="search", runs=2, trip_numbers=12, faults=["can.short"], at_s=[20, 30])
+    sautk("campaign", "campaign.yaml", "--jobs", 1, "--out", "out", "--no-report", cwd=tmp_path)
+    (worst,) = summary(tmp_path / "out")["worst"]
+    result = run_scenario(load_scenario(tmp_path / "out" / worst["file"]), Options())
+    assert worst["scenario"].startswith("Trip 12 of seed 1")
+    assert result["trace_sha256"] == results(tmp_path / "out")[worst["run"] - 1]["trace_sha256"]
+
+
 def explored(search, margin_m):
     """Each run's steps and margin, with a formula standing in for the rig."""
     for runs in search.rounds():

@@ -95,6 +95,14 @@ def test_faults_that_do_not_fit_are_left_out(tmp_path):
     assert list(load_plan(path).space.left_out) == ["kio.link_lost"]
 
 
+def test_a_trip_listed_by_number_is_the_one_that_the_seed_generates(tmp_path):
+    listed = plan(tmp_path, faults=["can.short"], seed=7, trip_numbers=[9, 4, 9])
+    generated = plan(tmp_path, explore="trips", seed=7, scenarios=[])
+    jobs = [listed.job(pick) for pick in picks(listed)]
+    assert [job.open_ended for job in jobs] == [False, True, True]
+    assert [job.base for job in jobs[1:]] == [generated.base(number).text for number in (9, 4)]
+
+
 def test_single_faults_covers_the_catalogue():
     assert {each.inject for each in load_plan("single-faults").campaign.faults} == set(FAULTS)
     assert load_plan("single-faults").space.left_out == {}
@@ -127,6 +135,9 @@ def test_every_run_of_a_bundled_campaign_is_a_scenario(name):
         ("scenarios: [trip-statoin]", "did you mean 'trip-station'"),
         ("scenarios: [{duration_s: soon}]", "expected a number"),
         ("faults_per_run: 0", "from 1 to 20"),
+        ("trip_numbers: [3, 0]", "numbered from 1"),
+        ("trip_numbers: {from: 1, to: 4, step: 1.5}", "numbered from 1"),
+        ("trip_numbers: {from: 1, to: 1001}", "too many trips"),
     ],
 )
 def test_an_error_names_the_file_the_line_and_the_cause(tmp_path, line, cause):
