@@ -78,6 +78,7 @@ class BsSn(Block):
         recorder.check(inbox, s.messages, out)
         out.polls = self._poller.polls() + self._generators.polls + self._commands.polls(s, orders)
         out.polls += self._display.polls(m, ruling, health.codes, recorder.linked)
+        self._poller.asked = out.polls
         messages = self._broadcast.messages(m, ruling, orders, health.codes, recorder.unix_s)
         out.can = [can.encode(message) for message in self._protection.replies + messages]
         if journal := recorder.record(s, ruling, orders, out):

@@ -196,7 +196,8 @@ def mapped(
 def _as_told(section: Section, reading: Reading) -> Section:
     if reading.telegram and reading.telegram.kind == GeneratorKind.SAUT_CM_NSP:
         section = replace(section, nsp=True)
-    if reading.target_m is not None:
+    # Wheels that slip, or are smaller than the EEPROM says, make a loop seem longer than it is.
+    if reading.target_m is not None and reading.target_m <= section.target_m + LOOP_ERROR_M:
         section = replace(section, target_m=reading.target_m)
     if reading.limit_kmh is not None:
         section = replace(section, side_route=reading.limit_kmh < section.turnout_kmh + 5)

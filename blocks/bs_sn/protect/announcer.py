@@ -52,7 +52,9 @@ class Announcer:
         s, section = m.sensed, m.place.present
         if section is None or section.target_m - s.position_m > TARGET_NOTICE_M + JITTER_M:
             self._warned = False
-        elif not self._warned and section.target_m - s.position_m <= TARGET_NOTICE_M:
+        elif section.target_m - s.position_m <= TARGET_NOTICE_M and not (
+            self._warned or s.backwards
+        ):
             uncoded_track = s.aspect is Aspect.WHITE and section.in_station
             if s.aspect is Aspect.RED_YELLOW or s.aspect is Aspect.RED or uncoded_track:
                 self._warned = True

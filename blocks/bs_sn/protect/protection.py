@@ -41,7 +41,8 @@ class Protection:
         """This cycle's answers to messages on CAN."""
         self.programme = Programme()
         self.limits = Limits(notes, self.side_route)
-        self.limit_targets: list[Target] = []
+        self.line_targets: list[Target] = []
+        """Those that the signals and the limits set, and no button."""
         self.panel = Panel(notes, self.BUTTONS, self._cancel)
         self.vigilance = Vigilance(notes, seed)
         self.rollaway = Rollaway(notes, self.ROLLAWAY_DELAY_NS)
@@ -140,15 +141,17 @@ class Protection:
     def _targets(self, m: Moment) -> tuple[list[Target], float | None]:
         """With S."""
         s, allowance, section = m.sensed, self.panel.allowance, m.place.present
-        targets, distance_m = self.programme.targets(m), self.programme.distance_m
+        signals, distance_m = self.programme.targets(m), self.programme.distance_m
+        targets: list[Target] = []
         if allowance:
-            targets, distance_m = allowance.targets(m), allowance.distance_m(s.run_m)
+            signals, targets, distance_m = [], allowance.targets(m), allowance.distance_m(s.run_m)
             if section and section.buffer_stop:
                 targets.append((section.end_m - BUFFER_CLEARANCE_M - s.position_m, 0, m.curve()))
         if self.panel.after_k20:
             targets += self.panel.after_k20.targets(s.run_m)
-        self.limit_targets = self.limits.targets(m)
-        return targets + self.limit_targets, distance_m
+        limits = self.limits.targets(m)
+        self.line_targets = signals + limits
+        return signals + targets + limits, distance_m
 
     def _cancel(self, m: Moment) -> bool:
         """ОС (1.2.11)."""

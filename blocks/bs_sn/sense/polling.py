@@ -102,6 +102,12 @@ class Device:
                 words = {}
 
 
+def _answers(asked: list[Poll], transactions: list[Chars]) -> dict[int, int]:
+    """A collision can turn one header into another, so a word counts only in its own turn."""
+    heard = zip(asked, map(characters.parse, transactions), strict=True)
+    return {r: got[2] for (r, _), got in heard if got and got[0] == r and got[2] is not None}
+
+
 class Poller:
     def __init__(self, blocks: tuple[str, ...], now_ns: int, algorithm: int) -> None:
         addresses = sorted(address for name in blocks for address in FITTINGS[name].addresses)
@@ -115,6 +121,8 @@ class Poller:
         """The devices whose link came or went in this cycle."""
         self.settled = False
         """Every device has been interrogated and is answering."""
+        self.asked: list[Poll] = []
+        """All the polls of the last cycle, its own among them."""
         self._words: dict[int, int] = {}
         self._withheld: dict[int, int] = {}
         """The last words of the devices that are lost. A link returns only once all are fresh."""
@@ -125,6 +133,8 @@ class Poller:
 
     def hear(self, now_ns: int, transactions: list[Chars]) -> None:
         replies, self.odometer, self.errors = characters.read_round(tuple(transactions))
+        if len(replies) < len(transactions) == len(self.asked):
+            replies = _answers(self.asked, transactions)
         self.replies = replies
         if self.settled and replies.keys() >= self._registers:
             self._words.update(replies)

@@ -60,8 +60,8 @@ class SautCm(Protection):
         governs = ruling.target_kmh in (0, k20.SPEED_KMH, k20.AFTERWARDS_KMH)
         if after_k20 and governs and ruling.permitted_kmh:
             shown_kmh = ruling.permitted_kmh + min(SHOWN_ABOVE_KMH, ruling.permitted_kmh / 10)
-            limits_kmh = (curve.speed_kmh(d, to) for d, to, curve in self.limit_targets)
-            shown_kmh = min(shown_kmh, m.train.v_max_kmh, *limits_kmh)
+            line_kmh = (curve.speed_kmh(d, to) for d, to, curve in self.line_targets)
+            shown_kmh = min(shown_kmh, m.train.v_max_kmh, *line_kmh)
             ruling = ruling._replace(shown_kmh=max(shown_kmh, ruling.permitted_kmh))
         self._mark_tape(m)
         return ruling

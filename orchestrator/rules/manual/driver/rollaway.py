@@ -65,7 +65,9 @@ class Rollaway(_Watch):
     def _move_off(self) -> None:
         heard, run_m = self.heard, self._odometer.run_m
         sure = self._stood and heard.acting and heard.ready
-        if self._stood is None and heard.speed_kmh > FIRST_KNOWN_KMH + 1:
+        # A false word of 0 km/h may have been taken for a standstill.
+        misled = heard.t_s - heard.contradicted_s <= REACTION_S
+        if self._stood is None and heard.speed_kmh > FIRST_KNOWN_KMH + 1 and not misled:
             self._stood = False
             return
         self.from_rest = bool(self._stood)
@@ -79,7 +81,8 @@ class Rollaway(_Watch):
 
     def _follow(self) -> None:
         heard, run_m, t_s = self.heard, self._odometer.run_m, self.heard.t_s
-        if heard.attention or heard.braking or self._due_m < inf or not heard.acting:
+        acts = heard.braking or (heard.commands.cut_traction and heard.service_brake_lost)
+        if heard.attention or acts or self._due_m < inf or not heard.acting:
             self._pursued_s = t_s
         elif t_s - max(self.off_s, self._pursued_s) > 3 * REACTION_S:
             # BS-SN neither asks nor brakes, so this start can no longer excuse a braking.

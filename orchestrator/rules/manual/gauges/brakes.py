@@ -128,7 +128,8 @@ class Gauges(_Watch):
         heard, train = self.heard, self._train
         if heard.speed_kmh and train.applied:
             self._braked_s = heard.t_s
-        due = heard.informed and self._braked_s < train.changed_s - 5
+        knows_algorithm = heard.informed and "01-10" not in heard.failures
+        due = knows_algorithm and self._braked_s < train.changed_s - 5
         if self.overdue(FIRST_COEFFICIENT, due, train.coefficient == train.first_coefficient, 2):
             self.broken(FIRST_COEFFICIENT, train.first_coefficient, train.coefficient)
 

@@ -56,6 +56,8 @@ class Place(_Watch):
         """No loop has been met since power-on, so it certainly has no section data."""
         self.missed = False
         """A generator that the database expects was not heard, and none has been since."""
+        self.missed_m = -inf
+        """Where it lies, by the odometer."""
         self.entered_s = self.read_s = -inf
         """When the train last crossed a boundary; and passed a generator."""
         self.sides: dict[int, bool] = {}
@@ -98,6 +100,7 @@ class Place(_Watch):
         into_m, heard = self.at_m - section.start_m, self.heard
         if section.has_generator and self.index > self._read_index and not self._loops.inside:
             self.missed = into_m > BOUNDARY_M + self.slack_m + heard.speed_kmh / 3.6 * REACTION_S
+            self.missed_m = section.start_m - self._offset_m
             return self.missed
         if heard.transmitter_s != heard.t_s or heard.t_s - self.entered_s < ASPECT_LAG_S:
             return False
@@ -149,7 +152,7 @@ class Place(_Watch):
 
     def _fits_no_section(self, loop: Loop) -> bool:
         """The same, where a block that was once placed may still know the section, and we not."""
-        rows = self._database.sections if self._database and self.charted_s > -inf else ()
+        rows = self._database.sections if self._database and self.outdone else ()
         s1_m = loop.target_m - loop.edges_m[MAIN_ON]
         errors_m = (abs(target_of(row) - row.start_m - s1_m) for row in rows)
         return min(errors_m, default=0) > self.slack_m
@@ -198,6 +201,11 @@ class Place(_Watch):
     def ahead(self, count: int) -> SectionRow | None:
         sections, index = self.line.sections, self.index + count
         return sections[index] if self.section and 0 <= index < len(sections) else None
+
+    @property
+    def outdone(self) -> bool:
+        """We have lost the place in the database, which a right block may have kept."""
+        return self.charted_s > -inf and not self.charted
 
     @property
     def on_loop(self) -> bool:

@@ -56,10 +56,13 @@ class WithoutData(_Ceiling):
             key = max(pressed_s, self.heard.aspect_s)
         if place.virgin or (aspect == Aspect.RED and programme.name == "red"):
             self.cap(NO_DATA[programme.name], self.curves.programme_highest(programme) + 1, key)
-        elif place.missed and place.entered_s < self.heard.aspect_s:
+        elif self._has_given_up() and place.entered_s < self.heard.aspect_s:
             later = [fall._replace(at_m=fall.at_m + NOTICE_M) for fall in programme.falls]
             if programme.name == "yellow" and self.heard.aspect_before == Aspect.WHITE:
                 # Until the generator is given up, yellow may have raised Vp by the database.
                 later = [fall._replace(from_kmh=self.train.maximum_kmh) for fall in later]
             highest_kmh = max(map(self.curves.fall_highest, later))
             self.cap(FAILED_GENERATOR, highest_kmh + 1, self.heard.aspect_s)
+
+    def _has_given_up(self) -> bool:
+        return self.place.missed and self.odometer.at_m > self.place.missed_m + NOTICE_M

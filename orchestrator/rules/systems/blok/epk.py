@@ -49,6 +49,9 @@ class Epk(_Onboard):
             self._asked_s = t_s
         if heard.attention:
             self._attention_s = t_s
+        if t_s - self._attention_s < REACTION_S and heard.handle_s < self._asked_s:
+            # A right block may hold the EPK off after a check that ended unanswered.
+            self._latched |= not heard.contact
         if not (self.outlook.informed and decoder and decoder.epk_key):
             self._cause_s, self._owed = t_s, None
             self._latched &= decoder is None or decoder.epk_key
@@ -62,11 +65,8 @@ class Epk(_Onboard):
         moving_over = heard.speed_kmh and over_kmh > -TOLERANCE_KMH
         if moving_over or heard.attention or t_s - heard.failed_s < RELAPSE_S:
             self._cause_s = t_s
-            # A right block may hold the EPK off from then until its key is turned.
+            # So it may from here on, until the key is turned.
             self._latched |= not heard.contact and not heard.attention
-        if t_s - self._attention_s < REACTION_S and heard.handle_s < self._asked_s:
-            # So it may after a check that ended unanswered, as a rollaway's does.
-            self._latched |= not heard.contact
         if not self._latched and t_s - self._cause_s > REACTION_S and self.tap.age_s > READY_S:
             self.require(EPK_CAUSE, heard.contact, "the EPK to be fed", "it dropped for nothing")
 

@@ -71,6 +71,42 @@ HARD = {
         (31, 2),
         fault("rs485.message_altered", 82, 10, message="DPS_SPEED", field="speed_kmh", value=120),
     ),
+    "a rollaway's check ends unanswered just after a failure": (
+        (1, 12),
+        fault("relay.supply_lost", 51, 2),
+    ),
+    "BS-SN keeps its place through a change of cab": (
+        (1, 22),
+        fault("wheel.slide", 47, sensor=1, percent=100),
+    ),
+    "the train sets back over a boundary under red-yellow": (
+        (1, 56),
+        fault("brakes.weak", 60, percent=30),
+    ),
+    "a collision turns a write into a speed of 0": (
+        (1, 62),
+        fault("rs485.babble", 28, percent=10),
+    ),
+    "a rollaway is not braked for want of a transducer": (
+        (1, 68),
+        fault("pressure.disconnected", 43, 30, sensor="main_reservoir"),
+    ),
+    "yellow after К20 leaves Vp at a Vkzh of 40": (
+        (1, 83),
+        fault("can.message_altered", 26, 2, message="MP_STATE", field="aspect", value=3),
+    ),
+    "red-yellow shows before an unheard generator is given up": (
+        (1, 91),
+        fault("antenna.lost", 83, 30),
+    ),
+    "slipping wheels make a SAUT-C loop seem long": (
+        (2, 1),
+        fault("wheel.slip", 100, 10, sensor="both", percent=35),
+    ),
+    "no constants tell of the algorithm in single mode": (
+        (2, 74),
+        fault("eeprom.corrupt", 0, block="bs_dps"),
+    ),
 }
 
 
