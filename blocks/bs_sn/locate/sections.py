@@ -12,7 +12,7 @@ from typing import Final
 
 from blocks.bs_sn.locate.generators import Reading
 from bus.memory.database import Database
-from bus.wiring.telegram import GeneratorKind
+from bus.wiring.telegram import GeneratorKind, Telegram
 
 LOOK_AHEAD: Final = 2
 """Sections beyond the present one that an aspect can speak for."""
@@ -24,6 +24,8 @@ LEAST_SETBACK_M: Final = 50
 GREATEST_SETBACK_M: Final = 250
 """Where only a loop gives the target, the signal stands between these two beyond it (1.2.4.2)."""
 LOOP_ERROR_M: Final = 30
+SAME_BOUNDARY_M: Final = 150
+"""No section is so short, so a loop this near a counted boundary is that boundary's own."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +71,7 @@ class Sections:
         self._by_map = False
         self._heard_m = -inf
         """Where the last generator lay."""
+        self._told: Telegram | None = None
         self._generator_due_m: float | None = None
         """Set between a boundary and its generator's word."""
 
@@ -113,8 +116,13 @@ class Sections:
         ]
         self.known = self.known[:1] + ahead
 
+    def is_stale(self, reading: Reading) -> bool:
+        """Its telegram is that of the last generator, which lies elsewhere."""
+        elsewhere = abs(reading.start_m - self._heard_m) > SAME_BOUNDARY_M
+        return elsewhere and reading.telegram is not None and reading.telegram == self._told
+
     def take(self, reading: Reading) -> None:
-        self._generator_due_m, self._heard_m = None, reading.start_m
+        self._generator_due_m, self._heard_m, self._told = None, reading.start_m, reading.telegram
         message, rows = reading.telegram, self.database.sections if self.database else ()
         number = message.section if message else self._number_at(reading.start_m)
         self.known = []

@@ -31,11 +31,14 @@ class Programme:
         """The place and gradient of the stop that section data last called for."""
         self._moved_on = False
         """Since then, the cab signal may have come to speak for another section."""
+        self._yellow_lost = False
+        """White has followed yellow, so the next section may end at a red signal."""
         self.departed_on_white = False
         """A section entered under ОТПРАВ may be run on white, at 50 km/h, to its target."""
 
     def change_aspect(self, m: Moment, before: Aspect) -> None:
         aspect = m.sensed.aspect
+        self._yellow_lost = aspect is Aspect.WHITE and before is Aspect.YELLOW
         if aspect in PERMISSIVE:
             self._last_stop = None
         if aspect is not Aspect.WHITE:
@@ -71,6 +74,8 @@ class Programme:
                 self.distance_m = max(0.0, known[0].target_m - s.position_m)
                 self._moved_on = bool(m.place.lagging)
                 return self._with_data(m, known, red_ahead)
+            if self._yellow_lost and m.place.reading and not self._last_stop:
+                self._last_stop = known[0].target_m, known[0].gradient_permille
         return self._without_data(m)
 
     def _red_ahead(self, m: Moment, known: list[Section]) -> int | None:

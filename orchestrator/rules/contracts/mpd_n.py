@@ -18,6 +18,7 @@ from orchestrator.rules.rule import MANUAL, OURS
 REPORT_S: Final = 1.6
 """A report is made each second, of what was heard up to half a second before."""
 REPEAT_S: Final = 2.5
+SOONEST_REPEAT_S: Final = 0.95
 LIMITS_A_SECOND: Final = 8
 ERROR_DEG: Final = 2e-6
 _LIMIT: Final = can.GroundLimit._fields
@@ -226,5 +227,6 @@ class MpdN(Contract):
             quiet_s = self.t_s - held.answered_s
             if quiet_s > 2 * round_s:
                 held.placed = None
-            listed.append((held.limit, (held.placed, None) if quiet_s > 1 else (held.placed,)))
+            unanswered = quiet_s > SOONEST_REPEAT_S
+            listed.append((held.limit, (held.placed, None) if unanswered else (held.placed,)))
         self.set("limits", tuple(listed))

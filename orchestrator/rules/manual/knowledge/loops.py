@@ -12,6 +12,8 @@ from orchestrator.rules.manual.knowledge.odometer import Odometer
 FETCH_S: Final = 0.35
 """The time that BS-SN is given to ask for an edge's age, or for the telegram."""
 LONGEST_INNER_M: Final = 110
+NEXT_LOOP_M: Final = 150
+"""No section is so short."""
 MAIN_ON, MAIN_OFF, INNER_ON, INNER_OFF = range(4)
 _PU_LOST: Final = frozenset(f"{address:02d}-01" for address in (*ports.PU, *ports.PU_SECOND_HALF))
 _HALVES: Final = (ports.PuTelegramLow, ports.PuTelegramHigh)
@@ -42,6 +44,9 @@ class Loops(_Watch):
         self.inside = False
         """A loop has been entered, and not yet read or left."""
         self.entered_s = -inf
+        self.stale = False
+        """The words asked for in this loop are those of the last, which lies elsewhere."""
+        self._last: Loop | None = None
         self._word: int | None = None
         self._counts: ports.PuAntenna | None = None
         self._waiting: list[tuple[float, int]] = []
@@ -63,6 +68,7 @@ class Loops(_Watch):
             self._pu_lost_s = heard.t_s
         if self.inside:
             self._asked.update(register for register, _ in self.tap.new_polls)
+            self.stale |= self._coded and self._repeats()
         while self._waiting and heard.t_s - self._waiting[0][0] > FETCH_S:
             self._place(*self._waiting.pop(0))
         if self.inside and MAIN_OFF in self._edges_m:
@@ -74,7 +80,7 @@ class Loops(_Watch):
             return
         if counts.main_on != before.main_on:
             self.inside, self.entered_s, self._coded, self._edges_m = True, t_s, False, {}
-            self._unread, self._asked = False, set()
+            self._unread, self.stale, self._asked = False, False, set()
         self._coded |= counts.telegrams != before.telegrams
         order = (MAIN_ON, INNER_ON, INNER_OFF, MAIN_OFF)
         self._waiting += [(t_s, edge) for edge in order if counts[edge] != before[edge]]
@@ -97,7 +103,15 @@ class Loops(_Watch):
             # A SAUT-U's inner loop may reach beyond its main one.
             self.inside = False
             station_tone = bool(self._counts and self._counts.station_tone)
-            self.passed = Loop(self._edges_m, self._telegram(), station_tone, self._unread)
+            unread = self._unread or self.stale
+            self.passed = self._last = Loop(edges_m, self._telegram(), station_tone, unread)
+
+    def _repeats(self) -> bool:
+        last, address = self._last, ports.PU_SECOND_HALF[self.heard.cab - 1]
+        if not (last and last.telegram and ports.register_of(address, _HALVES[0]) in self._asked):
+            return False
+        elsewhere = abs(self._odometer.at_m - last.edges_m[MAIN_ON]) > NEXT_LOOP_M
+        return elsewhere and self._telegram() == last.telegram
 
     def _telegram(self) -> Telegram | None:
         address = ports.PU_SECOND_HALF[self.heard.cab - 1]

@@ -96,8 +96,10 @@ class Place(_Watch):
             )
 
     def _contradicted(self, section: SectionRow) -> bool:
-        """A generator failed, or the transmitters say that the odometer is wrong."""
+        """A generator failed, or it or the transmitters say that the odometer is wrong."""
         into_m, heard = self.at_m - section.start_m, self.heard
+        if self._loops.stale and self._loops.inside:
+            return True
         if section.has_generator and self.index > self._read_index and not self._loops.inside:
             self.missed = into_m > BOUNDARY_M + self.slack_m + heard.speed_kmh / 3.6 * REACTION_S
             self.missed_m = section.start_m - self._offset_m

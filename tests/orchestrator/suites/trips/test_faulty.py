@@ -107,6 +107,25 @@ HARD = {
         (2, 74),
         fault("eeprom.corrupt", 0, block="bs_dps"),
     ),
+    "a late repeater passes on the last generator's telegram": (
+        (2, 92),
+        fault("rs485.delay", 51, ms=1300),
+    ),
+    "a limit is answered just as it is repeated": (
+        (2, 119),
+        fault("can.loss", 75, percent=30),
+        fault("can.delay", 86, 30, ms=700),
+    ),
+    "yellow turns white without data, and then a generator is read": (
+        (2, 125),
+        fault("rail_code.noise", 60, spikes_per_min=55),
+        fault("antenna.bit_errors", 61, 30, bits=7),
+    ),
+    "a false boundary brings an object's message early": (
+        (2, 137),
+        fault("wheel.wrong_diameter", 0, sensor="both", mm=1260),
+        fault("block.slow_clock", 45, block="dksv_m", percent=-10),
+    ),
 }
 
 
