@@ -19,6 +19,8 @@ DRIFT_DM: Final = 0.9
 """By how much the speed word may differ from the nearest step of the nibble in that time."""
 DISCORD_DM: Final = 30
 """Beyond that in all, the two contradict each other, and neither can be trusted (ours)."""
+DENIED_DM: Final = 2.4
+"""Counts for each cycle with a speed of 0 and no standstill flag, so that 2 s of it are discord."""
 HISTORY_CYCLES: Final = 70
 LONGEST_GAP_S: Final = 8
 """A longer gap in the speed outlasts the EPK's whistle, and the brakes then decide the run."""
@@ -36,7 +38,7 @@ class Discord:
         self._last = -SECOND, 0
         self._steps_dm: deque[int] = deque(maxlen=LATE_CYCLES)
 
-    def compare(self, now_ns: int, speed_kmh: float, nibble: int) -> None:
+    def compare(self, now_ns: int, speed_kmh: float, nibble: int, moving: bool) -> None:
         (then_ns, before), self._last = self._last, (now_ns, nibble)
         if now_ns - then_ns > 1.5 * CYCLE_NS:
             return
@@ -45,6 +47,9 @@ class Discord:
         off_dm = abs((steps_dm[-1] - expected_dm + 8) % 16 - 8)
         if off_dm > DRIFT_DM:
             off_dm = min(abs((step - expected_dm + 8) % 16 - 8) for step in steps_dm)
+        if moving and not speed_kmh and any(steps_dm):
+            # Near 58 km/h the nibble wraps once a cycle, and alone would seem to stand too.
+            off_dm = max(off_dm, DENIED_DM)
         allowed_dm = 0.0 if speed_kmh and not any(steps_dm) else DRIFT_DM
         self._excess_dm = min(max(0.0, self._excess_dm + off_dm - allowed_dm), DISCORD_DM)
         self.found = self._excess_dm >= DISCORD_DM or (self.found and self._excess_dm > 0)
@@ -73,7 +78,8 @@ class Odometry:
             # Its first word after a restart is no measurement, and no standstill.
             speed = ports.DpsSpeed(self.speed_kmh)
         if speed and poller.odometer is not None and _ADDRESS << 4 in poller.replies:
-            self.discord.compare(now_ns, speed.speed_kmh, poller.odometer)
+            moving = state is not None and not state.standstill
+            self.discord.compare(now_ns, speed.speed_kmh, poller.odometer, moving)
         if speed is None or state is None or self.discord.found:
             if self._history:
                 self._before_gap = self._history[-1][0], self.speed_kmh

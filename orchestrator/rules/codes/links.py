@@ -57,7 +57,10 @@ class Links(Evidence):
         }
 
     def odometer_disagreed(self) -> bool:
-        """Whether, lately, BS-DPS's speed word did not go with its odometer: it may have hung."""
+        """Whether, lately, BS-DPS's speed word did not go with its odometer or its flags."""
+        state = self.tap.read(ports.BS_DPS[0], ports.DpsState)
+        if state and not state.standstill and self.tap.words_in.get(_SPEED) == 0:
+            return True
         heard = [(characters.decode(chars), word) for chars, word in self._motion]
         errors_dm = []
         for (before, _), (after, word) in pairwise(heard):

@@ -97,7 +97,7 @@ class Step(_Watch):
         if (mpa := _equalising_mpa(self)) is None:
             return
         drop_mpa, since_mpa = self._charge_mpa - mpa, self._recharged_mpa - mpa
-        made = drop_mpa >= FIRST_STEP_MPA[self._train.passenger]
+        made = max(drop_mpa, since_mpa) >= FIRST_STEP_MPA[self._train.passenger]
         if heard.inputs.ept:
             made |= (self._train.reading_mpa(ports.DdCylinder) or 0) >= EPT_STEP_MPA
         lapped = not (commands.brake or commands.ept_brake) and heard.speed_kmh > 0

@@ -126,6 +126,14 @@ HARD = {
         fault("wheel.wrong_diameter", 0, sensor="both", mm=1260),
         fault("block.slow_clock", 45, block="dksv_m", percent=-10),
     ),
+    "a half-set reads high by less than a code needs": (
+        (1, 186),
+        fault("pressure.offset", 27, half_set=1, mpa=0.02),
+    ),
+    "a false speed of 0 comes as the nibble wraps once a cycle": (
+        (1, 199),
+        fault("rs485.message_altered", 82, message="DPS_SPEED", field="speed_kmh", value=0),
+    ),
 }
 
 
