@@ -62,17 +62,15 @@ class Sensor:
         self._healthy_ns = 0
 
     def _channel(self, channel: int, bursts: list[Burst]) -> tuple[int, float]:
-        first_ns, last_ns, count, level = bursts[-1]
-        if count > 1:
-            period_ns = (last_ns - first_ns) / (count - 1)
-        else:
-            period_ns = last_ns - self._edge_ns[channel]
-        if len(bursts) > 1:
-            count = sum(burst[2] for burst in bursts)
-        self._edge_ns[channel], self._level[channel] = last_ns, level
-        self._counts[channel] += count
+        edges, period_ns = 0, 0.0
+        for first_ns, last_ns, count, level in bursts:
+            since_ns = last_ns - self._edge_ns[channel]
+            period_ns = (last_ns - first_ns) / (count - 1) if count > 1 else since_ns
+            self._edge_ns[channel], self._level[channel] = last_ns, level
+            edges += count
+        self._counts[channel] += edges
         known = 0 < period_ns < STANDSTILL_NS
-        return count, self._edge_m / period_ns * _KMH_PER_M_NS if known else 0.0
+        return edges, self._edge_m / period_ns * _KMH_PER_M_NS if known else 0.0
 
     def _follow(self, count_1: int, count_2: int) -> None:
         """Distance and direction. Going forward, channel 1 leads."""

@@ -39,6 +39,8 @@ class Reading(NamedTuple):
 @dataclass
 class _Passage:
     station_tone: bool
+    told_m: float
+    """Where the train was when PU told of the loop, which may be well past its start."""
     edges_m: dict[int, float] = field(default_factory=dict)
     telegram: Telegram | None = None
     s1_given: bool = False
@@ -106,13 +108,13 @@ class Generators:
                 self.passage.edges_m.pop(edge ^ 1, None)
             return
         if edge == _MAIN_ON:
-            self.passage, self.entered_m = _Passage(station_tone), place_m
+            self.passage, self.entered_m = _Passage(station_tone, s.position_m), place_m
         if self.passage:
             self.passage.edges_m[edge] = place_m
 
     def _conclude(self, s: Sensed, passage: _Passage) -> Reading | None:
         edges, message = passage.edges_m, passage.telegram
-        past_m = s.position_m - edges[_MAIN_ON]
+        past_m = s.position_m - passage.told_m
         reading = None
         if message and message.kind != GeneratorKind.SAUT_C:
             reading = Reading(edges[_MAIN_ON], passage.station_tone, message)

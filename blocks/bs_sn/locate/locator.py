@@ -11,7 +11,7 @@ from operator import attrgetter
 from typing import Final, NamedTuple
 
 from blocks.bs_sn.locate.generators import Generators, Reading
-from blocks.bs_sn.locate.sections import SAME_BOUNDARY_M, Section, Sections, mapped
+from blocks.bs_sn.locate.sections import Section, Sections, mapped
 from blocks.bs_sn.notes import Notes
 from blocks.bs_sn.sense.sensed import Sensed
 from bus.can import messages as can
@@ -20,6 +20,8 @@ from bus.signals import Aspect, Transmitter
 from bus.timebase import CYCLE_S, SECOND
 
 ON_LOOP_AT_START_M: Final = 2
+SAME_BOUNDARY_M: Final = 150
+"""No section is so short, so a loop this near a counted boundary is that boundary's own."""
 CATCH_UP_NS: Final = 8 * SECOND
 CATCH_UP_M: Final = 60
 """So long and so far past a boundary, the cab signal is taken to speak for the new section."""

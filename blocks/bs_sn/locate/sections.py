@@ -12,7 +12,7 @@ from typing import Final
 
 from blocks.bs_sn.locate.generators import Reading
 from bus.memory.database import Database
-from bus.wiring.telegram import GeneratorKind, Telegram
+from bus.wiring.telegram import GeneratorKind
 
 LOOK_AHEAD: Final = 2
 """Sections beyond the present one that an aspect can speak for."""
@@ -24,8 +24,6 @@ LEAST_SETBACK_M: Final = 50
 GREATEST_SETBACK_M: Final = 250
 """Where only a loop gives the target, the signal stands between these two beyond it (1.2.4.2)."""
 LOOP_ERROR_M: Final = 30
-SAME_BOUNDARY_M: Final = 150
-"""No section is so short, so a loop this near a counted boundary is that boundary's own."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +69,6 @@ class Sections:
         self._by_map = False
         self._heard_m = -inf
         """Where the last generator lay."""
-        self._told: Telegram | None = None
         self._generator_due_m: float | None = None
         """Set between a boundary and its generator's word."""
 
@@ -117,14 +114,15 @@ class Sections:
         self.known = self.known[:1] + ahead
 
     def is_stale(self, reading: Reading) -> bool:
-        """Its telegram is that of the last generator, which lies elsewhere."""
-        elsewhere = abs(reading.start_m - self._heard_m) > SAME_BOUNDARY_M
-        return elsewhere and reading.telegram is not None and reading.telegram == self._told
+        """Its telegram names a section before the one at whose very start the loop lies."""
+        told = reading.telegram
+        return told is not None and told.section < self._starting_at(reading.start_m)
 
     def take(self, reading: Reading) -> None:
-        self._generator_due_m, self._heard_m, self._told = None, reading.start_m, reading.telegram
+        self._generator_due_m, self._heard_m = None, reading.start_m
         message, rows = reading.telegram, self.database.sections if self.database else ()
-        number = message.section if message else self._number_at(reading.start_m)
+        number = self.known[0].number if self.known else self._starting_at(reading.start_m)
+        number = message.section if message else number
         self.known = []
         if 0 < number <= len(rows):
             self.origin_m = reading.start_m - rows[number - 1].start_m
@@ -166,10 +164,10 @@ class Sections:
         self.doubt_routes()
         return True
 
-    def _number_at(self, loop_m: float) -> int:
-        """The section whose start a loop with no telegram marks, or 0."""
-        if self.known or self.database is None or self.origin_m is None:
-            return self.known[0].number if self.known else 0
+    def _starting_at(self, loop_m: float) -> int:
+        """The section whose start a loop marks by the distance run, or 0."""
+        if self.database is None or self.origin_m is None:
+            return 0
         rows, place_m = self.database.sections, loop_m - self.origin_m
         index = bisect_right(rows, place_m - GENERATOR_WITHIN_M, key=lambda row: row.start_m)
         near = index < len(rows) and rows[index].start_m < place_m + GENERATOR_WITHIN_M

@@ -43,7 +43,7 @@ class Rollaway(_Watch):
         self._stood: bool | None = None
         self._stood_m = self._unanswered_m = self._due_m = inf
         self._holding = False
-        self._pulling_s = self._idle_s = self._pursued_s = -inf
+        self._pulling_s = self._idle_s = self._pursued_s = self._running_s = -inf
 
     def on_cycle(self) -> None:
         heard, t_s = self.heard, self.heard.t_s
@@ -59,18 +59,21 @@ class Rollaway(_Watch):
             self._stood = (heard.informed and (heard.speed_kmh == 0 or self._stood)) or None
         elif self._stood is not False and heard.speed_kmh >= MOVING_OFF_KMH:
             self._move_off()
+        if heard.speed_kmh > FIRST_KNOWN_KMH + 1:
+            self._running_s = t_s
         if self._unanswered_m < inf:
             self._follow()
 
     def _move_off(self) -> None:
         heard, run_m = self.heard, self._odometer.run_m
-        sure = self._stood and heard.acting and heard.ready
-        # A false word of 0 km/h may have been taken for a standstill.
+        # A false word of 0 km/h may be taken for a standstill, or not.
         misled = heard.t_s - heard.contradicted_s <= REACTION_S
+        blip = heard.t_s - self._running_s <= REACTION_S
+        sure = self._stood and heard.acting and heard.ready and not blip
         if self._stood is None and heard.speed_kmh > FIRST_KNOWN_KMH + 1 and not misled:
             self._stood = False
             return
-        self.from_rest = bool(self._stood)
+        self.from_rest = bool(self._stood) and not blip
         self._stood, self.off_s = False, heard.t_s
         if heard.t_s - self._idle_s > 2 * REACTION_S:
             self.coasting = False

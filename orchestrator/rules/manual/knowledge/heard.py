@@ -108,7 +108,8 @@ class Heard(_Computer):
                 self.deaf_s = t_s
         if t_s - self._words_s > WORD_STALE_S or t_s < tap.settled_s:
             self.deaf_s = t_s
-        if self.deaf_s == t_s or t_s - self._aspect_heard_s > FRAME_STALE_S:
+        decoder_s = min(self._aspect_heard_s, tap.heard_s(can.DksvState))
+        if self.deaf_s == t_s or t_s - decoder_s > FRAME_STALE_S:
             self.gap_s = t_s
         if not self.panel.switch_saut:
             self._als_s = t_s

@@ -12,8 +12,6 @@ from orchestrator.rules.manual.knowledge.odometer import Odometer
 FETCH_S: Final = 0.35
 """The time that BS-SN is given to ask for an edge's age, or for the telegram."""
 LONGEST_INNER_M: Final = 110
-NEXT_LOOP_M: Final = 150
-"""No section is so short."""
 MAIN_ON, MAIN_OFF, INNER_ON, INNER_OFF = range(4)
 _PU_LOST: Final = frozenset(f"{address:02d}-01" for address in (*ports.PU, *ports.PU_SECOND_HALF))
 _HALVES: Final = (ports.PuTelegramLow, ports.PuTelegramHigh)
@@ -44,9 +42,6 @@ class Loops(_Watch):
         self.inside = False
         """A loop has been entered, and not yet read or left."""
         self.entered_s = -inf
-        self.stale = False
-        """The words asked for in this loop are those of the last, which lies elsewhere."""
-        self._last: Loop | None = None
         self._word: int | None = None
         self._counts: ports.PuAntenna | None = None
         self._waiting: list[tuple[float, int]] = []
@@ -68,7 +63,6 @@ class Loops(_Watch):
             self._pu_lost_s = heard.t_s
         if self.inside:
             self._asked.update(register for register, _ in self.tap.new_polls)
-            self.stale |= self._coded and self._repeats()
         while self._waiting and heard.t_s - self._waiting[0][0] > FETCH_S:
             self._place(*self._waiting.pop(0))
         if self.inside and MAIN_OFF in self._edges_m:
@@ -80,7 +74,7 @@ class Loops(_Watch):
             return
         if counts.main_on != before.main_on:
             self.inside, self.entered_s, self._coded, self._edges_m = True, t_s, False, {}
-            self._unread, self.stale, self._asked = False, False, set()
+            self._unread, self._asked = False, set()
         self._coded |= counts.telegrams != before.telegrams
         order = (MAIN_ON, INNER_ON, INNER_OFF, MAIN_OFF)
         self._waiting += [(t_s, edge) for edge in order if counts[edge] != before[edge]]
@@ -97,21 +91,21 @@ class Loops(_Watch):
         edges_m = self._edges_m
         if not self.inside or MAIN_OFF not in edges_m:
             return
-        if edges_m[MAIN_OFF] - edges_m.get(MAIN_ON, inf) < 0.5:
+        too_short = edges_m[MAIN_OFF] - edges_m.get(MAIN_ON, inf) < 0.5
+        if too_short and (MAIN_ON not in edges_m or self._odometer.backwards_s > self.entered_s):
             self.inside = False
-        elif self._coded or INNER_OFF in edges_m:
+        elif too_short or self._coded or INNER_OFF in edges_m:
             # A SAUT-U's inner loop may reach beyond its main one.
             self.inside = False
             station_tone = bool(self._counts and self._counts.station_tone)
-            unread = self._unread or self.stale
-            self.passed = self._last = Loop(edges_m, self._telegram(), station_tone, unread)
+            self.passed = Loop(edges_m, self._telegram(), station_tone, self._unread or too_short)
 
-    def _repeats(self) -> bool:
-        last, address = self._last, ports.PU_SECOND_HALF[self.heard.cab - 1]
-        if not (last and last.telegram and ports.register_of(address, _HALVES[0]) in self._asked):
-            return False
-        elsewhere = abs(self._odometer.at_m - last.edges_m[MAIN_ON]) > NEXT_LOOP_M
-        return elsewhere and self._telegram() == last.telegram
+    @property
+    def so_far(self) -> tuple[Telegram, float] | None:
+        """The telegram and the start of the loop under the train, once BS-SN has asked for both."""
+        asked = ports.register_of(ports.PU_SECOND_HALF[self.heard.cab - 1], _HALVES[0])
+        told = self._telegram() if self.inside and asked in self._asked else None
+        return (told, self._edges_m.get(MAIN_ON, self._odometer.at_m)) if told else None
 
     def _telegram(self) -> Telegram | None:
         address = ports.PU_SECOND_HALF[self.heard.cab - 1]

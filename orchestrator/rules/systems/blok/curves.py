@@ -170,7 +170,9 @@ class Curves(_Onboard):
             if section.end_m - outlook.at_m < 2 * MAP_ERROR_M and self._in_time(yellow_kmh):
                 self._at_most(YELLOW, self._bold_kmh(section.end_m, yellow_kmh))
         rows = outlook.sections[outlook.index : outlook.index + 2 * MOST_CIRCUITS]
-        signals = [row for row in rows if row.has_signal or row is outlook.sections[-1]]
+        # From fixed block, the track circuits ahead may be taken for block sections.
+        last, fixed = outlook.sections[-1], not section.circuit
+        signals = [row for row in rows if fixed or row.has_signal or row is last]
         lowest_kmh = self._timid_kmh(rows[-1]) if rows[-1].buffer_stop else inf
         if signals:
             lowest_kmh = min(lowest_kmh, self._by_stages(signals[: red_ahead + 1], yellow_kmh))

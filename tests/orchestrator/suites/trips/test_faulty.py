@@ -134,6 +134,36 @@ HARD = {
         (1, 199),
         fault("rs485.message_altered", 82, message="DPS_SPEED", field="speed_kmh", value=0),
     ),
+    "ALS-EN is lost on fixed block before moving block": (
+        (1, 210),
+        fault("als_en.lost", 25),
+    ),
+    "PU tells of a SAUT-U loop 30 m after its start": (
+        (1, 225),
+        fault("rs485.delay", 25, ms=1900),
+    ),
+    "DKSV-M sends its aspect but not its state": (
+        (1, 225),
+        fault("can.message_dropped", 43, message="DKSV_STATE"),
+    ),
+    "a collision gives a speed of 0 that the odometer hardly denies": (
+        (1, 230),
+        fault("rs485.babble", 57, 30, percent=40),
+    ),
+    "every telegram comes one generator late": (
+        (2, 164),
+        fault("rs485.delay", 77, ms=900),
+    ),
+    "locked wheels make a loop seem to have no length": (
+        (2, 193),
+        fault("wheel.slide", 33, sensor="both", percent=90),
+    ),
+    "a slow clock gives BS-DPS two bursts at a crawl": (
+        (1, 239),
+        fault("wheel.slide", 61, 2, sensor="both", percent=30),
+        fault("block.slow_clock", 69, block="bs_dps", percent=10),
+        fault("can.message_altered", 38, 30, message="MP_STATE", field="aspect", value=3),
+    ),
 }
 
 
