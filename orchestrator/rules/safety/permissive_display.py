@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from orchestrator.recording.batch import Sample
+from orchestrator.rules.manual.knowledge.ceiling import CATCH_UP_ABOVE_KMH
 from orchestrator.rules.monitor import Monitor
 from orchestrator.rules.rule import OURS, rule
 from orchestrator.rules.safety.overspeed import greatest_kmh
@@ -19,6 +21,11 @@ FOR_S: Final = 12
 _RANK: Final[dict[str | None, int]] = {"green": 3, "yellow": 2, "red_yellow": 1}
 
 
+def _catches_up(sample: Sample, shown_kmh: int) -> bool:
+    """Vp comes down with a train that was found above its maximum, and is being braked."""
+    return sample.service_brake and shown_kmh <= abs(sample.true_speed_kmh) + CATCH_UP_ABOVE_KMH
+
+
 class PermissiveDisplay(Monitor):
     def start(self) -> None:
         self._greatest_kmh = greatest_kmh(self.scene.scenario)
@@ -33,7 +40,8 @@ class PermissiveDisplay(Monitor):
             self._shown, self._lit = shown, True
             self._rank = max(_RANK.get(name, 0) for name in shown)
         too_open = self._rank > _RANK.get(sample.rail_code, 0)
-        too_fast = (sample.permitted_kmh or 0) > self._greatest_kmh
+        shown_kmh = sample.permitted_kmh or 0
+        too_fast = shown_kmh > self._greatest_kmh and not _catches_up(sample, shown_kmh)
         if self.overdue(PERMISSIVE, self._lit and not changed, not (too_open or too_fast), FOR_S):
             if too_open:
                 aspect = max(shown, key=lambda name: _RANK.get(name, 0))

@@ -66,11 +66,13 @@ class Metres:
         if heard is None or motion.BS_DPS << 4 not in tap.fresh:
             return
         step_s, self._counted_s = tap.woke_s - self._counted_s, tap.woke_s
+        if step_s > 0.55:
+            self._anchor = None
         if self._nibble is not None and (kmh or heard[1] != self._nibble):
             expected_dm = kmh / 0.36 * step_s
             off_dm = (heard[1] - self._nibble - expected_dm + 8) % 16 - 8
             self._run_m += (expected_dm + off_dm) / 10
-            if step_s > 0.55 or not -4 < off_dm < 4:
+            if not -4 < off_dm < 4:
                 self._anchor = None
             if kmh > self._fastest_kmh:
                 self._fastest_kmh = kmh

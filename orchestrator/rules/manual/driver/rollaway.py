@@ -43,7 +43,8 @@ class Rollaway(_Watch):
         self._stood: bool | None = None
         self._stood_m = self._unanswered_m = self._due_m = inf
         self._holding = False
-        self._pulling_s = self._idle_s = self._pursued_s = self._running_s = -inf
+        self._pulling_s = self._idle_s = self._pursued_s = -inf
+        self._running_s = self._resting_s = -inf
 
     def on_cycle(self) -> None:
         heard, t_s = self.heard, self.heard.t_s
@@ -56,6 +57,7 @@ class Rollaway(_Watch):
         if heard.speed_kmh < STANDING_KMH:
             if heard.speed_kmh == 0 or not self._stood:
                 self._stood_m = self._odometer.run_m
+            self._resting_s = t_s if heard.informed else self._resting_s
             self._stood = (heard.informed and (heard.speed_kmh == 0 or self._stood)) or None
         elif self._stood is not False and heard.speed_kmh >= MOVING_OFF_KMH:
             self._move_off()
@@ -66,8 +68,8 @@ class Rollaway(_Watch):
 
     def _move_off(self) -> None:
         heard, run_m = self.heard, self._odometer.run_m
-        # A false word of 0 km/h may be taken for a standstill, or not.
-        misled = heard.t_s - heard.contradicted_s <= REACTION_S
+        # A false word, of 0 km/h or of a high speed, may be taken for a start, or not.
+        misled = heard.t_s - max(heard.contradicted_s, self._resting_s) <= REACTION_S
         blip = heard.t_s - self._running_s <= REACTION_S
         sure = self._stood and heard.acting and heard.ready and not blip
         if self._stood is None and heard.speed_kmh > FIRST_KNOWN_KMH + 1 and not misled:

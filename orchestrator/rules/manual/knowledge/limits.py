@@ -10,6 +10,7 @@ from bus.can import messages as can
 from bus.memory.database import Database, LimitRow
 from bus.signals import Aspect
 from orchestrator.rules.manual.knowledge.heard import REACTION_S, _Watch
+from orchestrator.rules.manual.knowledge.odometer import Odometer
 from orchestrator.rules.manual.knowledge.place import Place
 from orchestrator.rules.manual.knowledge.train import Train
 
@@ -29,6 +30,9 @@ class Limits(_Watch):
     def start(self) -> None:
         super().start()
         self._place, self._train = self.use(Place), self.use(Train)
+        self._odometer = self.use(Odometer)
+        self._blind_os_m = -inf
+        """Where, by the odometer, ОС was last pressed while the place was not known."""
         self.begun: list[Limit] = []
         self.ground: dict[int, LimitRow] = {}
         """The limits that came by radio, by number."""
@@ -80,9 +84,11 @@ class Limits(_Watch):
         if reached < self._next:
             for limit in self.begun:
                 limit.binding &= limit.row.from_m < at_m
+        os_m = at_m - (self._odometer.at_m - self._blind_os_m) + place.slack_m
         for row in rows[self._next : reached]:
             if row.to_m > behind_m and (new := self._limit(row)):
                 new.binding &= behind_m == -inf or row.to_m > at_m + place.slack_m
+                new.binding &= row.temporary or os_m < row.from_m
                 self.begun.append(new)
         self._next = reached
         if self.begun:
@@ -139,6 +145,8 @@ class Limits(_Watch):
     def _press_os(self) -> None:
         heard, place = self.heard, self._place
         surely_m = place.at_m - place.slack_m - heard.speed_kmh / 3.6 * REACTION_S
+        if place.outdone:
+            self._blind_os_m = self._odometer.at_m
         lasting = [limit for limit in self.begun if limit.kind != "temporary"]
         done = [x for x in lasting if x.binding and x.row.from_m < surely_m]
         self.os_due = None if lasting or self.alarm or not place.sure else False

@@ -164,6 +164,23 @@ HARD = {
         fault("block.slow_clock", 69, block="bs_dps", percent=10),
         fault("can.message_altered", 38, 30, message="MP_STATE", field="aspect", value=3),
     ),
+    "ОС is pressed after a gap in the line has hidden the place": (
+        (1, 248),
+        fault("rs485.babble", 83, percent=40),
+    ),
+    "the last word of each round is lost while the train sets back": (
+        (1, 248),
+        fault("rs485.address_silent", 82, 30, address=21),
+    ),
+    "a train above its maximum is braked under red": (
+        (2, 227),
+        fault("can.delay", 65, 30, ms=1200),
+        fault("rail_code.lost", 35),
+    ),
+    "a false speed comes just as the train has stopped": (
+        (2, 254),
+        fault("rs485.message_altered", 64, 10, message="DPS_SPEED", field="speed_kmh", value=120),
+    ),
 }
 
 
