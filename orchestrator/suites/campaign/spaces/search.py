@@ -5,7 +5,7 @@ the workers, the order in which they answer and any interruption change nothing.
 
 Each fault has a trail of its own. Optuna's TPE sampler proposes where on it to look, and steps from
 the closest point so far find the bottom of that hollow. The runs of a round go mostly to the faults
-that have come closest to a hazard.
+that have met a hazard, or have come closest to one.
 """
 
 from collections.abc import Iterator, Sequence
@@ -61,6 +61,7 @@ class _Trail:
     """Visits since the best."""
     records: list[Point] = field(default_factory=list)
     """The best point, and the one that was best before it."""
+    hazardous: bool = False
 
     def add(self, value: float, point: Point) -> None:
         self.visits.append((value, point))
@@ -105,6 +106,7 @@ class Search:
         self.chart.walk(trail.fault, recall)
         trail.taken.add(repr(point))
         trail.add(score(record), point)
+        trail.hazardous |= record.get("class") == "hazardous"
 
     def propose(self, runs: range) -> list[tuple[int, Pick]]:
         """The whole of a round. A point is played twice only when no trail has a new one."""
@@ -134,9 +136,14 @@ class Search:
         return picks
 
     def _shares(self) -> dict[int, float]:
-        """The closest trail gets twice the runs of the second, and three times the third's."""
-        ranked = sorted(self._trails.values(), key=lambda trail: trail.best)
-        return {t.fault: 1 / rank / (1 + t.idle / PATIENCE) for rank, t in enumerate(ranked, 1)}
+        """The closest trail gets twice the runs of the second, and three times the third's.
+
+        Each that has met a hazard counts as the closest, since each hazard needs its own bound.
+        """
+        trails = self._trails.values()
+        safe = sorted((t for t in trails if not t.hazardous), key=lambda trail: trail.best)
+        ranks = {trail.fault: rank for rank, trail in enumerate(safe, 1)}
+        return {t.fault: 1 / ranks.get(t.fault, 1) / (1 + t.idle / PATIENCE) for t in trails}
 
     def _step(self, trail: _Trail, taken: set[str]) -> Pick | None:
         best, before = trail.records[0], trail.records[-1]

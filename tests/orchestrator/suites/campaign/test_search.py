@@ -1,6 +1,7 @@
 import json
 import math
 import shutil
+from collections import Counter
 from statistics import median
 
 import pytest
@@ -66,7 +67,8 @@ def explored(search, margin_m):
     for runs in search.rounds():
         for _, pick in search.propose(runs):
             yield pick.steps, (margin := margin_m(pick.steps))
-            search.learn({"point": pick.point, "margin_m": margin, "margin_kmh": None})
+            found = {"margin_m": margin, "class": "hazardous" if margin < 0 else "undetected"}
+            search.learn({"point": pick.point, "margin_kmh": None, **found})
 
 
 def test_it_finds_a_narrow_pit_far_sooner_than_chance(tmp_path):
@@ -82,6 +84,14 @@ def test_it_finds_a_narrow_pit_far_sooner_than_chance(tmp_path):
 
     # 25 of the 10,000 points lie in the pit, so chance needs 277 runs by the median.
     assert median(map(runs_needed, range(5))) <= 277 / 5
+
+
+def test_a_mild_hazard_gets_as_many_runs_as_a_grave_one(tmp_path):
+    margins_m = {"can.short": -1000, "supply.lost": -100, "valve.dead": -1}
+    keys = {"runs": 60, "faults": list(margins_m), "at_s": {"from": 1, "to": 100}}
+    space = plan(tmp_path, explore="search", **keys).space
+    played = explored(space, lambda steps: margins_m[steps[0]["inject"]])
+    assert max(Counter(margin for _, margin in played).values()) <= 21
 
 
 def test_no_point_is_played_twice_while_another_is_left(tmp_path):
