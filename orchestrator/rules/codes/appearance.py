@@ -58,7 +58,8 @@ class Appearance(BlockMonitor):
         self._sources = [self.use(source) for source in _SOURCES]
         self._on: set[Code] = set()
         self._caused_s: dict[Code, float] = {}
-        self._due_s: dict[Code, float] = {}
+        self._due_s: dict[tuple[Code, Rule], float] = {}
+        """A code that goes on for another cause has its time anew."""
         self._overlaid: set[int] = set()
         """The addresses that have had a running error since power-on."""
 
@@ -74,15 +75,15 @@ class Appearance(BlockMonitor):
         before, self._on = self._on, {part for code in self._raised.on for part in _parts(code)}
         self._overlaid |= {code.address for code in self._on if code.error >= 10}
         self._due_s = {
-            code: self._due_s.get(code, t_s + within_s)
-            for code, (_, within_s) in must.items()
+            (code, owed): self._due_s.get((code, owed), t_s + within_s)
+            for code, (owed, within_s) in must.items()
             if not self._hidden(code)
         }
-        for code, due_s in self._due_s.items():
+        for (code, owed), due_s in self._due_s.items():
             if code in self._on:
-                self.held(must[code][0])
+                self.held(owed)
             elif t_s > due_s + 1e-6:
-                self.broken(must[code][0], f"code {code}", self._listed())
+                self.broken(owed, f"code {code}", self._listed())
         for code in sorted(self._on):
             self._judge_cause(code, new=code not in before)
         for _ in before - self._on:

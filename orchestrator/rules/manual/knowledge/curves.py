@@ -1,8 +1,10 @@
 """The highest and the lowest Vp that a place ahead, a fall or a button can give."""
 
+from collections.abc import Sequence
 from math import ceil, floor, inf
 from typing import Final
 
+from bus.memory.database import SectionRow
 from bus.signals import Aspect
 from orchestrator.rules.manual.knowledge.allowances import Allowance
 from orchestrator.rules.manual.knowledge.braking import Bound, Fall, speed_kmh
@@ -54,6 +56,15 @@ class Curves(_Watch):
         short_m = SHORT_OF_LIMIT_M if kmh else SHORT_OF_TARGET_M
         room_m = at_m - place.at_m - place.slack_m - self.lag_m - short_m
         return speed_kmh(Bound.TIMID, self._train.worst, self.gradients(at_m)[0], room_m, kmh)
+
+    def lowest_by_stages(self, sections: Sequence[SectionRow]) -> float:
+        """For a stop in the last, by a block that allows for the preparation anew in each."""
+        at_m, kmh = target_of(sections[-1]), 0.0
+        descent = self.gradients(at_m)[0]
+        for section in reversed(sections[1:]):
+            kmh = speed_kmh(Bound.TIMID, self._train.worst, descent, at_m - section.start_m, kmh)
+            at_m = section.start_m
+        return self.lowest(at_m, kmh)
 
     def fall_highest(self, fall: Fall) -> float:
         train, place = self._train, self._place

@@ -32,7 +32,7 @@ class Excess(_Watch):
         self.cut_s = -inf
         """When traction was last not cut."""
         self.dropped_s = -inf
-        """When Vp last dropped at a stroke while the train moved."""
+        """When Vp last dropped at a stroke while the train moved, and V did not leap."""
         self._lately: deque[tuple[float, float, float]] = deque(maxlen=LATELY_CYCLES)
         self._shown_kmh = 0
         locomotive = self.scene.locomotive
@@ -43,7 +43,8 @@ class Excess(_Watch):
     def on_cycle(self) -> None:
         heard = self.heard
         shown_kmh, speed_kmh = heard.permitted_kmh or 0, heard.speed_kmh
-        if shown_kmh <= self._shown_kmh - STROKE_KMH and speed_kmh:
+        leapt = self._lately and speed_kmh - self._lately[-1][2] > STROKE_KMH
+        if shown_kmh <= self._shown_kmh - STROKE_KMH and speed_kmh and not leapt:
             self.dropped_s = heard.t_s
         self._shown_kmh = shown_kmh
         doubt_kmh = heard.t_s - heard.permitted_s < LEVEL_S or shown_kmh not in self._exact_kmh

@@ -74,6 +74,8 @@ class Floor(_Watch):
             count = len(sections) - 1
         if place.charted or not count:
             yield lowest(target_of(sections[-1]), 0)
+        if count and place.charted and heard.service_brake_lost:
+            yield self.curves.lowest_by_stages(sections)
         if count and place.s2_m < inf:
             yield lowest(section.end_m + place.s2_m * 0.9 - 50, 0)
         if count:

@@ -76,6 +76,7 @@ class Limits(_Watch):
             return
         rows, at_m = line.limits, place.at_m
         reached = bisect_right(rows, (at_m + place.slack_m, inf))
+        jumped = line is not self._line or self.heard.t_s - place.corrected_s <= REACTION_S
         if line is not self._line:
             self._line, self._next = line, 0
             behind_m = at_m - self._train.length_m
@@ -87,7 +88,7 @@ class Limits(_Watch):
         os_m = at_m - (self._odometer.at_m - self._blind_os_m) + place.slack_m
         for row in rows[self._next : reached]:
             if row.to_m > behind_m and (new := self._limit(row)):
-                new.binding &= behind_m == -inf or row.to_m > at_m + place.slack_m
+                new.binding &= not jumped or row.to_m > at_m + place.slack_m
                 new.binding &= row.temporary or os_m < row.from_m
                 self.begun.append(new)
         self._next = reached

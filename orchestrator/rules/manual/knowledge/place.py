@@ -27,7 +27,8 @@ MEASURED_SLACK_KMH: Final = 3
 BOUNDARY_M: Final = 10
 ASPECT_LAG_S: Final = 10
 """How long after a boundary the cab signal may still show the section behind."""
-STALE_BEYOND_M: Final = 100
+ADRIFT_M: Final = 100
+"""A telegram so far from the odometer's place leaves it open which of them a block goes by."""
 LINE_SETBACK_M: Final = 75
 STATION_SETBACK_M: Final = 50
 _AREAS: Final = ("database_general", "database_sections", "database_additions")
@@ -99,7 +100,8 @@ class Place(_Watch):
     def _contradicted(self, section: SectionRow) -> bool:
         """A generator failed, or it or the transmitters say that the odometer is wrong."""
         into_m, heard = self.at_m - section.start_m, self.heard
-        if self._loops.inside and (so_far := self._loops.so_far) and self._is_behind(*so_far):
+        so_far = self._loops.inside and self._loops.so_far
+        if so_far and abs(self._surplus_m(*so_far)) > ADRIFT_M:
             return True
         if section.has_generator and self.index > self._read_index and not self._loops.inside:
             self.missed = into_m > BOUNDARY_M + self.slack_m + heard.speed_kmh / 3.6 * REACTION_S
@@ -136,7 +138,8 @@ class Place(_Watch):
         entered_s = self.entered_s if self.section else self._loops.entered_s
         if self._odometer.lost_s >= self._loops.entered_s or loop.unread or self._spoilt():
             self._forget()
-        elif told and self._is_behind(told, a_m):
+        elif told and self._surplus_m(told, a_m) > ADRIFT_M:
+            # It names a section that the train has left, so a block may take it for a stale word.
             self._forget()
         elif told and database and 0 < told.section <= len(database.sections):
             self._chart(database, told.section - 1, a_m)
@@ -151,11 +154,11 @@ class Place(_Watch):
             self._forget()
         self._read_index, self.entered_s = self.index, max(entered_s, self._loops.entered_s)
 
-    def _is_behind(self, told: Telegram, a_m: float) -> bool:
-        """It names a section that the train has left, so a block may take it for a stale word."""
+    def _surplus_m(self, told: Telegram, a_m: float) -> float:
+        """How far the odometer puts a loop beyond the place that its telegram names."""
         rows = self._database.sections if self._database and self.charted_s > -inf else ()
-        named = rows[told.section - 1] if 0 < told.section <= len(rows) else None
-        return named is not None and a_m + self._offset_m - named.start_m > STALE_BEYOND_M
+        named = 0 < told.section <= len(rows)
+        return a_m + self._offset_m - rows[told.section - 1].start_m if named else 0
 
     def _belies(self, section: SectionRow, loop: Loop) -> bool:
         """The loop's length and the database put the target apart, as a wrong wheel makes them."""

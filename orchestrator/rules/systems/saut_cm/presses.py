@@ -133,6 +133,9 @@ class Tape(_SautCm):
             self._owed[MARK_GENERATOR] = t_s
             if self._marked_s >= loops.entered_s:
                 self._settle(MARK_GENERATOR)
+        if heard.stopping_failure:
+            # The loop may have been a spoilt word of the PU that is now reported lost.
+            self._owed.pop(MARK_GENERATOR, None)
         for event in self.tap.out.events:
             if event.get("kind") == "tape_mark":
                 self._take_mark(event.get("button"), event.get("marks"))

@@ -181,6 +181,31 @@ HARD = {
         (2, 254),
         fault("rs485.message_altered", 64, 10, message="DPS_SPEED", field="speed_kmh", value=120),
     ),
+    "a second device at PU's address seems to tell of a loop": (
+        (1, 309),
+        fault("rs485.duplicate_address", 16, address=4, block="bk"),
+    ),
+    "the code is lost just past a yellow signal": (
+        (1, 315),
+        fault("rail_code.lost", 54),
+    ),
+    "the EPK's whistle is allowed for in each of three short sections": (
+        (1, 340),
+        fault("pressure.disconnected", 18, sensor="brake_pipe"),
+    ),
+    "a transducer is missing before and after a short on the line": (
+        (1, 347),
+        fault("rs485.short", 78, 2),
+        fault("pressure.disconnected", 66, 30, sensor="main_reservoir"),
+    ),
+    "a generator moves the place over a whole limit": (
+        (1, 348),
+        fault("wheel.slide", 24, sensor="both", percent=90),
+    ),
+    "a false speed leaps while Vp waits for the brakes": (
+        (2, 261),
+        fault("rs485.message_altered", 80, message="DPS_SPEED", field="speed_kmh", value=80),
+    ),
 }
 
 
