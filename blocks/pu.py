@@ -30,7 +30,7 @@ class Pu(Slave):
         self._telegrams = 0
         self._station_tone = False
         self._heard_in_loop = False
-        self._ageing_until_ns = setup.now_ns
+        self._ageing = True
         self._offer_telegram(0)
 
     def work(self, inbox: Inbox, out: Outbox) -> None:
@@ -43,9 +43,10 @@ class Pu(Slave):
                 self.offer(self.pressure(half_set), address)
         for item in inbox.edges.get("antenna", ()):
             self._listen(*item)
-            self._ageing_until_ns = inbox.now_ns + OLDEST_AGE_NS
-        if inbox.now_ns <= self._ageing_until_ns:
+            self._ageing = True
+        if self._ageing:
             self._offer_antenna(inbox.now_ns)
+            self._ageing = inbox.now_ns - max(self._edge_ns) < OLDEST_AGE_NS
 
     def pressure(self, half_set: int) -> ports.PuPressure:
         volts = self.levels[_CHANNELS[half_set]]

@@ -30,7 +30,8 @@ class Display:
         if self._speak is _SILENCE or s.now_ns - self._spoken_ns >= VOICE_NS:
             self._speak = _SILENCE
             if self._voices:
-                self._serial, self._spoken_ns = (self._serial + 1) & 0xFF, s.now_ns
+                # Serial 0 is the silence's.
+                self._serial, self._spoken_ns = self._serial % 255 + 1, s.now_ns
                 self._speak = ports.Speak(self._voices.popleft(), self._serial)
         distance_m = None
         if ruling.distance_m is not None:

@@ -23,6 +23,8 @@ CODED_SLACK_M: Final = 3
 """Clause 1.2.2's 2 m, and the display's rounding."""
 MEASURED_SLACK_M: Final = 25
 """A loop's length is known to a few decimetres, and S1 is 64 times that."""
+BELIED_M: Final = 15
+"""The rest of that slack is for a block's own measurement to differ from ours."""
 MEASURED_SLACK_KMH: Final = 3
 BOUNDARY_M: Final = 10
 ASPECT_LAG_S: Final = 10
@@ -162,14 +164,14 @@ class Place(_Watch):
 
     def _belies(self, section: SectionRow, loop: Loop) -> bool:
         """The loop's length and the database put the target apart, as a wrong wheel makes them."""
-        return abs(target_of(section) - self._offset_m - loop.target_m) > self.slack_m
+        return abs(target_of(section) - self._offset_m - loop.target_m) > BELIED_M
 
     def _fits_no_section(self, loop: Loop) -> bool:
         """The same, where a block that was once placed may still know the section, and we not."""
         rows = self._database.sections if self._database and self.outdone else ()
         s1_m = loop.target_m - loop.edges_m[MAIN_ON]
         errors_m = (abs(target_of(row) - row.start_m - s1_m) for row in rows)
-        return min(errors_m, default=0) > self.slack_m
+        return min(errors_m, default=0) > BELIED_M
 
     def _spoilt(self) -> bool:
         return [self.tap.memory.get(area, b"") for area in _AREAS] != self._images

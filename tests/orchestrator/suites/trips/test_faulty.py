@@ -206,6 +206,18 @@ HARD = {
         (2, 261),
         fault("rs485.message_altered", 80, message="DPS_SPEED", field="speed_kmh", value=80),
     ),
+    "a wrong wheel mismeasures a loop by nearly the whole slack": (
+        (1, 232),
+        fault("wheel.wrong_diameter", 0, sensor="both", mm=1350),
+    ),
+    "PU hangs until its last edge is too old to tell": (
+        (1, 627),
+        fault("block.hang", 15, 30, block="pu"),
+    ),
+    "sliding wheels bring more messages than there are serial numbers": (
+        (1, 40),
+        fault("wheel.slide", 32, sensor="both", percent=70),
+    ),
 }
 
 
