@@ -126,7 +126,7 @@ class Locator:
             self._routes_told = reading.telegram is not None
             if sections.known:
                 self._notes.event("generator", section=sections.known[0].number)
-        crossed = self._follow_code(s) or step > 0
+        crossed = (s.aspect is not Aspect.DARK and self._follow_code(s)) or step > 0
         known = sections.known
         gradient = known[0].gradient_permille if known else 0.0
         where = known, database, sections.origin_m, gradient, self._lagging

@@ -101,8 +101,11 @@ class Protection:
         self._announcer.update(m)
         targets: list[Target] = []
         permitted_kmh = distance_m = None
-        if s.aspect is Aspect.DARK or not m.train.v_max_kmh:
+        if self._aspect is Aspect.DARK or not m.train.v_max_kmh:
             supervision.rest()
+        elif s.aspect is Aspect.DARK:
+            targets = self._targets(m)[0]
+            supervision.run_blind(s, targets)
         else:
             targets, distance_m = self._targets(m)
             red_m = None if self.panel.allowance else self.programme.red_m

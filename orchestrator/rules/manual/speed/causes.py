@@ -1,5 +1,6 @@
 """The other half of safety: no traction cut, braking or EPK drop without a cause."""
 
+from math import inf
 from typing import Final
 
 from bus.can import messages as can
@@ -86,8 +87,8 @@ class Causes(_Watch):
         self._state = (False, False, False)
         self._overspeed = False
         """The EPK was dropped for speed, and the train has not stood since."""
-        self._interrupted = False
-        """The last braking ended for want of a transducer, so it may be taken up again."""
+        self._brakeless_s = -inf
+        """When traction was last cut with a transducer missing. A braking may have been due."""
 
     def on_cycle(self) -> None:
         heard = self.heard
@@ -97,8 +98,8 @@ class Causes(_Watch):
             if self._excess.dropped_s == heard.t_s:
                 self._judge_stroke()
             return
-        if state[1] < before[1]:
-            self._interrupted = heard.service_brake_lost
+        if before[0] and heard.service_brake_lost:
+            self._brakeless_s = heard.t_s
         if not heard.acting or heard.t_s - heard.gap_s < READY_S / 2 or not heard.ready:
             self._since_s.clear()
             return
@@ -137,7 +138,7 @@ class Causes(_Watch):
         heard = self.heard
         if self._failure() or not heard.contact or self._lately(self._rollaway.braked_s):
             return True
-        if self._interrupted and self._lately(heard.failed_s):
+        if self._lately(self._brakeless_s):
             return True
         if not self._excess.moved_lately():
             return False

@@ -218,6 +218,18 @@ HARD = {
         (1, 40),
         fault("wheel.slide", 32, sensor="both", percent=70),
     ),
+    "BS-SN hangs just past a yellow signal": (
+        (1, 258),
+        fault("block.hang", 63, 4, block="bs_sn"),
+    ),
+    "DKSV-M restarts while the train is braked for a buffer stop": (
+        (1, 258),
+        fault("block.restart", 89, 4, block="dksv_m"),
+    ),
+    "a braking falls due while a transducer is missing": (
+        (1, 18),
+        fault("pressure.disconnected", 79, 30, sensor="cylinder"),
+    ),
 }
 
 
