@@ -8,3 +8,63 @@ faults_per_run: [1, 2, 3]
 at_s: {from: 10, to: 100}
 for_s: [2, 10, 30, forever, forever]
 hazards_from: random
+hazards:  # What faster trains, shorter sections and other wheels add; docs/hazards.md explains each
+  - &blind
+    check: passed_red
+    fault: antenna.lost
+    overrun_m: 800
+    speed_kmh: 70
+    reason: With no section data, Vp falls from Vkzh over a fixed distance
+  - {<<: *blind, fault: antenna.bit_errors}
+  - {<<: *blind, fault: generator.dead}
+  - {<<: *blind, fault: block.hang, with: {block: [pu, pu_2]}}
+  - {<<: *blind, fault: block.restart, with: {block: bs_sn}}
+  - {<<: *blind, fault: supply.lost}
+  - {<<: *blind, fault: supply.dip}
+  - &unplaced
+    check: overspeed
+    fault: antenna.lost
+    overrun_m: 0
+    speed_kmh: 170
+    reason: No limit is known until a generator has placed the train
+  - {<<: *unplaced, fault: antenna.bit_errors}
+  - {<<: *unplaced, fault: generator.dead}
+  - {<<: *unplaced, fault: block.hang, with: {block: [pu, pu_2]}}
+  - {<<: *unplaced, fault: block.restart, with: {block: bs_sn}}
+  - {<<: *unplaced, fault: supply.lost}
+  - {<<: *unplaced, fault: supply.dip}
+  - &needed
+    check: passed_red
+    fault: rs485.message_frozen
+    with: {message: BK_COMMANDS}
+    overrun_m: 300
+    speed_kmh: 60
+    reason: Traction that cannot be cut is found only when it must be
+  - {<<: *needed, fault: block.hang, with: {block: bk_2}}
+  - &wheel
+    check: passed_red
+    fault: wheel.wrong_diameter
+    overrun_m: 250
+    speed_kmh: 45
+    reason: Nothing on board measures the wheel
+  - {<<: *wheel, check: overspeed, overrun_m: 0, speed_kmh: 130}
+  - check: [passed_red, overspeed]
+    fault: wheel.slide
+    with: {sensor: both}
+    overrun_m: 2400
+    speed_kmh: 90
+    reason: Every measuring wheel slides
+  - check: passed_red
+    fault: rs485.message_altered
+    with: {message: DPS_SPEED}
+    overrun_m: 150
+    speed_kmh: 45
+    reason: A false speed is found only once it has parted from the odometer
+  - &unchecked
+    check: passed_red
+    fault: can.message_frozen
+    with: {message: MP_STATE}
+    overrun_m: 2400
+    speed_kmh: 170
+    reason: MP_STATE has no counter and no second source
+  - {<<: *unchecked, fault: can.message_altered, with: {message: MP_STATE, value: [2, 3, 4]}}

@@ -247,8 +247,8 @@ class Campaign(Timing):
     """Another campaign, whose own `faults` are tried too: a bundled name or a relative path."""
     hazards: Annotated[tuple[Hazard, ...], Field(max_length=1000)] = ()
     """Hazards that are expected."""
-    hazards_from: Text | None = None
-    """Another campaign, whose own `hazards` are expected too: a bundled name or a relative path."""
+    hazards_from: Annotated[tuple[Text, ...], Field(max_length=20), BeforeValidator(listed)] = ()
+    """Other campaigns, whose own `hazards` are expected too: bundled names or relative paths."""
     runs_per_trip: Annotated[Whole, Field(ge=1, le=1000)] | None = None
     """For `trips` with faults: how many runs share one generated trip. Default: 1."""
 

@@ -141,7 +141,8 @@ def load_plan(
 
 def _with_borrowed(campaign: Campaign, document: Document, beside: Path) -> Campaign:
     """With the faults and the hazards of the campaigns that it names, after its own."""
-    for key, name in (("faults", campaign.faults_from), ("hazards", campaign.hazards_from)):
+    lenders = ("faults", campaign.faults_from), *(("hazards", n) for n in campaign.hazards_from)
+    for key, name in lenders:
         if not name:
             continue
         try:

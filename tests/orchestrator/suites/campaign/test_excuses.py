@@ -85,8 +85,20 @@ def test_borrowing_from_a_campaign_that_has_none_is_refused_at_its_line(tmp_path
         plan(tmp_path, **{"faults": ["can.short"], f"{key}_from": "healthy-trips"})
 
 
-@pytest.mark.parametrize("name", ["single-faults", "fault-pairs", "faulty-trips", "worst-case"])
-def test_no_bundled_campaign_excuses_more_than_random_does(name):
+def test_hazards_are_borrowed_from_several_campaigns_in_order(tmp_path):
+    borrowed = plan(tmp_path, faults=["can.short"], hazards_from=["worst-case", "random"])
+    first, second = (load_plan(name).campaign.hazards for name in ("worst-case", "random"))
+    assert borrowed.campaign.hazards == first + second
+
+
+def test_the_search_on_generated_trips_has_the_bounds_of_their_campaign():
+    searched, played = (load_plan(n).campaign.hazards for n in ("worst-case-trips", "faulty-trips"))
+    assert searched == played
+    assert all(None not in (each.overrun_m, each.speed_kmh) for each in played)
+
+
+@pytest.mark.parametrize("name", ["single-faults", "fault-pairs", "worst-case"])
+def test_no_campaign_on_the_listed_trips_excuses_more_than_random_does(name):
     widest = load_plan("random").campaign.hazards
     for hazard in load_plan(name).campaign.hazards:
         assert any(
