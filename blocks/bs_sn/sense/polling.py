@@ -134,7 +134,9 @@ class Poller:
     def hear(self, now_ns: int, transactions: list[Chars]) -> None:
         replies, self.odometer, self.errors = characters.read_round(tuple(transactions))
         if len(replies) < len(transactions) == len(self.asked):
-            replies = _answers(self.asked, transactions)
+            answers = _answers(self.asked, transactions)
+            # A round that is out of step with the polls altogether is taken as it was heard.
+            replies = answers if 2 * len(answers) > len(replies) else replies
         self.replies = replies
         if self.settled and replies.keys() >= self._registers:
             self._words.update(replies)
