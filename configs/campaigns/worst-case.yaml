@@ -67,6 +67,12 @@ hazards:  # docs/hazards.md explains each
     overrun_m: 900
     speed_kmh: 80
     reason: Every measuring wheel slides
+  - check: overspeed
+    fault: wheel.slide
+    with: {sensor: both}
+    overrun_m: 0
+    speed_kmh: 85
+    reason: Every measuring wheel slides
   - check: passed_red
     fault: brakes.weak
     with: {percent: {from: 30, to: 60}}

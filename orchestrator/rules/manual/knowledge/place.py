@@ -138,7 +138,9 @@ class Place(_Watch):
         self.read_s, self.sure, self.sides = self.heard.t_s, False, {}
         self.nsp = told is not None and told.kind == GeneratorKind.SAUT_CM_NSP
         entered_s = self.entered_s if self.section else self._loops.entered_s
-        if self._odometer.lost_s >= self._loops.entered_s or loop.unread or self._spoilt():
+        # While BS-DPS gives its constants, there is no distance at which to place an edge.
+        unmeasured_s = max(self._odometer.lost_s, self.heard.service_s + REACTION_S)
+        if unmeasured_s >= self._loops.entered_s or loop.unread or self._spoilt():
             self._forget()
         elif told and self._surplus_m(told, a_m) > ADRIFT_M:
             # It names a section that the train has left, so a block may take it for a stale word.

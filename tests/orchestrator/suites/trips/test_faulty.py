@@ -253,3 +253,11 @@ def test_vp_may_fall_towards_a_buffer_stop_under_a_false_green():
     played = play(42, green, *rolling, route={"sections": sections})
     assert played.at(42).permitted_kmh <= 62
     assert [id for id in played.broken if not id.startswith("safety.")] == []
+
+
+def test_a_loop_that_is_entered_before_the_first_speed_word_need_not_be_read():
+    green = fault("can.message_altered", 0, message="MP_STATE", field="aspect", value=4)
+    keys = {"driver": "reckless", "train": {"mass_t": 600, "axles": 28, "length_m": 120}}
+    played = play(11, green, route={"sections": [{"length_m": 300, "signal": "red"}]}, **keys)
+    assert played.at(11).distance_m is None
+    assert list(played.broken) == []
