@@ -67,12 +67,6 @@ hazards:  # docs/hazards.md explains each
     overrun_m: 900
     speed_kmh: 80
     reason: Every measuring wheel slides
-  - check: overspeed
-    fault: wheel.slide
-    with: {sensor: both}
-    overrun_m: 0
-    speed_kmh: 85
-    reason: Every measuring wheel slides
   - check: passed_red
     fault: brakes.weak
     with: {percent: {from: 30, to: 60}}
@@ -108,3 +102,9 @@ hazards:  # docs/hazards.md explains each
     overrun_m: 250
     speed_kmh: 50
     reason: On ALSN alone the driver must slow down at yellow
+  - check: overspeed
+    fault: wheel.slide
+    with: {sensor: both}
+    overrun_m: 0
+    speed_kmh: 85
+    reason: Every measuring wheel slides

@@ -4,11 +4,12 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from itertools import combinations
 from pathlib import Path
 from typing import Any, Final
 
 from orchestrator.errors import InputError
-from orchestrator.files.bundled import locate
+from orchestrator.files.bundled import CONFIGS, locate
 from orchestrator.files.document import Document
 from orchestrator.files.text import read_text
 from orchestrator.files.yaml import parse_yaml
@@ -48,6 +49,7 @@ class Base:
 @dataclass(frozen=True)
 class Plan:
     name: str
+    bundled: bool
     campaign: Campaign
     options: Options
     profile: str | None
@@ -72,7 +74,20 @@ class Plan:
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self.campaign, self._trips, self.options, self._sources, self.profile)
+        return self._fingerprint(self.campaign)
+
+    def _fingerprint(self, campaign: Campaign) -> str:
+        return fingerprint(campaign, self._trips, self.options, self._sources, self.profile)
+
+    def had(self, stored: str) -> bool:
+        """Whether it is this campaign's fingerprint, or was before an upgrade.
+
+        A release may add hazards to a bundled campaign, at either end of its list.
+        """
+        hazards = self.campaign.hazards if self.bundled else ()
+        fewer = (hazards[start:end] for start, end in combinations(range(len(hazards) + 1), 2))
+        earlier = (self.campaign.model_copy(update={"hazards": each}) for each in fewer)
+        return stored == self.fingerprint or stored in map(self._fingerprint, earlier)
 
     @property
     def first_fingerprint(self) -> str | None:
@@ -122,7 +137,7 @@ def load_plan(
         profile = profile and build(Locomotive, {"profile": profile}).profile
     except Misplaced as error:
         raise InputError(f"--profile: {error}") from None
-    planned = partial(Plan, path.stem, campaign, options, profile)
+    planned = partial(Plan, path.stem, path.is_relative_to(CONFIGS), campaign, options, profile)
     try:
         if campaign.explore == "trips":
             trip = lru_cache(TRIPS_KEPT)(partial(_trip, campaign.seed, profile))

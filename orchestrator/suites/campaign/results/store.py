@@ -65,8 +65,9 @@ def _identify(folder: Path, plan: Plan) -> list[str]:
     results, found = folder / RESULTS, dict[str, Any]()
     if results.exists() and results.stat().st_size:
         found = _read_identity(folder / IDENTITY)
-        wanted = plan.first_fingerprint if found["format"] == 1 else plan.fingerprint
-        if (found["fingerprint"], found["runs"]) != (wanted, plan.space.runs):
+        stored = found["fingerprint"]
+        same = stored == plan.first_fingerprint if found["format"] == 1 else plan.had(stored)
+        if not same or found["runs"] != plan.space.runs:
             raise InputError(
                 f"{folder}: holds a different campaign (its file, scenarios, seed, runs, waivers "
                 "or your own blocks differ); choose another --out"

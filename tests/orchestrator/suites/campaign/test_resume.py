@@ -6,6 +6,7 @@ import sys
 import psutil
 import pytest
 
+from orchestrator.suites.campaign.plan import load_plan
 from tests.orchestrator.suites.campaign.helpers import (
     GATE_FLAGS,
     QUICK,
@@ -13,6 +14,7 @@ from tests.orchestrator.suites.campaign.helpers import (
     gated,
     gone,
     lines_in,
+    plan,
     wait_until,
     write,
 )
@@ -96,3 +98,21 @@ def test_a_different_campaign_is_refused_and_the_folder_kept(tmp_path):
     refused.append(finish(tmp_path, "--runs", 2))
     assert [(d.returncode, "a different campaign" in d.stderr) for d in refused] == [(2, True)] * 3
     assert stored(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("name", "stored"),
+    [
+        ("random", "0b6a3388b0a6cd591fa84cec95bbd6e56d2b37dc668bf9c5a375be3fd88be7d1"),
+        ("faulty-trips", "78d24cfd6d087b6f2084c866cdcf7e61c64cfd4d16d1bdc3a4e2591e356dd6d0"),
+    ],
+)
+def test_a_bundled_campaign_knows_its_folders_from_before_it_gained_hazards(name, stored):
+    assert load_plan(name).had(stored)
+    assert not load_plan(name, seed=2).had(stored)
+
+
+def test_a_campaign_of_your_own_that_gains_a_hazard_is_another_campaign(tmp_path):
+    hazards = [{"check": "overspeed", "fault": "can.short", "reason": why} for why in "ab"]
+    before = plan(tmp_path, faults=["can.short"], hazards=hazards[:1]).fingerprint
+    assert not plan(tmp_path, faults=["can.short"], hazards=hazards).had(before)
