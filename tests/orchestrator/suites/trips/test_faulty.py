@@ -77,6 +77,7 @@ HARD = {
     ),
     "BS-SN keeps its place through a change of cab": (
         (1, 22),
+        fault("cassette.database_corrupt", 84, 10),
         fault("wheel.slide", 47, sensor=1, percent=100),
     ),
     "the train sets back over a boundary under red-yellow": (
