@@ -57,6 +57,12 @@ LABELS: Final = (
         "8 becomes 4",
         "A hung BS-DPS is found at another moment, and the train is stopped. No source times it.",
     ),
+    Label(
+        "bs_sn/act/broadcast",
+        "round(s.position_m)",
+        "23 becomes 11",
+        "IPD_STATE's metres count from another origin. No source gives one.",
+    ),
 )
 
 

@@ -35,6 +35,8 @@ def cases(fitting: Fitting) -> Iterator[Case]:
     ):
         failure = {"at_s": 14, "inject": name, "with": {"block": "bs_dps"}}
         yield case(title, 24, *_AT_SPEED, failure, forced=True)
+    hang = {"at_s": 14, "inject": "block.hang", "with": {"block": "bs_dps"}, "for_s": 4}
+    yield case("BS-DPS hangs at speed, and comes back", 42, *_AT_SPEED, hang, forced=True)
     for block in ("bs_dps", "pu", "dd_i"):
         gaps = sweeps.gaps(14, "rs485.link_lost", (3, 3, 5), block=block)
         yield case(f"The link to {block} comes and goes", 45, *_AT_SPEED, *gaps, forced=True)
