@@ -58,7 +58,7 @@ VOICES: Final[dict[int, Rule]] = {
 OBJECT_M: Final = 500
 WHISTLE_M: Final = 50
 HUNDRED_M: Final = 100
-ADRIFT_M: Final = 200
+MISPLACED_M: Final = 200
 """Before a generator puts it right, a block's place may be so far out (ours)."""
 WARN_AT_KMH: Final = -2
 REARM_KMH: Final = -6
@@ -261,8 +261,8 @@ class Voices(_Watch):
             if before.get(row, inf) <= place.slack_m < past_m and row not in self._announced:
                 self._announced.append(row)
                 since_m = abs(self._odometer.at_m - self._said_m.get(row.voice, inf))
-                adrift_m = ADRIFT_M if self._said_s[row.voice] < place.charted_s else 0
-                doubt_m = 2 * place.slack_m + self.heard.speed_kmh / 3 + adrift_m
+                misplaced_m = MISPLACED_M if self._said_s[row.voice] < place.charted_s else 0
+                doubt_m = 2 * place.slack_m + self.heard.speed_kmh / 3 + misplaced_m
                 self._open(row.voice, since_m > doubt_m)
 
     def _announces(self, voice: int) -> bool:

@@ -102,9 +102,11 @@ class Loops(_Watch):
 
     @property
     def so_far(self) -> tuple[Telegram, float] | None:
-        """The telegram and the start of the loop under the train, once BS-SN has asked for both."""
+        """The telegram of the loop under the train, once BS-SN has asked for it; and its start."""
+        if not self.inside:
+            return None
         asked = ports.register_of(ports.PU_SECOND_HALF[self.heard.cab - 1], _HALVES[0])
-        told = self._telegram() if self.inside and asked in self._asked else None
+        told = self._telegram() if asked in self._asked else None
         return (told, self._edges_m.get(MAIN_ON, self._odometer.at_m)) if told else None
 
     def _telegram(self) -> Telegram | None:

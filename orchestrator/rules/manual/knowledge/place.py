@@ -102,7 +102,7 @@ class Place(_Watch):
     def _contradicted(self, section: SectionRow) -> bool:
         """A generator failed, or it or the transmitters say that the odometer is wrong."""
         into_m, heard = self.at_m - section.start_m, self.heard
-        so_far = self._loops.inside and self._loops.so_far
+        so_far = self._loops.so_far
         if so_far and abs(self._surplus_m(*so_far)) > ADRIFT_M:
             return True
         if section.has_generator and self.index > self._read_index and not self._loops.inside:
