@@ -7,6 +7,7 @@ import asyncio
 import os
 import sys
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import Final
 
 import zmq
@@ -26,6 +27,7 @@ class Worker:
         self._socket, self._name = socket, name
         self._block: Block | None = None
         socket.set(zmq.LINGER, _LAST_WORDS_MS)
+        socket.set(zmq.SNDTIMEO, _LAST_WORDS_MS)
         socket.set(zmq.RCVTIMEO, _STAY_MS)
 
     def run(self, reference: str, watch: Callable[[], Awaitable[str]] | None = None) -> str:
@@ -37,9 +39,9 @@ class Worker:
         try:
             self._cls = load_class(reference)
         except (Exception, SystemExit) as error:
-            self._socket.send(hello)
+            self._send(hello)
             return self._crash(error)
-        self._socket.send(hello)
+        self._send(hello)
         # Windows' default loop has no add_reader.
         with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
             return runner.run(self._serve(watch))
@@ -77,10 +79,10 @@ class Worker:
                     return
                 if fields[0] == "wake" and self._block:
                     out = self._block.wake(envelope.read_inbox(fields))
-                    socket.send(envelope.pack_outbox(fields[1], out))
+                    self._send(envelope.pack_outbox(fields[1], out))
                 elif fields[0] == "hear" and self._block:
                     heard = envelope.read_heard(fields)
-                    socket.send(envelope.pack_said(heard.until_ns, self._block.hear(heard)))
+                    self._send(envelope.pack_said(heard.until_ns, self._block.hear(heard)))
                 elif fields[0] == "power_on":
                     self._block = self._cls(envelope.read_setup(fields))
                 elif fields[0] == "stop":
@@ -91,9 +93,14 @@ class Worker:
         except BaseException as error:
             stopped.set_result(self._crash(error))
 
+    def _send(self, message: bytes) -> None:
+        """After a failed handshake ZeroMQ has no peer to queue for, and would wait for ever."""
+        with suppress(zmq.Again):
+            self._socket.send(message)
+
     def _crash(self, error: BaseException) -> str:
         text = describe(error)
-        self._socket.send(envelope.pack("crash", text))
+        self._send(envelope.pack("crash", text))
         return f"block {self._name} crashed: {text}"
 
 

@@ -1,6 +1,7 @@
 """`sautk block` holds on while its hub is not up yet, or is paused."""
 
 import socket
+import sys
 import threading
 import time
 from contextlib import contextmanager, suppress
@@ -9,7 +10,15 @@ import psutil
 import pytest
 
 from orchestrator.hosts.external.keys import make_keys
-from tests.orchestrator.hosts.running import ANY_PORT, HASTE_S, HASTY, until
+from tests.orchestrator.hosts.running import ANY_PORT, HASTE_S, HASTY, PATIENCE_S, until
+
+CURVE_GREETING = b"\xff" + bytes(8) + b"\x7f\x03\x01" + b"CURVE".ljust(52, b"\0")
+SLOW_TO_GREET = [
+    *(sys.executable, "-P", "-c"),
+    "import orchestrator.hosts.spawned.worker as w, sautk._cli as c; run = w.Worker.run;"
+    "w.Worker.run = lambda self, *rest: self._socket.poll(1000) or run(self, *rest); c.main()",
+]
+"""The command line on a busy machine, where ZeroMQ's handshake ends before the block's hello."""
 
 
 class Forwarder:
@@ -67,3 +76,15 @@ def test_a_block_outwaits_a_hub_that_is_paused(launch):
     hub.resume()
     block.ends(0)
     run.ends(0)
+
+
+def test_a_block_that_is_refused_before_its_hello_ends(launch):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.settimeout(PATIENCE_S)
+        hub = f"tcp://127.0.0.1:{listener.getsockname()[1]}"
+        block = launch("block", "bk", "--connect", hub, program=SLOW_TO_GREET)
+        with listener.accept()[0] as connection, suppress(ConnectionError):
+            connection.sendall(CURVE_GREETING)
+            while connection.recv(100):
+                pass
+        block.ends(3, "refused this block")
