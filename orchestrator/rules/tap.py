@@ -47,6 +47,8 @@ class Tap:
         self.fresh: dict[int, int] = {}
         """The words that it heard on the line in this cycle, by register."""
         self.words_in: dict[int, int] = {}
+        self.misplaced: set[int] = set()
+        """The registers whose last word came in another poll's turn, as a collision can make it."""
         self.words_out: dict[int, int] = {}
         """By register: what a slave offers, or what the master last wrote."""
         self.new_polls: list[Poll] = []
@@ -144,11 +146,21 @@ class Tap:
 
     def _hear_line(self, before_s: float) -> None:
         fresh = characters.read_round(tuple(self.inbox.line))[0]
+        if self.misplaced or len(fresh) < len(self._polls):
+            self._find_misplaced(fresh)
         if fresh != self.fresh:
             if fresh.keys() != self.fresh.keys():
                 self._words_in_s.update(dict.fromkeys(self.fresh, before_s))
             self.fresh = fresh
             self.words_in.update(fresh)
+
+    def _find_misplaced(self, fresh: dict[int, int]) -> None:
+        self.misplaced = self.misplaced - fresh.keys()
+        if len(self.inbox.line) == len(self._polls):
+            for (asked, _), chars in zip(self._polls, self.inbox.line, strict=True):
+                register, _, word = characters.parse(chars) or (asked, 0, None)
+                if register != asked and word is not None and word == fresh[register]:
+                    self.misplaced.add(register)
 
 
 def _decoded(frames: list[Any], t_s: float, latest: dict[Any, tuple[float, Any]]) -> list[Any]:

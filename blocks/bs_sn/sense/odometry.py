@@ -21,6 +21,10 @@ DISCORD_DM: Final = 30
 """Beyond that in all, the two contradict each other, and neither can be trusted (ours)."""
 DENIED_DM: Final = 2.4
 """Counts for each cycle with a speed of 0 and no standstill flag, so that 2 s of it are discord."""
+STALLED_NS: Final = 8 * SECOND
+"""After so long under traction at a standstill, BS-DPS must show that it is alive (ours)."""
+STALLED_AGAIN_NS: Final = 80 * SECOND
+"""By then a live one has given up its sensors. It does not measure while it answers."""
 HISTORY_CYCLES: Final = 70
 LONGEST_GAP_S: Final = 8
 """A longer gap in the speed outlasts the EPK's whistle, and the brakes then decide the run."""
@@ -64,6 +68,7 @@ class Odometry:
         """The sensors found to run backwards under forward traction (01-14)."""
         self.discord = Discord()
         self._wrong_way = Persistence(WRONG_WAY_NS), Persistence(WRONG_WAY_NS)
+        self._challenge_ns = 0
         self._nibble: int | None = None
         self._before_gap: tuple[int, float] | None = None
         """When the speed was last read before a gap, and what it was."""
@@ -89,6 +94,11 @@ class Odometry:
             return
         self.speed_kmh = speed.speed_kmh
         self.speed_known = state.healthy_1 or state.healthy_2 or self.speed_kmh > 0
+        if self.speed_kmh or not (traction and self.speed_known and self._history):
+            self._challenge_ns = now_ns + STALLED_NS
+        elif now_ns >= self._challenge_ns:
+            self._challenge_ns = now_ns + STALLED_AGAIN_NS
+            poller.challenge(_ADDRESS, now_ns)
         self.acceleration_ms2 = -state.acceleration_ms2 if state.slowing else state.acceleration_ms2
         if self.speed_kmh:
             self.backwards = self._direction(now_ns, state, cab, forward, traction)

@@ -49,7 +49,7 @@ class Device:
         classes = next(c for addresses, c in _READ_EVERY_CYCLE.items() if address in addresses)
         self.reads = [ports.read(address, cls) for cls in classes]
         self.polls = self.reads
-        self._now_ns = now_ns
+        self._now_ns, self._identity_page = now_ns, b""
         if address in ports.IDENTIFIED:
             self.dialogue = self._interrogate()
             self.polls = next(self.dialogue)
@@ -64,7 +64,8 @@ class Device:
 
     def _interrogate(self) -> Dialogue:
         for _ in range(READ_ATTEMPTS):
-            self.identity = Identity.read((yield from self._page(ports.Command(identity=True))))
+            self._identity_page = yield from self._page(ports.Command(identity=True))
+            self.identity = Identity.read(self._identity_page)
             if self.identity:
                 break
         self.identified_ns = self._now_ns
@@ -76,11 +77,27 @@ class Device:
             self.constants = Constants.read(image, self._algorithm)
             if self.constants:
                 break
-        # A write has no acknowledgement, so repeat it until ports 0 to 3 answer as usual again.
-        # The maker's BS-DPS keeps the last page there until its next measurement.
+        yield from self._release(image[-PAGE_BYTES:])
+
+    def challenge(self, now_ns: int, words: dict[int, int]) -> None:
+        """A hung device still answers with its last `words`, but takes no command. Until it has
+        taken one, those words count as silence."""
+        self.dialogue, self.heard_ns = self._await_change(words.copy()), now_ns
+        self.polls = next(self.dialogue)
+
+    def _await_change(self, before: dict[int, int]) -> Dialogue:
+        replies: dict[int, int] = {}
+        while all(replies.get(r) in (None, before.get(r)) for r, _ in self.reads):
+            replies = yield [ports.encode(self.address, ports.Command(identity=True)), *self.reads]
+        yield from self._release(self._identity_page)
+
+    def _release(self, page: bytes) -> Dialogue:
+        """A write has no acknowledgement, so repeat it until ports 0 to 3 answer as usual again.
+
+        The maker's BS-DPS keeps the last page there until its next measurement.
+        """
         for _ in range(3):
-            words = yield from self._page(ports.Command(), self.reads)
-            if not image[-PAGE_BYTES:].startswith(words):
+            if not page.startswith((yield from self._page(ports.Command(), self.reads))):
                 break
 
     def _page(self, command: ports.Command, reads: list[Poll] | None = None) -> Dialogue:
@@ -149,6 +166,12 @@ class Poller:
         if self.settled:
             return self._reads.copy()
         return [poll for device in self.devices.values() for poll in device.polls]
+
+    def challenge(self, address: int, now_ns: int) -> None:
+        """Find out whether a device whose words stand still is alive."""
+        if not self.devices[address].dialogue:
+            self.devices[address].challenge(now_ns, self._words)
+            self.settled = False
 
     def latest(self, address: int, cls: type[ports.M]) -> ports.M | None:
         """A port's last word, or None if it has none that can be trusted."""

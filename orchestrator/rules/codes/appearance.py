@@ -104,7 +104,7 @@ class Appearance(BlockMonitor):
         t_s, lingers_s = self.tap.t_s, SLOW_LINGERS_S if code in _SLOW else LINGERS_S
         if t_s - self._caused_s.get(code, -inf) <= lingers_s:
             return
-        if code == _HUNG_DPS and self._links.odometer_disagreed():
+        if code == _HUNG_DPS and self._links.dps_seems_hung():
             self._caused_s[code] = t_s
         elif new:
             self.broken(CAUSE, "no code without a cause in what BS-SN heard", f"code {code}")

@@ -21,6 +21,8 @@ NO_LINK: Final = rule(
 WITHIN_S: Final = 2
 TRANSDUCERS_WITHIN_S: Final = 5
 DISCORD_CYCLES: Final = 100
+IGNORED_CYCLES: Final = 8
+_COMMAND: Final = ports.register_of(ports.BS_DPS[0], ports.Command)
 _SPEED: Final = ports.register_of(ports.BS_DPS[0], ports.DpsSpeed)
 
 
@@ -56,7 +58,15 @@ class Links(Evidence):
             for code in _codes(address)
         }
 
-    def odometer_disagreed(self) -> bool:
+    def dps_seems_hung(self) -> bool:
+        return self._command_ignored() or self._odometer_disagreed()
+
+    def _command_ignored(self) -> bool:
+        """BS-DPS is being asked for a page, and its first port has not stirred."""
+        words = {word for _, word in list(self._motion)[-IGNORED_CYCLES:]}
+        return bool(self.tap.fresh.get(_COMMAND)) and len(words) == 1
+
+    def _odometer_disagreed(self) -> bool:
         """Whether, lately, BS-DPS's speed word did not go with its odometer or its flags."""
         state = self.tap.read(ports.BS_DPS[0], ports.DpsState)
         if state and not state.standstill and self.tap.words_in.get(_SPEED) == 0:

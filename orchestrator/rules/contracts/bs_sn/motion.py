@@ -1,7 +1,7 @@
 """BS-SN's rules on speed, direction and the sensors' health.
 
 `doubted` holds the addresses whose words BS-SN need not use: it is reading their identity, or one
-of their ports has fallen silent, or it shows that their link is lost.
+of their ports has fallen silent or spoken out of turn, or it shows that their link is lost.
 """
 
 from typing import Any, Final

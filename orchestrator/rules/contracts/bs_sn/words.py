@@ -64,7 +64,7 @@ class Words(Contract):
                 self._controls_moved = True
 
     def sense(self) -> None:
-        if self.unsettled or self.history.fading:
+        if self.unsettled or self.history.fading or self.tap.misplaced:
             self._find_doubts()
         self.derive()
 
@@ -78,6 +78,7 @@ class Words(Contract):
         fading = self.history.fading
         commanded = {r >> 4 for r, _ in self.tap.out.polls or () if r & 15 == _COMMAND}
         quiet = {r >> 4 for r, n in self._words_in.items() if n in fading or not self.values[n]}
+        quiet.update(r >> 4 for r in self.tap.misplaced if r in self._words_in)
         lost = {int(code[:2]) for code in self.codes if code.endswith("-01")} - {*ports.PROCESSOR}
         if self.codes >= {"13-02", "13-04", "13-08"}:
             lost.add(ports.DD_I[0])

@@ -52,10 +52,11 @@ class _Ceiling(_Watch):
     def cap(self, rule: Rule, highest_kmh: float, key: Any = None, gently: bool = False) -> None:
         """Vp is at most `highest_kmh`. `key` names the restriction; a new one may be too near.
 
-        `gently` lets Vp fall from V without braking at once, where no place has to be met.
+        `gently` lets Vp fall from V without braking at once, where no place has to be met; and
+        from where it stands, if SAUT is braking already.
         """
         heard, shown_kmh = self.heard, self.heard.permitted_kmh or 0
-        seen = None if key is None else self._see((rule, key))
+        seen = None if key is None else self._see((rule, key), gently and heard.braking)
         ok = shown_kmh <= highest_kmh
         if not ok and seen:
             intervenes = gently or heard.braking or not heard.contact or heard.service_brake_lost
@@ -64,7 +65,7 @@ class _Ceiling(_Watch):
         if self.overdue(rule, highest_kmh <= self.train.maximum_kmh, ok, LATE_S, key):
             self.broken(rule, f"Vp at most {highest_kmh:.0f} km/h", f"{shown_kmh} km/h")
 
-    def _see(self, key: Any) -> _Seen:
+    def _see(self, key: Any, from_vp: bool) -> _Seen:
         t_s, brakes, seen = self.heard.t_s, self.train.best, self._seen.get(key)
         if (
             seen is None
@@ -76,7 +77,7 @@ class _Ceiling(_Watch):
                 self._seen = {k: v for k, v in self._seen.items() if t_s - v.t_s < 1}
             self._since_s.pop(key, None)
             from_kmh = round(max(self.heard.speed_kmh, self._before_kmh)) + CATCH_UP_ABOVE_KMH
-            if self._resumed:
+            if self._resumed or from_vp:
                 from_kmh = max(from_kmh, self.heard.permitted_kmh or 0)
             elif seen and t_s - seen.t_s <= LOOK_S:
                 from_kmh = max(from_kmh, int(self.curves.fall_highest(seen.catch_up)))

@@ -130,6 +130,8 @@ class Heard(_Computer):
             self._words_s = min(map(self.tap.read_s, (_SPEED, _STATE, self._panel, self._inputs)))
         else:
             self._words_s = self.t_s
+        if not self.tap.misplaced.isdisjoint((_SPEED, _STATE, self._panel, self._inputs)):
+            self.deaf_s = self.t_s
         if any(map(fresh.get, self._commands)):
             self.service_s = self.t_s
         if self.t_s - self.service_s < WORD_STALE_S:

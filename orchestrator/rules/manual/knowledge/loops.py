@@ -11,6 +11,8 @@ from orchestrator.rules.manual.knowledge.odometer import Odometer
 
 FETCH_S: Final = 0.35
 """The time that BS-SN is given to ask for an edge's age, or for the telegram."""
+TOP_AGE_S: Final = 6.5
+"""An age at the top of its register places no edge. A PU that has restarted gives such ages."""
 LONGEST_INNER_M: Final = 110
 MAIN_ON, MAIN_OFF, INNER_ON, INNER_OFF = range(4)
 _PU_LOST: Final = frozenset(f"{address:02d}-01" for address in (*ports.PU, *ports.PU_SECOND_HALF))
@@ -47,7 +49,7 @@ class Loops(_Watch):
         self._waiting: list[tuple[float, int]] = []
         self._edges_m: dict[int, float] = {}
         self._coded = self._unread = False
-        """The loop has a telegram; BS-SN asked for the age of one of its edges in vain."""
+        """The loop has a telegram; BS-SN got no age for one of its edges."""
         self._pu_lost_s = -inf
         self._asked: set[int] = set()
         """The registers that BS-SN has polled since it entered the loop."""
@@ -84,7 +86,8 @@ class Loops(_Watch):
         register = ports.register_of(ports.PU[n], ports.EDGE_AGES[edge])
         read_s, ago_s = tap.read_s(register), t_s - counted_s
         if read_s >= counted_s:
-            ago_s = t_s - read_s + ports.decode(register, tap.words_in[register]).age_s
+            age_s = ports.decode(register, tap.words_in[register]).age_s
+            ago_s, self._unread = t_s - read_s + age_s, self._unread or age_s >= TOP_AGE_S
         else:
             self._unread |= (register, None) in (tap.out.polls or ())
         self._edges_m[edge] = self._odometer.ago_m(ago_s)

@@ -29,6 +29,22 @@ def test_a_hung_bs_dps_is_found(speed_kmh):
     assert 12 < played.times("diagnostic", code="01-01")[0] <= 17
 
 
+@pytest.mark.parametrize("replace", [{}, LATE], ids=["ours", "late"])
+def test_one_that_hangs_at_a_standstill_is_found_under_traction(replace):
+    hang = {"at_s": 6, "inject": "block.hang", "with": {"block": "bs_dps"}, "for_s": 20}
+    played = play(30, hang, {"at_s": 10, "traction": True}, replace=replace)
+    found_s, cleared_s = played.times("diagnostic", code="01-01")
+    assert 18 < found_s < 20 and 26 < cleared_s < 28
+    assert not played.at(21).epk_powered
+
+
+def test_a_live_one_is_not_doubted_for_a_stall():
+    stalled = {"at_s": 6, "speed_kmh": 0}, {"at_s": 6, "traction": True}
+    played = play(30, *stalled)
+    assert played.codes == set()
+    assert {sample.speed_kmh for sample in played.between(6)} == {0}
+
+
 def test_wheels_may_differ_and_can_carries_activity_traction_and_acceleration():
     steps = {"at_s": 8, "traction": True}, {"at_s": 8, "speed_kmh": 18, "over_s": 10}
     played = play(16, *steps, locomotive={"wheel_mm": [1180, 1250]}, frames=True)

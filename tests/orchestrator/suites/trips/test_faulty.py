@@ -231,6 +231,26 @@ HARD = {
         (1, 18),
         fault("pressure.disconnected", 79, 30, sensor="cylinder"),
     ),
+    "BS-DPS hangs at a standstill, and the train moves off": (
+        (1, 498),
+        fault("block.hang", 95, block="bs_dps"),
+    ),
+    "ПОДТЯГ is pressed under braking, with no S": (
+        (1, 489),
+        fault("rs485.babble", 97, percent=40),
+    ),
+    "a babbler turns another word into a speed": (
+        (2, 277),
+        fault("rs485.babble", 53, percent=80),
+    ),
+    "a babbler turns another word into BK's inputs": (
+        (2, 292),
+        fault("rs485.babble", 57, percent=80),
+    ),
+    "PU restarts on a loop": (
+        (2, 292),
+        fault("block.restart", 60, 30, block="pu"),
+    ),
 }
 
 
