@@ -51,7 +51,7 @@ class Protection:
         self._steps = Steps(self._meter)
         self._announcer = Announcer(notes)
         self._aspect = Aspect.DARK
-        self._decoder_asking = self._tskbm_asking = False
+        self._decoder_asking = self._tskbm_asking = self._has_constants = False
 
     def rule(self, m: Moment) -> Ruling:
         s, self.replies = m.sensed, []
@@ -65,6 +65,11 @@ class Protection:
         if s.aspect is not self._aspect and s.aspect is not Aspect.DARK:
             self.change_aspect(m, self._aspect)
             self._aspect = s.aspect
+        if m.train.v_max_kmh and not self._has_constants:
+            self._has_constants = True
+            if self._aspect is not Aspect.DARK:
+                # The first aspect came before the constants, which its fall rests on.
+                self.programme.change_aspect(m, Aspect.DARK)
         return self.decide(m)
 
     def hear(self, m: Moment, message: Any) -> None:

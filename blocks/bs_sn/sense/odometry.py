@@ -55,6 +55,8 @@ class Discord:
             # Near 58 km/h the nibble wraps once a cycle, and alone would seem to stand too.
             off_dm = max(off_dm, DENIED_DM)
         allowed_dm = 0.0 if speed_kmh and not any(steps_dm) else DRIFT_DM
+        if self.found and off_dm <= allowed_dm:
+            off_dm = 0.0
         self._excess_dm = min(max(0.0, self._excess_dm + off_dm - allowed_dm), DISCORD_DM)
         self.found = self._excess_dm >= DISCORD_DM or (self.found and self._excess_dm > 0)
 
@@ -82,7 +84,7 @@ class Odometry:
         if speed and state and before and state.restarted and not before.restarted:
             # Its first word after a restart is no measurement, and no standstill.
             speed = ports.DpsSpeed(self.speed_kmh)
-        if speed and poller.odometer is not None and _ADDRESS << 4 in poller.replies:
+        if speed and poller.odometer is not None:
             moving = state is not None and not state.standstill
             self.discord.compare(now_ns, speed.speed_kmh, poller.odometer, moving)
         if speed is None or state is None or self.discord.found:

@@ -63,11 +63,13 @@ class Identities(Evidence):
         self._errors: dict[int, set[int]] = defaultdict(set)
         self._pages: dict[int, set[bytes]] = defaultdict(set)
         self._asked: set[int] = set()
-        self._concluded = False
+        self._concluded = self._noisy = False
+        """Bad characters came while pages were read, so a page may be spoilt and read again."""
 
     def on_cycle(self) -> None:
         tap = self.tap
         if self._commands or any(map(tap.words_out.get, self._registers.values())):
+            self._noisy |= bool(characters.read_round(tuple(tap.inbox.line)).spoilt)
             for address in self._wanted:
                 self._follow(address)
         if not self._concluded and tap.age_s >= IN_TIME_S:
@@ -114,9 +116,9 @@ class Identities(Evidence):
     def _conclude(self) -> None:
         left_s = POWER_ON_S - IN_TIME_S
         for address, errors in self._errors.items():
-            if len(errors) == 1 and (error := min(errors)):
+            if len(errors) == 1 and (error := min(errors)) and not (self._noisy and error == 2):
                 self.must[Code(address, error, True)] = IDENTITY, left_s
-        if self._sound() is False:
+        if self._sound() is False and not self._noisy:
             self.must[_UNREADABLE] = EEPROM, left_s
         unasked = [address for address in self._wanted if address not in self._asked]
         if unasked and self.tap.settled_s < 0:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from itertools import pairwise
+from math import inf
 from typing import Final
 
 from bus.rs485 import characters, ports
@@ -21,6 +22,7 @@ NO_LINK: Final = rule(
 WITHIN_S: Final = 2
 TRANSDUCERS_WITHIN_S: Final = 5
 DISCORD_CYCLES: Final = 100
+DENIED_S: Final = 5
 IGNORED_CYCLES: Final = 8
 _COMMAND: Final = ports.register_of(ports.BS_DPS[0], ports.Command)
 _SPEED: Final = ports.register_of(ports.BS_DPS[0], ports.DpsSpeed)
@@ -37,12 +39,17 @@ class Links(Evidence):
         super().start()
         self._asked: list[characters.Poll] = []
         self._heard: object = None
+        self._denied_s = -inf
+        """When BS-DPS last gave a speed of 0 without its standstill flag."""
         self._motion: deque[tuple[characters.Chars, int | None]] = deque(maxlen=DISCORD_CYCLES)
 
     def on_cycle(self) -> None:
         tap, asked = self.tap, self._asked
         fresh, self._asked = tap.fresh, tap.out.polls or []
         self._motion.append((tap.inbox.line[0] if tap.inbox.line else (), fresh.get(_SPEED)))
+        if tap.words_in.get(_SPEED) == 0:
+            state = tap.read(ports.BS_DPS[0], ports.DpsState)
+            self._denied_s = tap.t_s if state and not state.standstill else self._denied_s
         if len(fresh) == len(asked) and fresh.keys() == self._heard and not self.may:
             return
         self._heard = fresh.keys()
@@ -68,8 +75,7 @@ class Links(Evidence):
 
     def _odometer_disagreed(self) -> bool:
         """Whether, lately, BS-DPS's speed word did not go with its odometer or its flags."""
-        state = self.tap.read(ports.BS_DPS[0], ports.DpsState)
-        if state and not state.standstill and self.tap.words_in.get(_SPEED) == 0:
+        if self.tap.t_s - self._denied_s <= DENIED_S:
             return True
         heard = [(characters.decode(chars), word) for chars, word in self._motion]
         errors_dm = []

@@ -21,6 +21,7 @@ PASSED_RED: Final = rule(
 AUTHORITY: Final = frozenset({"k20", "podtyag", "otprav", "vk"})
 """Buttons with which the driver takes the signal on himself."""
 PRESS_TO_ACCEPTANCE_S: Final = 3
+DRAWN_UP: Final = "a button left no room before the buffer stop for a fault"
 
 
 class PassedRed(Monitor):
@@ -84,7 +85,7 @@ class PassedRed(Monitor):
             return
         if span is not self._red:
             self.held(PASSED_RED)
-        elif excuse := self._reach.excuse(span, "passed_red" in self.scene.scenario.hazard_bounds):
+        elif excuse := self._excuse(span, sample):
             self.not_judged(PASSED_RED, excuse)
             self._reach.suspend(excuse, self.scene.track.after(span))
         elif self._passed_m is None:
@@ -92,6 +93,13 @@ class PassedRed(Monitor):
             self.scene.ledger.figures["passed_red.speed_kmh"] = round(speed_kmh, 1)
             expected = f"a stop before the red signal at {span.end_m:g} m"
             self.broken(PASSED_RED, expected, f"the train pass it at {speed_kmh:.0f} km/h")
+
+    def _excuse(self, span: Span, sample: Sample) -> str | None:
+        declared = "passed_red" in self.scene.scenario.hazard_bounds
+        stopping = sample.service_brake or sample.emergency_brake or not sample.epk_powered
+        if span is self._authority and stopping and self.scene.ever_faulted and not declared:
+            return DRAWN_UP
+        return self._reach.excuse(span, declared)
 
     def finish(self) -> None:
         if self._margin_m < inf:

@@ -42,6 +42,7 @@ class Words(Contract):
         }
         self._two_cabs = "pm10_2" in self.fitted
         self._commanded: set[int] = set()
+        self._unheard: set[int] = set()
         self._lead: int | None = None
         self._toggle: bool | None = None
         self._controls_moved = self._sensors_moved = True
@@ -77,12 +78,15 @@ class Words(Contract):
     def _find_doubts(self) -> None:
         fading = self.history.fading
         commanded = {r >> 4 for r, _ in self.tap.out.polls or () if r & 15 == _COMMAND}
+        # The words of this cycle answer the polls of the last, and a port must be heard anew.
+        self._unheard -= self.tap.fresh.keys()
+        self._unheard |= {r for r in self._words_in if r >> 4 in commanded | self._commanded}
         quiet = {r >> 4 for r, n in self._words_in.items() if n in fading or not self.values[n]}
         quiet.update(r >> 4 for r in self.tap.misplaced if r in self._words_in)
         lost = {int(code[:2]) for code in self.codes if code.endswith("-01")} - {*ports.PROCESSOR}
         if self.codes >= {"13-02", "13-04", "13-08"}:
             lost.add(ports.DD_I[0])
-        # The words of this cycle answer the polls of the last.
+        quiet.update(r >> 4 for r in self._unheard)
         doubted, self._commanded = frozenset(commanded | self._commanded | quiet | lost), commanded
         self.set("doubted", doubted)
         self.unsettled = bool(doubted or fading)

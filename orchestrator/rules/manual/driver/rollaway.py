@@ -57,7 +57,7 @@ class Rollaway(_Watch):
         if heard.speed_kmh < STANDING_KMH:
             if heard.speed_kmh == 0 or not self._stood:
                 self._stood_m = self._odometer.run_m
-            self._resting_s = t_s if heard.informed else self._resting_s
+            self._resting_s = t_s if heard.deaf_s < t_s else self._resting_s
             self._stood = (heard.informed and (heard.speed_kmh == 0 or self._stood)) or None
         elif self._stood is not False and heard.speed_kmh >= MOVING_OFF_KMH:
             self._move_off()

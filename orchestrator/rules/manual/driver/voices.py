@@ -247,7 +247,9 @@ class Voices(_Watch):
         place = self._place
         objects = place.line.objects if place.charted else ()
         first = bisect_left(objects, (place.at_m - WHISTLE_M,))
-        for row in objects[first : bisect_left(objects, (place.at_m + OBJECT_M + 100,))]:
+        for row in objects[
+            first : bisect_left(objects, (place.at_m + OBJECT_M + 2 * MISPLACED_M,))
+        ]:
             yield (
                 row,
                 place.at_m - row.at_m + (WHISTLE_M if row.voice == Voice.WHISTLE else OBJECT_M),
@@ -270,7 +272,8 @@ class Voices(_Watch):
         place, heard = self._place, self.heard
         if not place.charted:
             return not place.virgin
-        early_m = place.slack_m + heard.speed_kmh / 3.6 * REACTION_S
+        # The start of a loop may put the place right before the loop has been read.
+        early_m = place.slack_m + heard.speed_kmh / 3.6 * REACTION_S + MISPLACED_M * place.on_loop
         again = max(self._odometer.backwards_s, place.charted_s) > self._said_s[voice]
         rows = [r for r, m in self._near_objects() if r.voice == voice and m > -early_m]
         fresh = [row for row in rows if row not in self._announced]

@@ -63,6 +63,8 @@ class Heard(_Computer):
         """When РБ or РБС was last pressed."""
         self.aspect = self.aspect_before = int(Aspect.DARK)
         self.aspect_s = self.transmitter_s = -inf
+        self.coded = False
+        """The last MP_STATE named a transmitter."""
         self.failures: set[str] = set()
         """The codes and lost links that BS-SN itself reports."""
         self.failed_s = -inf
@@ -165,6 +167,7 @@ class Heard(_Computer):
                     self.gap_s = self.contradicted_s = self.t_s
                 self.aspect_before, self.aspect = self.aspect, message.aspect
                 self.aspect_s = self.t_s
+            self.coded = bool(message.transmitter)
             if message.transmitter not in (0, self._transmitter):
                 self.transmitter_s = self.t_s if self._transmitter else -inf
                 self._transmitter = message.transmitter

@@ -125,7 +125,8 @@ class Limits(_Watch):
             return Limit(row, "temporary", True)
         sections = place.line.sections
         own = sections[max(bisect_right(sections, (row.from_m, inf)) - 1, 0)]
-        return Limit(row, "track" if row[:2] == own[:2] else "permanent", True)
+        # A block that has kept its place knows where the loop's limit begins.
+        return Limit(row, "track" if row[:2] == own[:2] else "permanent", not place.outdone)
 
     def _side(self, index: int) -> bool | None:
         """Whether a section's side route is set. None if BS-SN cannot be sure."""

@@ -73,12 +73,15 @@ class Place(_Watch):
         self.steepest = 0.0
         """The steepest descent of the last section that it knew, and of the two beyond."""
         self._read_index = -1
+        self._told = False
+        """BS-SN has fetched a telegram, though we may not have seen its loop to the end."""
         self._starts_m: list[float] = []
 
     def on_cycle(self) -> None:
         loops, t_s = self._loops, self.heard.t_s
         if loops.inside:
             self.virgin = self.missed = False
+            self._told = self._told or bool(self._database and loops.so_far)
         if loops.passed:
             self._read(loops.passed)
         section = self.section
@@ -222,8 +225,8 @@ class Place(_Watch):
 
     @property
     def outdone(self) -> bool:
-        """We have lost the place in the database, which a right block may have kept."""
-        return self.charted_s > -inf and not self.charted
+        """We have no place in the database, which a right block may have found and kept."""
+        return (self.charted_s > -inf or self._told) and not self.charted
 
     @property
     def on_loop(self) -> bool:
@@ -246,7 +249,15 @@ class Place(_Watch):
         """In sections. The one behind may have been run through too fast to be decoded."""
         behind, decoded_in_m = self.ahead(-1), self.heard.speed_kmh / 3.6 * ASPECT_LAG_S
         unread = behind is not None and behind.end_m - behind.start_m < decoded_in_m
-        return 1 + unread if self.may_lag else 0
+        return 1 + unread if self.may_lag else int(self._unconfirmed)
+
+    @property
+    def _unconfirmed(self) -> bool:
+        """The train ran up to the boundary just behind, and no transmitter has marked that yet."""
+        start_m = self.section.start_m if self.section else inf
+        ran_up = abs(start_m - self._offset_m) > CODED_SLACK_M
+        silent = self.heard.transmitter_s <= self.entered_s
+        return ran_up and silent and self.at_m < start_m + ADRIFT_M
 
     @property
     def past_red(self) -> bool:

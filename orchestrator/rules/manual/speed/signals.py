@@ -86,6 +86,7 @@ class Signals(_Ceiling):
         news_s = max(heard.transmitter_s, heard.gap_s, self.odometer.backwards_s)
         return (
             heard.aspect == Aspect.YELLOW
+            and heard.coded
             and not self._allowances.now
             and heard.t_s - place.entered_s < DECODED_S
             and place.charted

@@ -251,6 +251,60 @@ HARD = {
         (2, 292),
         fault("block.restart", 60, 30, block="pu"),
     ),
+    "a loop puts a wrong wheel's place right before it is read": (
+        (21, 33),
+        fault("wheel.wrong_diameter", 0, sensor="both", mm=1270),
+    ),
+    "a station's loop after the rules have lost the place": (
+        (21, 33),
+        fault("cassette.database_corrupt", 10, 30),
+    ),
+    "the antenna is lost on the first loop, after its telegram": (
+        (21, 33),
+        fault("antenna.lost", 5, 10),
+    ),
+    "a speed of 0 is denied until the train stands": (
+        (21, 51),
+        fault("rs485.duplicate_address", 1, 30, address=1, block="bs_port"),
+    ),
+    "a false speed runs the odometer up to the first loop": (
+        (21, 61),
+        fault("rs485.message_altered", 8, 2, message="DPS_SPEED", field="speed_kmh", value=60),
+    ),
+    "the speed is lost on the way to a buffer stop under К20": (
+        (31, 44),
+        fault("wheel.slide", 131, sensor=2, percent=50),
+        fault("rs485.duplicate_address", 152, 10, address=1, block="dd_i"),
+    ),
+    "a collision spoils an identity at power-on": (
+        (21, 167),
+        fault("rs485.duplicate_address", 0, 10, address=8, block="pm10"),
+    ),
+    "noise hides the first speed word after the identity": (
+        (21, 185),
+        fault("rs485.noise", 1, errors_per_min=600),
+    ),
+    "a second device turns most speed words into 0": (
+        (21, 103),
+        fault("rs485.duplicate_address", 5, address=1, block="bs_port"),
+    ),
+    "a doubted BS-DPS comes back after a loss of power": (
+        (21, 118),
+        fault("block.kill", 9, 30, block="bs_dps"),
+        fault("rs485.duplicate_address", 3, 30, address=1, block="bs_sn"),
+    ),
+    "the first aspect comes before the constants": (
+        (21, 135),
+        fault("rs485.babble", 1, 2, percent=90),
+    ),
+    "the cylinder's transducer is lost at a target": (
+        (31, 83),
+        fault("pressure.disconnected", 164, 30, sensor="cylinder"),
+    ),
+    "a false speed before the first aspect": (
+        (21, 113),
+        fault("rs485.message_altered", 3, 2, message="DPS_SPEED", field="speed_kmh", value=120),
+    ),
 }
 
 
