@@ -305,6 +305,10 @@ HARD = {
         (21, 113),
         fault("rs485.message_altered", 3, 2, message="DPS_SPEED", field="speed_kmh", value=120),
     ),
+    "ОС under a limit that only the database tells of": (
+        (21, 188),
+        fault("dps.reversed", 9, 2, sensor=1),
+    ),
 }
 
 
