@@ -9,6 +9,11 @@ at_s: {from: 10, to: 100}
 for_s: [2, 10, 30, forever, forever]
 hazards_from: random
 hazards:  # What faster trains, shorter sections and other wheels add; docs/hazards.md explains each
+  - check: passed_red
+    fault: valve.dead
+    overrun_m: 60
+    speed_kmh: 35
+    reason: A dead brake valve is found only when it must brake, and the EPK then whistles
   - &blind
     check: passed_red
     fault: antenna.lost
@@ -45,7 +50,7 @@ hazards:  # What faster trains, shorter sections and other wheels add; docs/haza
     check: passed_red
     fault: wheel.wrong_diameter
     overrun_m: 250
-    speed_kmh: 45
+    speed_kmh: 55
     reason: Nothing on board measures the wheel
   - {<<: *wheel, check: overspeed, overrun_m: 0, speed_kmh: 130}
   - check: [passed_red, overspeed]

@@ -11,6 +11,7 @@ faults:
   - {inject: block.hang, with: {block: [pu, bk]}}
   - {inject: block.restart, with: {block: bs_sn}}
   - supply.lost
+  - valve.dead
   - {inject: relay.stuck, with: {relay: traction_relay, closed: true}}
   - {inject: rs485.message_frozen, with: {message: [BK_COMMANDS, DPS_SPEED, PU_ANTENNA]}}
   - {inject: rs485.message_altered, with: {message: DPS_SPEED, field: speed_kmh, value: {from: 0, to: 120, step: 10}}}

@@ -37,6 +37,8 @@ class PassedRed(Monitor):
         self._authority: Span | None = None
         self._red = self._next_red()
         self._passed_m: float | None = None
+        self._taken_on = False
+        """Since the signal was passed, the driver has pressed a button. The overrun ends there."""
         self._margin_m = inf
 
     def _next_red(self) -> Span | None:
@@ -54,6 +56,7 @@ class PassedRed(Monitor):
             # A stuck contact is accepted too, but nobody pressed it.
             if event["t_s"] - self._pressed_s.get(event["name"], -inf) < PRESS_TO_ACCEPTANCE_S:
                 self._authority = self._span
+                self._taken_on |= self._passed_m is not None
         self._red = self._next_red()
 
     def on_cycle(self) -> None:
@@ -74,7 +77,8 @@ class PassedRed(Monitor):
                 self._reach.enter(self._span)
             self._red = self._next_red()
         if self._passed_m is not None:
-            self._margin_m = min(self._margin_m, self._passed_m - sample.position_m)
+            if not self._taken_on:
+                self._margin_m = min(self._margin_m, self._passed_m - sample.position_m)
         elif self._red and self._red.end_m > self._reach.from_m:
             self._margin_m = min(self._margin_m, self._red.end_m - sample.position_m)
             if self._red is span:

@@ -79,7 +79,7 @@ class _Ceiling(_Watch):
             from_kmh = round(max(self.heard.speed_kmh, self._before_kmh)) + CATCH_UP_ABOVE_KMH
             if self._resumed or from_vp:
                 from_kmh = max(from_kmh, self.heard.permitted_kmh or 0)
-            elif seen and t_s - seen.t_s <= LOOK_S:
+            if seen and t_s - seen.t_s <= LOOK_S and not self._resumed:
                 from_kmh = max(from_kmh, int(self.curves.fall_highest(seen.catch_up)))
             catch_up = Fall(from_kmh, self.odometer.at_m)
             seen = self._seen[key] = _Seen(t_s, brakes, catch_up)

@@ -16,6 +16,7 @@ TOP_AGE_S: Final = 6.5
 LONGEST_INNER_M: Final = 110
 MAIN_ON, MAIN_OFF, INNER_ON, INNER_OFF = range(4)
 _PU_LOST: Final = frozenset(f"{address:02d}-01" for address in (*ports.PU, *ports.PU_SECOND_HALF))
+_COMMANDS: Final = tuple(ports.register_of(address, ports.Command) for address in ports.PU)
 _HALVES: Final = (ports.PuTelegramLow, ports.PuTelegramHigh)
 
 
@@ -50,7 +51,7 @@ class Loops(_Watch):
         self._edges_m: dict[int, float] = {}
         self._coded = self._unread = False
         """The loop has a telegram; BS-SN got no age for one of its edges."""
-        self._pu_lost_s = -inf
+        self._pu_lost_s = self._served_s = -inf
         self._asked: set[int] = set()
         """The registers that BS-SN has polled since it entered the loop."""
 
@@ -58,7 +59,9 @@ class Loops(_Watch):
         heard, self.passed = self.heard, None
         register = ports.PU[heard.cab - 1] << 4 | 2
         word = self.tap.fresh.get(register)
-        if word != self._word and word is not None and heard.t_s - heard.service_s > 0.2:
+        if self.tap.fresh.get(_COMMANDS[heard.cab - 1]):
+            self._served_s = heard.t_s
+        if word != self._word and word is not None and heard.t_s - self._served_s > 0.2:
             self._word = word
             self._count(ports.decode(register, word))
         if heard.failures and not heard.failures.isdisjoint(_PU_LOST):

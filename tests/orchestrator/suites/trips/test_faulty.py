@@ -340,3 +340,16 @@ def test_a_loop_that_is_entered_before_the_first_speed_word_need_not_be_read():
     played = play(11, green, route={"sections": [{"length_m": 300, "signal": "red"}]}, **keys)
     assert played.at(11).distance_m is None
     assert list(played.broken) == []
+
+
+def test_an_overrun_ends_where_the_driver_takes_the_train_on_with_a_button():
+    sections = [{"length_m": 200, "signal": "red", "generator": "none"}, {"length_m": 2000}]
+    green = fault("can.message_altered", 0, 40, message="MP_STATE", field="aspect", value=4)
+    on = {"at_s": 8, "traction": True}, {"at_s": 28, "traction": False}
+    stop = {"at_s": 34, "brake": "full"}, {"at_s": 78, "brake": "release"}
+    again = {"at_s": 80, "press": ["k20"]}, {"at_s": 85, "traction": True}
+    light = {"mass_t": 600, "axles": 28, "length_m": 120}
+    played = play(115, green, *on, *stop, *again, route={"sections": sections}, train=light)
+    stood_m = played.at(80).position_m
+    assert played.at(115).position_m > stood_m + 20 > 220
+    assert played.check("passed_red")["overrun_m"] == pytest.approx(stood_m - 200, abs=0.5)
