@@ -100,7 +100,7 @@ class Odometry:
             self._challenge_ns = now_ns + STALLED_NS
         elif now_ns >= self._challenge_ns:
             self._challenge_ns = now_ns + STALLED_AGAIN_NS
-            poller.challenge(_ADDRESS, now_ns)
+            poller.challenge_dps(now_ns)
         self.acceleration_ms2 = -state.acceleration_ms2 if state.slowing else state.acceleration_ms2
         if self.speed_kmh:
             self.backwards = self._direction(now_ns, state, cab, forward, traction)

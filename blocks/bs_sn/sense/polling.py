@@ -80,16 +80,22 @@ class Device:
         yield from self._release(image[-PAGE_BYTES:])
 
     def challenge(self, now_ns: int, words: dict[int, int]) -> None:
-        """A hung device still answers with its last `words`, but takes no command. Until it has
-        taken one, those words count as silence."""
-        self.dialogue, self.heard_ns = self._await_change(words.copy()), now_ns
+        """A hung device still answers with its last `words`, but takes no command."""
+        self.dialogue, self.heard_ns = self._challenge(words.copy()), now_ns
         self.polls = next(self.dialogue)
 
-    def _await_change(self, before: dict[int, int]) -> Dialogue:
+    def _challenge(self, before: dict[int, int]) -> Dialogue:
+        page = self._identity_page
+        served = {r: int.from_bytes(page[2 * (r & 15) :][:2]) for r, _ in self.reads}
+        yield from self._insist(ports.Command(identity=True), before)
+        yield from self._release(page)
+        yield from self._insist(ports.Command(), served)
+
+    def _insist(self, command: ports.Command, stale: dict[int, int]) -> Dialogue:
+        """Until a word differs from the `stale` ones, which count as silence."""
         replies: dict[int, int] = {}
-        while all(replies.get(r) in (None, before.get(r)) for r, _ in self.reads):
-            replies = yield [ports.encode(self.address, ports.Command(identity=True)), *self.reads]
-        yield from self._release(self._identity_page)
+        while all(replies.get(r) in (None, stale.get(r)) for r, _ in self.reads):
+            replies = yield [ports.encode(self.address, command), *self.reads]
 
     def _release(self, page: bytes) -> Dialogue:
         """A write has no acknowledgement, so repeat it until ports 0 to 3 answer as usual again.
@@ -167,10 +173,11 @@ class Poller:
             return self._reads.copy()
         return [poll for device in self.devices.values() for poll in device.polls]
 
-    def challenge(self, address: int, now_ns: int) -> None:
-        """Find out whether a device whose words stand still is alive."""
-        if not self.devices[address].dialogue:
-            self.devices[address].challenge(now_ns, self._words)
+    def challenge_dps(self, now_ns: int) -> None:
+        """Find out whether a BS-DPS whose words stand still is alive."""
+        device = self.devices[ports.BS_DPS[0]]
+        if device.identity and device.constants and not device.dialogue:
+            device.challenge(now_ns, self._words)
             self.settled = False
 
     def latest(self, address: int, cls: type[ports.M]) -> ports.M | None:

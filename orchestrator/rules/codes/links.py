@@ -71,7 +71,7 @@ class Links(Evidence):
     def _command_ignored(self) -> bool:
         """BS-DPS is being asked for a page, and its first port has not stirred."""
         words = {word for _, word in list(self._motion)[-IGNORED_CYCLES:]}
-        return bool(self.tap.fresh.get(_COMMAND)) and len(words) == 1
+        return bool(dict(self._asked).get(_COMMAND)) and len(words) == 1
 
     def _odometer_disagreed(self) -> bool:
         """Whether, lately, BS-DPS's speed word did not go with its odometer or its flags."""

@@ -38,6 +38,17 @@ def test_one_that_hangs_at_a_standstill_is_found_under_traction(replace):
     assert not played.at(21).epk_powered
 
 
+@pytest.mark.parametrize(
+    ("fault", "given"),
+    [("rs485.delay", {"ms": 2000}), ("rs485.message_dropped", {"message": "COMMAND"})],
+)
+def test_a_bad_line_does_not_turn_the_identity_into_a_speed(fault, given):
+    stalled = {"at_s": 6, "speed_kmh": 0}, {"at_s": 6, "traction": True}
+    played = play(25, *stalled, {"at_s": 12, "inject": fault, "with": given})
+    assert {sample.speed_kmh for sample in played.between(6)} == {0, None}
+    assert list(played.broken) == []
+
+
 def test_a_live_one_is_not_doubted_for_a_stall():
     stalled = {"at_s": 6, "speed_kmh": 0}, {"at_s": 6, "traction": True}
     played = play(30, *stalled)

@@ -309,6 +309,14 @@ HARD = {
         (21, 188),
         fault("dps.reversed", 9, 2, sensor=1),
     ),
+    "a stall with constants that cannot be read": (
+        (21, 227),
+        fault("eeprom.corrupt", 0, block="bs_dps"),
+    ),
+    "a stall on a line that has been late from the start": (
+        (21, 227),
+        fault("rs485.delay", 0, ms=600),
+    ),
 }
 
 
