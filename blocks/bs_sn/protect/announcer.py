@@ -1,5 +1,6 @@
 """The voice messages of table 1 that come from a place or from the switch's position."""
 
+from math import inf
 from typing import Final
 
 from blocks.bs_sn.notes import Notes
@@ -50,11 +51,10 @@ class Announcer:
 
     def _hundred_metres(self, m: Moment) -> None:
         s, section = m.sensed, m.place.present
-        if section is None or section.target_m - s.position_m > TARGET_NOTICE_M + JITTER_M:
+        left_m = section.target_m - s.position_m if section else inf
+        if section is None or left_m > TARGET_NOTICE_M + JITTER_M:
             self._warned = False
-        elif section.target_m - s.position_m <= TARGET_NOTICE_M and not (
-            self._warned or s.backwards
-        ):
+        elif left_m <= TARGET_NOTICE_M and not (self._warned or s.backwards):
             uncoded_track = s.aspect is Aspect.WHITE and section.in_station
             if s.aspect is Aspect.RED_YELLOW or s.aspect is Aspect.RED or uncoded_track:
                 self._warned = True
