@@ -85,7 +85,9 @@ class Identities(Evidence):
         if not old:
             return
         command = ports.decode(self._registers[address], old)
-        self._asked |= {address} if command.identity else set()
+        if command.identity:
+            self._asked.add(address)
+            self.may.update(Code(address, error, True) for error in range(2, 10) if self._noisy)
         heard = {n: tap.fresh.get(characters.register(address, n)) for n in range(4)}
         words = self._words[address, old]
         words |= {n: w for n, w in heard.items() if w is not None and old == older}

@@ -140,7 +140,10 @@ class Heard(_Computer):
             # While an identity or an EEPROM page is asked for, the ports hold no measurements.
             self.deaf_s = self.t_s
             return
-        if speed is not None:
+        if speed == 0 < self.speed_kmh and decode(_STATE, fresh.get(_STATE, 0)).restarted:
+            # A BS-DPS that has just restarted has measured nothing yet.
+            self.distrust()
+        elif speed is not None:
             self.speed_kmh = decode(_SPEED, speed).speed_kmh
         if inputs is not None:
             self.inputs = decode(self._inputs, inputs)

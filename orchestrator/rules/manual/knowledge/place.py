@@ -73,15 +73,16 @@ class Place(_Watch):
         self.steepest = 0.0
         """The steepest descent of the last section that it knew, and of the two beyond."""
         self._read_index = -1
-        self._told = False
-        """BS-SN has fetched a telegram, though we may not have seen its loop to the end."""
+        self._told_offset_m: float | None = None
+        """By the first telegram that BS-SN fetched, though we may not have seen its loop end."""
         self._starts_m: list[float] = []
 
     def on_cycle(self) -> None:
         loops, t_s = self._loops, self.heard.t_s
         if loops.inside:
             self.virgin = self.missed = False
-            self._told = self._told or bool(self._database and loops.so_far)
+            if self._told_offset_m is None and (so_far := loops.so_far):
+                self._told_offset_m = self._offset_by(*so_far)
         if loops.passed:
             self._read(loops.passed)
         section = self.section
@@ -163,9 +164,13 @@ class Place(_Watch):
 
     def _surplus_m(self, told: Telegram, a_m: float) -> float:
         """How far the odometer puts a loop beyond the place that its telegram names."""
-        rows = self._database.sections if self._database and self.charted_s > -inf else ()
-        named = 0 < told.section <= len(rows)
-        return a_m + self._offset_m - rows[told.section - 1].start_m if named else 0
+        known_m = self._offset_m if self.charted_s > -inf else self._told_offset_m
+        offset_m = self._offset_by(told, a_m)
+        return 0 if known_m is None or offset_m is None else known_m - offset_m
+
+    def _offset_by(self, told: Telegram, a_m: float) -> float | None:
+        rows = self._database.sections if self._database else ()
+        return rows[told.section - 1].start_m - a_m if 0 < told.section <= len(rows) else None
 
     def _belies(self, section: SectionRow, loop: Loop) -> bool:
         """The loop's length and the database put the target apart, as a wrong wheel makes them."""
@@ -226,7 +231,7 @@ class Place(_Watch):
     @property
     def outdone(self) -> bool:
         """We have no place in the database, which a right block may have found and kept."""
-        return (self.charted_s > -inf or self._told) and not self.charted
+        return (self.charted_s > -inf or self._told_offset_m is not None) and not self.charted
 
     @property
     def on_loop(self) -> bool:

@@ -317,6 +317,19 @@ HARD = {
         (21, 227),
         fault("rs485.delay", 0, ms=600),
     ),
+    "a late line repeats a telegram that the rules saw only in part": (
+        (21, 290),
+        fault("dps.dead", 10, 2, sensor=1),
+        fault("rs485.delay", 3, ms=1700),
+    ),
+    "a collision makes an identity of zeros": (
+        (21, 318),
+        fault("rs485.duplicate_address", 0, 30, address=4, block="pm10"),
+    ),
+    "BS-DPS restarts within the 50 m of ПОДТЯГ": (
+        (31, 274),
+        fault("block.restart", 170, 30, block="bs_dps"),
+    ),
 }
 
 
