@@ -31,6 +31,8 @@ ASPECT_LAG_S: Final = 10
 """How long after a boundary the cab signal may still show the section behind."""
 ADRIFT_M: Final = 100
 """A telegram so far from the odometer's place leaves it open which of them a block goes by."""
+LONGEST_AB_M: Final = 25
+"""It would mean a climb of over 50 ‰, so the loop was measured wrongly."""
 LINE_SETBACK_M: Final = 75
 STATION_SETBACK_M: Final = 50
 _AREAS: Final = ("database_general", "database_sections", "database_additions")
@@ -201,7 +203,7 @@ class Place(_Watch):
         a_m, b_m, c_m = (loop.edges_m[edge] for edge in (MAIN_ON, INNER_ON, INNER_OFF))
         limit_kmh = round((c_m - b_m) / telegram.BC_M_PER_KMH)
         section, self.slack_m = self.section, MEASURED_SLACK_M
-        if self._odometer.backwards_s > self._loops.entered_s:
+        if self._odometer.backwards_s > self._loops.entered_s or b_m - a_m > LONGEST_AB_M:
             self._forget()
             return
         if section and self.charted:

@@ -330,6 +330,10 @@ HARD = {
         (31, 274),
         fault("block.restart", 170, 30, block="bs_dps"),
     ),
+    "a false speed stretches a loop beyond any gradient": (
+        (1, 18),
+        fault("rs485.message_altered", 10, 2, message="DPS_SPEED", field="speed_kmh", value=120),
+    ),
 }
 
 
