@@ -31,8 +31,8 @@ ASPECT_LAG_S: Final = 10
 """How long after a boundary the cab signal may still show the section behind."""
 ADRIFT_M: Final = 100
 """A telegram so far from the odometer's place leaves it open which of them a block goes by."""
-LONGEST_AB_M: Final = 25
-"""It would mean a climb of over 50 ‰, so the loop was measured wrongly."""
+LONGEST_AB_M: Final = 28
+"""It would mean a climb of over 60 ‰, so the loop was measured wrongly."""
 LINE_SETBACK_M: Final = 75
 STATION_SETBACK_M: Final = 50
 _AREAS: Final = ("database_general", "database_sections", "database_additions")
