@@ -51,6 +51,8 @@ class Protection:
         self._steps = Steps(self._meter)
         self._announcer = Announcer(notes)
         self._aspect = Aspect.DARK
+        self._buffer_m: float | None = None
+        """The buffer stop that ends the last section known. It outlasts a loss of the data."""
         self._decoder_asking = self._tskbm_asking = self._has_constants = False
 
     def rule(self, m: Moment) -> Ruling:
@@ -151,10 +153,12 @@ class Protection:
         s, allowance, section = m.sensed, self.panel.allowance, m.place.present
         signals, distance_m = self.programme.targets(m), self.programme.distance_m
         targets: list[Target] = []
+        if section:
+            self._buffer_m = section.end_m if section.buffer_stop else None
         if allowance:
             signals, targets, distance_m = [], allowance.targets(m), allowance.distance_m(s.run_m)
-            if section and section.buffer_stop:
-                targets.append((section.end_m - BUFFER_CLEARANCE_M - s.position_m, 0, m.curve()))
+            if self._buffer_m is not None:
+                targets.append((self._buffer_m - BUFFER_CLEARANCE_M - s.position_m, 0, m.curve()))
         if self.panel.after_k20:
             targets += self.panel.after_k20.targets(s.run_m)
         limits = self.limits.targets(m)

@@ -334,6 +334,11 @@ HARD = {
         (1, 18),
         fault("rs485.message_altered", 10, 2, message="DPS_SPEED", field="speed_kmh", value=120),
     ),
+    "the place is lost before a buffer stop, under ОС with К20": (
+        (3, 94),
+        fault("rs485.duplicate_address", 16, 2, address=1, block="pu"),
+        fault("pressure.disconnected", 34, 2, sensor="cylinder"),
+    ),
 }
 
 
