@@ -247,9 +247,8 @@ class Voices(_Watch):
         place = self._place
         objects = place.line.objects if place.charted else ()
         first = bisect_left(objects, (place.at_m - WHISTLE_M,))
-        for row in objects[
-            first : bisect_left(objects, (place.at_m + OBJECT_M + 2 * MISPLACED_M,))
-        ]:
+        last = bisect_left(objects, (place.at_m + OBJECT_M + 2 * MISPLACED_M,))
+        for row in objects[first:last]:
             yield (
                 row,
                 place.at_m - row.at_m + (WHISTLE_M if row.voice == Voice.WHISTLE else OBJECT_M),
