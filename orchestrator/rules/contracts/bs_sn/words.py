@@ -79,15 +79,16 @@ class Words(Contract):
         fading = self.history.fading
         commanded = {r >> 4 for r, _ in self.tap.out.polls or () if r & 15 == _COMMAND}
         # The words of this cycle answer the polls of the last, and a port must be heard anew.
+        serving, self._commanded = commanded | self._commanded, commanded
         self._unheard -= self.tap.fresh.keys()
-        self._unheard |= {r for r in self._words_in if r >> 4 in commanded | self._commanded}
+        self._unheard |= {r for r in self._words_in if r >> 4 in serving}
         quiet = {r >> 4 for r, n in self._words_in.items() if n in fading or not self.values[n]}
         quiet.update(r >> 4 for r in self.tap.misplaced if r in self._words_in)
         lost = {int(code[:2]) for code in self.codes if code.endswith("-01")} - {*ports.PROCESSOR}
         if self.codes >= {"13-02", "13-04", "13-08"}:
             lost.add(ports.DD_I[0])
         quiet.update(r >> 4 for r in self._unheard)
-        doubted, self._commanded = frozenset(commanded | self._commanded | quiet | lost), commanded
+        doubted = frozenset(serving | quiet | lost)
         self.set("doubted", doubted)
         self.unsettled = bool(doubted or fading)
         self._controls_moved = self._sensors_moved = True

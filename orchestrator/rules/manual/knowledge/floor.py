@@ -27,7 +27,7 @@ class Floor(_Watch):
     def lowest_kmh(self, enough_kmh: float) -> float:
         """0 where it cannot be told. It looks no further once it is down to `enough_kmh`."""
         place, now, lowest_kmh = self.place, self._allowances.now, inf
-        known = (place.sure and not place.outdone) or (place.virgin and not self._limits.ground)
+        known = place.complete or (place.virgin and not self._limits.ground)
         if not known or self._limits.alarm or self.heard.stopping_failure or (now and not now.sure):
             return 0
         for kmh in self._restrictions():

@@ -151,8 +151,7 @@ class Limits(_Watch):
             self._blind_os_m = self._odometer.at_m
         lasting = [limit for limit in self.begun if limit.kind != "temporary"]
         done = [x for x in lasting if x.binding and x.row.from_m < surely_m]
-        known = place.sure and not place.outdone
-        self.os_due = None if lasting or self.alarm or not known else False
+        self.os_due = None if lasting or self.alarm or not place.complete else False
         if done and heard.acting:
             self.os_due = True
         for limit in lasting:

@@ -236,6 +236,11 @@ class Place(_Watch):
         return (self.charted_s > -inf or self._told_offset_m is not None) and not self.charted
 
     @property
+    def complete(self) -> bool:
+        """We are sure of the section, and no right block knows more of it."""
+        return self.sure and not self.outdone
+
+    @property
     def on_loop(self) -> bool:
         return self._loops.inside
 

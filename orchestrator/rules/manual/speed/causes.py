@@ -184,8 +184,6 @@ class Causes(_Watch):
         waits = self._overspeed or self._lately(self._vigilance.unanswered_s)
         fed = not (waits or self._failure() or (self._reached(CUT_AT_KMH) and heard.speed_kmh))
         free = calm and not dropped and not self._lately(self._rollaway.braked_s)
-        # With a transducer missing, the brakes may be on for all that BS-SN knows.
-        held = self._train.applied or (heard.service_brake_lost and self._stop_near())
         for rule, due, on, was_on, wanted in (
             (EPK_RETURNS, fed, dropped, before[2], "the EPK fed"),
             (
@@ -195,12 +193,16 @@ class Causes(_Watch):
                 before[1],
                 "the release allowed",
             ),
-            (TRACTION_RETURNS, free and not held, cut, before[0], "traction"),
+            (TRACTION_RETURNS, free and not self._may_be_held(), cut, before[0], "traction"),
         ):
             if self.overdue(rule, due and on, False, RETURN_S):
                 self.broken(rule, wanted, self._excess)
             if was_on and not on:
                 self.held(rule)
+
+    def _may_be_held(self) -> bool:
+        """With a transducer missing, the brakes may be on for all that BS-SN knows."""
+        return self._train.applied or (self.heard.service_brake_lost and self._stop_near())
 
     def _stop_near(self) -> bool:
         """Vp may count on brakes that are on, so the lowest right Vp must be well above V too."""
