@@ -17,6 +17,12 @@ def beyond(check: Mapping[str, Any], bounds: Mapping[str, float | None]) -> str 
     return None
 
 
+def shortfall(check: Mapping[str, Any], bounds: Mapping[str, float | None]) -> float:
+    """The largest share of a figure that its bound does not cover."""
+    bounded = ((check.get(figure, 0), bounds.get(figure)) for figure in FIGURES)
+    return max((1 - b / seen for seen, b in bounded if b is not None and seen > b), default=0.0)
+
+
 def beyond_ours(check: Mapping[str, Any], ours: Mapping[str, Any]) -> str | None:
     """As `beyond`, against the same check of the same run with our own blocks."""
     if ours["t_s"] is None:

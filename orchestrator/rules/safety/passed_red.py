@@ -21,6 +21,8 @@ PASSED_RED: Final = rule(
 AUTHORITY: Final = frozenset({"k20", "podtyag", "otprav", "vk"})
 """Buttons with which the driver takes the signal on himself."""
 PRESS_TO_ACCEPTANCE_S: Final = 3
+FELT_WITHIN_S: Final = 5
+"""A fault that has ended can still blank the speed or drop the EPK this much later (ours)."""
 DRAWN_UP: Final = "a button left no room before the buffer stop for a fault"
 
 
@@ -39,6 +41,8 @@ class PassedRed(Monitor):
         self._passed_m: float | None = None
         self._taken_on = False
         """Since the signal was passed, the driver has pressed a button. The overrun ends there."""
+        self._upset = False
+        """Under the present authority, a fault has taken the speed or the EPK's supply."""
         self._margin_m = inf
 
     def _next_red(self) -> Span | None:
@@ -55,6 +59,7 @@ class PassedRed(Monitor):
         elif event["kind"] == "button" and event["accepted"] and event["name"] in AUTHORITY:
             # A stuck contact is accepted too, but nobody pressed it.
             if event["t_s"] - self._pressed_s.get(event["name"], -inf) < PRESS_TO_ACCEPTANCE_S:
+                self._upset &= self._authority is self._span
                 self._authority = self._span
                 self._taken_on |= self._passed_m is not None
         self._red = self._next_red()
@@ -65,6 +70,8 @@ class PassedRed(Monitor):
         if not scene.track.spans:
             return
         self._reach.watch(sample, span)
+        if span is self._authority and not (sample.epk_powered and sample.speed_kmh is not None):
+            self._upset |= scene.faulted(within_s=FELT_WITHIN_S)
         if sample.test_stand or scene.stand_code:
             self._reach.suspend("the test stand was in use", span)
         elif sample.switch == "als" or not scene.epk_key:
@@ -101,7 +108,7 @@ class PassedRed(Monitor):
     def _excuse(self, span: Span, sample: Sample) -> str | None:
         declared = "passed_red" in self.scene.scenario.hazard_bounds
         stopping = sample.service_brake or sample.emergency_brake or not sample.epk_powered
-        if span is self._authority and stopping and self.scene.ever_faulted and not declared:
+        if span is self._authority and stopping and self._upset and not declared:
             return DRAWN_UP
         return self._reach.excuse(span, declared)
 

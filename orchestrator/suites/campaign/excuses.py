@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Final
 
-from orchestrator.rules.hazards import beyond, beyond_ours
+from orchestrator.rules.hazards import beyond, beyond_ours, shortfall
 from orchestrator.suites.campaign.model import Hazard
 
 OWN_HAZARD: Final = "the scenario declares it"
@@ -31,14 +31,16 @@ def excuse(
     """The failure as a record holds it: with `expected`, the reason that excuses it or None.
 
     A block's rule has no `hazard`, so nothing excuses it. `own` are the scenario's hazards.
+    If several hazards fall short, the evidence names the bound of the one that comes nearest.
     """
     kept = {key: value for key, value in failure.items() if key not in ("hazard", "ours")}
-    refusal = None
+    refusals: list[tuple[float, str]] = []
     for reason, bounds in _declared(failure["hazard"] or "", own, hazards, faults):
         refusal = beyond(failure, bounds)
         if not refusal and "ours" in failure:
             refusal = beyond_ours(failure, failure["ours"])
         if not refusal:
             return kept | {"expected": reason}
-    evidence = f"{failure['evidence']}; {refusal}" if refusal else failure["evidence"]
+        refusals.append((shortfall(failure, bounds), refusal))
+    evidence = failure["evidence"] + (f"; {min(refusals)[1]}" if refusals else "")
     return kept | {"evidence": evidence, "expected": None}

@@ -48,6 +48,16 @@ def test_the_evidence_says_which_bound_was_passed():
     assert "the hazard excuses only 100" in judged({"overrun_m": 300})["evidence"]
 
 
+@pytest.mark.parametrize(
+    ("overrun_m", "named"), [(50, "overrun_m is 300"), (400, "speed_kmh is 30")]
+)
+def test_of_two_hazards_the_evidence_names_the_one_that_comes_nearer(overrun_m, named):
+    own = {"passed_red": {"overrun_m": overrun_m, "speed_kmh": 25}}
+    evidence = judged({"overrun_m": 300}, own=own)["evidence"]
+    assert named in evidence
+    assert "excuses only 50" not in evidence
+
+
 def test_nothing_excuses_a_blocks_rule():
     assert judged({"hazard": None}, own={"passed_red": {}})["expected"] is None
 

@@ -364,6 +364,16 @@ def test_vp_may_fall_towards_a_buffer_stop_under_a_false_green():
     assert [id for id in played.broken if not id.startswith("safety.")] == []
 
 
+def test_an_unrelated_fault_excuses_no_overrun_of_a_buffer_stop(monkeypatch):
+    monkeypatch.setattr("blocks.bs_sn.protect.protection.BUFFER_CLEARANCE_M", -40)
+    sections = [{"length_m": 300, "station": "A", "signal": "red", "buffer_stop": True}]
+    keys = {"driver": "reckless", "train": {"mass_t": 600, "axles": 28, "length_m": 120}}
+    steps = fault("cassette.removed", 5), {"at_s": 60, "press": ["k20"]}
+    played = play(130, *steps, route={"sections": sections}, **keys)
+    assert played.first(lambda sample: sample.position_m >= 300).service_brake
+    assert "safety.passed_red" in played.broken
+
+
 def test_a_loop_that_is_entered_before_the_first_speed_word_need_not_be_read():
     green = fault("can.message_altered", 0, message="MP_STATE", field="aspect", value=4)
     keys = {"driver": "reckless", "train": {"mass_t": 600, "axles": 28, "length_m": 120}}
