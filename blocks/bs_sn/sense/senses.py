@@ -67,12 +67,24 @@ class Senses:
         return panel if panel and panel.cab_key else None
 
     def _leading_cab(self) -> int | None:
-        if self._can.decoder and self._cab_by_decoder:
-            return 1 + self._can.decoder.cab_2
-        latest = self.poller.latest
-        if ports.PM10[1] in self.poller.devices:
-            for cab, (pu, bk) in enumerate(zip(ports.PU, ports.BK, strict=True), start=1):
-                word = latest(pu, ports.PuPanel) or latest(bk, ports.BkInputs)
-                if word and word.cab_key:
-                    return cab
-        return None
+        """Each PU and BK has a vote, so one that is hung or lost cannot hold SAUT to the idle cab.
+
+        The decoder, which tells of a change later than they do, settles a tie (our reading).
+        """
+        decoder, latest = self._can.decoder, self.poller.latest
+        if decoder and self._cab_by_decoder:
+            return 1 + decoder.cab_2
+        if ports.PM10[1] not in self.poller.devices:
+            return None
+        for_second = [
+            word.cab_key == second
+            for second in (False, True)
+            for word in (
+                latest(ports.PU[second], ports.PuPanel),
+                latest(ports.BK[second], ports.BkInputs),
+            )
+            if word
+        ]
+        if lead := 2 * sum(for_second) - len(for_second):
+            return 1 + (lead > 0)
+        return 1 + decoder.cab_2 if decoder and for_second else None

@@ -39,10 +39,14 @@ class Raised(BlockMonitor):
     @property
     def cab(self) -> int:
         """The leading one, as BS-SN has heard."""
-        for cab, (pu, bk) in enumerate(zip(ports.PU, ports.BK, strict=True), 1):
-            word = self.tap.read(pu, ports.PuPanel, 1) or self.tap.read(bk, ports.BkInputs, 1)
-            if word and word.cab_key:
-                return cab
+        keyed = {
+            cab
+            for cab, (pu, bk) in enumerate(zip(ports.PU, ports.BK, strict=True), 1)
+            for word in (self.tap.read(pu, ports.PuPanel, 1), self.tap.read(bk, ports.BkInputs, 1))
+            if word and word.cab_key
+        }
+        if len(keyed) == 1:
+            return keyed.pop()
         decoder = self.tap.heard(can.DksvState)
         return 1 + decoder.cab_2 if decoder else 1
 

@@ -90,6 +90,7 @@ class Voices(_Watch):
         self._said_m: dict[int, float] = {}
         self._objects_m: dict[ObjectRow, float] = {}
         self._announced: deque[ObjectRow] = deque(maxlen=100)
+        self._lit = int(Aspect.DARK)
         self._warned = self._decoder_asks = self._far = False
 
     def on_cycle(self) -> None:
@@ -172,7 +173,9 @@ class Voices(_Watch):
         if voice is None or (voice == Voice.GREEN_AHEAD and heard.aspect_s != t_s):
             return
         check = (periodic or self._decoder_asks > asks) and t_s - self._said_s[voice] > MESSAGE_S
-        self._open(voice, heard.aspect_s == t_s or check, 0 if heard.ready else MESSAGE_S)
+        # An aspect that only returns after a dark spell is no news.
+        news, self._lit = heard.aspect != self._lit, heard.aspect
+        self._open(voice, news or check, 0 if heard.ready else MESSAGE_S)
         if heard.aspect_s == t_s and self._allowances.now:
             # A periodic check may fall due in the same cycle.
             self._open(voice, False)

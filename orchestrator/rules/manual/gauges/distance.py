@@ -108,7 +108,8 @@ class Distance(_Watch):
     def _agrees(self, shown_m: float, wanted_m: float, slack_m: float) -> bool:
         """What is shown may be a moment old, or reckoned a moment ahead."""
         old_m = self._odometer.at_m - self._odometer.ago_m(REACTION_S)
-        return abs(shown_m - wanted_m - 0.3 * old_m) <= 0.7 * abs(old_m) + slack_m
+        slack_m += 0.7 * abs(old_m) + self._odometer.uncounted_m
+        return abs(shown_m - wanted_m - 0.3 * old_m) <= slack_m
 
     def _wanted(self) -> tuple[Rule, float, float] | None:
         heard, place, programme = self.heard, self._place, self._falls.programme

@@ -68,6 +68,9 @@ class Loops(_Watch):
             self._pu_lost_s = heard.t_s
         if self.inside:
             self._asked.update(register for register, _ in self.tap.new_polls)
+        if self._waiting and self.tap.hurried:
+            # Two polling rounds fell into this cycle, and an age may belong to either.
+            self._unread = True
         while self._waiting and heard.t_s - self._waiting[0][0] > FETCH_S:
             self._place(*self._waiting.pop(0))
         if self.inside and MAIN_OFF in self._edges_m:

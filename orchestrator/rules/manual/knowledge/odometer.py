@@ -74,6 +74,11 @@ class Odometer(_Watch):
         else:
             self.at_m += moved_m
 
+    @property
+    def uncounted_m(self) -> float:
+        """Run since the last count, while the line is out. A block may reckon it by the speed."""
+        return self.heard.speed_kmh / 3.6 * (self.tap.woke_s - self._counted_s)
+
     def ago_m(self, seconds: float) -> float:
         """Where it stood so long ago, up to 7 s."""
         history = self._history

@@ -339,6 +339,23 @@ HARD = {
         fault("rs485.duplicate_address", 16, 2, address=1, block="pu"),
         fault("pressure.disconnected", 34, 2, sensor="cylinder"),
     ),
+    "a late frame darkens the cab signal for a moment": (
+        (41, 5),
+        fault("can.delay", 7.5, 0.8, ms=2100),
+    ),
+    "the cab that is taken has lost its BK": (
+        (51, 9),
+        fault("rs485.link_lost", 7.7, block="bk"),
+    ),
+    "a fast clock wakes BS-SN twice as an edge's age comes": (
+        (51, 12),
+        fault("block.slow_clock", 17.5, block="bs_sn", percent=-10),
+    ),
+    "the line is shorted between two coordinates": (
+        (51, 33),
+        fault("wheel.wrong_diameter", 0, sensor="both", mm=1360),
+        fault("rs485.short", 15.5, 10),
+    ),
 }
 
 
@@ -362,6 +379,26 @@ def test_vp_may_fall_towards_a_buffer_stop_under_a_false_green():
     played = play(42, green, *rolling, route={"sections": sections})
     assert played.at(42).permitted_kmh <= 62
     assert [id for id in played.broken if not id.startswith("safety.")] == []
+
+
+@pytest.mark.parametrize(
+    ("profile", "cause"),
+    [
+        ("saut_k", fault("block.hang", 8, block="pu")),
+        ("saut_k", fault("rs485.message_frozen", 8, message="PU_PANEL")),
+        ("klub", fault("block.hang", 8, block="bk")),
+        ("klub", fault("block.hang", 8, block="bk_2")),
+    ],
+)
+def test_one_stale_word_does_not_hide_a_change_of_cab(profile, cause):
+    on = {"at_s": 10, "cab": 2}, {"at_s": 21, "traction": True}
+    keys = {
+        "locomotive": {"profile": profile, "cabs": 2},
+        "route": {"sections": [{"length_m": 900}]},
+    }
+    played = play(36, cause, *on, train={"mass_t": 600, "axles": 28, "length_m": 120}, **keys)
+    assert played.at(36).distance_m < played.at(30).distance_m
+    assert list(played.broken) == []
 
 
 def test_an_unrelated_fault_excuses_no_overrun_of_a_buffer_stop(monkeypatch):
