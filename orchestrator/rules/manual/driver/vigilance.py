@@ -114,12 +114,18 @@ class Vigilance(_Watch):
         if self._allowances.pressed_s == t_s:
             self._button_s = min(self._button_s, t_s)
 
+    @property
+    def _key_off(self) -> bool:
+        """Then the EPK cannot enforce a check, and a block need not make one (ours)."""
+        decoder = self.tap.heard(can.DksvState)
+        return decoder is not None and not decoder.epk_key
+
     def _occasion(self, rule: Rule, sure: bool) -> None:
         heard = self.heard
         self._occasion_s = heard.t_s
         if rule is not ON_MOVING_OFF:
             self._open_s = min(self._open_s, heard.t_s)
-        if sure and heard.acting and heard.ready:
+        if sure and heard.acting and heard.ready and not self._key_off:
             self._owed = rule, heard.t_s
             if rule is not ON_MOVING_OFF:
                 self._binding_s = min(self._binding_s, heard.t_s)
@@ -140,8 +146,7 @@ class Vigilance(_Watch):
 
     def _await_answer(self) -> None:
         heard, t_s = self.heard, self.heard.t_s
-        decoder = self.tap.heard(can.DksvState) if self._binding_s < inf else None
-        if not heard.acting or (decoder and not decoder.epk_key):
+        if not heard.acting or self._key_off:
             self._binding_s = inf
         waited_s = t_s - self._open_s
         self._vented |= waited_s > ANSWER_S + WHISTLE_S
@@ -168,7 +173,7 @@ class Vigilance(_Watch):
         heard, now = self.heard, self._allowances.now
         if now and now.sure and heard.aspect in RESTRICTIVE and not heard.attention:
             last_s = max(now.since_s, self.asked_s, heard.handle_s, heard.aspect_s)
-            if heard.t_s - last_s > PERIOD_S[1] + REACTION_S:
+            if heard.t_s - last_s > PERIOD_S[1] + REACTION_S and not self._key_off:
                 self.broken(PERIODIC, "a call for РБ within 40 s", "none")
         if 0 <= heard.t_s - self.periodic_s < 0.45:
             self.held(PERIODIC)

@@ -116,6 +116,8 @@ class Gauges(_Watch):
         """The main reservoir's readings since it last rose."""
         self._tightness_s: deque[float] = deque(maxlen=1200)
         """What recent falls of 0.05 MPa took."""
+        self._timed_from_mpa = 0.0
+        """From here on BS-SN must have timed the fall. It may have begun sooner."""
 
     def on_cycle(self) -> None:
         heard = self.heard
@@ -136,18 +138,20 @@ class Gauges(_Watch):
     def _judge_tightness(self, shown: can.SautPressures) -> None:
         word = self.tap.read(ports.DD_I[0], ports.DdMainReservoir, 1)
         mpa, t_s, readings = word and word.pressure_mpa, self.heard.t_s, self._reservoir
-        if not (mpa and self.heard.informed) or self.heard.service_brake_lost:
+        if not mpa or self.heard.service_brake_lost:
             readings.clear()
             self._tightness_s.clear()
             return
         if readings and mpa > readings[-1][1]:
             readings.clear()
+        if not (readings and self.heard.informed):
+            self._timed_from_mpa = mpa
             self._since_s.pop((TIGHTNESS, None), None)
         readings.append((t_s, mpa))
         if readings[0][1] - mpa >= TIGHTNESS_MPA:
             from_s = next(s for s, was in reversed(readings) if was - mpa >= TIGHTNESS_MPA)
             self._tightness_s.append(t_s - from_s)
-        if readings[0][1] - mpa < 1.5 * TIGHTNESS_MPA:
+        if min(self._timed_from_mpa, readings[0][1]) - mpa < 1.5 * TIGHTNESS_MPA:
             return
         while readings[1][1] - mpa >= 1.5 * TIGHTNESS_MPA:
             readings.popleft()

@@ -13,7 +13,12 @@ from orchestrator.rules.manual.knowledge.braking import TOP_KMH
 from orchestrator.rules.manual.knowledge.heard import _Watch
 from orchestrator.rules.manual.knowledge.loops import Loops
 from orchestrator.rules.manual.knowledge.odometer import Odometer
-from orchestrator.rules.manual.knowledge.place import MEASURED_SLACK_KMH, Place, target_of
+from orchestrator.rules.manual.knowledge.place import (
+    MEASURED_SLACK_KMH,
+    MEASURED_SLACK_M,
+    Place,
+    target_of,
+)
 
 PODTYAG_KMH: Final = 15
 PODTYAG_M: Final = 300
@@ -97,7 +102,7 @@ class Allowances(_Watch):
             kind, kmh, from_m, zone_m = "otprav", OTPRAV_KMH, here_m, ZONE_M
         else:
             return
-        if before and from_m > here_m and (before.section is None or self._past_target()):
+        if before and from_m > here_m and (before.section is None or self._shows_no_target()):
             # S showed the earlier button's zone, and not the way to a target.
             from_m = max(here_m, before.from_m)
             sure &= before.sure and before.kind == kind
@@ -109,9 +114,13 @@ class Allowances(_Watch):
         self.now = Allowance(kind, kmh, heard.t_s, from_m, from_m + zone_m, sure, most_kmh)
         self.pressed_s, self.forty = heard.t_s, self.forty and None
 
-    def _past_target(self) -> bool:
+    def _shows_no_target(self) -> bool:
+        """The target is behind, or the block read its generator before the earlier press."""
         place = self._place
-        return bool(place.section and place.at_m > target_of(place.section))
+        if place.section is None:
+            return False
+        way_m = target_of(place.section) - place.at_m
+        return way_m < 0 or abs(way_m - self._distance_m) > MEASURED_SLACK_M + place.slack_m
 
     def _departing_kmh(self) -> tuple[int, int]:
         """The least and the most: on a siding ОТПРАВ may give the turnout's limit (1.2.4.6)."""

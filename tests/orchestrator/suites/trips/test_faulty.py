@@ -356,6 +356,18 @@ HARD = {
         fault("wheel.wrong_diameter", 0, sensor="both", mm=1360),
         fault("rs485.short", 15.5, 10),
     ),
+    "ПОДТЯГ follows a К20 that was pressed on the loop": (
+        (41, 39),
+        fault("can.short", 53.3, 5),
+    ),
+    "the decoder goes on saying that the EPK key is off": (
+        (51, 53),
+        fault("can.message_frozen", 1.6, message="DKSV_STATE"),
+    ),
+    "a leak ends a fall that began at power-on": (
+        (51, 73),
+        fault("pipe.leaking", 23.8, 2, tightness_s=2),
+    ),
 }
 
 
