@@ -31,6 +31,7 @@ _VITAL_BLOCKS: Final = {
     "can.bus_off": _ON_CAN,
 }
 _VITAL_FAULTS: Final = frozenset({"supply.lost", "rs485.short", "can.short"})
+_IMPOSTOR: Final = "rs485.duplicate_address"
 _PER_CAB: Final = frozenset({"pu", "bk", "dksv_m"})
 _TRANSDUCERS: Final = frozenset({"13-02", "13-04", "13-08"})
 
@@ -87,11 +88,19 @@ class CriticalFailure(Monitor):
             del self._causes[cause]
             self._began_s.pop(cause, None)
 
+    def _is_masked(self, label: str) -> bool:
+        """Another device answers at the lost block's address, so its loss cannot be heard."""
+        taken = (AT_ADDRESS.get(w["address"]) for n, w in self.scene.faults if n == _IMPOSTOR)
+        return any(block and label.endswith(f" {block.name}") for block in taken)
+
     def on_cycle(self) -> None:
         sample = self.scene.sample
         for cause in self._causes:
             label, cab, limit_s = cause
             if cab not in (None, self.scene.cab):
+                continue
+            if self._is_masked(label):
+                self._began_s.pop(cause, None)
                 continue
             if sample.switch == "als":
                 self._began_s.pop(cause, None)

@@ -114,7 +114,7 @@ class Gauges(_Watch):
         self._braked_s = self._open_s = self._vented_s = -inf
         self._reservoir: deque[tuple[float, float]] = deque(maxlen=4000)
         """The main reservoir's readings since it last rose."""
-        self._tightness_s: deque[float] = deque(maxlen=1200)
+        self._tightness_s: deque[float] = deque(maxlen=1800)
         """What recent falls of 0.05 MPa took."""
         self._timed_from_mpa = 0.0
         """From here on BS-SN must have timed the fall. It may have begun sooner."""
@@ -150,7 +150,9 @@ class Gauges(_Watch):
         readings.append((t_s, mpa))
         if readings[0][1] - mpa >= TIGHTNESS_MPA:
             from_s = next(s for s, was in reversed(readings) if was - mpa >= TIGHTNESS_MPA)
-            self._tightness_s.append(t_s - from_s)
+            # A fall that ended between the last two readings may have taken much longer.
+            earliest_s = next(s for s, was in readings if was - readings[-2][1] <= TIGHTNESS_MPA)
+            self._tightness_s += t_s - from_s, t_s - earliest_s
         if min(self._timed_from_mpa, readings[0][1]) - mpa < 1.5 * TIGHTNESS_MPA:
             return
         while readings[1][1] - mpa >= 1.5 * TIGHTNESS_MPA:

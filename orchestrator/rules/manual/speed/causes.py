@@ -172,7 +172,8 @@ class Causes(_Watch):
     def _judge_stroke(self) -> None:
         heard, excess = self.heard, self._excess
         steady = heard.acting and heard.t_s - heard.gap_s > READY_S and not self._failure()
-        if steady and excess.least_lately_kmh() < BRAKE_AT_KMH:
+        # Without the service brake, Vp has no gentle way down.
+        if steady and not heard.service_brake_lost and excess.least_lately_kmh() < BRAKE_AT_KMH:
             gentle = excess.least_kmh < EPK_AT_KMH - TOLERANCE_KMH
             self.require(NO_STROKE, gentle or self._red_too_near(), "Vp falling from V", excess)
 

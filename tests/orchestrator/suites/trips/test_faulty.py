@@ -368,6 +368,20 @@ HARD = {
         (51, 73),
         fault("pipe.leaking", 23.8, 2, tightness_s=2),
     ),
+    "a leak ends a fall between two readings": (
+        (51, 133),
+        fault("pipe.leaking", 25.1, 2, tightness_s=2),
+    ),
+    "another device answers for a lost BS-DPS": (
+        (51, 152),
+        fault("rs485.link_lost", 18.2, block="bs_dps"),
+        fault("rs485.duplicate_address", 20.7, 2, address=1, block="dd_i"),
+    ),
+    "a transducer is lost before a limit": (
+        (51, 165),
+        fault("pressure.disconnected", 32.1, 30, sensor="cylinder"),
+        fault("rs485.late_driver", 2.5, 10, block="pm10_2"),
+    ),
 }
 
 
