@@ -16,9 +16,9 @@ from bus.rs485.characters import (
     WORD_LENGTH,
     Chars,
     Poll,
-    decode,
     encode,
     header_length,
+    parse,
 )
 from bus.rs485.line_master import PAUSE_NS
 from bus.rs485.line_polls import Poller
@@ -185,7 +185,7 @@ class Line:
         for disturb in self.disturbances:
             chars = disturb(start_ns, chars)
         header = chars[: header_length(register >> 4)]
-        if word is None and decode(header) is None:
+        if word is None and parse(header) is None:
             return header
         deliver(self._reachable, chars)
         return chars

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
-from bus.rs485.characters import WRITE, Chars, decode, encode
+from bus.rs485.characters import WRITE, Chars, encode, parse
 from bus.rs485.line_wire import Talker
 
 ODOMETER_ADDRESS: Final = 1
@@ -59,7 +59,7 @@ def replies(reachable: Reachable, register: int, odometer: int) -> Chars:
 
 def deliver(reachable: Reachable, chars: Chars) -> None:
     """Hand a sound write to the stations at its address."""
-    carried = decode(chars)
-    if carried and carried.register & WRITE:
-        for station in reachable.get(carried.address, ()):
+    register, _, _ = parse(chars) or (0, 0, None)
+    if register & WRITE:
+        for station in reachable.get(register >> 4, ()):
             station.received.append(chars)

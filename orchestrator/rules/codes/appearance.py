@@ -62,6 +62,8 @@ class Appearance(BlockMonitor):
         """A code that goes on for another cause has its time anew."""
         self._overlaid: set[int] = set()
         """The addresses that have had a running error since power-on."""
+        self._lost: set[int] = set()
+        """Those whose link is reported as lost."""
 
     def on_cycle(self) -> None:
         t_s = self.tap.t_s
@@ -72,8 +74,11 @@ class Appearance(BlockMonitor):
                 must |= source.must
         if not (must or self._raised.on or self._on or self._due_s):
             return
-        before, self._on = self._on, {part for code in self._raised.on for part in _parts(code)}
-        self._overlaid |= {code.address for code in self._on if code.error >= 10}
+        before = self._on
+        if self.tap.out.events:
+            self._on = {part for code in self._raised.on for part in _parts(code)}
+            self._overlaid |= {code.address for code in self._on if code.error >= 10}
+            self._lost = {code.address for code in self._on if code.error == 1} - {ADDRESS}
         self._due_s = {
             (code, owed): self._due_s.get((code, owed), t_s + within_s)
             for code, (owed, within_s) in must.items()
@@ -97,7 +102,7 @@ class Appearance(BlockMonitor):
         return " ".join(map(str, sorted(self._raised.on))) or "no code"
 
     def _hidden(self, code: Code) -> bool:
-        lost = code.error != 1 and code.address != ADDRESS and Code(code.address, 1) in self._on
+        lost = code.error != 1 and code.address in self._lost
         return lost or (code.identity and code.address in self._overlaid)
 
     def _judge_cause(self, code: Code, new: bool) -> None:
@@ -112,7 +117,7 @@ class Appearance(BlockMonitor):
             self.broken(CLEARS, f"no {code} {lingers_s} s after its cause had gone", f"code {code}")
 
     def _judge_hiding(self, caused: Iterable[Code]) -> None:
-        hidden = [code for code in sorted({*self._on, *caused}) if self._hidden(code)]
+        hidden = sorted(filter(self._hidden, self._on.union(caused)))
         shown = [code for code in hidden if code in self._on]
         if self.overdue(HIDING, hidden, not shown, 1):
             self.broken(HIDING, f"{shown[0]} hidden", self._listed())

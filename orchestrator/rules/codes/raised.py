@@ -27,6 +27,8 @@ class Raised(BlockMonitor):
         self.on: set[Code] = set()
         self.new: list[Code] = []
         """Those that appeared in this cycle."""
+        self._stopping: dict[int, list[Code]] = {}
+        """By the leading cab, for as long as `on` stays as it is."""
 
     def on_cycle(self) -> None:
         self.new = []
@@ -35,10 +37,13 @@ class Raised(BlockMonitor):
                 code = _code_of(event)
                 (self.on.add if event["active"] else self.on.discard)(code)
                 self.new += [code] * event["active"]
+                self._stopping = {}
 
     @property
     def cab(self) -> int:
         """The leading one, as BS-SN has heard."""
+        if self.scene.locomotive.cabs == 1:
+            return 1
         keyed = {
             cab
             for cab, (pu, bk) in enumerate(zip(ports.PU, ports.BK, strict=True), 1)
@@ -55,7 +60,12 @@ class Raised(BlockMonitor):
         """Those whose reaction is to stop the train. A block of the idle cab has none."""
         if not self.on:
             return []
-        cab, found = self.cab, sorted(TRANSDUCERS) if self.on >= TRANSDUCERS else []
+        if (cab := self.cab) not in self._stopping:
+            self._stopping[cab] = self._find_stopping(cab)
+        return self._stopping[cab]
+
+    def _find_stopping(self, cab: int) -> list[Code]:
+        found = sorted(TRANSDUCERS) if self.on >= TRANSDUCERS else []
         for code in sorted(self.on):
             stops = any(meaning.stops for meaning in codes.BY_CODE.get(str(code), ()))
             if stops and codes.CAB_OF_ADDRESS.get(code.address, cab) == cab:
