@@ -56,12 +56,13 @@ class Limits:
             self._hot_box_fall = self._fall_to(m, HOT_BOX_KMH[level])
             self._notes.event("hot_box", alarm=level, wagon=wagon)
 
-    def take_ground_limit(self, limit: GroundLimit) -> GroundLimitAck:
+    def take_ground_limit(self, m: Moment, limit: GroundLimit) -> GroundLimitAck:
         """A limit is repeated for as long as it stands, and is replaced by its number."""
         if limit != self._from_ground.get(limit.number):
             self._from_ground[limit.number] = limit
             self._ground_falls.pop(limit.number, None)
-        return GroundLimitAck(limit.number, limit.speed_kmh, self._origin_m is not None)
+        placed = self._origin_m is not None or m.place.origin_m is not None
+        return GroundLimitAck(limit.number, limit.speed_kmh, placed)
 
     def pass_generator(self, m: Moment, reading: Reading) -> None:
         place, self._loop_kmh = m.place, None

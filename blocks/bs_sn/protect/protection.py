@@ -82,7 +82,7 @@ class Protection:
         elif cls is can.HotBox:
             self.limits.alarm(m, *message)
         elif cls is can.GroundLimit:
-            self.replies.append(self.limits.take_ground_limit(message))
+            self.replies.append(self.limits.take_ground_limit(m, message))
         elif cls is can.TskbmState:
             if message.check_request and not self._tskbm_asking:
                 self.vigilance.ask(m.sensed, "tskbm")

@@ -31,8 +31,8 @@ class Limits(_Watch):
         super().start()
         self._place, self._train = self.use(Place), self.use(Train)
         self._odometer = self.use(Odometer)
-        self._blind_os_m = -inf
-        """Where, by the odometer, ОС was last pressed while the place was not known."""
+        self._os_m = self._blind_os_m = -inf
+        """Where, by the odometer, ОС was last pressed; and so before the place was found again."""
         self.begun: list[Limit] = []
         self.ground: dict[int, LimitRow] = {}
         """The limits that came by radio, by number."""
@@ -85,6 +85,8 @@ class Limits(_Watch):
         if reached < self._next:
             for limit in self.begun:
                 limit.binding &= limit.row.from_m < at_m
+        if jumped:
+            self._blind_os_m = self._os_m
         os_m = at_m - (self._odometer.at_m - self._blind_os_m) + place.slack_m
         for row in rows[self._next : reached]:
             if row.to_m > behind_m and (new := self._limit(row)):
@@ -147,8 +149,9 @@ class Limits(_Watch):
     def _press_os(self) -> None:
         heard, place = self.heard, self._place
         surely_m = place.at_m - place.slack_m - heard.speed_kmh / 3.6 * REACTION_S
+        self._os_m = self._odometer.at_m
         if place.outdone:
-            self._blind_os_m = self._odometer.at_m
+            self._blind_os_m = self._os_m
         lasting = [limit for limit in self.begun if limit.kind != "temporary"]
         done = [x for x in lasting if x.binding and x.row.from_m < surely_m]
         self.os_due = None if lasting or self.alarm or not place.complete else False

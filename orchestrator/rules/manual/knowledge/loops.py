@@ -50,8 +50,8 @@ class Loops(_Watch):
         self._waiting: list[tuple[float, int]] = []
         self._edges_m: dict[int, float] = {}
         self._coded = self._unread = False
-        """The loop has a telegram; BS-SN got no age for one of its edges."""
-        self._pu_lost_s = self._served_s = -inf
+        """The loop has a telegram; BS-SN got no age for one of its edges, or lost PU on it."""
+        self._served_s = -inf
         self._asked: set[int] = set()
         """The registers that BS-SN has polled since it entered the loop."""
 
@@ -65,7 +65,7 @@ class Loops(_Watch):
             self._word = word
             self._count(ports.decode(register, word))
         if heard.failures and not heard.failures.isdisjoint(_PU_LOST):
-            self._pu_lost_s = heard.t_s
+            self._unread = True
         if self.inside:
             self._asked.update(register for register, _ in self.tap.new_polls)
         if self._waiting and self.tap.hurried:
@@ -127,8 +127,7 @@ class Loops(_Watch):
         return found
 
     def _half(self, address: int, cls: type[Any]) -> int | None:
-        """If BS-SN asked in vain, or lost PU meanwhile, an earlier loop's word does not count."""
-        heard = self.heard
-        barred = ports.register_of(address, cls) in self._asked or self._pu_lost_s > self.entered_s
-        word = self.tap.read(address, cls, heard.t_s - self.entered_s if barred else inf)
+        """If BS-SN asked in vain, an earlier loop's word does not count."""
+        asked = ports.register_of(address, cls) in self._asked
+        word = self.tap.read(address, cls, self.heard.t_s - self.entered_s if asked else inf)
         return None if word is None else int(word.bits)

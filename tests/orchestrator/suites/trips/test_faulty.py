@@ -382,6 +382,24 @@ HARD = {
         fault("pressure.disconnected", 32.1, 30, sensor="cylinder"),
         fault("rs485.late_driver", 2.5, 10, block="pm10_2"),
     ),
+    "the place is lost and found after ОС has ended a limit": (
+        (51, 176),
+        fault("wheel.wrong_diameter", 0, sensor="both", mm=1110),
+    ),
+    "PU is lost on a SAUT-C loop": (
+        (51, 204),
+        fault("rs485.late_driver", 12.2, 2, block="pu"),
+    ),
+    "a limit comes by radio while there is no Vp": (
+        (72, 4),
+        fault("eeprom.corrupt", 0, block="bs_dps"),
+    ),
+    "noise spoils the constants in both attempts": (
+        (72, 32),
+        fault("rs485.duplicate_address", 1.5, 2, address=1, block="pm10"),
+        fault("rs485.duplication", 4, 2, percent=6),
+        fault("rs485.babble", 0.3, 10, percent=60),
+    ),
 }
 
 
