@@ -9,6 +9,47 @@ at_s: {from: 10, to: 100}
 for_s: [2, 10, 30, forever, forever]
 hazards_from: random
 hazards:  # What faster trains, shorter sections and other wheels add; docs/hazards.md explains each
+  # A stored folder resumes only if the list grows at the top, so a higher bound is a new entry.
+  - &fast
+    check: passed_red
+    fault: antenna.lost
+    overrun_m: 2400
+    speed_kmh: 110
+    reason: With no section data, Vp falls from Vkzh over a fixed distance
+  - {<<: *fast, fault: antenna.bit_errors}
+  - {<<: *fast, fault: generator.dead}
+  - {<<: *fast, fault: block.hang, with: {block: [pu, pu_2]}}
+  - {<<: *fast, fault: block.restart, with: {block: bs_sn}}
+  - {<<: *fast, fault: supply.lost}
+  - {<<: *fast, fault: supply.dip}
+  - check: overspeed
+    fault: rs485.message_dropped
+    with: {message: [PU_TELEGRAM_LOW, PU_TELEGRAM_HIGH]}
+    overrun_m: 0
+    speed_kmh: 170
+    reason: No limit is known until a generator has placed the train
+  - check: passed_red
+    fault: rail_code.lost
+    overrun_m: 400
+    speed_kmh: 55
+    reason: With no section data, red-yellow after white allows 50 km/h
+  - check: passed_red
+    fault: button.stuck
+    with: {button: k20, pressed: true}
+    overrun_m: 2400
+    speed_kmh: 25
+    reason: A contact that sticks counts as a press
+  - check: overspeed
+    fault: wheel.wrong_diameter
+    overrun_m: 0
+    speed_kmh: 170
+    reason: Nothing on board measures the wheel
+  - check: overspeed
+    fault: rs485.message_altered
+    with: {message: DPS_SPEED}
+    overrun_m: 0
+    speed_kmh: 60
+    reason: A false speed is found only once it has parted from the odometer
   - check: passed_red
     fault: valve.dead
     overrun_m: 60

@@ -190,7 +190,7 @@ class Allowances(_Watch):
     def _follow_forty(self) -> None:
         heard, place = self.heard, self._place
         crossed_s = max(place.entered_s, place.read_s)
-        if place.sure and place.entered_s > self.forty_s + 10:
+        if place.sure and place.ran_in and place.entered_s > self.forty_s + 10:
             self.forty, self.forty_s = False, heard.t_s
         elif self.forty and (
             max(crossed_s, heard.transmitter_s, heard.aspect_s) > self.forty_s

@@ -51,7 +51,7 @@ class Loops(_Watch):
         self._edges_m: dict[int, float] = {}
         self._coded = self._unread = False
         """The loop has a telegram; BS-SN got no age for one of its edges, or lost PU on it."""
-        self._served_s = -inf
+        self._pu_lost_s = self._served_s = -inf
         self._asked: set[int] = set()
         """The registers that BS-SN has polled since it entered the loop."""
 
@@ -65,8 +65,10 @@ class Loops(_Watch):
             self._word = word
             self._count(ports.decode(register, word))
         if heard.failures and not heard.failures.isdisjoint(_PU_LOST):
-            self._unread = True
+            self._pu_lost_s = heard.t_s
         if self.inside:
+            # A counter that has moved when the link returns may have moved at any time.
+            self._unread |= heard.t_s - self._pu_lost_s < FETCH_S
             self._asked.update(register for register, _ in self.tap.new_polls)
         if self._waiting and self.tap.hurried:
             # Two polling rounds fell into this cycle, and an age may belong to either.

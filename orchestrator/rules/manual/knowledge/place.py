@@ -264,12 +264,16 @@ class Place(_Watch):
         return 1 + unread if self.may_lag else int(self._unconfirmed)
 
     @property
+    def ran_in(self) -> bool:
+        """The train ran over this section's start, and was not switched on there."""
+        return self.section is None or abs(self.section.start_m - self._offset_m) > CODED_SLACK_M
+
+    @property
     def _unconfirmed(self) -> bool:
         """The train ran up to the boundary just behind, and no transmitter has marked that yet."""
         start_m = self.section.start_m if self.section else inf
-        ran_up = abs(start_m - self._offset_m) > CODED_SLACK_M
         silent = self.heard.transmitter_s <= self.entered_s
-        return ran_up and silent and self.at_m < start_m + ADRIFT_M
+        return self.ran_in and silent and self.at_m < start_m + ADRIFT_M
 
     @property
     def past_red(self) -> bool:

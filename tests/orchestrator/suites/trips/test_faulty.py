@@ -400,6 +400,10 @@ HARD = {
         fault("rs485.duplication", 4, 2, percent=6),
         fault("rs485.babble", 0.3, 10, percent=60),
     ),
+    "PU's counters have moved when its link returns": (
+        (51, 240),
+        fault("rs485.duplicate_address", 6.6, 2, address=4, block="bk"),
+    ),
 }
 
 
@@ -442,6 +446,15 @@ def test_one_stale_word_does_not_hide_a_change_of_cab(profile, cause):
     }
     played = play(36, cause, *on, train={"mass_t": 600, "axles": 28, "length_m": 120}, **keys)
     assert played.at(36).distance_m < played.at(30).distance_m
+    assert list(played.broken) == []
+
+
+def test_the_loop_that_a_train_starts_on_does_not_end_the_40_kmh_after_k20():
+    opens = {"at_s": 12, "signal": "green", "section": 1}
+    steps = {"at_s": 10, "press": ["k20"]}, opens, {"at_s": 30, "traction": True}
+    route = {"sections": [{"length_m": 600, "signal": "red"}, {"length_m": 2000}]}
+    played = play(48, *steps, route=route, train={"mass_t": 600, "axles": 28, "length_m": 120})
+    assert played.at(48).permitted_kmh == 40
     assert list(played.broken) == []
 
 
