@@ -114,6 +114,9 @@ class Words(Contract):
         if (toggle := self._word("port_inputs", ports.BS_PORT)) and toggle[0] != self._toggle:
             self._toggle = toggle.single_mode
             self.set("single", toggle.single_mode)
+        elif values["port_inputs"] and values["port_inputs"].single_mode != self._toggle:
+            # A doubted word may be taken for a turn of the toggle, or left.
+            self.set("single", None)
         cab, before = self._leading_cab(), self._lead
         self._lead, self._sensors_moved = cab, self._sensors_moved or cab != before
         self.os_down = any(p and p.os for p in (values["pu_panel"], values["pu_panel_2"]))

@@ -404,6 +404,10 @@ HARD = {
         (51, 240),
         fault("rs485.duplicate_address", 6.6, 2, address=4, block="bk"),
     ),
+    "babble makes a sound word of the mode's toggle": (
+        (52, 52),
+        fault("rs485.babble", 29.4, percent=100),
+    ),
 }
 
 
