@@ -28,11 +28,31 @@ hazards:  # What faster trains, shorter sections and other wheels add; docs/haza
     overrun_m: 0
     speed_kmh: 170
     reason: No limit is known until a generator has placed the train
-  - check: passed_red
+  - &white
+    check: passed_red
     fault: rail_code.lost
-    overrun_m: 400
-    speed_kmh: 55
-    reason: With no section data, red-yellow after white allows 50 km/h
+    overrun_m: 900
+    speed_kmh: 60
+    reason: White after green, and red-yellow after white, allow 50 km/h
+  - {<<: *white, fault: rail_code.distorted}
+  - check: passed_red
+    fault: can.duplicate_address
+    with: {message: MP_STATE}
+    overrun_m: 2400
+    speed_kmh: 60
+    reason: MP_STATE has no counter and no second source
+  - check: overspeed
+    fault: rs485.message_frozen
+    with: {message: PU_PANEL}
+    overrun_m: 0
+    speed_kmh: 170
+    reason: Only PU_PANEL tells BS-SN that the switch is back at САУТ
+  - check: permissive_display
+    fault: block.hang
+    with: {block: [pm10_2, dksv_m_2]}
+    overrun_m: 0
+    speed_kmh: 0
+    reason: A hung block's screen or lamp stays lit
   - check: passed_red
     fault: button.stuck
     with: {button: k20, pressed: true}

@@ -31,6 +31,7 @@ HOT_BOX_KMH: Final = {1: 20, 2: 0}
 class _Limit:
     row: LimitRow
     route_set: bool = True
+    approached: bool = False
     entered: bool = False
     ended: bool = False
 
@@ -140,9 +141,11 @@ class Limits:
         if row.side_route_of:
             limit.route_set = self._route_set(m, limit)
         if here_m <= row.to_m:
-            limit.entered = here_m >= row.from_m
+            limit.approached, limit.entered = True, here_m >= row.from_m
             limit.ended &= limit.entered and not m.sensed.backwards
             return limit.route_set and not limit.ended
+        # A generator may put the place right by more than a short limit's length.
+        limit.entered = limit.approached
         if not limit.route_set or (row.temporary and here_m > row.to_m + m.train.length_m):
             limit.ended = True
         return limit.entered and not limit.ended

@@ -408,6 +408,12 @@ HARD = {
         (52, 52),
         fault("rs485.babble", 29.4, percent=100),
     ),
+    "a generator moves the place over all of a limit": (
+        (52, 126),
+        fault("can.delay", 22.7, 30, ms=400),
+        fault("wheel.wrong_diameter", 0, sensor="both", mm=1370),
+        fault("block.hang", 17.9, 10, block="bk"),
+    ),
 }
 
 
