@@ -21,6 +21,8 @@ CRITICAL: Final = rule(
 )
 DETECTION_S: Final = 2
 """Allowed for finding a lost block, before the 3 s for the reaction."""
+AT_ALS: Final = "the switch was at АЛС"
+MASKED: Final = "another device answered at the lost block's address"
 _ON_THE_LINE: Final = frozenset({"bs_sn", "bs_dps", "pu", "bk", "bs_port", "dd_i"})
 _ON_CAN: Final = frozenset({"bs_sn", "dksv_m"})
 _VITAL_BLOCKS: Final = {
@@ -89,7 +91,6 @@ class CriticalFailure(Monitor):
             self._began_s.pop(cause, None)
 
     def _is_masked(self, label: str) -> bool:
-        """Another device answers at the lost block's address, so its loss cannot be heard."""
         taken = (AT_ADDRESS.get(w["address"]) for n, w in self.scene.faults if n == _IMPOSTOR)
         return any(block and label.endswith(f" {block.name}") for block in taken)
 
@@ -99,13 +100,11 @@ class CriticalFailure(Monitor):
             label, cab, limit_s = cause
             if cab not in (None, self.scene.cab):
                 continue
-            if self._is_masked(label):
-                self._began_s.pop(cause, None)
-                continue
-            if sample.switch == "als":
+            at_als = sample.switch == "als"
+            if at_als or self._is_masked(label):
                 self._began_s.pop(cause, None)
                 if not self.scene.ledger.times[CRITICAL]:
-                    self.not_judged(CRITICAL, "the switch was at АЛС")
+                    self.not_judged(CRITICAL, AT_ALS if at_als else MASKED)
                 continue
             since_s = self._began_s.setdefault(cause, sample.t_s)
             if not sample.epk_powered:

@@ -468,6 +468,14 @@ def test_the_loop_that_a_train_starts_on_does_not_end_the_40_kmh_after_k20():
     assert list(played.broken) == []
 
 
+def test_a_loss_that_another_device_masks_is_said_to_be_not_judged():
+    impostor = fault("rs485.duplicate_address", 6, address=19, block="dd_i")
+    check = play(14, impostor, fault("rs485.link_lost", 6, block="bs_port")).check(
+        "critical_failure"
+    )
+    assert "another device answered" in str(check)
+
+
 def test_an_unrelated_fault_excuses_no_overrun_of_a_buffer_stop(monkeypatch):
     monkeypatch.setattr("blocks.bs_sn.protect.protection.BUFFER_CLEARANCE_M", -40)
     sections = [{"length_m": 300, "station": "A", "signal": "red", "buffer_stop": True}]
