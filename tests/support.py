@@ -60,6 +60,10 @@ def play(duration_s, *steps, replace=None, mode="inprocess", frames=False, **key
     return Played(run_scenario(scenario, Options(mode, replace or {}), observers=[record]), record)
 
 
+def fault(name, at_s, for_s=None, **given):
+    return {"inject": name, "at_s": at_s, "with": given} | ({"for_s": for_s} if for_s else {})
+
+
 def sautk(*arguments, cwd=None, env=None, timeout=240):
     """Run the command line as a user would. No run of it may end in a traceback."""
     done = subprocess.run(

@@ -10,6 +10,14 @@ for_s: [2, 10, 30, forever, forever]
 hazards_from: random
 hazards:  # What faster trains, shorter sections and other wheels add; docs/hazards.md explains each
   # A stored folder resumes only if the list grows at the top, so a higher bound is a new entry.
+  - &unstopped
+    check: passed_red
+    fault: can.message_frozen
+    with: {message: MP_STATE}
+    overrun_m: 8250
+    speed_kmh: 170
+    reason: MP_STATE has no counter and no second source
+  - {<<: *unstopped, fault: can.message_altered, with: {message: MP_STATE, value: [2, 3, 4]}}
   - &fast
     check: passed_red
     fault: antenna.lost

@@ -6,14 +6,18 @@ from typing import Final
 from bus.signals import PERMISSIVE, Aspect
 from orchestrator.rules.manual.driver.rollaway import Rollaway
 from orchestrator.rules.manual.driver.zones import SAUT_K
-from orchestrator.rules.manual.knowledge.allowances import MOVING_KMH, Allowance, Allowances
+from orchestrator.rules.manual.knowledge.allowances import (
+    MOVING_KMH,
+    OS_K20_WITHIN_M,
+    Allowance,
+    Allowances,
+)
 from orchestrator.rules.manual.knowledge.heard import BUTTONS, REACTION_S, _Watch, bs_sn_rule
 from orchestrator.rules.manual.knowledge.limits import Limits
 from orchestrator.rules.manual.knowledge.place import Place, target_of
 from orchestrator.rules.rule import MANUAL, OURS, Rule
 
 PODTYAG_WITHIN_M: Final = 560
-OS_K20_WITHIN_M: Final = 300
 OTPRAV_WITHIN_M: Final = 560
 
 PODTYAG: Final = bs_sn_rule(

@@ -267,7 +267,8 @@ class Voices(_Watch):
                 since_m = abs(self._odometer.at_m - self._said_m.get(row.voice, inf))
                 misplaced_m = MISPLACED_M if self._said_s[row.voice] < place.charted_s else 0
                 doubt_m = 2 * place.slack_m + self.heard.speed_kmh / 3 + misplaced_m
-                self._open(row.voice, since_m > doubt_m)
+                # A generator may put the place right to beyond the object itself.
+                self._open(row.voice, since_m > doubt_m and row.at_m > place.at_m)
 
     def _announces(self, voice: int) -> bool:
         """Whether an object of this kind has come within its distance and not been announced."""

@@ -89,7 +89,7 @@ class Recording(_Watch):
             self._signal = record
         elif kind == "motion":
             self._last_s[MOTION] = heard.t_s
-            if heard.informed and not heard.failures and record["t_s"] >= heard.t_s - 1:
+            if heard.ready and not heard.failures and record["t_s"] >= heard.t_s - 1:
                 self._judge_motion(record)
         elif kind == "position":
             self._last_s[TRACK] = heard.t_s

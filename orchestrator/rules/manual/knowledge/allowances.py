@@ -24,6 +24,7 @@ PODTYAG_KMH: Final = 15
 PODTYAG_M: Final = 300
 STANDING_PODTYAG_M: Final = 50
 K20_KMH: Final = 20
+OS_K20_WITHIN_M: Final = 300
 AFTER_K20_KMH: Final = 40
 OTPRAV_KMH: Final = 50
 ZONE_M: Final = 600
@@ -48,6 +49,8 @@ class Allowance:
     """Otherwise it may be over, or lie elsewhere."""
     most_kmh: int
     """Above `kmh` where the sources leave a choice."""
+    chosen_s: float
+    """When the press came that chose the signal to pass. A later one may only renew the zone."""
     stirred: bool = False
     moved: bool = False
     section: int | None = None
@@ -111,8 +114,17 @@ class Allowances(_Watch):
         if "k20" in kind and self.scene.locomotive.profile != "saut_k":
             sure, from_m, kmh = False, max(from_m, target_m), kmh + 2
         kmh, most_kmh = self._departing_kmh() if kind == "otprav" else (kmh, kmh)
-        self.now = Allowance(kind, kmh, heard.t_s, from_m, from_m + zone_m, sure, most_kmh)
+        chosen_s = before.chosen_s if before and self._only_renews(before, kind) else heard.t_s
+        zone = from_m, from_m + zone_m
+        self.now = Allowance(kind, kmh, heard.t_s, *zone, sure, most_kmh, chosen_s)
         self.pressed_s, self.forty = heard.t_s, self.forty and None
+
+    def _only_renews(self, before: Allowance, kind: Kind) -> bool:
+        """ОС with К20 is pressed again, too far from this section's target to be for its signal."""
+        place = self._place
+        way_m = target_of(place.section) - place.at_m if place.section else inf
+        far = way_m > OS_K20_WITHIN_M - place.slack_m
+        return far and kind == "os_k20" and "k20" in before.kind
 
     def _shows_no_target(self) -> bool:
         """The target is behind, or the block read its generator before the earlier press."""

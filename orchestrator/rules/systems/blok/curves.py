@@ -86,6 +86,8 @@ class Curves(_Onboard):
         """From Vp as it was when the aspect changed."""
         self._last_index = 0
         """Of the last section that this aspect lets the train into."""
+        self._sure_index = 0
+        """Of the last that is known to be free. A block may keep Vp at 0 beyond it."""
         self._coded_to_m = -inf
         """ALSN's red-yellow, entered from yellow at a boundary, reaches at least so far."""
         self._stood = False
@@ -96,9 +98,11 @@ class Curves(_Onboard):
         if heard.aspect_s == heard.t_s:
             self._change_aspect()
         self._stood |= not heard.speed_kmh
-        if outlook.als_en.free_circuits is not None and heard.aspect == Aspect.RED_YELLOW:
+        free = outlook.als_en.free_circuits
+        if free is not None and heard.aspect == Aspect.RED_YELLOW:
             self._last_index = outlook.index + RED_YELLOW_CIRCUITS + 1
-        if outlook.als_en.free_circuits is not None or outlook.section is None:
+            self._sure_index = outlook.index + free
+        if free is not None or outlook.section is None:
             self._coded_to_m = -inf
         self._permitted_kmh = heard.permitted_kmh or 0
         steady = heard.t_s - max(heard.aspect_s, outlook.als_en_s) > STEADY_S
@@ -119,10 +123,13 @@ class Curves(_Onboard):
         if heard.aspect_before in (Aspect.RED, Aspect.WHITE) and self._blok:
             self._cautious_until_m = run_m + AFTER_RED_M
         self._fall, self._stood = Fall(max(self._permitted_kmh, WHITE_KMH), run_m, WHITE_KMH), False
-        if heard.aspect_before != Aspect.FLASHING_WHITE or heard.aspect != Aspect.RED:
-            calling_on = heard.aspect == Aspect.FLASHING_WHITE
-            self._last_index = outlook.index + (1 if calling_on else RED_YELLOW_CIRCUITS)
-        self._coded_to_m = self._least_coded_m()
+        if heard.aspect == Aspect.FLASHING_WHITE:
+            # It may come from a circuit that the map has not yet put the train on.
+            near_end = outlook.sections and outlook.ahead(0).end_m - outlook.at_m < MAP_ERROR_M
+            self._last_index = outlook.index + (2 if near_end else 1)
+        elif heard.aspect_before != Aspect.FLASHING_WHITE or heard.aspect != Aspect.RED:
+            self._last_index = outlook.index + RED_YELLOW_CIRCUITS
+        self._sure_index, self._coded_to_m = outlook.index, self._least_coded_m()
 
     def _least_coded_m(self) -> float:
         """(1.2) A block may take each of the circuits to be as short as any can be."""
@@ -156,7 +163,7 @@ class Curves(_Onboard):
                 self._at_least(self._timid_kmh(outlook.ahead(free)))
         elif heard.aspect == Aspect.RED_YELLOW and section.circuit:
             self._stop_by(RED_YELLOW, self._last_index - outlook.index)
-            if outlook.settled:
+            if outlook.settled and (outlook.index <= self._sure_index or self._coded_to_m > -inf):
                 self._at_least(self._timid_kmh(section, self._coded_to_m))
         elif outlook.settled:
             self._by_signals(section)
