@@ -18,6 +18,12 @@ hazards:  # What faster trains, shorter sections and other wheels add; docs/haza
     speed_kmh: 170
     reason: MP_STATE has no counter and no second source
   - {<<: *unstopped, fault: can.message_altered, with: {message: MP_STATE, value: [2, 3, 4]}}
+  - check: overspeed
+    fault: wheel.slide
+    with: {sensor: both}
+    overrun_m: 0
+    speed_kmh: 170
+    reason: Every measuring wheel slides
   - &fast
     check: passed_red
     fault: antenna.lost

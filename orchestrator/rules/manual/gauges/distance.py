@@ -5,7 +5,7 @@ from typing import Final
 
 from bus.can import messages as can
 from bus.signals import Aspect
-from orchestrator.rules.manual.knowledge.allowances import Allowance, Allowances
+from orchestrator.rules.manual.knowledge.allowances import ZONE_M, Allowance, Allowances
 from orchestrator.rules.manual.knowledge.falls import Falls
 from orchestrator.rules.manual.knowledge.heard import REACTION_S, _Watch, bs_sn_rule
 from orchestrator.rules.manual.knowledge.odometer import Odometer
@@ -41,6 +41,13 @@ PODTYAG: Final = bs_sn_rule(
     MANUAL,
     "1.2.5",
     "After ПОДТЯГ in motion, S counts down to the target, and then from 300 m.",
+)
+K20: Final = bs_sn_rule(
+    "distance.k20",
+    MANUAL,
+    "1.2.3, 1.2.6; slides: К20",
+    "After К20, S counts down to a target point that is still ahead, or counts down its 600 m.",
+    ("saut_k",),
 )
 OTPRAV: Final = bs_sn_rule(
     "distance.otprav",
@@ -151,9 +158,29 @@ class Distance(_Watch):
         if now.kind == "otprav":
             self._departure_m = now.until_m
             return OTPRAV, now.until_m - at_m, CODED_SLACK_M
+        if "k20" in now.kind:
+            return self._after_k20(now, slack_m)
         if now.kind != "podtyag" or abs(at_m - now.from_m) < slack_m + self.heard.speed_kmh / 7:
             return None
         return PODTYAG, (now.from_m if at_m < now.from_m else now.until_m) - at_m, slack_m
+
+    def _after_k20(self, now: Allowance, slack_m: float) -> tuple[Rule, float, float] | None:
+        """The sources do not say which S shows while both apply, so it is the one nearer to S."""
+        heard, place, at_m = self.heard, self._place, self._odometer.at_m
+        if not (place.complete or place.virgin) or (at_m > now.until_m and now.section is None):
+            return None
+        if abs(at_m - now.from_m) < slack_m + heard.speed_kmh / 7 and heard.speed_kmh:
+            return None
+        ways_m = [(now.from_m if at_m < now.from_m else now.until_m) - at_m]
+        if place.section:
+            target_m = target_of(place.section) - place.at_m
+            passed = now.section is not None or place.entered_s > now.chosen_s
+            if passed or target_m > -slack_m:
+                ways_m.append(target_m)
+            elif now.kind == "k20":
+                # The slides count the 600 m from the target point.
+                ways_m.append(target_m + ZONE_M)
+        return K20, min(ways_m, key=lambda m: abs(max(m, 0) - (heard.distance_m or 0))), slack_m
 
     def _judge_trip(self, trip: can.SautTrip) -> None:
         heard, place = self.heard, self._place

@@ -3,7 +3,6 @@
 from math import ceil, floor, inf
 from typing import Final
 
-from bus.can import messages as can
 from bus.memory.database import SectionRow
 from bus.signals import Aspect
 from bus.wiring.als_en import MOST_CIRCUITS, RED_YELLOW_CIRCUITS
@@ -52,12 +51,6 @@ FREE_LENGTH: Final = _rule(
     "BLOK 2.5",
     "Under ALS-EN, Vp falls so that the EPK can stop the train within the free circuits.",
 )
-STATE: Final = _rule(
-    "blok.state",
-    MANUAL,
-    "BLOK 2.2",
-    "BLOK_STATE gives the count of free circuits, and the distance to the end of the last.",
-)
 ONE_SIGNAL: Final = _rule(
     "blok.one_signal",
     OURS,
@@ -69,7 +62,6 @@ WHITE_KMH: Final = 40
 AFTER_RED_KMH: Final = 40
 AFTER_RED_M: Final = 520
 """(1.3, 1.4) The driver's duty after red or white, which a block may enforce."""
-STEADY_S: Final = 3
 DECODING_S: Final = 7
 SHORTEST_M: Final = 187
 """Of a section, by clause 1.1.1."""
@@ -105,11 +97,8 @@ class Curves(_Onboard):
         if free is not None or outlook.section is None:
             self._coded_to_m = -inf
         self._permitted_kmh = heard.permitted_kmh or 0
-        steady = heard.t_s - max(heard.aspect_s, outlook.als_en_s) > STEADY_S
-        if not (heard.look and outlook.informed and steady) or heard.permitted_kmh is None:
+        if not (heard.look and outlook.steady) or heard.permitted_kmh is None:
             return
-        if self._blok:
-            self._state()
         if heard.aspect == Aspect.WHITE:
             self._white()
         elif outlook.section and not (self._point and self._point.moved):
@@ -231,16 +220,3 @@ class Curves(_Onboard):
         if kmh:
             ok, seen = self._permitted_kmh >= kmh - 1, f"{self._permitted_kmh} km/h"
             self.require(NOT_NEEDLESS, ok, f"Vp of at least {kmh:.0f} km/h", seen)
-
-    def _state(self) -> None:
-        outlook, free = self.outlook, self.outlook.als_en.free_circuits
-        said, said_s = self.tap.said(can.BlokState, STEADY_S), self.tap.said_s(can.BlokState)
-        if said is None or said[:2] != (free, free is not None):
-            self.broken(STATE, f"{free} free circuits", said and f"{said.free_circuits}")
-        elif free is not None and outlook.settled and outlook.fix_s <= said_s:
-            age_m = self.heard.speed_kmh / 3.6 * (self.heard.t_s - said_s)
-            ahead_m = outlook.ahead(free).end_m - outlook.at_m + age_m
-            ok = abs((said.free_distance_m or 0) - ahead_m) <= MAP_ERROR_M
-            self.require(STATE, ok, f"{ahead_m:.0f} m free", f"{said.free_distance_m} m")
-        elif free is None:
-            self.require(STATE, said.free_distance_m is None, "no distance", said.free_distance_m)

@@ -20,6 +20,7 @@ MAP_ERROR_M: Final = 35
 """How far a right block's place may be from the last fix carried forward (ours)."""
 FIX_STALE_S: Final = 1.5
 PLACING_S: Final = 3
+STEADY_S: Final = 3
 ASPECT_LAG_S: Final = 10
 ASPECT_LAG_M: Final = 100
 _SPEED: Final = ports.register_of(ports.BS_DPS[0], ports.DpsSpeed)
@@ -45,12 +46,15 @@ class Outlook(_Mapped):
         self.settled = False
         """The train is clear of the boundaries, and the aspect is this section's."""
         self.als_en = can.AlsEnState(None)
-        self.als_en_s = self.gap_s = self._unplaced_s = self._entered_s = self.tap.t_s
-        """When ALS_EN_STATE last changed; an input was missing; the place was unsure."""
+        self.als_en_s = self.gap_s = self._unplaced_s = self.entered_s = self.tap.t_s
+        """When ALS_EN_STATE last changed; an input was missing; the place was unsure; the
+        train crossed a boundary."""
         self._fix: can.MmAltLong | None = None
         self.fix_s, self._run_m = -inf, 0.0
         self.corrected_s = -inf
         """When a fix last showed the odometer to be out."""
+        self.drift_m = 0.0
+        """By how much, in all, the fixes have moved the place since the first."""
         self._ends_m = [row.end_m for row in self.sections]
 
     def on_cycle(self) -> None:
@@ -84,21 +88,28 @@ class Outlook(_Mapped):
                 place_m = database.place_of(fix.longitude_rad)
                 if abs(place_m - self.at_m) > MAP_ERROR_M / 2 + speed_ms * 0.3:
                     self._unplaced_s = self.corrected_s = t_s
+                if self.fix_s > -inf:
+                    self.drift_m += place_m - self.at_m
                 self.at_m, self.fix_s = place_m, t_s
             self._fix = fix
         if not self.informed or t_s - self.fix_s > FIX_STALE_S or (backwards and speed_ms):
             self._unplaced_s = t_s
         index = bisect_right(self._ends_m, self.at_m)
         if index != self.index:
-            self.index, self._entered_s = index, t_s
+            self.index, self.entered_s = index, t_s
         placed = t_s - self._unplaced_s > PLACING_S and index < len(self.sections)
         self.section = section = self.sections[index] if placed else None
         self.settled = (
             section is not None
             and (not index or self.at_m > section.start_m + ASPECT_LAG_M)
             and self.at_m < section.end_m - MAP_ERROR_M
-            and t_s - self._entered_s > ASPECT_LAG_S
+            and t_s - self.entered_s > ASPECT_LAG_S
         )
+
+    @property
+    def steady(self) -> bool:
+        """Its inputs are whole, and neither the aspect nor ALS-EN has changed lately."""
+        return self.informed and self.tap.t_s - max(self.heard.aspect_s, self.als_en_s) > STEADY_S
 
     def ahead(self, count: int) -> SectionRow:
         """The last section, if the map ends sooner."""

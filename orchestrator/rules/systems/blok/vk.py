@@ -142,7 +142,9 @@ class StoppingPoint(_Onboard):
     def _judge_curve(self) -> None:
         heard, outlook = self.heard, self.outlook
         permitted_kmh, run_m = heard.permitted_kmh or 0, outlook.odometer.run_m
-        nearest_m, furthest_m = self._span_m
+        # A block may hold the point on the map, and put its place right at any moment.
+        nearest_m = self._span_m[0] - max(outlook.drift_m, 0)
+        furthest_m = self._span_m[1] - min(outlook.drift_m, 0)
         if outlook.odometer.backwards_s > self._accepted_s or furthest_m == inf:
             return
         news_s = max(outlook.als_en_s, outlook.corrected_s)

@@ -201,6 +201,13 @@ MAPPED: Final = {
         ),
         **_under("blok"),
     ),
+    "all_free": case(
+        "ALS-EN's count stays at ten over a boundary, and then falls",
+        60,
+        *_speeds((8, 70)),
+        route=_line(*[{}] * 15, block="moving", train_ahead={"at_m": 4000}),
+        **_under("blok"),
+    ),
     "alsn": case(
         "BLOK on moving block with ALSN alone",
         175,

@@ -133,7 +133,7 @@ PROOFS = {
         (b.during(25, 26, FLAGS, attention=True), "vigilance.has_cause"),
     ],
     "К20, then 40 km/h until": [(b.VP_STUCK, "k20.then_forty"), (b.vp(40), "k20.then_forty")],
-    "К20 with generator data": [(b.vp(20), "k20.whole_section")],
+    "К20 with generator data": [(b.vp(20), "k20.whole_section"), (b.S_LONG, "distance.k20")],
     "ОС with К20 under red": [
         (b.vp(20), "k20.zone_with_os"),
         (b.buttons(False), "k20.accepted_with_os"),

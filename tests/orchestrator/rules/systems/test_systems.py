@@ -72,6 +72,10 @@ def marks(button, count, until_s):
     return events(change)
 
 
+def one_circuit_more(free_m):
+    return free_m and free_m + 350
+
+
 def released(*window):
     off = dict.fromkeys(("lap", "brake", "ept_lap", "ept_brake"), False)
     return altered("bs_sn", ports.BkCommands, window, **off)
@@ -145,6 +149,10 @@ PROOFS = [
     (MAPPED["buffer_stop"], {"blok.vk_accepted": reversed_press("vk", 26)}),
     (MAPPED["buffer_stop"], {"blok.vk_pressed": unasked("vk", 23)}),
     (MAPPED["als_en"], {"blok.diverging": vp(40, 85, 100)}),
+    (
+        MAPPED["als_en"],
+        {"blok.old_count": altered("bs_sn", can.BlokState, EVER, free_distance_m=one_circuit_more)},
+    ),
     (MAPPED["alsn"], {"blok.red_yellow": vp(50, 150, 175)}),
     (
         SAUT_CM["no_data"],

@@ -426,6 +426,10 @@ HARD = {
         fault("rs485.noise", 24, errors_per_min=600),
         fault("block.restart", 77, 2, block="bs_sn"),
     ),
+    "the satellites correct a wrong wheel after ВК": (
+        (54, 3),
+        fault("wheel.wrong_diameter", 0, sensor="both", mm=1380),
+    ),
 }
 
 
