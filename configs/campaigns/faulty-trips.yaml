@@ -24,6 +24,13 @@ hazards:  # What faster trains, shorter sections and other wheels add; docs/haza
     overrun_m: 0
     speed_kmh: 170
     reason: Every measuring wheel slides
+  - &gap
+    check: passed_red
+    fault: rs485.short
+    overrun_m: 250
+    speed_kmh: 60
+    reason: A generator that is passed while there is no speed cannot be placed
+  - {<<: *gap, fault: rs485.message_dropped, with: {message: DPS_SPEED}}
   - &fast
     check: passed_red
     fault: antenna.lost
@@ -36,9 +43,13 @@ hazards:  # What faster trains, shorter sections and other wheels add; docs/haza
   - {<<: *fast, fault: block.restart, with: {block: bs_sn}}
   - {<<: *fast, fault: supply.lost}
   - {<<: *fast, fault: supply.dip}
+  - <<: *fast
+    fault: rs485.message_dropped
+    with: &loop
+      message: [PU_TELEGRAM_LOW, PU_TELEGRAM_HIGH, PU_MAIN_ON, PU_MAIN_OFF, PU_INNER_ON, PU_INNER_OFF]
   - check: overspeed
     fault: rs485.message_dropped
-    with: {message: [PU_TELEGRAM_LOW, PU_TELEGRAM_HIGH]}
+    with: *loop
     overrun_m: 0
     speed_kmh: 170
     reason: No limit is known until a generator has placed the train

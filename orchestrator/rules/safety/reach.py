@@ -3,6 +3,7 @@
 from math import floor, inf
 from typing import Final
 
+from bus.rs485 import ports
 from orchestrator.recording.batch import Event, Sample
 from orchestrator.rules.manual.knowledge.braking import Bound, Brakes, force, stopping_m
 from orchestrator.rules.manual.knowledge.train import COEFFICIENT, SINGLE_COEFFICIENT, WHISTLE_S
@@ -102,6 +103,14 @@ class Reach:
         fall_m = stopping_m(bound, self._assumed, descent, kmh)
         return sample.position_m + kmh / 3.6 * DECODING_S + fall_m
 
+    def _permitted_kmh(self) -> float:
+        """As the cab shows it, or as BS-SN sends it to a display that is blank."""
+        scene, shown_kmh = self._scene, self._scene.sample.permitted_kmh
+        if shown_kmh is None and (tap := scene.taps.get("bs_sn")):
+            sent = tap.wrote(ports.PM10[scene.cab - 1], ports.ShowSpeeds)
+            shown_kmh = sent.permitted_kmh if sent else None
+        return shown_kmh or 0
+
     def excuse(self, span: Span, declared: bool) -> str | None:
         """Why the train could pass this red signal through no failing of SAUT's.
 
@@ -117,7 +126,7 @@ class Reach:
             return UNCODED
         if self._pulled_on:
             return PULLED_ON
-        obeying = sample.true_speed_kmh <= (sample.permitted_kmh or 0) + BRAKE_AT_KMH + 1
+        obeying = sample.true_speed_kmh <= self._permitted_kmh() + BRAKE_AT_KMH + 1
         if (braking or obeying) and span.end_m <= self._unforeseen_m.get(span.number, -inf):
             return UNFORESEEN
         return WEAK_BRAKES if braking and self._weak else None

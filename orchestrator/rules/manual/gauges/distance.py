@@ -90,7 +90,7 @@ class Distance(_Watch):
         heard = self.heard
         if heard.speed_kmh < 1:
             self._stood_s = heard.t_s
-        if heard.speed_kmh or not heard.informed:
+        if heard.speed_kmh or not heard.ready:
             self._stirring_s = heard.t_s
             if heard.speed_kmh >= 1:
                 self._moving_s = heard.t_s

@@ -112,6 +112,11 @@ class Loops(_Watch):
             self.passed = Loop(edges_m, self._telegram(), station_tone, self._unread or too_short)
 
     @property
+    def maybe_inside(self) -> bool:
+        """Or an edge has just come, of a loop on which the distance or the direction was lost."""
+        return self.inside or (bool(self._waiting) and self._odometer.lost_s >= self.entered_s)
+
+    @property
     def so_far(self) -> tuple[Telegram, float] | None:
         """The telegram of the loop under the train, once BS-SN has asked for it; and its start."""
         if not self.inside:

@@ -126,7 +126,7 @@ class Tape(_SautCm):
         zone = self._grant.zone
         if self._unmarked and zone and zone.sure and zone.moved and not zone.pressed_kmh:
             self._owed.setdefault(MARK_K20, t_s)
-        if loops.inside or loops.passed:
+        if loops.maybe_inside or loops.passed:
             self._loop_s = t_s
         read = loops.passed and self.place.section and heard.informed
         if read and loops.passed and not loops.passed.station_tone:

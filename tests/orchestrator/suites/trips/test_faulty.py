@@ -430,6 +430,20 @@ HARD = {
         (54, 3),
         fault("wheel.wrong_diameter", 0, sensor="both", mm=1380),
     ),
+    "no block answers for its identity after a restart at rest": (
+        (53, 112),
+        fault("rs485.message_dropped", 34.7, message="COMMAND"),
+        fault("block.power_off", 25.6, 30, block="bs_sn"),
+    ),
+    "a signal closes late on a line without data, with PM10 lost": (
+        (53, 118),
+        fault("rs485.link_lost", 16.8, block="pm10"),
+    ),
+    "the sensors disagree on the direction at a crawl over a loop": (
+        (53, 127),
+        fault("dps.reversed", 9.7, sensor=1),
+        fault("rail_code.distorted", 3.3, 10, stretch_ms=310),
+    ),
 }
 
 
