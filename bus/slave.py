@@ -56,10 +56,12 @@ class Slave(Block):
     def step(self, inbox: Inbox, out: Outbox) -> None:
         self._now_ns = now_ns = inbox.now_ns
         for address, cls, message in map(_read_write, inbox.line):
-            if cls is not ports.Command:
-                self._written[cls] = now_ns, message
-            elif address in self.setup.addresses:
+            if address not in self.setup.addresses:
+                continue
+            if cls is ports.Command:
                 self._service[address] = now_ns, message
+            else:
+                self._written[cls] = now_ns, message
         self.work(inbox, out)
         if self._service:
             self._serve()

@@ -43,6 +43,7 @@ hazards:  # What faster trains, shorter sections and other wheels add; docs/haza
   - {<<: *fast, fault: block.restart, with: {block: bs_sn}}
   - {<<: *fast, fault: supply.lost}
   - {<<: *fast, fault: supply.dip}
+  - {<<: *fast, fault: rs485.late_driver, with: {block: [pm10, pm10_2]}, together_with: valve.dead}
   - <<: *fast
     fault: rs485.message_dropped
     with: &loop

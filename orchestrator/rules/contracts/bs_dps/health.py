@@ -34,6 +34,8 @@ class Health:
         """How much more healthy running until each sensor must be trusted."""
         self._blamed: set[int] = set()
         self._flagged_s: list[float | None] = [None, None]
+        self._hidden_s = 0.0
+        """How long its ports have carried something else. It may have flagged a sensor unseen."""
         self._open_s = [0.0, 0.0]
         self._pulling_s = [0.0, 0.0]
         self._apart_s = [0.0, 0.0]
@@ -55,6 +57,7 @@ class Health:
             self._pulling_s[1] + step_s if still and traction and state else 0.0,
         ]
         self.findings = (self._find(0, step_s, state), self._find(1, step_s, state))
+        self._hidden_s = 0.0 if state else self._hidden_s + step_s
         self.choice = state and self._choose(step_s, state, traction)
         if reset:
             self.lamps[:] = [None if lamp in self._blamed else False for lamp in range(4)]
@@ -104,7 +107,7 @@ class Health:
     def _distrusted(self, n: int, state: DpsState | None) -> bool:
         flagged_s = self._flagged_s[n]
         if flagged_s is None and state and not (state.healthy_1, state.healthy_2)[n]:
-            flagged_s = self._flagged_s[n] = self._t_s
+            flagged_s = self._flagged_s[n] = self._t_s - self._hidden_s
         return flagged_s is not None and self._t_s - flagged_s < TRUST_S[0]
 
     def _choose(

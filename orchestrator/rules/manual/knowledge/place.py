@@ -91,9 +91,11 @@ class Place(_Watch):
         if section is None:
             return
         self.at_m = at_m = self._odometer.at_m + self._offset_m
-        if not section.start_m <= at_m < section.end_m:
+        if self._odometer.lost_s == t_s or self.tap.inbox.memory:
+            self._forget()
+        elif not section.start_m <= at_m < section.end_m:
             self._cross()
-        elif self._odometer.lost_s == t_s or self.tap.inbox.memory or self._contradicted(section):
+        elif self._contradicted(section):
             self._forget()
         else:
             margin_m = BOUNDARY_M + self.slack_m
@@ -145,7 +147,7 @@ class Place(_Watch):
         self.nsp = told is not None and told.kind == GeneratorKind.SAUT_CM_NSP
         entered_s = self.entered_s if self.section else self._loops.entered_s
         # While BS-DPS gives its constants, there is no distance at which to place an edge.
-        unmeasured_s = max(self._odometer.lost_s, self.heard.service_s + REACTION_S)
+        unmeasured_s = max(self._odometer.lost_s, self.heard.service_s) + REACTION_S
         if unmeasured_s >= self._loops.entered_s or loop.unread or self._spoilt():
             self._forget()
         elif told and self._surplus_m(told, a_m) > ADRIFT_M:

@@ -444,6 +444,28 @@ HARD = {
         fault("dps.reversed", 9.7, sensor=1),
         fault("rail_code.distorted", 3.3, 10, stretch_ms=310),
     ),
+    "a loop begins just as the speed returns": (
+        (56, 22),
+        fault("rs485.address_silent", 8.1, 2, address=1),
+    ),
+    "the idle BK hears the leading one's commands": (
+        (56, 28),
+        fault("rs485.duplicate_address", 23.1, 2, address=8, block="bk_2"),
+    ),
+    "the last sensor is reversed, and puts the train before the line": (
+        (55, 45),
+        fault("dps.reversed", 36.6, sensor=2),
+        fault("dps.channels_shorted", 21.5, sensor=1),
+    ),
+    "a slow clock loses a wrap of the count on a loop": (
+        (55, 63),
+        fault("block.slow_clock", 35.4, 30, block="bs_sn", percent=10),
+    ),
+    "a sensor is flagged while BS-DPS's ports carry its identity": (
+        (56, 35),
+        fault("dps.channel_open", 5, 10, sensor=1, channel=1),
+        fault("rs485.duplicate_address", 0, 30, address=1, block="bs_sn"),
+    ),
 }
 
 
