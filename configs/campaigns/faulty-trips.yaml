@@ -31,6 +31,8 @@ hazards:  # What faster trains, shorter sections and other wheels add; docs/haza
     speed_kmh: 60
     reason: A generator that is passed while there is no speed cannot be placed
   - {<<: *gap, fault: rs485.message_dropped, with: {message: DPS_SPEED}}
+  - {<<: *gap, check: overspeed, overrun_m: 0, speed_kmh: 170}
+  - {<<: *gap, check: overspeed, overrun_m: 0, speed_kmh: 170, fault: rs485.message_dropped, with: {message: DPS_SPEED}}
   - &fast
     check: passed_red
     fault: antenna.lost

@@ -88,7 +88,8 @@ class Identities(Evidence):
         if command.identity:
             self._asked.add(address)
             self.may.update(Code(address, error, True) for error in range(2, 10) if self._noisy)
-        elif command.eeprom and self._noisy:
+        elif command.eeprom and (self._noisy or () in tap.inbox.line):
+            # If a command is lost, the ports go on giving the page before.
             self.may.add(_UNREADABLE)
         heard = {n: tap.fresh.get(characters.register(address, n)) for n in range(4)}
         words = self._words[address, old]

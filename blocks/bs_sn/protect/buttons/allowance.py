@@ -72,7 +72,7 @@ class Press(NamedTuple):
     moment: Moment
     granted: Allowance | None
     os_held: bool
-    stopped_in_section: bool
+    stopped_past_generator: bool
 
     @property
     def lead_m(self) -> float:

@@ -26,11 +26,11 @@ class Panel:
         """A button has been accepted since the last permissive aspect (1.2.18)."""
         self._notes, self._rules, self._cancel = notes, rules, cancel
         self._word: PuPanel | None = None
-        self._stopped_in_section = False
+        self._stopped_past_generator = False
 
     def update(self, m: Moment) -> None:
         s, word = m.sensed, m.sensed.panel
-        self._stopped_in_section |= s.speed_kmh == 0
+        self._stopped_past_generator |= s.speed_kmh == 0
         if self.allowance and not self.allowance.lasts(m):
             self.allowance = None
         before, self._word, self.accepted = self._word, word, []
@@ -52,9 +52,9 @@ class Panel:
 
     def cross_boundary(self) -> None:
         self.after_k20 = None
-        self._stopped_in_section = False
 
     def pass_generator(self, s: Sensed, section: Section) -> None:
+        self._stopped_past_generator = False
         if self.allowance and not self.allowance.outlasts_generator(s, section):
             self.allowance = None
 
@@ -65,7 +65,7 @@ class Panel:
         if name == "k20" and self.after_k20 and s.aspect in PERMISSIVE:
             self.after_k20 = None
             return True
-        press = Press(m, self.allowance, os_held, self._stopped_in_section)
+        press = Press(m, self.allowance, os_held, self._stopped_past_generator)
         allowance = self._rules[name](press)
         if allowance:
             self.allowance, self.used = allowance, True

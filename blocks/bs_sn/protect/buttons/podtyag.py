@@ -53,6 +53,6 @@ def podtyag(press: Press) -> Allowance | None:
         return None
     if not s.speed_kmh:
         return DrawingUpFromRest(press.moment)
-    if section is not None and section.nsp and not press.stopped_in_section:
+    if section is not None and section.nsp and not press.stopped_past_generator:
         return None
     return DrawingUp(press.moment, SPEED_KMH, MOVING_M, press.lead_m)

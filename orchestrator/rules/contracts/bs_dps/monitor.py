@@ -115,7 +115,10 @@ class BsDps(Served):
         if None in health.lamps and True not in self.lately("dps_reset", terms.FINDING_S):
             lit = zip(health.lamps, tap.outputs["dps_lamps"], strict=True)
             health.lamps[:] = [True if due is None and on else due for due, on in lit]
-        self.set("lamps", tuple(health.lamps))
+        lamps = enumerate(health.lamps)
+        self.set(
+            "lamps", tuple(on or None if self._sensors[n // 2].undecided else on for n, on in lamps)
+        )
 
     def _change_over(self, selected: int) -> None:
         (one, two), self._selected = self._sensors, selected

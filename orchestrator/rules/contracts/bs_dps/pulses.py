@@ -53,6 +53,11 @@ class Pulses:
             self.kmh, self.moved_m, self.odd, self.backwards = 0.0, 0.0, (), None
             self.speeds.append((t_s, 0.0))
 
+    @property
+    def undecided(self) -> bool:
+        """One channel has switched twice running: the other is open, or the direction changed."""
+        return abs(self._lone) == LONE_EDGES - 1
+
     def span(self, t_s: float) -> tuple[float, float]:
         """The least and the greatest speed that a block may still hold."""
         since_s = self.last_s if t_s - self.last_s < HELD_S else t_s

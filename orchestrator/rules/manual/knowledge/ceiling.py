@@ -37,14 +37,12 @@ class _Ceiling(_Watch):
         self._seen: dict[Any, _Seen] = {}
         self._resumed = False
         """SAUT is back in circuit, and Vp may be anywhere on a fall that began meanwhile."""
-        self._before_kmh = 0.0
-        """V at the last look. A restriction that is new now may have appeared just after it."""
 
     def on_cycle(self) -> None:
         if self.heard.look:
             if self.heard.acting:
                 self.look()
-            self._resumed, self._before_kmh = not self.heard.acting, self.heard.speed_kmh
+            self._resumed = not self.heard.acting
 
     def look(self) -> None:
         raise NotImplementedError
@@ -76,7 +74,8 @@ class _Ceiling(_Watch):
             if len(self._seen) > MOST_WATCHED:
                 self._seen = {k: v for k, v in self._seen.items() if t_s - v.t_s < 1}
             self._since_s.pop(key, None)
-            from_kmh = round(max(self.heard.speed_kmh, self._before_kmh)) + CATCH_UP_ABOVE_KMH
+            # A restriction that is new now may have appeared at any moment since the last look.
+            from_kmh = round(max(self.heard.speeds_kmh)) + CATCH_UP_ABOVE_KMH
             if self._resumed or from_vp:
                 from_kmh = max(from_kmh, self.heard.permitted_kmh or 0)
             if seen and t_s - seen.t_s <= LOOK_S and not self._resumed:

@@ -1,5 +1,6 @@
 """BS-SN's cycle in the manual's words: what it has heard, and what it shows and commands."""
 
+from collections import deque
 from collections.abc import Iterable
 from math import inf
 from typing import Any, ClassVar, Final
@@ -56,6 +57,8 @@ class Heard(_Computer):
         self.informed = self.acting = False
         """Its vital inputs have been whole for a while; and the switch has been at САУТ as well."""
         self.speed_kmh = 0.0
+        self.speeds_kmh: deque[float] = deque(maxlen=LOOK_CYCLES + 1)
+        """From the last look to now."""
         self.panel, self.inputs = _NO_PANEL, _NO_INPUTS
         self.pressed: list[str] = []
         """PU's buttons that went down in this cycle."""
@@ -100,6 +103,7 @@ class Heard(_Computer):
         self._cycles += 1
         self.look = not self._cycles % LOOK_CYCLES
         self._hear_line()
+        self.speeds_kmh.append(self.speed_kmh)
         for message in tap.received:
             self._hear_frame(message)
         if tap.out.events or self.accepted:

@@ -466,6 +466,24 @@ HARD = {
         fault("dps.channel_open", 5, 10, sensor=1, channel=1),
         fault("rs485.duplicate_address", 0, 30, address=1, block="bs_sn"),
     ),
+    "a stop just before a SAUT-CM-NSP generator seems to be past the boundary": (
+        (55, 79),
+        fault("dps.channel_open", 4.5, 10, sensor=1, channel=2),
+        fault("dps.reversed", 23.2, 30, sensor=2),
+    ),
+    "a sensor's channels are swapped back at a crawl": (
+        (55, 89),
+        fault("dps.reversed", 0.4, 10, sensor=1),
+    ),
+    "a hot-box alarm comes between two slides": (
+        (55, 108),
+        fault("rail_code.distorted", 11.4, stretch_ms=180),
+        fault("wheel.slide", 24.3, sensor="both", percent=100),
+    ),
+    "lost commands mix the pages of the constants": (
+        (56, 92),
+        fault("rs485.loss", 0.2, percent=40),
+    ),
 }
 
 
