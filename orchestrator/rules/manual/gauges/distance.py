@@ -162,7 +162,7 @@ class Distance(_Watch):
             return self._after_k20(now, slack_m)
         if now.kind != "podtyag" or abs(at_m - now.from_m) < slack_m + self.heard.speed_kmh / 7:
             return None
-        return PODTYAG, (now.from_m if at_m < now.from_m else now.until_m) - at_m, slack_m
+        return PODTYAG, now.left_m(at_m), slack_m
 
     def _after_k20(self, now: Allowance, slack_m: float) -> tuple[Rule, float, float] | None:
         """The sources do not say which S shows while both apply, so it is the one nearer to S."""
@@ -171,11 +171,10 @@ class Distance(_Watch):
             return None
         if abs(at_m - now.from_m) < slack_m + heard.speed_kmh / 7 and heard.speed_kmh:
             return None
-        ways_m = [(now.from_m if at_m < now.from_m else now.until_m) - at_m]
+        ways_m = [now.left_m(at_m)]
         if place.section:
             target_m = target_of(place.section) - place.at_m
-            passed = now.section is not None or place.entered_s > now.chosen_s
-            if passed or target_m > -slack_m:
+            if now.passed_signal(place) or target_m > -slack_m:
                 ways_m.append(target_m)
             elif now.kind == "k20":
                 # The slides count the 600 m from the target point.

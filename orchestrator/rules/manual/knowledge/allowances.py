@@ -56,6 +56,14 @@ class Allowance:
     section: int | None = None
     """For К20, the index of the section whose generator has since been read."""
 
+    def left_m(self, at_m: float) -> float:
+        """To the zone's start, and then to its end."""
+        return (self.from_m if at_m < self.from_m else self.until_m) - at_m
+
+    def passed_signal(self, place: Place) -> bool:
+        """For К20: the train is in the section beyond the signal that it was pressed for."""
+        return self.section is not None or place.entered_s > self.chosen_s
+
 
 class Allowances(_Watch):
     def start(self) -> None:

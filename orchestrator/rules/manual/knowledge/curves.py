@@ -123,8 +123,7 @@ class Curves(_Watch):
             if not (place.sure and place.section):
                 return 0
             # It is for one signal, so the target beyond that one holds.
-            passed = now.section is not None or place.entered_s > now.chosen_s
-            beyond = place.section if passed else place.ahead(1)
+            beyond = place.section if now.passed_signal(place) else place.ahead(1)
             stop_kmh = self.lowest(target_of(beyond), 0) if beyond else inf
             if now.section is not None:
                 return min(now.kmh, stop_kmh)
