@@ -21,6 +21,7 @@ from orchestrator.errors import RigError
 from orchestrator.rack.chips import Chips
 from orchestrator.rack.clock import Clock, Phase
 from orchestrator.rack.host import Host
+from orchestrator.rack.skew import run_on, wait_for_pulses
 from orchestrator.rack.slot import Slot
 from orchestrator.randomness import derive
 from orchestrator.recording.batch import Turn
@@ -103,6 +104,7 @@ class Rack:
                 connector.powered, connector.received = on, []
         if slot.station:
             slot.station.registers, slot.station.odometer, slot.station.answered = {}, 0, {}
+            slot.station.run_on = None
         if not on:
             slot.wake_ns = -1
             for pin, wire in slot.outputs.items():
@@ -164,7 +166,7 @@ class Rack:
             slot.node = self.can.plug(slot.name, now_ns)
 
     def _route(self, slot: Slot, out: Outbox, now_ns: int) -> None:
-        station, node = slot.station, slot.node
+        station, node, dps = slot.station, slot.node, self.slots["bs_dps"]
         for pin, level in out.levels.items():
             if pin not in slot.outputs:
                 raise RigError(f"block {slot.name} drove '{pin}', which is not one of its outputs")
@@ -182,6 +184,8 @@ class Rack:
         if out.polls:
             if not slot.fitting.unit.master:
                 raise RigError(f"block {slot.name} polled the line, but is not its master")
+            if dps.station:
+                dps.station.run_on = run_on(dps, now_ns) if dps.skewed or slot.skewed else None
             self.line.poll(now_ns, out.polls)
         if out.memory:
             slot.chips.write(out.memory)
@@ -189,8 +193,11 @@ class Rack:
             self.cassette.append(out.cassette)
         for event in out.events:
             self._on_event(slot.name, event)
-        slot.asked_ns = out.wake_ns
+        slot.woke_ns, slot.asked_ns = now_ns, out.wake_ns
         sleep_ns = slot.virtual_time(out.wake_ns) - now_ns
         if not SHORTEST_SLEEP_NS <= sleep_ns <= LONGEST_SLEEP_NS:
             raise RigError(f"block {slot.name} asked to sleep {sleep_ns} ns, not 0.1 ms to 10 s")
-        self._schedule(slot, now_ns + sleep_ns)
+        wake_ns = now_ns + sleep_ns
+        if slot.skewed and slot is dps:
+            wake_ns = wait_for_pulses(dps, wake_ns)
+        self._schedule(slot, wake_ns)

@@ -27,7 +27,7 @@ class Slot:
         self.outputs = {pin: in_cab(pin, fitting.cab) for pin in fitting.unit.outputs}
         self.powered = False
         self.starts = 0
-        self.started_ns = 0
+        self.started_ns = self.woke_ns = 0
         self.wake_ns = -1
         self.outages = self.kills = self.hangs = 0
         """How many causes keep it unpowered, killed or hung."""

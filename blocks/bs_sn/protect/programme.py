@@ -17,7 +17,7 @@ WHITE_KMH: Final = 50
 RED_KMH: Final = 20
 ABOVE_ACTUAL_KMH: Final = 5
 PROTECTIVE_M: Final = 600
-STALE_YELLOW_NS: Final = 16 * SECOND
+STALE_ASPECT_NS: Final = 16 * SECOND
 """Past a boundary, a decoder that loses the code may show the old aspect for so long (ours)."""
 _RED_AHEAD: Final = {Aspect.RED_YELLOW: 0, Aspect.YELLOW: 1, Aspect.GREEN: 2}
 
@@ -34,16 +34,18 @@ class Programme:
         """The place and gradient of the stop that section data last called for."""
         self._moved_on = False
         """Since then, the cab signal may have come to speak for another section."""
-        self._yellow_lost_ns: int | None = None
-        """When white followed yellow, for as long as it shows."""
-        self._entered_ns = -STALE_YELLOW_NS
+        self._sections_promised: int | None = None
+        """Under white: how many signals the yellow or green before it has yet to answer for."""
+        self._entered_ns = -STALE_ASPECT_NS
         self.departed_on_white = False
         """A section entered under ОТПРАВ may be run on white, at 50 km/h, to its target."""
 
     def change_aspect(self, m: Moment, before: Aspect) -> None:
         aspect = m.sensed.aspect
-        lost = aspect is Aspect.WHITE and before is Aspect.YELLOW
-        self._yellow_lost_ns = m.sensed.now_ns if lost else None
+        self._sections_promised = None
+        if aspect is Aspect.WHITE and before in PERMISSIVE:
+            stale = m.sensed.now_ns - self._entered_ns < STALE_ASPECT_NS
+            self._sections_promised = _RED_AHEAD[before] - stale
         if aspect in PERMISSIVE:
             self._last_stop = None
         if aspect is not Aspect.WHITE:
@@ -75,20 +77,18 @@ class Programme:
         self.distance_m = self.red_m = None
         if m.place.entered:
             self._entered_ns = s.now_ns
+            if self._sections_promised:
+                self._sections_promised -= 1
         if known:
             red_ahead = self._red_ahead(m, known)
             if red_ahead is not None and red_ahead >= 0:
                 self.distance_m = max(0.0, known[0].target_m - s.position_m)
                 self._moved_on = bool(m.place.lagging)
                 return self._with_data(m, known, red_ahead)
-            self._stop_for_lost_yellow(known[0])
+            if self._sections_promised == 0:
+                stop = known[0].target_m, known[0].gradient_permille
+                self._last_stop = min(self._last_stop or stop, stop)
         return self._without_data(m)
-
-    def _stop_for_lost_yellow(self, section: Section) -> None:
-        """Unless the yellow was surely this section's own, it spoke of a red signal at its end."""
-        lost_ns, stop = self._yellow_lost_ns, (section.target_m, section.gradient_permille)
-        if lost_ns is not None and lost_ns - self._entered_ns < STALE_YELLOW_NS:
-            self._last_stop = min(self._last_stop or stop, stop)
 
     def _red_ahead(self, m: Moment, known: list[Section]) -> int | None:
         if m.sensed.aspect in _RED_AHEAD:

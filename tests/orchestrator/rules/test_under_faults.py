@@ -99,3 +99,26 @@ def test_a_whistle_board_that_a_corrected_place_jumps_over_is_not_announced():
     assert played.events("generator", section=2)
     assert not played.events("voice", code=4)
     assert "voice.whistle" not in played.broken
+
+
+@pytest.mark.parametrize("block", ["bs_sn", "bs_dps"])
+@pytest.mark.parametrize("percent", [-10, 10])
+def test_a_clock_that_is_out_loses_no_wrap_of_the_decimetre_count(block, percent):
+    run_up = {"at_s": 7, "traction": True}, {"at_s": 7, "speed_kmh": 40, "over_s": 6}
+    out = fault("block.slow_clock", 18, block=block, percent=percent)
+    played = play(40, *run_up, out, route={"sections": [{"length_m": 1500}] * 2})
+    before, after = played.at(18), played.at(40)
+    run_m = after.position_m - before.position_m
+    assert before.distance_m - after.distance_m == pytest.approx(run_m, abs=3)
+    assert min(sample.speed_kmh for sample in played.between(18)) >= 35
+    assert list(played.broken) == []
+
+
+def test_a_green_that_turns_white_answers_for_only_two_signals():
+    sections = [{"length_m": 400}, {"length_m": 400}, {"length_m": 400, "signal": "red"}]
+    white = fault("can.message_altered", 9, message="MP_STATE", field="aspect", value=0)
+    keys = {"driver": "vigilant", "train": LIGHT, "route": {"sections": [*sections, sections[0]]}}
+    played = play(190, white, {"at_s": 10, "traction": True}, **keys)
+    assert 400 < played.at(190).position_m < 1200
+    assert played.at(190).speed_kmh == 0
+    assert list(played.broken) == []

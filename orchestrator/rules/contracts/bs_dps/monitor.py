@@ -130,9 +130,7 @@ class BsDps(Served):
 
     def _judge_speed(self) -> None:
         word, sensor = self.values["dps_speed"], self._sensors[self._selected]
-        if self.tap.hurried:
-            self._jump_ms2 = max(self._jump_ms2, sensor.kmh / 3.6 / CYCLE_S)
-        if word is None or self.tap.hurried:
+        if word is None:
             return
         if not -SPEED_ERROR_KMH <= word[0] - sensor.kmh <= SPEED_ERROR_KMH:
             self._judge_odd_speed(word[0], sensor, self._sensors[1 - self._selected])

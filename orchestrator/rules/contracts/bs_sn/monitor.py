@@ -73,6 +73,9 @@ class BsSn(Words):
             self._metres.count(values["dps_speed"][0])
         else:
             self._metres.restart()
+            # A place that goes with the speed may have been found since the last SAUT_TRIP.
+            if values["show_distance"] and values["show_distance"].distance_m is not None:
+                self.set("ever_placed", True)
         if tap.received:
             _dispatch(tap.received, self._heard)
         if tap.sent:

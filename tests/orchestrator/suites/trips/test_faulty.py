@@ -484,6 +484,10 @@ HARD = {
         (56, 92),
         fault("rs485.loss", 0.2, percent=40),
     ),
+    "a place is found and lost between two SAUT_TRIPs": (
+        (55, 205),
+        fault("rs485.noise", 1.5, errors_per_min=580),
+    ),
 }
 
 
