@@ -123,7 +123,7 @@ class Line:
         if not polls:
             return
         counter = self._reachable.get(ODOMETER_ADDRESS)
-        odometer = counter[0].count if counter else 0
+        odometer = counter[0].odometer if counter else 0
         if self._carry_round(odometer, until_ns):
             return
         heard = self._master.received

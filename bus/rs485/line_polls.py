@@ -101,12 +101,12 @@ class Poller:
         """Faults say what a whole transaction becomes, so they are shown the likely one, and the
         bits that they change are turned over in whatever is really sent. None if it is lost."""
         counter = self.reachable.get(ODOMETER_ADDRESS, [Station({})])[0]
-        sent = encode(register, counter.count, word)
+        sent = encode(register, counter.odometer, word)
         if word is None:
-            sent = replies(self.reachable, register, counter.count) or sent
+            sent = replies(self.reachable, register, counter.odometer) or sent
         likely = sent
         if answering:
-            likely = encode(register, counter.count, answering.registers.get(register, 0))
+            likely = encode(register, counter.odometer, answering.registers.get(register, 0))
         carried = likely
         for disturb in self._disturbances:
             if not (answering and isinstance(disturb, Rewrite)):

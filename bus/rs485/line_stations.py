@@ -40,13 +40,6 @@ class Station:
     talker: Talker | None = None
     answered: dict[int, int] = field(default_factory=dict)
     """The words that it has sent by characters since it last woke."""
-    run_on: int | None = None
-    """Where `odometer` has got to since the block woke, if the round of polls came later."""
-
-    @property
-    def count(self) -> int:
-        """The nibble that the line carries."""
-        return self.odometer if self.run_on is None else self.run_on
 
 
 Reachable = dict[int, list[Station]]

@@ -10,6 +10,19 @@ for_s: [2, 10, 30, forever, forever]
 hazards_from: random
 hazards:  # What faster trains, shorter sections and other wheels add; docs/hazards.md explains each
   # A stored folder resumes only if the list grows at the top, so a higher bound is a new entry.
+  - &forgotten
+    check: passed_red
+    fault: block.power_off
+    with: {block: bs_sn}
+    overrun_m: 2400
+    speed_kmh: 110
+    reason: With no section data, Vp falls from Vkzh over a fixed distance
+  - {<<: *forgotten, fault: block.kill}
+  - check: passed_red
+    fault: rail_code.noise
+    overrun_m: 900
+    speed_kmh: 60
+    reason: White after green, and red-yellow after white, allow 50 km/h
   - &unstopped
     check: passed_red
     fault: can.message_frozen

@@ -58,6 +58,7 @@ class SlowClock(BlockFault):
     percent: Annotated[Number, Field(ge=-50, le=90)] = 5
 
     def apply(self, site: Site) -> None:
+        site.rack.allow_for_skew()
         site.alter(site.rack.slots[self.block], "clock_rate", 1 - self.percent / 100)
         site.bites_when(lambda: self.percent)
 

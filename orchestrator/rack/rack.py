@@ -11,7 +11,7 @@ from typing import Any, Final
 
 from bus.block import CAN, CHARACTERS, Outbox, Setup
 from bus.can.line import CanBus
-from bus.rs485.line import Line
+from bus.rs485.line import Line, Rewrite
 from bus.rs485.line_wire import Talker
 from bus.timebase import CYCLE_NS, MS, SECOND
 from bus.wiring.harness import Harness
@@ -51,6 +51,7 @@ class Rack:
         self._host, self._seed, self._on_event, self._on_stop = host, seed, on_event, on_stop
         self._rounds: set[int] = set()
         self._killed: set[str] = set()
+        self._run_on = Rewrite(partial(run_on, self.slots))
 
     def _fit(self, fitting: Fitting, memory: dict[str, bytes]) -> Slot:
         unit = fitting.unit
@@ -90,6 +91,11 @@ class Rack:
                 self._switch(slot, not slot.powered)
         self.rewire()
 
+    def allow_for_skew(self) -> None:
+        """From now on: a block whose clock is mended stays out of step with the others."""
+        if self._run_on not in self.line.disturbances:
+            self.line.disturbances.insert(0, self._run_on)
+
     def restart(self, slot: Slot) -> None:
         if slot.powered:
             self._switch(slot, False)
@@ -104,7 +110,6 @@ class Rack:
                 connector.powered, connector.received = on, []
         if slot.station:
             slot.station.registers, slot.station.odometer, slot.station.answered = {}, 0, {}
-            slot.station.run_on = None
         if not on:
             slot.wake_ns = -1
             for pin, wire in slot.outputs.items():
@@ -166,7 +171,7 @@ class Rack:
             slot.node = self.can.plug(slot.name, now_ns)
 
     def _route(self, slot: Slot, out: Outbox, now_ns: int) -> None:
-        station, node, dps = slot.station, slot.node, self.slots["bs_dps"]
+        station, node = slot.station, slot.node
         for pin, level in out.levels.items():
             if pin not in slot.outputs:
                 raise RigError(f"block {slot.name} drove '{pin}', which is not one of its outputs")
@@ -184,8 +189,6 @@ class Rack:
         if out.polls:
             if not slot.fitting.unit.master:
                 raise RigError(f"block {slot.name} polled the line, but is not its master")
-            if dps.station:
-                dps.station.run_on = run_on(dps, now_ns) if dps.skewed or slot.skewed else None
             self.line.poll(now_ns, out.polls)
         if out.memory:
             slot.chips.write(out.memory)
@@ -198,6 +201,6 @@ class Rack:
         if not SHORTEST_SLEEP_NS <= sleep_ns <= LONGEST_SLEEP_NS:
             raise RigError(f"block {slot.name} asked to sleep {sleep_ns} ns, not 0.1 ms to 10 s")
         wake_ns = now_ns + sleep_ns
-        if slot.skewed and slot is dps:
-            wake_ns = wait_for_pulses(dps, wake_ns)
+        if slot.skewed and slot.name == "bs_dps":
+            wake_ns = wait_for_pulses(slot, wake_ns)
         self._schedule(slot, wake_ns)

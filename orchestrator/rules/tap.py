@@ -41,6 +41,8 @@ class Tap:
         """If it woke more than once in this cycle, what went in before the last time."""
         self.hurried = False
         """It did so because its clock is fast, and so woke once before the cycle's edges came."""
+        self.lagged = False
+        """Its clock is slow, and has just lost a cycle."""
         self.received: list[Any] = []
         self.sent: list[Any] = []
         """This cycle's CAN messages, decoded."""
@@ -114,6 +116,7 @@ class Tap:
                     inbox, out = _join(inbox, turn.inbox), _join(out, turn.out)
         self.inbox, self.out = inbox, out
         self.hurried = self._ahead_ns > ahead_ns and bool(self.earlier)
+        self.lagged = self._ahead_ns < ahead_ns
         self.t_s = t_s = (now_ns + self._ahead_ns) / SECOND
         if inbox.line != line:
             self._hear_line(before_s)

@@ -69,6 +69,8 @@ class Loops(_Watch):
         if self.inside:
             # A counter that has moved when the link returns may have moved at any time.
             self._unread |= heard.t_s - self._pu_lost_s < FETCH_S
+            # Our places are kept by the cycle, so one that it slept through spoils a length.
+            self._unread |= self.tap.lagged
             self._asked.update(register for register, _ in self.tap.new_polls)
         if self._waiting and self.tap.hurried:
             # Two polling rounds fell into this cycle, and an age may belong to either.
