@@ -11,7 +11,7 @@ from typing import Any, Final
 
 from bus.block import CAN, CHARACTERS, Outbox, Setup
 from bus.can.line import CanBus
-from bus.rs485.line import Line, Rewrite
+from bus.rs485.line import Line
 from bus.rs485.line_wire import Talker
 from bus.timebase import CYCLE_NS, MS, SECOND
 from bus.wiring.harness import Harness
@@ -51,7 +51,7 @@ class Rack:
         self._host, self._seed, self._on_event, self._on_stop = host, seed, on_event, on_stop
         self._rounds: set[int] = set()
         self._killed: set[str] = set()
-        self._run_on = Rewrite(partial(run_on, self.slots))
+        self._run_on = partial(run_on, self.slots)
 
     def _fit(self, fitting: Fitting, memory: dict[str, bytes]) -> Slot:
         unit = fitting.unit
