@@ -10,6 +10,14 @@ for_s: [2, 10, 30, forever, forever]
 hazards_from: random
 hazards:  # What faster trains, shorter sections and other wheels add; docs/hazards.md explains each
   # A stored folder resumes only if the list grows at the top, so a higher bound is a new entry.
+  - &hasty
+    check: overspeed
+    fault: block.slow_clock
+    with: {block: bs_dps, percent: -10}
+    overrun_m: 0
+    speed_kmh: 100
+    reason: A false speed is found only once it has parted from the odometer
+  - {<<: *hasty, together_with: block.slow_clock, speed_kmh: 180}
   - &forgotten
     check: passed_red
     fault: block.power_off

@@ -93,6 +93,8 @@ class Locator:
         self._before: Sensed | None = None
         self._fix: can.MmAltLong | can.MpdPosition | None = None
         self._placed_by_pm10_ns = 0
+        self._confirmed_until_ns = 0
+        """Until then the satellites vouch for the place, and a transmitter does not move it."""
 
     def update(self, s: Sensed, database: Database | None) -> Place:
         sections, generators = self._sections, self._generators
@@ -171,7 +173,9 @@ class Locator:
             self._lagging, self._boundary = int(s.backwards), (s.now_ns, s.position_m)
         elif s.backwards:
             self._lagging, self._boundary = -1, (s.now_ns, s.position_m)
-        elif s.now_ns - self._boundary[0] > LATEST_WORD_NS and not sections.known[0].buffer_stop:
+        elif s.now_ns < self._confirmed_until_ns or sections.known[0].buffer_stop:
+            return False
+        elif s.now_ns - self._boundary[0] > LATEST_WORD_NS:
             boundary_m = s.position_m - s.speed_kmh / 3.6 * DECODING_S
             sections.leave(min(boundary_m, sections.known[0].end_m))
             self._routes_told = False
@@ -190,6 +194,7 @@ class Locator:
                 continue
             stale, self._fix = fix == self._fix, fix
             if sections.database and then.speed_known and not stale:
+                self._confirmed_until_ns = s.now_ns + STAND_IN_AFTER_NS
                 origin_m = then.position_m - sections.database.place_of(fix.longitude_rad)
                 tolerance_m = MAP_TOLERANCE_M + then.speed_kmh / 3.6 * CYCLE_S
                 if sections.origin_m is None or abs(origin_m - sections.origin_m) > tolerance_m:

@@ -75,7 +75,7 @@ class Programme:
     def targets(self, m: Moment) -> list[Target]:
         s, known = m.sensed, m.place.known
         self.distance_m = self.red_m = None
-        if m.place.entered:
+        if m.place.entered or m.place.crossed:
             self._entered_ns = s.now_ns
             if self._sections_promised:
                 self._sections_promised -= 1

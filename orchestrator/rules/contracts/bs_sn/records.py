@@ -82,8 +82,8 @@ class Metres:
         anchor = self._anchor
         if self._nibble is None or self._contract.t_s - self._counted_s > 0.25:
             return
-        if anchor is None and state.status:
-            # It was made during a gap in the speed, whose run the next frame may add.
+        if anchor is None and (state.status or self._contract.tap.hurried):
+            # It may have been made during a gap in the speed, whose run the next frame adds.
             return
         if anchor is None or anchor[1] != state.reverse or self._run_m > DISTANCE_RANGE_M:
             self._anchor, self._run_m = (state.position_m, state.reverse), 0.0

@@ -93,8 +93,9 @@ class K20Speeds(_SautCm):
                 self._between(GENERATOR, lowest_kmh, highest_kmh)
                 self._counts(GENERATOR, max(room_m, 0), place.slack_m)
         elif run_m > zone.until_m + SLACK_M:
-            fall = Fall(K20_KMH + 2, zone.until_m + SLACK_M)
-            self._between(ZONE_ENDS, 0, fall.highest(run_m, worst, self._gradient()))
+            falls = Fall(K20_KMH + 2, zone.until_m + SLACK_M), catch_up._replace(to_kmh=0)
+            highest_kmh = max(fall.highest(run_m, worst, self._gradient()) for fall in falls)
+            self._between(ZONE_ENDS, 0, highest_kmh)
         elif zone.from_m + SLACK_M < run_m < zone.until_m - SLACK_M or (
             zone.from_m == zone.pressed_m == run_m
         ):

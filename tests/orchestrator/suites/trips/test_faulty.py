@@ -488,6 +488,18 @@ HARD = {
         (55, 205),
         fault("rs485.noise", 1.5, errors_per_min=580),
     ),
+    "a misread transmitter tells of a boundary, and yellow then turns white": (
+        (104, 19),
+        fault("block.slow_clock", 19.9, block="dksv_m", percent=-10),
+    ),
+    "a misread transmitter would move a place that the satellites gave": (
+        (104, 43),
+        fault("block.slow_clock", 38, block="dksv_m", percent=-10),
+    ),
+    "the speed returns between two wake-ups of one cycle": (
+        (103, 124),
+        fault("block.slow_clock", 1, block="bs_sn", percent=-10),
+    ),
 }
 
 

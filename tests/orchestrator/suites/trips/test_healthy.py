@@ -35,6 +35,7 @@ HARD = {
     "a restart forgets a limit": (1, 2633),
     "an uncoded track ends before the red signal": (2, 3379),
     "ОТПРАВ is pressed on a loop whose telegram has been read": (1, 1413),
+    "К20 is pressed too fast to reach its speed in the 600 m": (104, 99),
 }
 OCCASIONS = {
     3637: "blok.vk_accepted blok.vk_buffer_stop",
