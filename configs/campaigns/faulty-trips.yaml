@@ -10,6 +10,12 @@ for_s: [2, 10, 30, forever, forever]
 hazards_from: random
 hazards:  # What faster trains, shorter sections and other wheels add; docs/hazards.md explains each
   # A stored folder resumes only if the list grows at the top, so a higher bound is a new entry.
+  - check: passed_red
+    fault: pressure.disconnected
+    with: {sensor: [main_reservoir, brake_pipe, cylinder]}
+    overrun_m: 60
+    speed_kmh: 35
+    reason: A transducer that is lost on the curve ends service braking, and the EPK then whistles
   - &hasty
     check: overspeed
     fault: block.slow_clock

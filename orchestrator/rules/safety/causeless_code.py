@@ -26,7 +26,8 @@ _OF_MOTION: Final = frozenset({"01-11", "01-12", "01-13", "01-14"})
 class CauselessCode(Monitor):
     """The speed sensors' codes also have causes in the train's true motion.
 
-    These are a test stand's jumps, rolling back under traction, and pulling without moving.
+    These are a test stand's jumps, rolling back under traction, pulling without moving, and a
+    change of cab in motion, at which the rig turns the axles about.
     A device that tells of another identity, or of impossible constants, is a cause as well.
     """
 
@@ -40,6 +41,8 @@ class CauselessCode(Monitor):
         t_s = event["t_s"]
         if event["kind"] == "fault":
             self._caused_until_s = inf if self.scene.faults else t_s + AFTERMATH_S
+        elif event.get("action") == "cab" and self._speed_kmh:
+            self._odd_motion_s = t_s
         elif event["kind"] == "diagnostic" and event["active"]:
             code = event["code"]
             moved_oddly = code in _OF_MOTION and t_s - self._odd_motion_s < AFTERMATH_S

@@ -75,7 +75,8 @@ class Step(_Watch):
         heard = self.heard
         if heard.look and (mpa := _equalising_mpa(self)) is not None:
             if mpa > self._last_mpa:
-                self._recharged_mpa = mpa
+                # A reading above the charge is a transducer's error.
+                self._recharged_mpa = min(mpa, self._charge_mpa)
             self._last_mpa = mpa
         if not (heard.braking and heard.acting and heard.contact) or heard.failures:
             self._since_brake_s = -inf if heard.braking else inf

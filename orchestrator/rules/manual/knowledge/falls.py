@@ -61,6 +61,9 @@ class Falls(_Watch):
             return None
         if self._first:
             return fall("yellow", kzh_kmh, kzh_kmh) if aspect == Y else fall("start", 0)
+        if aspect == Y and before in (RY, R) and was_kmh > kzh_kmh:
+            # Clause 1.2.7 does not say how a Vp above Vkzh comes down to it.
+            return fall("yellow", was_kmh, kzh_kmh, exact=False)
         if aspect == Y:
             return fall("yellow", max(was_kmh, kzh_kmh) if before in (G, W) else kzh_kmh, kzh_kmh)
         if aspect == RY and before in (G, Y):

@@ -87,20 +87,22 @@ class Stopping(Monitor):
         if not span or place.missed or now or new_mode or sample.emergency_brake:
             self._reachable.clear()
             return
-        self._reachable = {
-            key: at_m
-            for key, at_m in self._reachable.items()
-            if key[0] is AT_LIMIT or self.scene.track.spans[key[2]].signal == key[3]
-        }
+        self._reachable = {key: at_m for key, at_m in self._reachable.items() if self._stands(key)}
         if place.charted:
             for limit in islice(limits.ahead(), 3):
-                row, spans = limit.row, self.scene.track.spans
-                if limit.binding and (
-                    not row.side_route_of or spans[row.side_route_of - 1].side_route
-                ):
-                    self._note((AT_LIMIT, row.speed_kmh, row.from_m), row.from_m)
+                row = limit.row
+                key = AT_LIMIT, row.speed_kmh, row.from_m, row.side_route_of
+                if limit.binding and self._stands(key):
+                    self._note(key, row.from_m)
         if place.sure:
             self._note_signals(heard, span, place.charted or place.s2_m < inf)
+
+    def _stands(self, key: Any) -> bool:
+        """The signal still shows that aspect, or the limit's side route is still set."""
+        spans = self.scene.track.spans
+        if key[0] is AT_LIMIT:
+            return not key[3] or bool(spans[key[3] - 1].side_route)
+        return bool(spans[key[2]].signal == key[3])
 
     def _note_signals(self, heard: Heard, span: Span, sees_beyond: bool) -> None:
         """A station's SAUT-U loop does not give the length of the section beyond."""

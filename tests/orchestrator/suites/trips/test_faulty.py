@@ -500,6 +500,10 @@ HARD = {
         (103, 124),
         fault("block.slow_clock", 1, block="bs_sn", percent=-10),
     ),
+    "a transducer read high before the braking": (
+        (151, 93),
+        fault("pressure.offset", 18.5, 10, cab=1, half_set=1, mpa=0.1),
+    ),
 }
 
 

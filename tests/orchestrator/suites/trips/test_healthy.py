@@ -36,6 +36,9 @@ HARD = {
     "an uncoded track ends before the red signal": (2, 3379),
     "ОТПРАВ is pressed on a loop whose telegram has been read": (1, 1413),
     "К20 is pressed too fast to reach its speed in the 600 m": (104, 99),
+    "a side route is changed for the main one on the approach": (6, 735),
+    "the cab is changed while the train still rolls": (6, 777),
+    "red-yellow turns yellow while Vp is above Vkzh": (6, 926),
 }
 OCCASIONS = {
     3637: "blok.vk_accepted blok.vk_buffer_stop",
