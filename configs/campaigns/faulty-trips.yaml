@@ -13,9 +13,9 @@ hazards:  # What faster trains, shorter sections and other wheels add; docs/haza
   - check: passed_red
     fault: pressure.disconnected
     with: {sensor: [main_reservoir, brake_pipe, cylinder]}
-    overrun_m: 60
-    speed_kmh: 35
-    reason: A transducer that is lost on the curve ends service braking, and the EPK then whistles
+    overrun_m: 150
+    speed_kmh: 55
+    reason: Without a transducer only the EPK can brake, and it whistles first
   - &hasty
     check: overspeed
     fault: block.slow_clock
