@@ -63,6 +63,18 @@ LABELS: Final = (
         "23 becomes 11",
         "IPD_STATE's metres count from another origin. No source gives one.",
     ),
+    Label(
+        "bs_sn/protect/supervision",
+        "_RESOLUTION_KMH:",
+        "0.05 becomes 0.025",
+        "The thresholds move by 0.025 km/h. Clause 1.2.2 measures the speed to 1 km/h.",
+    ),
+    Label(
+        "bs_sn/protect/systems/circuits",
+        "TELEGRAM_AGE_S:",
+        "2.5 becomes 5.0",
+        "The free length grows 2.5 s later past a boundary. No source times it.",
+    ),
 )
 
 

@@ -108,3 +108,14 @@ hazards:  # docs/hazards.md explains each
     overrun_m: 0
     speed_kmh: 85
     reason: Every measuring wheel slides
+  - check: passed_red
+    fault: supply.lost
+    overrun_m: 250
+    speed_kmh: 45
+    reason: After a restart there is no Vp until an aspect is decoded
+  - check: overspeed
+    fault: button.stuck
+    with: {button: os, pressed: true}
+    overrun_m: 0
+    speed_kmh: 85
+    reason: A contact that sticks counts as a press

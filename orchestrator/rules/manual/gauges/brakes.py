@@ -165,7 +165,8 @@ class Gauges(_Watch):
             abs(seen_s - taken_s) < 1.5 + taken_s / 10
             or 0.9 * min(self._tightness_s) - 1.5 < seen_s < 1.1 * max(self._tightness_s) + 1.5
         )
-        if self.overdue(TIGHTNESS, True, ok, max(taken_s, seen_s) / 2 + 2 if seen_s else 2):
+        # The block's own figure must not buy it time.
+        if self.overdue(TIGHTNESS, True, ok, max(self._tightness_s) / 2 + 2 if seen_s else 2):
             self.broken(TIGHTNESS, f"{taken_s:.0f} s", seen_s)
 
     def _judge_pipe(self, shown: can.SautPressures) -> None:

@@ -208,6 +208,16 @@ MAPPED: Final = {
         route=_line(*[{}] * 15, block="moving", train_ahead={"at_m": 4000}),
         **_under("blok"),
     ),
+    "worn": case(
+        "The satellites correct a place that a worn wheel spoilt while they were lost",
+        60,
+        {"at_s": 0, "inject": "wheel.wrong_diameter", "with": {"mm": 1100}},
+        {"at_s": 14, "inject": "satellite.antenna_lost", "for_s": 28},
+        {"at_s": 14, "inject": "can.link_lost", "with": {"block": "mpd_n"}, "for_s": 28},
+        *_speeds((8, 60)),
+        route=_line(*[{}] * 15, block="moving", train_ahead={"at_m": 3000}),
+        **_under("blok"),
+    ),
     "alsn": case(
         "BLOK on moving block with ALSN alone",
         175,

@@ -153,6 +153,7 @@ PROOFS = {
     "Checks at АЛС with the code 'red_yellow'": [(b.MUTE, "voice.saut_off")],
     "A pipe with a tightness of 10": [
         (b.sent(can.SautPressures, tightness_s=lambda s: 2 * s), "pipe.tightness"),
+        (b.sent(can.SautPressures, tightness_s=lambda _: 130), "pipe.tightness"),
         (b.sent(can.SautPressures, pipe_broken=False), "pipe.broken"),
     ],
     "A freight train runs at a red": [

@@ -106,6 +106,8 @@ def test_a_different_campaign_is_refused_and_the_folder_kept(tmp_path):
         ("random", "0b6a3388b0a6cd591fa84cec95bbd6e56d2b37dc668bf9c5a375be3fd88be7d1"),
         ("faulty-trips", "78d24cfd6d087b6f2084c866cdcf7e61c64cfd4d16d1bdc3a4e2591e356dd6d0"),
         ("faulty-trips", "63115734c1a1e284221d319e39c9c72cef65e0e33fa52d9b762c10c7fd7846ff"),
+        ("random", "ddf83b5b8cf5c4de6051b9800a10935fed6f0c3826c6aefcaf083039f0aa108c"),
+        ("worst-case", "fcc65ccbfc8978c3e0346996489491d549890c4ec2333a8d5877864bfc28a018"),
         ("worst-case-trips", "a3d81e3a6abb99006d85ee5f6a42c93987be74a2c8e56e191b7df0beb529b0b3"),
     ],
 )
