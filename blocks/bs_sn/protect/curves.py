@@ -131,7 +131,7 @@ class Fall:
     def __init__(self, curve: Curve, run_m: float, from_kmh: float, to_kmh: float) -> None:
         self._curve, self._to_kmh = curve, to_kmh
         self._from_kmh = max(from_kmh, to_kmh)
-        self._end_m = run_m + (curve.distance_m(from_kmh, to_kmh) if from_kmh > to_kmh else 0)
+        self.end_m = run_m + (curve.distance_m(from_kmh, to_kmh) if from_kmh > to_kmh else 0)
 
     def targets(self, run_m: float) -> list[Target]:
-        return [(0, self._from_kmh, self._curve), (self._end_m - run_m, self._to_kmh, self._curve)]
+        return [(0, self._from_kmh, self._curve), (self.end_m - run_m, self._to_kmh, self._curve)]

@@ -23,6 +23,8 @@ HORIZON_M: Final = 12_000
 """Longer than any braking distance."""
 GATHER_EVERY_M: Final = 1000
 PLACE_TOLERANCE_M: Final = 20
+FALL_ABOVE_KMH: Final = 5
+"""Vp falls to a sudden limit from no further above the train's speed."""
 HOT_BOX_KMH: Final = {1: 20, 2: 0}
 """By alarm level; the figure for alarm 1 is ours."""
 
@@ -49,7 +51,8 @@ class Limits:
         """The limit that a SAUT-U loop gave, on a track that the database does not place."""
         self._hot_box_fall: Fall | None = None
         self._from_ground: dict[int, GroundLimit] = {}
-        self._ground_falls: dict[int, Fall] = {}
+        self._soonest_m: dict[int, float] = {}
+        """For each of those, the odometer's reading by which the brakes can reach it."""
 
     def alarm(self, m: Moment, level: int, wagon: int) -> None:
         if level in HOT_BOX_KMH and level > self.hot_box[0]:
@@ -61,7 +64,7 @@ class Limits:
         """A limit is repeated for as long as it stands, and is replaced by its number."""
         if limit != self._from_ground.get(limit.number):
             self._from_ground[limit.number] = limit
-            self._ground_falls.pop(limit.number, None)
+            self._soonest_m.pop(limit.number, None)
         placed = self._origin_m is not None or m.place.origin_m is not None
         return GroundLimitAck(limit.number, limit.speed_kmh, placed)
 
@@ -122,12 +125,18 @@ class Limits:
         """A limit that comes too late for its curve is reached as soon as the brakes allow."""
         for number, speed_kmh, from_m, to_m in self._from_ground.values():
             if speed_kmh and from_m - HORIZON_M < coordinate_m <= to_m + m.train.length_m:
-                if number not in self._ground_falls:
-                    self._ground_falls[number] = self._fall_to(m, speed_kmh)
-                soonest_m = self._ground_falls[number].targets(m.sensed.run_m)[-1][0]
                 distance_m = from_m - coordinate_m
-                curve = m.curve_over(distance_m)
-                yield max(distance_m, soonest_m), speed_kmh, curve
+                soonest_m = self._soonest(m, number, speed_kmh) - m.sensed.run_m
+                yield max(distance_m, soonest_m), speed_kmh, m.curve_over(distance_m)
+
+    def _soonest(self, m: Moment, number: int, speed_kmh: float) -> float:
+        """A train that slows faster than the curve must not use the room to gain speed again."""
+        if (end_m := self._soonest_m.get(number)) is None:
+            end_m = self._fall_to(m, speed_kmh).end_m
+        elif end_m > m.sensed.run_m:
+            end_m = min(end_m, m.fall(m.sensed.speed_kmh + FALL_ABOVE_KMH, speed_kmh).end_m)
+        self._soonest_m[number] = end_m
+        return end_m
 
     def _gather(self, database: Database, here_m: float, train_m: float) -> None:
         self._gathered_m, before = here_m, self._near
@@ -164,7 +173,8 @@ class Limits:
         return limit.route_set
 
     def _fall_to(self, m: Moment, speed_kmh: float) -> Fall:
-        return m.fall(min(m.last.permitted_kmh or 0.0, m.sensed.speed_kmh + 5), speed_kmh)
+        from_kmh = min(m.last.permitted_kmh or 0.0, m.sensed.speed_kmh + FALL_ABOVE_KMH)
+        return m.fall(from_kmh, speed_kmh)
 
 
 def _of_station(row: LimitRow, database: Database) -> bool:

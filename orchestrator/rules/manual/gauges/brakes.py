@@ -148,6 +148,9 @@ class Gauges(_Watch):
         if not (readings and self.heard.informed):
             self._timed_from_mpa = mpa
             self._since_s.pop((TIGHTNESS, None), None)
+        elif readings[-1][1] == self._timed_from_mpa:
+            # A block may time the fall from its first step, however large that is.
+            self._timed_from_mpa = min(self._timed_from_mpa, mpa + TIGHTNESS_MPA / 2)
         readings.append((t_s, mpa))
         if readings[0][1] - mpa >= TIGHTNESS_MPA:
             from_s = next(s for s, was in reversed(readings) if was - mpa >= TIGHTNESS_MPA)

@@ -504,6 +504,11 @@ HARD = {
         (151, 93),
         fault("pressure.offset", 18.5, 10, cab=1, half_set=1, mpa=0.1),
     ),
+    "the main reservoir's fall begins with a large step": (
+        (162, 17),
+        fault("rs485.message_frozen", 0.2, 30, message="DD_MAIN_RESERVOIR"),
+        fault("pipe.leaking", 53.7, tightness_s=16),
+    ),
 }
 
 

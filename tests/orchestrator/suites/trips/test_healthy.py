@@ -39,6 +39,7 @@ HARD = {
     "a side route is changed for the main one on the approach": (6, 735),
     "the cab is changed while the train still rolls": (6, 777),
     "red-yellow turns yellow while Vp is above Vkzh": (6, 926),
+    "the train slows for a late limit by radio, and gains speed again": (162, 9),
 }
 OCCASIONS = {
     3637: "blok.vk_accepted blok.vk_buffer_stop",
