@@ -75,8 +75,7 @@ class Step(_Watch):
         heard = self.heard
         if heard.look and (mpa := _equalising_mpa(self)) is not None:
             if mpa > self._last_mpa:
-                # A reading above the charge is a transducer's error.
-                self._recharged_mpa = min(mpa, self._charge_mpa)
+                self._recharged_mpa = mpa
             self._last_mpa = mpa
         if not (heard.braking and heard.acting and heard.contact) or heard.failures:
             self._since_brake_s = -inf if heard.braking else inf
@@ -97,15 +96,16 @@ class Step(_Watch):
         heard, commands = self.heard, self.heard.commands
         if (mpa := _equalising_mpa(self)) is None:
             return
-        drop_mpa, since_mpa = self._charge_mpa - mpa, self._recharged_mpa - mpa
-        made = max(drop_mpa, since_mpa) >= FIRST_STEP_MPA[self._train.passenger]
+        # A reading above the charge is a transducer's error, which may last or may have ended.
+        least_mpa, most_mpa = sorted((self._charge_mpa - mpa, self._recharged_mpa - mpa))
+        made = most_mpa >= FIRST_STEP_MPA[self._train.passenger]
         if heard.inputs.ept:
             made |= (self._train.reading_mpa(ports.DdCylinder) or 0) >= EPT_STEP_MPA
         lapped = not (commands.brake or commands.ept_brake) and heard.speed_kmh > 0
         if self.overdue(STEP, lapped, made, 2 * REACTION_S):
-            self.broken(STEP, "a first step", f"a lap at {drop_mpa:.3f} MPa of discharge")
-        if self.overdue(LAP, made, not commands.brake or since_mpa < DEEPEST_MPA, REACTION_S):
-            self.broken(LAP, "a lap", f"a discharge of {since_mpa:.2f} MPa going on")
+            self.broken(STEP, "a first step", f"a lap at {most_mpa:.3f} MPa of discharge")
+        if self.overdue(LAP, made, not commands.brake or least_mpa < DEEPEST_MPA, REACTION_S):
+            self.broken(LAP, "a lap", f"a discharge of {least_mpa:.2f} MPa going on")
 
 
 class Gauges(_Watch):
