@@ -16,6 +16,8 @@ LEAST_FORCE: Final = 0.5
 """Keeps a curve finite on a descent that the brakes cannot hold."""
 PREPARATION_ABOVE_KMH: Final = 4
 """A step begins at Vp + 2 and the train may still gain, so it prepares at this much above Vp."""
+ABOVE_ACTUAL_KMH: Final = 5
+"""A fall of Vp that starts from the train's speed starts this far above it."""
 COMMAND_S: Final = 0.5
 """From the wheel to the valve, over the line and back."""
 METRES_PER_KMH2: Final = 4.17

@@ -13,7 +13,7 @@ from typing import Final
 from blocks.bs_sn.locate.generators import Reading
 from blocks.bs_sn.locate.sections import Section
 from blocks.bs_sn.notes import Notes
-from blocks.bs_sn.protect.curves import Fall, Target
+from blocks.bs_sn.protect.curves import ABOVE_ACTUAL_KMH, Fall, Target
 from blocks.bs_sn.protect.moment import Moment
 from bus.can.messages import GroundLimit, GroundLimitAck
 from bus.memory.database import Database, LimitRow
@@ -23,8 +23,6 @@ HORIZON_M: Final = 12_000
 """Longer than any braking distance."""
 GATHER_EVERY_M: Final = 1000
 PLACE_TOLERANCE_M: Final = 20
-FALL_ABOVE_KMH: Final = 5
-"""Vp falls to a sudden limit from no further above the train's speed."""
 HOT_BOX_KMH: Final = {1: 20, 2: 0}
 """By alarm level; the figure for alarm 1 is ours."""
 
@@ -134,7 +132,7 @@ class Limits:
         if (end_m := self._soonest_m.get(number)) is None:
             end_m = self._fall_to(m, speed_kmh).end_m
         elif end_m > m.sensed.run_m:
-            end_m = min(end_m, m.fall(m.sensed.speed_kmh + FALL_ABOVE_KMH, speed_kmh).end_m)
+            end_m = min(end_m, m.fall(m.sensed.speed_kmh + ABOVE_ACTUAL_KMH, speed_kmh).end_m)
         self._soonest_m[number] = end_m
         return end_m
 
@@ -173,7 +171,7 @@ class Limits:
         return limit.route_set
 
     def _fall_to(self, m: Moment, speed_kmh: float) -> Fall:
-        from_kmh = min(m.last.permitted_kmh or 0.0, m.sensed.speed_kmh + FALL_ABOVE_KMH)
+        from_kmh = min(m.last.permitted_kmh or 0.0, m.sensed.speed_kmh + ABOVE_ACTUAL_KMH)
         return m.fall(from_kmh, speed_kmh)
 
 

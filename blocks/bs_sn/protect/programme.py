@@ -8,14 +8,13 @@ by some seconds, and until it catches up the red signal is taken to be one secti
 from typing import Final
 
 from blocks.bs_sn.locate.sections import LEAST_SETBACK_M, Section
-from blocks.bs_sn.protect.curves import Fall, Target
+from blocks.bs_sn.protect.curves import ABOVE_ACTUAL_KMH, Fall, Target
 from blocks.bs_sn.protect.moment import Moment
 from bus.signals import PERMISSIVE, Aspect
 from bus.timebase import SECOND
 
 WHITE_KMH: Final = 50
 RED_KMH: Final = 20
-ABOVE_ACTUAL_KMH: Final = 5
 PROTECTIVE_M: Final = 600
 STALE_ASPECT_NS: Final = 16 * SECOND
 """Past a boundary, a decoder that loses the code may show the old aspect for so long (ours)."""

@@ -4,14 +4,13 @@ from collections.abc import Callable
 from typing import Final, NamedTuple
 
 from blocks.bs_sn.locate.sections import Section
-from blocks.bs_sn.protect.curves import Fall, Target
+from blocks.bs_sn.protect.curves import ABOVE_ACTUAL_KMH, Fall, Target
 from blocks.bs_sn.protect.moment import Moment
 from blocks.bs_sn.sense.sensed import Sensed
 from bus.signals import Aspect
 from bus.timebase import SECOND
 
 UNMOVED_NS: Final = 60 * SECOND
-ABOVE_ACTUAL_KMH: Final = 5
 
 
 class Allowance:

@@ -6,7 +6,7 @@ whistle. The map is the on-board database, on which the satellite position place
 
 from typing import Final
 
-from blocks.bs_sn.protect.curves import Target
+from blocks.bs_sn.protect.curves import ABOVE_ACTUAL_KMH, Target
 from blocks.bs_sn.protect.moment import Moment, Ruling
 from blocks.bs_sn.protect.protection import Protection
 from bus.signals import Aspect
@@ -14,7 +14,6 @@ from bus.signals import Aspect
 WHITE_KMH: Final = 40
 OVER_KMH: Final = 0.5
 """Above Vp, as whole km/h show it."""
-ABOVE_ACTUAL_KMH: Final = 5
 LIMIT_SETBACK_M: Final = 60
 """As a stop's setback does, it takes up the map's error and the speed gained in the whistle."""
 

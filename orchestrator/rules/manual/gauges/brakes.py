@@ -169,7 +169,8 @@ class Gauges(_Watch):
             or 0.9 * min(self._tightness_s) - 1.5 < seen_s < 1.1 * max(self._tightness_s) + 1.5
         )
         # The block's own figure must not buy it time.
-        if self.overdue(TIGHTNESS, True, ok, max(self._tightness_s) / 2 + 2 if seen_s else 2):
+        limit_s = max(self._tightness_s) / 2 + 2 if seen_s and not ok else 2
+        if self.overdue(TIGHTNESS, True, ok, limit_s):
             self.broken(TIGHTNESS, f"{taken_s:.0f} s", seen_s)
 
     def _judge_pipe(self, shown: can.SautPressures) -> None:
