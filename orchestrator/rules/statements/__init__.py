@@ -21,7 +21,7 @@ from orchestrator.rules.statements.operators import (
     never,
     when,
 )
-from orchestrator.rules.statements.signals import Signal, computed, fact
+from orchestrator.rules.statements.signals import Signal, computed, fact, greatest, least, states
 
 __all__ = [
     "ANY",
@@ -37,9 +37,12 @@ __all__ = [
     "event",
     "fact",
     "follows",
+    "greatest",
+    "least",
     "near",
     "never",
     "signal",
     "spelt",
+    "states",
     "when",
 ]

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from itertools import count
 from typing import Any
 
-from orchestrator.rules.statements.memories import MEMORIES
+from orchestrator.rules.statements.memories import HAIR_S, MEMORIES
 from orchestrator.rules.statements.signals import Signal
 from orchestrator.rules.unknowns import Unknown
 
@@ -151,12 +151,25 @@ class Program:
         return f"({tests}{self._constant(function)}({', '.join(names)}))"
 
     def _remembered(self, signal: Signal) -> str:
-        if id(signal) not in self._part_names:
+        if id(signal) not in self._part_names and signal.op == "states":
+            self._write_states(signal)
+        elif id(signal) not in self._part_names:
             first, *others = map(self.source, signal.operands)
             name = self.part(id(signal), partial(_memory, signal))
             step = f"{name}.step({', '.join(['t_s', 'now', *others])})"
             self.lines.append(f"if (now := {first}) is not False or {name}.busy: {step}")
         return f"{self._part_names[id(signal)]}.value"
+
+    def _write_states(self, signal: Signal) -> None:
+        causes = list(map(self.source, signal.operands))
+        name = self.part(id(signal), partial(_memory, signal))
+        self.lines.append(f"if {name}.since_s > t_s: {name}.since_s = t_s")
+        for (old, new), cause, given in zip(signal.detail[1], causes, signal.operands, strict=True):
+            here = "" if old == "any" else f"({name}.value == {old!r}) is True and "
+            why = f"t_s - {name}.since_s >= {cause} - {HAIR_S}" if given.kind is float else cause
+            move = f"{name}.step(t_s, {new!r} if now is True else now)"
+            self.lines.append(f"elif {here}(now := {why}) is not False: {move}")
+        self.lines[-len(causes)] = self.lines[-len(causes)].removeprefix("el")
 
 
 def _chain(signal: Signal, op: str) -> list[Signal]:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
+from operator import add
 from typing import Any, Final, NoReturn
 
 from orchestrator.rules.unknowns import Quantity
@@ -178,6 +179,40 @@ class Signal:
         reset = condition(other)
         return Signal("since", (condition(self), reset), f"{self._tight}.since({reset.text})", bool)
 
+    def at(self, trigger: Any) -> "Signal":
+        """Its value when the trigger was last true, now included. Blank until then."""
+        moment = condition(trigger)
+        text = f"{self._tight}.at({moment.text})"
+        return Signal("at", (moment, self), text, self.kind, words=self.words)
+
+    def gain_since(self, trigger: Any) -> "Signal":
+        """How much it has grown since the trigger was last true: of a position, the distance."""
+        return _same(self - self.at(trigger), f"{self._tight}.gain_since({lift(trigger).text})")
+
+    def count(self, span_s: float) -> "Signal":
+        """In how many cycles it was true, from so long ago until now."""
+        text = f"{self._tight}.count({seconds(span_s):g})"
+        return Signal("count", (condition(self),), text, float, span_s)
+
+    def highest(self, over: Any) -> "Signal":
+        """Over the last so many seconds, or over the present stretch of a condition."""
+        if isinstance(over, Signal):
+            return self._fold("highest", max, over)
+        text = f"{self._tight}.highest({seconds(over):g})"
+        return Signal("highest", (number(self),), text, float, over)
+
+    def lowest(self, over: Any) -> "Signal":
+        return _same(-(-self).highest(over), f"{self._tight}.lowest({lift(over).text})")
+
+    def total(self, over: Any) -> "Signal":
+        """The sum of its values in each cycle of the present stretch of a condition."""
+        return self._fold("total", add, over)
+
+    def _fold(self, name: str, combine: Callable[[Any, Any], Any], over: Any) -> "Signal":
+        state = condition(over)
+        text = f"{self._tight}.{name}({state.text})"
+        return Signal("fold", (state, number(self)), text, float, combine)
+
     def named(self, name: str) -> "Signal":
         """The evidence calls it so."""
         return Signal("same", (self,), name, self.kind, words=self.words, is_named=True)
@@ -251,6 +286,32 @@ def computed(function: Callable[..., Any], *inputs: Any) -> Signal:
     return Signal("call", operands, text, object, function)
 
 
+def least(*values: Any) -> Signal:
+    return replace(computed(min, *map(number, values)), kind=float)
+
+
+def greatest(*values: Any) -> Signal:
+    return replace(computed(max, *map(number, values)), kind=float)
+
+
+def states(first: str, /, **moves: Mapping[str, Any]) -> Signal:
+    """A table of states: for each, the states that may follow it, each with its condition.
+
+    A number in place of a condition is so many seconds in the state. The moves under `any` are
+    tried first, in every state. The first that is true is made, at most one in a cycle; if it is
+    unknown, so is the state, until a move under `any`.
+    """
+    rows = [(old, new, why) for old in moves for new, why in moves[old].items()]
+    rows.sort(key=lambda row: row[0] != "any")
+    words = tuple(dict.fromkeys([first, *(new for _, new, _ in rows)]))
+    for old in moves.keys() - {"any", *words}:
+        raise Misstated(f"no move leads to the state {old!r}; {hint(old, words)}")
+    causes = tuple(
+        lift(seconds(why)) if type(why) in (int, float) else condition(why) for _, _, why in rows
+    )
+    return Signal("states", causes, "state", str, (first, [row[:2] for row in rows]), words, True)
+
+
 def fact(monitor: type[Any], attribute: str, name: str = "") -> Signal:
     """What one of the book's own monitors has worked out. It is read only when it is needed."""
     name = name or attribute.rpartition(".")[2]
@@ -289,4 +350,4 @@ def _equality(op: str, one: Signal, other: Signal) -> Signal:
 
 
 def _same(meaning: Signal, text: str) -> Signal:
-    return Signal("same", (meaning,), text, bool)
+    return Signal("same", (meaning,), text, meaning.kind)

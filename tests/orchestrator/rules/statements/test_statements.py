@@ -11,13 +11,14 @@ from orchestrator.recording.batch import Sample
 from orchestrator.rules.monitor import Crew
 from orchestrator.rules.rule import ANY_PROFILE, OURS, Rule
 from orchestrator.rules.scene import Scene
-from orchestrator.rules.statements import always, computed, during, never, signal, when
+from orchestrator.rules.statements import always, computed, during, never, signal, states, when
 from orchestrator.rules.statements.judge import enlist
 from orchestrator.rules.unknowns import NO_ASPECT
 from orchestrator.scenario.model import Scenario
 
 COLUMNS = "traction", "service_brake", "epk_powered"
 a, b, c = map(signal, COLUMNS)
+speed = signal("true_speed_kmh")
 VALUES = {"1": True, "0": False, "?": None}
 EMPTY = Sample(*[None] * len(Sample._fields))
 
@@ -94,10 +95,33 @@ def test_conditions_follow_kleenes_logic(formula, letters):
         (a.falls, "0110100", None, "0001010"),
         (a.changes, "1100101", None, "0010111"),
         (a.then(b, ~b), "110?", "1001", "101?"),
+        (a.at(b), "1100011", "0101?01", "?110??1"),
+        (a.count(0.2) >= 2, "1010011?000", None, "0010001???0"),
+        (states("off", off={"on": a}, on={"off": b}) == "on", "011000", "101010", "010000"),
+        (states("off", off={"on": a}, on={"off": 0.3}) == "on", "010000", None, "011100"),
+        (states("off", off={"on": a}, any={"off": b}) == "on", "0?1011", "000100", "0??011"),
     ],
 )
 def test_a_signal_that_looks_back(condition, first, second, expected):
     assert trace_of(condition, first, second or first) == expected
+
+
+@pytest.mark.parametrize(
+    ("figure", "expected"),
+    [
+        (speed.highest(0.2), [5, 9, 9, 9, None, None, None, 7]),
+        (speed.lowest(0.1), [5, 5, 3, 3, None, None, 6, 2]),
+        (speed.highest(a), [None, 9, 9, 9, None, None, 7, 7]),
+        (speed.lowest(a), [None, 9, 3, 3, None, None, 7, 2]),
+        (speed.total(a), [None, 9, 12, 16, None, None, 7, 9]),
+        (speed.gain_since(a.rises), [None, 0, -6, -5, None, -3, 0, -5]),
+    ],
+)
+def test_a_figure_that_looks_back(figure, expected):
+    seen = []
+    noted = computed(seen.append, figure.known.then(figure, None))
+    judged(always(noted.blank), "01111011", true_speed_kmh=[5, 9, 3, 4, None, 6, 7, 2])
+    assert seen == expected
 
 
 @pytest.mark.parametrize(
