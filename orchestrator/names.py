@@ -7,14 +7,14 @@ from bus.wiring.units import FITTINGS
 from railway.user_input.schema import Spelled, one_of
 from railway.user_input.spelling import Vocabulary, shown
 
-_RUSSIAN_BLOCKS: Final = {
+RUSSIAN_BLOCKS: Final = {
     **{f.unit.russian + ("" if f.cab == 1 else " 2"): name for name, f in FITTINGS.items()},
     "БК": "bk",
     "БК 2": "bk_2",
     "БС-СН/САУТ-К": "bs_sn",
     "BK-SAUT-K": "bk",
 }
-BLOCKS: Final = Vocabulary("block", FITTINGS, _RUSSIAN_BLOCKS)
+BLOCKS: Final = Vocabulary("block", FITTINGS, RUSSIAN_BLOCKS)
 RUSSIAN_BUTTONS: Final = {
     "К20": "k20",
     "ПОДТЯГ": "podtyag",

@@ -20,6 +20,13 @@ class Fault(Model):
     """A subclass with a `name` is in the catalogue. Its docstring and fields are its help."""
 
     name: ClassVar[str]
+    part: ClassVar[str] = ""
+    """What fails, where that is not the first word of `name`."""
+
+    @property
+    def unit(self) -> str:
+        """What a fitter would replace or repair: a block, a whole bus, or another part."""
+        return self.part or self.name.partition(".")[0]
 
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         """Raise `Misplaced` if this locomotive or route has no such part."""
@@ -41,6 +48,10 @@ class BlockFault(Fault):
     needs: ClassVar[str] = ""
     """What `suits` asks of the block, for the error."""
 
+    @property
+    def unit(self) -> str:
+        return self.block
+
     @staticmethod
     def suits(unit: Unit) -> bool:
         return True
@@ -57,6 +68,10 @@ class AddressFault(Fault):
 
     addresses: ClassVar[tuple[int, ...]] = tuple(sorted(AT_ADDRESS))
 
+    @property
+    def unit(self) -> str:
+        return AT_ADDRESS[self.address].name if self.address in AT_ADDRESS else "rs485"
+
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         if self.address not in self.addresses:
             valid = ", ".join(map(str, self.addresses))
@@ -66,6 +81,13 @@ class AddressFault(Fault):
 
 class CabFault(Fault):
     cab: Cab = 1
+
+    @property
+    def unit(self) -> str:
+        return self.of_cab(super().unit)
+
+    def of_cab(self, part: str) -> str:
+        return part if self.cab == 1 else f"{part}_2"
 
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         if self.cab > locomotive.cabs:

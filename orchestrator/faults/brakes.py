@@ -14,6 +14,7 @@ class RelayStuck(CabFault):
     """One of BK's output contacts is welded closed or (with `closed: false`) stays open."""
 
     name = "relay.stuck"
+    part = "bk"
     relay: Annotated[
         Literal["traction_relay", "release_valve", "brake_valve", "ept_lap", "ept_brake"],
         Spelled("relay"),
@@ -31,6 +32,7 @@ class RelaySupplyLost(CabFault):
     """The 50 V that BK's outputs switch is lost, so that all of them drop."""
 
     name = "relay.supply_lost"
+    part = "bk"
 
     def apply(self, site: Site) -> None:
         for wire in ("relay_supply", *RELAYS):
@@ -41,6 +43,7 @@ class ContactWelded(Fault):
     """SAUT's contact in the EPK circuit, in BS-PORT, is welded closed."""
 
     name = "relay.epk_contact_welded"
+    part = "bs_port"
 
     def apply(self, site: Site) -> None:
         site.wire("epk_contact", lambda _: True, noticed=False)
@@ -74,6 +77,7 @@ class PipeBroken(Fault):
     """The brake pipe parts."""
 
     name = "pipe.broken"
+    part = "brake_pipe"
 
     def apply(self, site: Site) -> None:
         site.alter(site.world.brakes, "pipe_broken", True)
@@ -84,6 +88,7 @@ class PipeLeaking(Fault):
     """The brake pipe leaks: the main reservoir falls 0.05 MPa in this time."""
 
     name = "pipe.leaking"
+    part = "brake_pipe"
     tightness_s: Annotated[Number, Field(ge=1, le=1000)] = 10
 
     def apply(self, site: Site) -> None:

@@ -167,6 +167,10 @@ class Babble(Fault):
 class _MessageFault(Fault):
     message: MessageName
 
+    @property
+    def unit(self) -> str:
+        return _MESSAGES[self.message].sender
+
     def reshape(self, site: Site, change: Callable[[int, Frame], Timed]) -> None:
         spec = _MESSAGES[self.message]
 
@@ -181,6 +185,10 @@ class DuplicateIdentifier(_MessageFault):
     """A stray node sends the same identifier at the same moment, with a payload of zeros."""
 
     name = "can.duplicate_address"
+
+    @property
+    def unit(self) -> str:
+        return "can"
 
     def apply(self, site: Site) -> None:
         node = _stray_node(site)

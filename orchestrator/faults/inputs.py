@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from bus.timebase import CYCLE_NS, CYCLE_S, MS
-from bus.wiring.wires import in_cab
+from bus.wiring.wires import HANDLES, in_cab
 from orchestrator.faults.base import CabFault, Fault
 from orchestrator.faults.site import Site
 from orchestrator.names import Button
@@ -22,6 +22,10 @@ class ButtonStuck(CabFault):
     button: Button
     pressed: Flag = True
 
+    @property
+    def unit(self) -> str:
+        return self.of_cab("handles" if self.button in HANDLES else "pu")
+
     def apply(self, site: Site) -> None:
         site.wire(self.button, lambda _: self.pressed, self.cab)
 
@@ -30,6 +34,7 @@ class CoilLost(CabFault):
     """The rail-code pick-up coils are open-circuit."""
 
     name = "rail_code.lost"
+    part = "coils"
 
     def apply(self, site: Site) -> None:
         site.silence("coil", self.cab)
@@ -40,6 +45,10 @@ class CodeNoise(CabFault):
 
     name = "rail_code.noise"
     spikes_per_min: Annotated[Number, Field(gt=0, le=600)] = 12
+
+    @property
+    def unit(self) -> str:
+        return "track_circuit"
 
     def apply(self, site: Site) -> None:
         wire, carrier_hz = in_cab("coil", self.cab), site.world.track.carrier_hz
@@ -66,6 +75,7 @@ class CodeDistorted(CabFault):
     """Every pulse of the rail code ends late, as through a failing filter; short gaps close up."""
 
     name = "rail_code.distorted"
+    part = "coils"
     stretch_ms: Annotated[Number, Field(gt=0, le=1000)] = 130
 
     def apply(self, site: Site) -> None:
@@ -95,6 +105,7 @@ class AlsEnLost(Fault):
     """The track's ALS-EN transmitters fail, while ALSN goes on."""
 
     name = "als_en.lost"
+    part = "track_circuit"
 
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         if not (route and route.has_moving_block):
@@ -171,6 +182,7 @@ class SatelliteAntennaLost(Fault):
     """The roof antenna that feeds PM10's satellite module is lost: sentences, but no fix."""
 
     name = "satellite.antenna_lost"
+    part = "satellite_antenna"
 
     def apply(self, site: Site) -> None:
         for cab in site.world.cab.fitted:
@@ -181,6 +193,7 @@ class SatelliteModuleDead(CabFault):
     """PM10's satellite module sends nothing."""
 
     name = "satellite.module_dead"
+    part = "pm10"
 
     def apply(self, site: Site) -> None:
         site.silence("pm10_satellite", self.cab)
@@ -190,6 +203,7 @@ class CoprocessorLost(CabFault):
     """The link inside PM10 between its coprocessor and its processor is broken."""
 
     name = "coprocessor.link_lost"
+    part = "pm10"
 
     def apply(self, site: Site) -> None:
         site.silence("coprocessor", self.cab)
@@ -199,6 +213,7 @@ class TransportLost(Fault):
     """The link to the recorder's transport processor is broken."""
 
     name = "recorder.transport_lost"
+    part = "bs_sn"
 
     def apply(self, site: Site) -> None:
         site.silence("transport")
@@ -208,6 +223,7 @@ class JumpersShorted(Fault):
     """The recorder's jumpers are shorted together."""
 
     name = "recorder.jumpers_shorted"
+    part = "bs_sn"
 
     def apply(self, site: Site) -> None:
         site.wire("jumpers", lambda _: 0b1111, noticed=False)
@@ -227,6 +243,7 @@ class ClockWrong(Fault):
     """BS-SN's battery clock is set wrong."""
 
     name = "clock.wrong"
+    part = "bs_sn"
     seconds: Annotated[Whole, Field(ge=-(10**8), le=10**8)] = 3600
 
     def apply(self, site: Site) -> None:

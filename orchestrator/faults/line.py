@@ -9,7 +9,7 @@ from pydantic import Field
 from bus.rs485 import characters, ports
 from bus.rs485.characters import Chars, Transaction
 from bus.timebase import MS, SECOND, next_cycle_ns
-from bus.wiring.units import FITTINGS, Unit
+from bus.wiring.units import AT_ADDRESS, FITTINGS, Unit
 from orchestrator.faults.base import AddressFault, BlockFault, Fault, Percent
 from orchestrator.faults.messages import Alteration
 from orchestrator.faults.site import Site
@@ -217,6 +217,12 @@ class LateDriver(_StationFault):
 
 class _MessageFault(Fault):
     message: PortName
+
+    @property
+    def unit(self) -> str:
+        """Its sender: the master, or the first device that has this port."""
+        spec = _PORTS[self.message]
+        return "bs_sn" if spec.selector & characters.WRITE else AT_ADDRESS[spec.addresses[0]].name
 
     def rewrite(self, site: Site, word_for: Callable[[int, int], int | None]) -> None:
         spec = _PORTS[self.message]

@@ -70,6 +70,7 @@ class DatabaseCorrupt(Fault):
     """A byte of the on-board database is flipped."""
 
     name = "database.corrupt"
+    part = "bs_sn"
     area: Annotated[Literal["general", "sections"], Spelled("area")]
 
     def apply(self, site: Site) -> None:
@@ -84,6 +85,7 @@ class RamCorrupt(Fault):
     """A cell of the RAM in which BS-SN keeps the locomotive's constants is stuck."""
 
     name = "ram.corrupt"
+    part = "bs_sn"
 
     def apply(self, site: Site) -> None:
         site.flip_byte("bs_sn", "ram_constants")
@@ -94,6 +96,7 @@ class CassetteFlash(Fault):
     """A cell of the flash that BS-SN keeps for the cassette's database is worn out."""
 
     name = "cassette.flash_worn"
+    part = "bs_sn"
 
     def apply(self, site: Site) -> None:
         site.flip_byte("bs_sn", "cassette_flash")

@@ -11,44 +11,48 @@ from railway.axle import Axle
 from railway.user_input.schema import Number, Spelled
 
 
-class ChannelOpen(Fault):
+class _SensorFault(Fault):
+    sensor: Sensor
+
+    @property
+    def unit(self) -> str:
+        return f"dps_{self.sensor}"
+
+
+class ChannelOpen(_SensorFault):
     """One channel of a speed sensor is open-circuit."""
 
     name = "dps.channel_open"
-    sensor: Sensor
     channel: Annotated[Literal[1, 2], Spelled("channel")]
 
     def apply(self, site: Site) -> None:
         site.silence(PULSE_WIRES[self.sensor - 1][self.channel - 1])
 
 
-class SensorDead(Fault):
+class SensorDead(_SensorFault):
     """A speed sensor gives no pulses on either channel."""
 
     name = "dps.dead"
-    sensor: Sensor
 
     def apply(self, site: Site) -> None:
         for wire in PULSE_WIRES[self.sensor - 1]:
             site.silence(wire)
 
 
-class SensorReversed(Fault):
+class SensorReversed(_SensorFault):
     """A speed sensor's two channels are swapped."""
 
     name = "dps.reversed"
-    sensor: Sensor
 
     def apply(self, site: Site) -> None:
         site.alter(site.world.axles[self.sensor - 1], "wires", PULSE_WIRES[self.sensor - 1][::-1])
         site.bites_when(lambda: not site.world.standing)
 
 
-class ChannelsShorted(Fault):
+class ChannelsShorted(_SensorFault):
     """A speed sensor's two channels are shorted, and switch together."""
 
     name = "dps.channels_shorted"
-    sensor: Sensor
 
     def apply(self, site: Site) -> None:
         site.alter(site.world.axles[self.sensor - 1], "lag", 0.0)
@@ -112,6 +116,10 @@ class PressureDisconnected(CabFault):
         ),
     ]
 
+    @property
+    def unit(self) -> str:
+        return self.of_cab("pu") if self.sensor == "equalising" else "dd_i"
+
     def apply(self, site: Site) -> None:
         if self.sensor == "equalising":
             site.wire("equalising_a", lambda _: 0.0, self.cab)
@@ -124,6 +132,7 @@ class PressureOffset(CabFault):
     """One of PU's two equalising-reservoir channels reads high or low."""
 
     name = "pressure.offset"
+    part = "pu"
     half_set: Annotated[Literal[1, 2], Spelled("half-set")]
     mpa: Annotated[Number, Field(ge=-1, le=1)]
 

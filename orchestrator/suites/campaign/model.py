@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import (
@@ -10,13 +10,12 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
-    TypeAdapter,
-    ValidationError,
     WithJsonSchema,
     model_validator,
 )
 
 from orchestrator.faults import FAULTS
+from orchestrator.faults.modes import read_parameter
 from orchestrator.scenario.model import CheckName, Seed
 from orchestrator.scenario.steps import FaultName, Step
 from orchestrator.suites.campaign.choices import Choices, Range, read_choices, size, witnesses
@@ -28,7 +27,6 @@ from railway.user_input.schema import (
     Text,
     Whole,
     build,
-    first_error,
     listed,
 )
 from railway.user_input.spelling import fold, hint, read_number, read_whole, shown
@@ -103,19 +101,6 @@ def named_parameters(fault: str, given: dict[str, Choices]) -> dict[str, Choices
             advice = hint(key, names) if names else "it takes none"
             raise Misplaced(("with", key), f"unknown key {shown(key)}; {advice}")
     return {fold(key): choices for key, choices in given.items()}
-
-
-def read_parameter(fault: str, key: str, value: Any) -> Any:
-    """One parameter as a run's record shows it. Raises `Misplaced`."""
-    try:
-        return _adapter(fault, key).validate_python(value)
-    except ValidationError as error:
-        raise Misplaced(("with", key), str(first_error(error))) from None
-
-
-@cache
-def _adapter(fault: str, key: str) -> TypeAdapter[Any]:
-    return TypeAdapter(FAULTS[fault].model_fields[key].rebuild_annotation())
 
 
 class Timing(Model):
