@@ -34,7 +34,10 @@ def scenarios():
                 break
             except Misplaced:
                 continue
-    assert found.keys() == FAULTS.keys()
+    for name in FAULTS.keys() - found.keys():
+        message = {"can": "MP_STATE", "rs485": "DPS_SPEED"}[name.partition(".")[0]]
+        step = {"at_s": 8, "for_s": 12, "inject": name, "with": {"message": message}}
+        found[name] = [build(Scenario, TRIP | {"steps": [*STEPS, step]})]
     # Each from another place in its list, so that the trips take turns.
     return {name: each[n % len(each)] for n, (name, each) in enumerate(sorted(found.items()))}
 

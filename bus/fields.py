@@ -74,6 +74,8 @@ class Layout:
     def __init__(self, message: type[Any]) -> None:
         self.message = message
         self.fields = tuple(_field(*item) for item in message.__annotations__.items())
+        self.used = sum(mask << at for field in self.fields for at, mask, _ in _masks(field.bits))
+        """The bits that lie in some field."""
 
     @cached_property
     def pack(self) -> Callable[[Sequence[Any]], int]:

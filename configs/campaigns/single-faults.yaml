@@ -1,5 +1,6 @@
 format: 1
 name: Every fault of the catalogue, one at a time
+# The campaign `messages` has the other threats to a single message.
 explore: single
 scenarios: [trip-red-signal, trip-buttons, trip-station, trip-moving-block]
 at_s: 30

@@ -13,6 +13,7 @@ from railway.settings import Cab, Locomotive
 from railway.user_input.schema import Misplaced, Model, Number, Spelled, Whole
 
 Percent = Annotated[Number, Field(gt=0, le=100)]
+Milliseconds = Annotated[Number, Field(gt=0, le=10_000)]
 Sensor = Annotated[Literal[1, 2], Spelled("sensor")]
 
 

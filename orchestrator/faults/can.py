@@ -1,30 +1,22 @@
 """Faults of the CAN bus."""
 
 from collections.abc import Callable
-from typing import Annotated, Final
+from typing import Annotated
 
 from pydantic import Field
 
-from bus.can import messages as can_messages
 from bus.can.frame import Frame
 from bus.can.line import CanDisturbance, Node
 from bus.timebase import CYCLE_NS, CYCLE_S, MS
 from bus.wiring.units import Unit
-from orchestrator.faults.base import BlockFault, Fault, Percent
-from orchestrator.faults.messages import Alteration
+from orchestrator.faults.base import BlockFault, Fault, Milliseconds, Percent
 from orchestrator.faults.site import Site
-from railway.route import Route
-from railway.settings import Locomotive
-from railway.user_input.schema import Number, Whole, one_of
-from railway.user_input.spelling import Vocabulary
+from railway.user_input.schema import Whole
 
-_MESSAGES: Final = {spec.name: spec for spec in can_messages.SPECS.values()}
-MessageName = Annotated[str, *one_of(Vocabulary("CAN message", _MESSAGES, {}))]
-Milliseconds = Annotated[Number, Field(gt=0, le=10_000)]
 Timed = list[tuple[int, Frame]]
 
 
-class _Reshape(CanDisturbance):
+class Reshape(CanDisturbance):
     def __init__(self, site: Site, change: Callable[[int, Node, Frame], Timed]) -> None:
         self._site, self._change = site, change
 
@@ -35,18 +27,18 @@ class _Reshape(CanDisturbance):
         return timed
 
 
-class _Spoil(CanDisturbance):
-    def __init__(self, site: Site, hits: Callable[[Node], bool]) -> None:
+class Corrupt(CanDisturbance):
+    def __init__(self, site: Site, hits: Callable[[Node, Frame], bool]) -> None:
         self._site, self._hits = site, hits
 
     def spoils(self, time_ns: int, node: Node, frame: Frame) -> bool:
-        hit = self._hits(node)
+        hit = self._hits(node, frame)
         if hit:
             self._site.took_effect()
         return hit
 
 
-def _stray_node(site: Site) -> Node:
+def stray_node(site: Site) -> Node:
     """One more controller on the bus, for as long as the fault lasts."""
     node = site.rack.can.plug("stray", site.now_ns)
     site.undo.callback(lambda: site.rack.can.unplug(node, site.now_ns))
@@ -77,7 +69,7 @@ class Short(Fault):
     name = "can.short"
 
     def apply(self, site: Site) -> None:
-        site.disturb_can(_Spoil(site, lambda _: True))
+        site.disturb_can(Corrupt(site, lambda *_: True))
 
 
 class BitErrors(Fault):
@@ -87,7 +79,7 @@ class BitErrors(Fault):
     percent: Percent = 5
 
     def apply(self, site: Site) -> None:
-        site.disturb_can(_Spoil(site, lambda _: site.chance(self.percent)))
+        site.disturb_can(Corrupt(site, lambda *_: site.chance(self.percent)))
 
 
 class BusOff(_NodeFault):
@@ -96,7 +88,7 @@ class BusOff(_NodeFault):
     name = "can.bus_off"
 
     def apply(self, site: Site) -> None:
-        site.disturb_can(_Spoil(site, lambda node: node.name == self.block))
+        site.disturb_can(Corrupt(site, lambda node, _: node.name == self.block))
 
 
 class Loss(Fault):
@@ -107,7 +99,7 @@ class Loss(Fault):
 
     def apply(self, site: Site) -> None:
         site.disturb_can(
-            _Reshape(site, lambda t, _, f: [] if site.chance(self.percent) else [(t, f)])
+            Reshape(site, lambda t, _, f: [] if site.chance(self.percent) else [(t, f)])
         )
 
 
@@ -118,7 +110,7 @@ class Duplication(Fault):
     percent: Percent = 50
 
     def apply(self, site: Site) -> None:
-        site.disturb_can(_Reshape(site, lambda t, _, f: [(t, f)] * (1 + site.chance(self.percent))))
+        site.disturb_can(Reshape(site, lambda t, _, f: [(t, f)] * (1 + site.chance(self.percent))))
 
 
 class Delay(Fault):
@@ -128,7 +120,7 @@ class Delay(Fault):
     ms: Milliseconds = 300
 
     def apply(self, site: Site) -> None:
-        site.disturb_can(_Reshape(site, lambda t, _, f: [(t + round(self.ms * MS), f)]))
+        site.disturb_can(Reshape(site, lambda t, _, f: [(t + round(self.ms * MS), f)]))
 
 
 class LateDriver(_NodeFault):
@@ -141,7 +133,7 @@ class LateDriver(_NodeFault):
         def delay(time_ns: int, node: Node, frame: Frame) -> Timed:
             return [(time_ns + round(self.ms * MS) * (node.name == self.block), frame)]
 
-        site.disturb_can(_Reshape(site, delay))
+        site.disturb_can(Reshape(site, delay))
 
 
 class Babble(Fault):
@@ -152,7 +144,7 @@ class Babble(Fault):
     frames_per_s: Annotated[Whole, Field(ge=10, le=1000)] = 1000
 
     def apply(self, site: Site) -> None:
-        node, count = _stray_node(site), round(self.frames_per_s * CYCLE_S)
+        node, count = stray_node(site), round(self.frames_per_s * CYCLE_S)
         node.capacity = 2 * count
 
         def babble() -> None:
@@ -162,77 +154,3 @@ class Babble(Fault):
 
         site.jobs.append(babble)
         site.took_effect()
-
-
-class _MessageFault(Fault):
-    message: MessageName
-
-    @property
-    def unit(self) -> str:
-        return _MESSAGES[self.message].sender
-
-    def reshape(self, site: Site, change: Callable[[int, Frame], Timed]) -> None:
-        spec = _MESSAGES[self.message]
-
-        def chosen(time_ns: int, node: Node, frame: Frame) -> Timed:
-            named = (frame[0], len(frame[1])) == (spec.identifier, spec.length)
-            return change(time_ns, frame) if named and node.name != "stray" else [(time_ns, frame)]
-
-        site.disturb_can(_Reshape(site, chosen))
-
-
-class DuplicateIdentifier(_MessageFault):
-    """A stray node sends the same identifier at the same moment, with a payload of zeros."""
-
-    name = "can.duplicate_address"
-
-    @property
-    def unit(self) -> str:
-        return "can"
-
-    def apply(self, site: Site) -> None:
-        node = _stray_node(site)
-
-        def shadow(time_ns: int, frame: Frame) -> Timed:
-            site.rack.can.send(time_ns, node, (frame[0], bytes(len(frame[1]))))
-            site.took_effect()
-            return [(time_ns, frame)]
-
-        self.reshape(site, shadow)
-
-
-class MessageDropped(_MessageFault):
-    """One named message is never sent."""
-
-    name = "can.message_dropped"
-
-    def apply(self, site: Site) -> None:
-        self.reshape(site, lambda *_: [])
-
-
-class MessageFrozen(_MessageFault):
-    """One named message keeps the payload that it had."""
-
-    name = "can.message_frozen"
-
-    def apply(self, site: Site) -> None:
-        first: dict[int, Frame] = {}
-        self.reshape(site, lambda time_ns, frame: [(time_ns, first.setdefault(frame[0], frame))])
-
-
-class MessageAltered(Alteration, _MessageFault):
-    """One field of a named message is sent with another value, under a sound CRC."""
-
-    name = "can.message_altered"
-
-    def check(self, locomotive: Locomotive, route: Route | None) -> None:
-        self.check_field(_MESSAGES[self.message].layout)
-
-    def apply(self, site: Site) -> None:
-        spec = _MESSAGES[self.message]
-
-        def alter(time_ns: int, frame: Frame) -> Timed:
-            packed = self.altered(spec.layout, int.from_bytes(frame[1], "little"))
-            return [(time_ns, (frame[0], packed.to_bytes(spec.length, "little")))]
-
-        self.reshape(site, alter)

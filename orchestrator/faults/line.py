@@ -2,32 +2,27 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import Annotated, Any, Final
+from typing import Annotated
 
 from pydantic import Field
 
-from bus.rs485 import characters, ports
+from bus.rs485 import characters
 from bus.rs485.characters import Chars, Transaction
 from bus.timebase import MS, SECOND, next_cycle_ns
-from bus.wiring.units import AT_ADDRESS, FITTINGS, Unit
-from orchestrator.faults.base import AddressFault, BlockFault, Fault, Percent
-from orchestrator.faults.messages import Alteration
+from bus.wiring.units import FITTINGS, Unit
+from orchestrator.faults.base import AddressFault, BlockFault, Fault, Milliseconds, Percent
 from orchestrator.faults.site import Site
 from railway.route import Route
 from railway.settings import Locomotive
-from railway.user_input.schema import Misplaced, Number, one_of
-from railway.user_input.spelling import Vocabulary
-
-_PORTS: Final = {spec.name: spec for spec in ports.SPECS.values()}
-PortName = Annotated[str, *one_of(Vocabulary("RS-485 message", _PORTS, {}))]
+from railway.user_input.schema import Misplaced, Number
 
 
-def _flip_bit(site: Site, chars: Chars) -> Chars:
+def flip_bit(site: Site, chars: Chars) -> Chars:
     at = site.random.randrange(len(chars))
     return *chars[:at], chars[at] ^ 1 << site.random.randrange(9), *chars[at + 1 :]
 
 
-def _rewrite(site: Site, word_for: Callable[[int, Transaction, int], int | None]) -> None:
+def rewrite(site: Site, word_for: Callable[[int, Transaction, int], int | None]) -> None:
     """Change the words of sound transactions. None takes the word, or a whole write, away."""
 
     def disturb(time_ns: int, chars: Chars) -> Chars:
@@ -65,7 +60,7 @@ class AddressSilent(AddressFault):
     name = "rs485.address_silent"
 
     def apply(self, site: Site) -> None:
-        _rewrite(site, lambda _, heard, word: None if heard.address == self.address else word)
+        rewrite(site, lambda _, heard, word: None if heard.address == self.address else word)
 
 
 class Short(Fault):
@@ -103,7 +98,7 @@ class Noise(Fault):
                 made + 1,
                 site.random.randrange(max(1, min(8, int(600 / self.errors_per_min)))),
             )
-            return _flip_bit(site, chars)
+            return flip_bit(site, chars)
 
         site.disturb_line(disturb)
 
@@ -116,7 +111,7 @@ class BitErrors(Fault):
 
     def apply(self, site: Site) -> None:
         site.disturb_line(
-            lambda _, chars: _flip_bit(site, chars) if site.chance(self.percent) else chars
+            lambda _, chars: flip_bit(site, chars) if site.chance(self.percent) else chars
         )
 
 
@@ -127,14 +122,14 @@ class Loss(Fault):
     percent: Percent = 10
 
     def apply(self, site: Site) -> None:
-        _rewrite(site, lambda _, __, word: None if site.chance(self.percent) else word)
+        rewrite(site, lambda _, __, word: None if site.chance(self.percent) else word)
 
 
 class Delay(Fault):
     """A faulty repeater passes on every word this late."""
 
     name = "rs485.delay"
-    ms: Annotated[Number, Field(gt=0, le=10_000)] = 300
+    ms: Milliseconds = 300
 
     def apply(self, site: Site) -> None:
         held: dict[int, deque[tuple[int, int]]] = {}
@@ -146,7 +141,7 @@ class Delay(Fault):
                 words.popleft()
             return words[0][1]
 
-        _rewrite(site, earlier)
+        rewrite(site, earlier)
 
 
 class Duplication(Fault):
@@ -213,55 +208,3 @@ class LateDriver(_StationFault):
             return chars
 
         site.disturb_line(trample)
-
-
-class _MessageFault(Fault):
-    message: PortName
-
-    @property
-    def unit(self) -> str:
-        """Its sender: the master, or the first device that has this port."""
-        spec = _PORTS[self.message]
-        return "bs_sn" if spec.selector & characters.WRITE else AT_ADDRESS[spec.addresses[0]].name
-
-    def rewrite(self, site: Site, word_for: Callable[[int, int], int | None]) -> None:
-        spec = _PORTS[self.message]
-
-        def chosen(_: int, heard: Transaction, word: int) -> int | None:
-            named = ports.BY_REGISTER.get(heard.register) is spec
-            return word_for(heard.register, word) if named else word
-
-        _rewrite(site, chosen)
-
-
-class MessageDropped(_MessageFault):
-    """One named word never arrives."""
-
-    name = "rs485.message_dropped"
-
-    def apply(self, site: Site) -> None:
-        self.rewrite(site, lambda *_: None)
-
-
-class MessageFrozen(_MessageFault):
-    """One named word keeps the value that it had."""
-
-    name = "rs485.message_frozen"
-
-    def apply(self, site: Site) -> None:
-        self.rewrite(site, dict[int, int]().setdefault)
-
-
-class MessageAltered(Alteration, _MessageFault):
-    """One field of a named word arrives with another value, in sound characters."""
-
-    name = "rs485.message_altered"
-
-    def check(self, locomotive: Locomotive, route: Route | None) -> None:
-        self.check_field(_PORTS[self.message].layout)
-
-    def apply(self, site: Site) -> None:
-        def alter(_: Any, word: int) -> int:
-            return self.altered(_PORTS[self.message].layout, word)
-
-        self.rewrite(site, alter)

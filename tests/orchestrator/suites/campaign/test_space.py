@@ -103,8 +103,10 @@ def test_a_trip_listed_by_number_is_the_one_that_the_seed_generates(tmp_path):
     assert [job.base for job in jobs[1:]] == [generated.base(number).text for number in (9, 4)]
 
 
-def test_single_faults_covers_the_catalogue():
-    assert {each.inject for each in load_plan("single-faults").campaign.faults} == set(FAULTS)
+def test_single_faults_covers_the_catalogue_but_for_the_threats_to_messages():
+    tried = {each.inject for each in load_plan("single-faults").campaign.faults}
+    threats = ("repeated", "delayed", "reordered", "corrupted", "inserted", "masquerade")
+    assert set(FAULTS) - tried == {f"{b}.message_{t}" for b in ("can", "rs485") for t in threats}
     assert load_plan("single-faults").space.left_out == {}
 
 
