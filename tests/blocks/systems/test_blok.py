@@ -69,6 +69,16 @@ def test_red_is_an_autostop_only_beyond_350_m_from_a_stop(lost_at_m, autostop):
     assert len(played.events("vigilance", cause="aspect")) == 1
 
 
+def test_red_is_no_autostop_for_a_train_that_has_set_back_over_a_boundary():
+    sections = [{"length_m": 190, "coded": False}, {"length_m": 400, "signal": "red"}]
+    stop = {"at_m": 188, "speed_kmh": 0, "over_s": 2}
+    back = {"at_s": 46, "reverser": "reverse"}, {"at_s": 47, "speed_kmh": -8, "over_s": 2}
+    played = blok(64, *run_up(30), stop, *back, route={"sections": sections})
+    assert (played.at(46).aspect, played.at(64).aspect) == ("red_yellow", "red")
+    assert played.at(64).permitted_kmh in range(12, 21)
+    assert all(sample.epk_powered for sample in played.between(10))
+
+
 def test_a_calling_on_signal_admits_the_train_to_the_next_signal_only():
     short = {"length_m": 200, "signal": "red"}
     route = line(short | {"signal": "calling_on"}, short | {"station": "A"}, {})

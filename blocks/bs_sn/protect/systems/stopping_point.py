@@ -53,7 +53,11 @@ class StoppingPoint:
         s, curve = m.sensed, m.curve()
         if s.speed_known and not s.speed_kmh:
             self._stood_at_m = s.run_m
-        stops_m = (ahead_m - way.distance_m(0, 0) for ahead_m, kmh, way in targets if not kmh)
+        stops = [target for target in targets if not target[1]]
+        if not stops and s.aspect is Aspect.RED_YELLOW:
+            # The stop lies in a later section, and its curve is given as a speed at the boundary.
+            stops = [(ahead_m + way.distance_m(kmh, 0), 0, way) for ahead_m, kmh, way in targets]
+        stops_m = (ahead_m - way.distance_m(0, 0) for ahead_m, _, way in stops)
         self._reserve_m = max(0.0, min(stops_m, default=0.0))
         if self._at_m is None:
             return targets, distance_m
