@@ -31,6 +31,7 @@ DEVICES: Final = {address: (name,) for address, name in DEVICE_NAMES.items()}
 CAB_OF_ADDRESS: Final = {2: 1, 4: 1, 6: 1, 8: 1, 21: 1, 3: 2, 5: 2, 7: 2, 9: 2, 22: 2}
 POWER_ON_S: Final = 10
 STOP_WITHIN_S: Final = 3
+_TRANSDUCERS: Final = frozenset({"13-02", "13-04", "13-08"})
 
 
 class Meaning(NamedTuple):
@@ -118,6 +119,13 @@ def known_code(value: Any) -> str:
     if code not in BY_CODE:
         raise ValueError(f"Appendix Б has no code {code}; {hint(code, BY_CODE)}")
     return code
+
+
+def stopping(on: frozenset[str], cab: int) -> frozenset[str]:
+    """Those of these codes whose reaction is to stop the train. The idle cab's have none."""
+    meanings = (meaning for code in on for meaning in BY_CODE.get(code, ()))
+    found = {m.code for m in meanings if m.stops and CAB_OF_ADDRESS.get(m.address, cab) == cab}
+    return frozenset(found | _TRANSDUCERS if on >= _TRANSDUCERS else found)
 
 
 def meaning_of(event: dict[str, Any]) -> Meaning | None:

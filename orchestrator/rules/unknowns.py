@@ -129,6 +129,9 @@ SERVING: Final = Unknown("the device was giving its identity or its EEPROM")
 NOT_CAPTURED: Final = Unknown("a capture holds only the buses")
 OPEN_QUESTION: Final = Unknown("right blocks may differ here")
 NO_SPEED: Final = Unknown("DKSV-M had no fresh speed")
+UNANSWERED: Final = Unknown("the device left some reads unanswered")
+AT_ALS: Final = Unknown("the switch was at АЛС")
+MASKED: Final = Unknown("another device answered at the lost block's address")
 CUT_SHORT: Final = Unknown("the record ended before the time was up")
 
 

@@ -97,7 +97,7 @@ def _sum_up(name: str, parts: list[Record], profile: str) -> tuple[str, str, flo
     reasons = [reason for part in parts for reason in part.get("not_judged", ())]
     if reasons == [OTHER_PROFILE] * len(parts):
         return NOT_APPLICABLE, f"not judged: {PROFILES[profile].title} never promised it", None
-    if len(parts) == 1 and reasons:
+    if len(parts) == 1 and reasons and not parts[0]["times"]:
         return NOT_APPLICABLE, f"not judged: {'; '.join(reasons)}", None
     if any(part["times"] for part in parts):
         return PASS, held, None

@@ -1,123 +1,157 @@
 """Each code comes with its cause, in time, and goes with it; and some hide others."""
 
-from collections.abc import Iterable
-from math import inf
-from typing import Final
+from collections.abc import Iterator
+from operator import and_, sub
+from typing import Any, Final
 
-from bus.rs485 import ports
 from bus.signals import Code
-from orchestrator.recording.batch import Batch
-from orchestrator.rules.codes.conduct import StepNotMade, WrongWay
+from orchestrator.rules.codes.causes import (
+    CONCLUDED_S,
+    DD_I,
+    ROWS,
+    Row,
+    certain,
+    concluded,
+    possible,
+)
 from orchestrator.rules.codes.identities import Identities
-from orchestrator.rules.codes.links import Links
-from orchestrator.rules.codes.processor import ADDRESS, Kio, LineErrors, Memories
-from orchestrator.rules.codes.raised import Raised
-from orchestrator.rules.codes.reports import Reports
-from orchestrator.rules.monitor import BlockMonitor
-from orchestrator.rules.rule import MANUAL, OURS, Rule, rule
+from orchestrator.rules.codes.shown import PROCESSOR, Shown, codes_on, has, new_codes
+from orchestrator.rules.rule import MANUAL, OURS, SAUT, SUPERVISING, Source, rule
+from orchestrator.rules.statements import Signal, computed, during, fact, never, when
 
-CAUSE: Final = rule(
-    "code.cause",
-    MANUAL,
-    "Appendix Б",
-    "bs_sn",
+HIDDEN_S: Final = 1
+_SIGNS: Final = {row.code: row for row in ROWS}
+_LATELY: Final = {c: r.sign.within(r.clears_s).named("cause_seen") for c, r in _SIGNS.items()}
+lost_addresses = fact(Shown, "lost_addresses")
+
+
+def _shown(code: Code) -> Signal:
+    return has(codes_on, code, f"code {code}")
+
+
+def _hidden(code: Code) -> Signal:
+    return has(lost_addresses, code.address)
+
+
+def _comes(row: Row) -> object:
+    due = row.cause if row.code.error == 1 else row.cause & ~_hidden(row.code)
+    return during(due).expect(_shown(row.code), row.within_s)
+
+
+def _rule(name: str, sentence: str, *stated: object, source: Source = MANUAL, **more: Any) -> None:
+    """It also has a statement for each row of the table that names it."""
+    rows = (_comes(row) for row in ROWS if row.rule == name)
+    rule(f"code.{name}", source, "Appendix Б", "bs_sn", sentence, *rows, *stated, **more)
+
+
+def _of_identities(codes: frozenset[Code]) -> frozenset[Code]:
+    return frozenset(code for code in codes if code.identity)
+
+
+def _hidden_of(codes: frozenset[Code], *addresses: frozenset[int]) -> frozenset[Code]:
+    return frozenset(c for c in _of_identities(codes) if any(c.address in a for a in addresses))
+
+
+def _unlisted(codes: frozenset[Code], told: frozenset[Code]) -> frozenset[Code]:
+    return frozenset(code for code in codes - told if code not in _SIGNS)
+
+
+unasked = fact(Identities, "unasked", "never_asked")
+# The 72 identity errors have one cause, and are judged together.
+hidden = computed(_hidden_of, possible, lost_addresses, fact(Shown, "overlaid")).named("hidden")
+owed = computed(sub, computed(_of_identities, certain), hidden).named("identity_errors")
+_rule(
+    "identity",
+    "At power-on each identity is read, and a wrong one brings its error, 02 to 09, within 10 s.",
+    during(certain & owed).expect(~computed(sub, owed, codes_on).named("not_shown"), CONCLUDED_S),
+    when(unasked & concluded.rises).expect(~unasked),
+)
+_rule(
+    "no_link",
+    "A fitted device that is silent brings error 01 within 2 s; address 13 brings 02, 04 and 08.",
+)
+_rule(
+    "eeprom",
+    "Constants that fail their CRC, or are impossible, bring 01-10 within 10 s of power-on.",
+)
+_rule("speed_sensor", "A faulty speed sensor brings 01-11 or 01-12, and both 01-13, within 5 s.")
+_rule(
+    "reversed_sensor",
+    "A healthy sensor that runs backwards under forward traction brings 01-14 within 5 s.",
+    profiles=SUPERVISING,
+)
+_rule(
+    "equalising_sensor",
+    "A missing equalising-reservoir sensor brings 04-10 or 05-10 within 5 s.",
+    profiles=SAUT,
+)
+_rule(
+    "calibration",
+    "From PU's version 18, a lost calibration brings 06-11 or 07-11 within 5 s.",
+    profiles=SAUT,
+)
+_rule(
+    "half_sets",
+    "From version 30.8, half-sets over 0.032 MPa apart bring 06-12 or 07-12 within 5 s.",
+    profiles=SAUT,
+)
+_rule(
+    "outputs_not_ready",
+    "A BK that is not ready brings 08-12 or 09-12 within 5 s.",
+    profiles=SUPERVISING,
+)
+_rule(
+    "step_not_made",
+    "A step that is ordered and does not lower the equalising reservoir brings 08-12 within 5 s.",
+    source=OURS,
+    profiles=SAUT,
+)
+_rule("recorder", "A lost transport processor brings 12-20, and wrong jumpers 12-32, within 5 s.")
+_rule(
+    "transducer",
+    "A missing transducer brings 13-02, 13-04 or 13-08 within 5 s.",
+    profiles=SUPERVISING,
+)
+_rule(
+    "display_parts",
+    "PM10's failed satellite module brings error 02, and its coprocessor 04, within 5 s.",
+)
+_rule("line_errors", "The 31st spoilt transaction in 60 s brings 15-01.")
+_rule(
+    "database",
+    "A bad database brings 15-02 within 60 s, and a bad section table 15-04 at power-on.",
+)
+_rule("ram", "Constants in RAM that no longer read as written bring 15-08 within 5 s.")
+_rule(
+    "cassette", "Bad flash brings 15-10 within 5 s, and a bad cassette database 15-12 within 60 s."
+)
+_rule("kio", "Where KIO-SAUT is fitted, 5 s without its heartbeat bring 15-16.")
+
+_rule(
+    "cause",
     "A code appears only when BS-SN has heard or found its cause.",
+    *(when(has(new_codes, code)).expect(lately) for code, lately in _LATELY.items()),
+    never(new_codes & computed(_unlisted, new_codes, possible).named("causeless")),
 )
-CLEARS: Final = rule(
-    "code.clears",
-    OURS,
-    "Appendix Б",
-    "bs_sn",
+_rule(
+    "clears",
     "A running code clears within 5 s of its cause; 15-01, 15-02 and 15-12 within 65 s.",
+    *(during(_shown(c) & ~row.sign).expect(_LATELY[c]) for c, row in _SIGNS.items()),
+    source=OURS,
 )
-HIDING: Final = rule(
-    "code.hiding",
-    MANUAL,
-    "Appendix Б",
-    "bs_sn",
+
+
+def _hides() -> Iterator[object]:
+    for code, row in _SIGNS.items():
+        if code.error != 1 and code.address not in (DD_I, PROCESSOR):
+            yield during(_hidden(code) & (_shown(code) | row.sign)).expect(~_shown(code), HIDDEN_S)
+    yield during(codes_on & hidden).expect(
+        ~computed(and_, hidden, codes_on).named("shown"), HIDDEN_S
+    )
+
+
+_rule(
+    "hiding",
     "No link hides a device's other errors; an error of 10 or more hides its identity error.",
+    *_hides(),
 )
-LINGERS_S: Final = 5
-SLOW_LINGERS_S: Final = 65
-_SLOW: Final = frozenset(Code(ADDRESS, error) for error in (1, 2, 12))
-_HUNG_DPS: Final = Code(ports.BS_DPS[0], 1)
-_SOURCES: Final = (Links, Identities, Reports, WrongWay, StepNotMade, Memories, LineErrors, Kio)
-
-
-def _parts(code: Code) -> list[Code]:
-    if code.address == ADDRESS and code.error < 8:
-        return [Code(ADDRESS, part) for part in (1, 2, 4) if code.error & part]
-    return [code]
-
-
-class Appearance(BlockMonitor):
-    kinds = ("bs_sn",)
-
-    def start(self) -> None:
-        self._raised, self._links = self.use(Raised), self.use(Links)
-        self._sources = [self.use(source) for source in _SOURCES]
-        self._on: set[Code] = set()
-        self._caused_s: dict[Code, float] = {}
-        self._due_s: dict[tuple[Code, Rule], float] = {}
-        """A code that goes on for another cause has its time anew."""
-        self._overlaid: set[int] = set()
-        """The addresses that have had a running error since power-on."""
-        self._lost: set[int] = set()
-        """Those whose link is reported as lost."""
-
-    def on_cycle(self) -> None:
-        t_s = self.tap.t_s
-        must: dict[Code, tuple[Rule, float]] = {}
-        for source in self._sources:
-            if source.may:
-                self._caused_s |= dict.fromkeys(source.may, t_s)
-                must |= source.must
-        if not (must or self._raised.on or self._on or self._due_s):
-            return
-        before = self._on
-        if self.tap.out.events:
-            self._on = {part for code in self._raised.on for part in _parts(code)}
-            self._overlaid |= {code.address for code in self._on if code.error >= 10}
-            self._lost = {code.address for code in self._on if code.error == 1} - {ADDRESS}
-        self._due_s = {
-            (code, owed): self._due_s.get((code, owed), t_s + within_s)
-            for code, (owed, within_s) in must.items()
-            if not self._hidden(code)
-        }
-        for (code, owed), due_s in self._due_s.items():
-            if code in self._on:
-                self.held(owed)
-            elif t_s > due_s + 1e-6:
-                self.broken(owed, f"code {code}", self._listed())
-        for code in sorted(self._on):
-            self._judge_cause(code, new=code not in before)
-        for _ in before - self._on:
-            self.held(CLEARS)
-        self._judge_hiding(must.keys())
-
-    def on_batch(self, batch: Batch) -> None:
-        self.held(CAUSE)
-
-    def _listed(self) -> str:
-        return " ".join(map(str, sorted(self._raised.on))) or "no code"
-
-    def _hidden(self, code: Code) -> bool:
-        lost = code.error != 1 and code.address in self._lost
-        return lost or (code.identity and code.address in self._overlaid)
-
-    def _judge_cause(self, code: Code, new: bool) -> None:
-        t_s, lingers_s = self.tap.t_s, SLOW_LINGERS_S if code in _SLOW else LINGERS_S
-        if t_s - self._caused_s.get(code, -inf) <= lingers_s:
-            return
-        if code == _HUNG_DPS and self._links.dps_seems_hung():
-            self._caused_s[code] = t_s
-        elif new:
-            self.broken(CAUSE, "no code without a cause in what BS-SN heard", f"code {code}")
-        elif code in self._caused_s:
-            self.broken(CLEARS, f"no {code} {lingers_s} s after its cause had gone", f"code {code}")
-
-    def _judge_hiding(self, caused: Iterable[Code]) -> None:
-        hidden = sorted(filter(self._hidden, self._on.union(caused)))
-        shown = [code for code in hidden if code in self._on]
-        if self.overdue(HIDING, hidden, not shown, 1):
-            self.broken(HIDING, f"{shown[0]} hidden", self._listed())

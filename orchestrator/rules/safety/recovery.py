@@ -2,10 +2,11 @@
 
 from typing import Final
 
-from orchestrator import codes
 from orchestrator.recording.batch import Event
 from orchestrator.rules.monitor import Monitor
 from orchestrator.rules.rule import OURS, rule
+from orchestrator.rules.safety.causeless_code import SENSOR_CODES
+from orchestrator.rules.safety.timeline import Timeline
 
 RECOVERY: Final = rule(
     "safety.recovery",
@@ -19,7 +20,6 @@ WITHIN_S: Final = 15
 LINE_ERRORS_S: Final = 65
 SENSOR_RUNNING_S: Final = 70
 """A sensor is trusted again after 64 s of healthy running."""
-_SENSOR_CODES: Final = frozenset({"01-11", "01-12", "01-13", "01-14"})
 
 
 class Recovery(Monitor):
@@ -28,7 +28,7 @@ class Recovery(Monitor):
     def start(self) -> None:
         self._lifted_s: float | None = None
         self._running_s = 0.0
-        self._wrong: set[str] = set()
+        self._timeline = self.use(Timeline)
 
     def on_event(self, event: Event) -> None:
         kind = event["kind"]
@@ -36,19 +36,11 @@ class Recovery(Monitor):
             self._lifted_s, self._running_s = None if self.scene.faults else event["t_s"], 0.0
         elif kind == "step" and event["action"] in ("power", "cab") and self._lifted_s is not None:
             self._lifted_s = event["t_s"]
-        elif kind == "link":
-            (self._wrong.discard if event["up"] else self._wrong.add)(
-                f"the link to {event['block']}"
-            )
-        elif kind == "diagnostic":
-            meaning = codes.meaning_of(event)
-            if not (meaning and meaning.at_power_on):
-                (self._wrong.add if event["active"] else self._wrong.discard)(event["code"])
-            if event["code"] in _SENSOR_CODES:
-                self._running_s = 0.0
+        elif kind == "diagnostic" and event["code"] in SENSOR_CODES:
+            self._running_s = 0.0
 
     def on_cycle(self) -> None:
-        if self._lifted_s is not None and self._wrong and abs(self.scene.sample.true_speed_kmh) > 2:
+        if self._timeline.codes and abs(self.scene.sample.true_speed_kmh) > 2:
             self._running_s += 0.1
 
     def finish(self) -> None:
@@ -57,19 +49,25 @@ class Recovery(Monitor):
             if self.scene.faults:
                 self.not_judged(RECOVERY, "a fault was still on")
             return
-        since_s = last.t_s - self._lifted_s
-        pending = _SENSOR_CODES if self._running_s < SENSOR_RUNNING_S else frozenset()
+        since_s, timeline = last.t_s - self._lifted_s, self._timeline
+        standing = {
+            code
+            for code, meaning in timeline.codes.items()
+            if not (meaning and meaning.at_power_on)
+        }
+        standing |= {f"the link to {block}" for block in timeline.lost_links}
+        pending = SENSOR_CODES if self._running_s < SENSOR_RUNNING_S else frozenset()
         pending |= {"15-01"} if since_s < LINE_ERRORS_S else set()
-        wrong = sorted(self._wrong - pending)
-        if last.aspect is None or (last.speed_kmh is None and "01-13" not in self._wrong):
+        wrong = sorted(standing - pending)
+        if last.aspect is None or (last.speed_kmh is None and "01-13" not in standing):
             wrong.append("the display")
         if since_s < WITHIN_S:
             self.not_judged(RECOVERY, "the run ended too soon after the last fault")
         elif wrong:
             expected = f"all back to normal {since_s:.0f} s after the last fault"
             self.broken(RECOVERY, expected, f"trouble with {', '.join(wrong)}")
-        elif self._wrong:
-            waiting = ", ".join(sorted(self._wrong))
+        elif standing:
+            waiting = ", ".join(sorted(standing))
             self.not_judged(RECOVERY, f"the run ended before {waiting} could clear")
         else:
             self.held(RECOVERY)
