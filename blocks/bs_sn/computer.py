@@ -24,6 +24,7 @@ from bus.can import messages as can
 from bus.memory.database import Database
 from bus.memory.images import Constants, seal, unseal
 from bus.rs485 import ports
+from bus.timebase import SECOND, Period
 from bus.wiring.profiles import PROFILES
 
 
@@ -42,6 +43,9 @@ class BsSn(Block):
         self._locator = Locator(notes, self._generators, "pu" not in blocks and profile.supervises)
         self._train = TrainProfile(notes, profile)
         self._protection = RULE_SETS[configuration["profile"]](notes, setup.seed)
+        self._kept, self._keeping = unseal(self.memory.get("limits", b"")), Period(SECOND)
+        if self._kept:
+            self._protection.limits.resume(self._kept)
         self._commands = Commands(poller.devices, profile.service_brake)
         self._display = Display(notes, poller.devices)
         self._broadcast = Broadcast(now_ns)
@@ -63,6 +67,8 @@ class BsSn(Block):
         self._ruling = self._protection.rule(moment)
         self._orders = self._commands.give(sensed, self._ruling, bool(self._constants), health.stop)
         self._links.report(sensed)
+        if out.events or self._keeping.due(inbox.now_ns):
+            self._keep_limits(out)
         self._tell(moment, health, inbox, out)
 
     def _keep_memories(self, health: Health, out: Outbox) -> None:
@@ -75,6 +81,11 @@ class BsSn(Block):
             areas = self.memory["database_general"], self.memory["database_sections"]
             additions = self.memory.get("database_additions")
             self._database = Database.read(*areas, additions) if health.database_usable else None
+
+    def _keep_limits(self, out: Outbox) -> None:
+        if (kept := self._protection.limits.to_keep()) != self._kept:
+            self._kept = kept
+            self.store(out, "limits", seal(kept))
 
     def _tell(self, m: Moment, health: Health, inbox: Inbox, out: Outbox) -> None:
         s, ruling, orders, recorder = m.sensed, self._ruling, self._orders, self._recorder

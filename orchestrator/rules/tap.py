@@ -13,6 +13,7 @@ from bus.timebase import SECOND
 from bus.wiring.units import FITTINGS
 from bus.wiring.wires import WIRES
 from orchestrator.recording.batch import Turn
+from orchestrator.rules.rechecks import Rechecks
 
 CATCH_UP_S: Final = 3
 """After a hang, a block's deadlines are not held against it for this long."""
@@ -60,6 +61,7 @@ class Tap:
         self._frames_out: dict[type[Any], tuple[float, Any]] = {}
         self._words_in_s: dict[int, float] = {}
         self._ahead_ns = 0
+        self._rechecks = Rechecks()
 
     @property
     def age_s(self) -> float:
@@ -114,6 +116,8 @@ class Tap:
                 else:
                     self.earlier += (inbox,)
                     inbox, out = _join(inbox, turn.inbox), _join(out, turn.out)
+        if out.polls:
+            inbox, out = self._rechecks.hide(self.t_s, inbox, out, self.words_in)
         self.inbox, self.out = inbox, out
         self.hurried = self._ahead_ns > ahead_ns and bool(self.earlier)
         self.lagged = self._ahead_ns < ahead_ns

@@ -62,7 +62,7 @@ class Diagnostics:
         self._expected = {a: Identity(*values) for a, values in configuration["identities"]}
         self._compares_half_sets = configuration["version"] >= HALF_SETS_FROM_VERSION
         self._survey = Period(SURVEY_NS)
-        self._discord = False
+        self._discord = self._without_pulses = False
         self._suspected: set[Code] = set()
         self._confirmed: set[Code] = set()
         self._identity: dict[int, int] = {}
@@ -74,9 +74,9 @@ class Diagnostics:
         now_ns, poller = s.now_ns, self._poller
         if self._kio and kio_heard:
             self._kio.heard_ns = now_ns
-        before = self._line_errors.excessive, self._discord
+        before = self._found_at_once()
         self._line_errors.count(now_ns, poller.errors)
-        self._discord = odometry.discord.found
+        self._discord, self._without_pulses = odometry.discord.found, odometry.without_pulses.found
         self._steps.update(s, ordered)
         if self._survey.due(now_ns):
             self._memories.check(now_ns)
@@ -86,10 +86,13 @@ class Diagnostics:
             self._confirmed = found & self._suspected
             self._suspected = found
             self._check_identities(now_ns - self._started_ns)
-        elif not poller.changed and before == (self._line_errors.excessive, self._discord):
+        elif not poller.changed and before == self._found_at_once():
             return self._health
         self._health = self._publish(sorted(self._visible(now_ns)), s.cab)
         return self._health
+
+    def _found_at_once(self) -> tuple[bool, bool, bool]:
+        return self._line_errors.excessive, self._discord, self._without_pulses
 
     def _look(self, odometry: Odometry) -> set[Code]:
         found = {Code(ports.BS_DPS[0], 14)} if any(odometry.reversed) else set()
@@ -120,7 +123,10 @@ class Diagnostics:
         for address, error in self._identity.items():
             if error and address not in hidden:
                 yield Code(address, error, identity=True)
-        yield from (code for code in self._confirmed if code.address not in hidden)
+        running = self._confirmed
+        if self._without_pulses:
+            running = (running - {Code(1, 11), Code(1, 12)}) | {Code(1, 13)}
+        yield from (code for code in running if code.address not in hidden)
         bad = self._memories.bad
         summed = self._line_errors.excessive + sum({_SUMMED.get(region, 0) for region in bad})
         if summed:

@@ -2,20 +2,21 @@
 
 A limit is braked for at its start. A permanent one then holds until ОС; a station's own also ends
 at the exit generator. A temporary one holds until the train's tail has left it. A train that sets
-back into a limit is under it again.
+back into a limit is under it again. A restart lifts none: they are kept in a memory region, and
+the satellites place the train among them until a generator does (our reading).
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import inf
-from typing import Final
+from typing import Any, Final
 
 from blocks.bs_sn.locate.generators import Reading
 from blocks.bs_sn.locate.sections import Section
 from blocks.bs_sn.notes import Notes
 from blocks.bs_sn.protect.curves import ABOVE_ACTUAL_KMH, Fall, Target
 from blocks.bs_sn.protect.moment import Moment
-from bus.can.messages import GroundLimit, GroundLimitAck
+from bus.can.messages import GroundLimit, GroundLimitAck, MmAltLong, MpdPosition
 from bus.memory.database import Database, LimitRow
 from bus.signals import Aspect
 
@@ -44,6 +45,8 @@ class Limits:
         self._near: dict[LimitRow, _Limit] = {}
         """The database's limits that lie within the horizon, or still hold."""
         self._gathered_m = -inf
+        self._lost_place = False
+        """The train was placed before a restart."""
         self._origin_m: float | None = None
         self._loop_kmh: float | None = None
         """The limit that a SAUT-U loop gave, on a track that the database does not place."""
@@ -51,6 +54,18 @@ class Limits:
         self._from_ground: dict[int, GroundLimit] = {}
         self._soonest_m: dict[int, float] = {}
         """For each of those, the odometer's reading by which the brakes can reach it."""
+
+    def to_keep(self) -> tuple[Any, ...]:
+        """What must outlast a restart."""
+        placed = self._lost_place or self._origin_m is not None
+        near = tuple((row, x.route_set, x.entered, x.ended) for row, x in self._near.items())
+        return placed, near, self._loop_kmh, self.hot_box
+
+    def resume(self, kept: tuple[Any, ...]) -> None:
+        self._lost_place, near, self._loop_kmh, self.hot_box = kept
+        for columns, route_set, entered, ended in near:
+            row = LimitRow(*columns)
+            self._near[row] = _Limit(row, route_set, entered, entered, ended)
 
     def alarm(self, m: Moment, level: int, wagon: int) -> None:
         if level in HOT_BOX_KMH and level > self.hot_box[0]:
@@ -93,19 +108,22 @@ class Limits:
         for row, limit in self._near.items():
             if limit.entered and limit.route_set and not (limit.ended or row.temporary):
                 limit.ended = cancelled = True
-        if self._hot_box_fall and not m.sensed.speed_kmh:
+        if self.hot_box[0] and not m.sensed.speed_kmh:
             self._hot_box_fall, self.hot_box, cancelled = None, (0, 0), True
         return cancelled
 
     def targets(self, m: Moment) -> list[Target]:
         s = m.sensed
-        targets = self._hot_box_fall.targets(s.run_m) if self._hot_box_fall else []
+        targets = self._hot_box_targets(m) if self.hot_box[0] else []
         if self._loop_kmh is not None:
             targets.append((0, self._loop_kmh, m.curve()))
         if m.place.origin_m is not None:
             self._origin_m = m.place.origin_m
+        elif self._lost_place and self._origin_m is None:
+            self._origin_m = _origin_by_satellite(m)
         if self._origin_m is None:
-            return targets
+            held = (x.row for x in self._near.values() if x.entered and x.route_set and not x.ended)
+            return targets + [(0, _speed_kmh(m, row), m.curve()) for row in held]
         here_m = s.position_m - self._origin_m
         if m.place.database and abs(here_m - self._gathered_m) > GATHER_EVERY_M:
             self._gather(m.place.database, here_m, m.train.length_m)
@@ -113,11 +131,19 @@ class Limits:
             if self._holds(m, limit, here_m):
                 row = limit.row
                 curve = m.curve_over(row.from_m - here_m)
-                speed_kmh = row.speed_kmh if m.train.freight else row.passenger_kmh or row.speed_kmh
-                targets.append((row.from_m - here_m, speed_kmh, curve))
+                targets.append((row.from_m - here_m, _speed_kmh(m, row), curve))
         if self._from_ground and m.place.database:
             targets += self._ground_targets(m, m.place.database.origin_m + here_m)
         return targets
+
+    def _hot_box_targets(self, m: Moment) -> list[Target]:
+        """The fall follows a train that slows faster. After a restart it is over."""
+        to_kmh, fall = HOT_BOX_KMH[self.hot_box[0]], self._hot_box_fall
+        if fall is None or fall.end_m <= m.sensed.run_m:
+            return [(0, to_kmh, m.curve())]
+        if (sooner := m.fall(m.sensed.speed_kmh + ABOVE_ACTUAL_KMH, to_kmh)).end_m < fall.end_m:
+            fall = self._hot_box_fall = sooner
+        return fall.targets(m.sensed.run_m)
 
     def _ground_targets(self, m: Moment, coordinate_m: float) -> Iterator[Target]:
         """A limit that comes too late for its curve is reached as soon as the brakes allow."""
@@ -173,6 +199,18 @@ class Limits:
     def _fall_to(self, m: Moment, speed_kmh: float) -> Fall:
         from_kmh = min(m.last.permitted_kmh or 0.0, m.sensed.speed_kmh + ABOVE_ACTUAL_KMH)
         return m.fall(from_kmh, speed_kmh)
+
+
+def _speed_kmh(m: Moment, row: LimitRow) -> int:
+    return row.speed_kmh if m.train.freight else row.passenger_kmh or row.speed_kmh
+
+
+def _origin_by_satellite(m: Moment) -> float | None:
+    for fix in m.sensed.messages:
+        if isinstance(fix, MmAltLong | MpdPosition) and not fix.invalid:
+            if m.place.database and m.sensed.speed_known:
+                return m.sensed.position_m - m.place.database.place_of(fix.longitude_rad)
+    return None
 
 
 def _of_station(row: LimitRow, database: Database) -> bool:

@@ -60,7 +60,9 @@ class Programme:
             return m.fall(permitted_kmh, m.train.v_kzh_kmh)
         if before is Aspect.DARK:
             return m.fall(0, 0)
-        if aspect is Aspect.RED_YELLOW and before in PERMISSIVE:
+        # The code that was lost after yellow may have been red-yellow (our reading).
+        lost_after_yellow = aspect is Aspect.WHITE and before is Aspect.YELLOW
+        if lost_after_yellow or (aspect is Aspect.RED_YELLOW and before in PERMISSIVE):
             return m.fall(max(speed_kmh, m.train.v_kzh_kmh), 0)
         if aspect is Aspect.RED_YELLOW and before is Aspect.WHITE:
             return m.fall(speed_kmh + ABOVE_ACTUAL_KMH if speed_kmh > WHITE_KMH else WHITE_KMH, 0)

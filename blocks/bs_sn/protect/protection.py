@@ -125,7 +125,8 @@ class Protection:
         ruling = self.ruling(permitted_kmh, distance_m)
         ruling.valves = self._steps.update(m, braking and m.can_brake, targets, permitted_kmh or 0)
         ruling.cut_traction = braking or supervision.cut or (permitted_kmh is None and s.controller)
-        ruling.drop_epk = supervision.emergency or self.vigilance.overdue(s)
+        unbraked = self.rollaway.braking and not m.can_brake
+        ruling.drop_epk = supervision.emergency or unbraked or self.vigilance.overdue(s)
         return ruling
 
     def ruling(self, permitted_kmh: float | None, distance_m: float | None) -> Ruling:

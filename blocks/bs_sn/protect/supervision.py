@@ -47,9 +47,10 @@ class Supervision:
     def run_blind(self, s: Sensed, targets: list[Target]) -> None:
         """With no aspect there is no Vp, but what was known to lie ahead is still braked for."""
         over = any(s.speed_kmh >= c.speed_kmh(d, to) + BRAKE_KMH for d, to, c in targets)
-        braking = s.switch_saut and s.speed_kmh > 0 and (over or self.braking)
+        braking = s.switch_saut and s.speed_kmh > 0 and (over or self.braking or self.emergency)
+        emergency = self.emergency and braking
         self.rest()
-        self.braking = braking
+        self.braking, self.emergency = braking, emergency
 
     def let_go(self) -> None:
         """A button at a standstill ends the lap that is held at a target."""

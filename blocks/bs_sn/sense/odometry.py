@@ -7,6 +7,7 @@ expect. Between counts, the speed is integrated: loop lengths need centimetres.
 from collections import deque
 from typing import Final
 
+from blocks.bs_sn.sense.liveness import MotionWithoutPulses
 from blocks.bs_sn.sense.polling import Poller
 from bus.rs485 import ports
 from bus.timebase import CYCLE_NS, CYCLE_S, SECOND, Persistence
@@ -21,10 +22,6 @@ DISCORD_DM: Final = 30
 """Beyond that in all, the two contradict each other, and neither can be trusted (ours)."""
 DENIED_DM: Final = 2.4
 """Counts for each cycle with a speed of 0 and no standstill flag, so that 2 s of it are discord."""
-STALLED_NS: Final = 8 * SECOND
-"""After so long under traction at a standstill, BS-DPS must show that it is alive (ours)."""
-STALLED_AGAIN_NS: Final = 80 * SECOND
-"""By then a live one has given up its sensors. It does not measure while it answers."""
 HISTORY_CYCLES: Final = 70
 LONGEST_GAP_S: Final = 8
 """A longer gap in the speed outlasts the EPK's whistle, and the brakes then decide the run."""
@@ -69,8 +66,8 @@ class Odometry:
         self.reversed = [False, False]
         """The sensors found to run backwards under forward traction (01-14)."""
         self.discord = Discord()
+        self.without_pulses = MotionWithoutPulses()
         self._wrong_way = Persistence(WRONG_WAY_NS), Persistence(WRONG_WAY_NS)
-        self._challenge_ns = 0
         self._nibble: int | None = None
         self._before_gap: tuple[int, float] | None = None
         """When the speed was last read before a gap, and what it was."""
@@ -80,6 +77,10 @@ class Odometry:
     def update(self, now_ns: int, poller: Poller, cab: int, forward: bool, traction: bool) -> None:
         speed = poller.latest(_ADDRESS, ports.DpsSpeed)
         before, state = self.state, poller.latest(_ADDRESS, ports.DpsState)
+        if speed is None or speed.speed_kmh or poller.odometer != self._nibble:
+            self.without_pulses.restart(pulses=bool(speed and speed.speed_kmh))
+        if state and self.without_pulses.found:
+            state = state._replace(healthy_1=False, healthy_2=False)
         self.state = state
         if speed and state and before and state.restarted and not before.restarted:
             # Its first word after a restart is no measurement, and no standstill.
@@ -96,11 +97,6 @@ class Odometry:
             return
         self.speed_kmh = speed.speed_kmh
         self.speed_known = state.healthy_1 or state.healthy_2 or self.speed_kmh > 0
-        if self.speed_kmh or not (traction and self.speed_known and self._history):
-            self._challenge_ns = now_ns + STALLED_NS
-        elif now_ns >= self._challenge_ns:
-            self._challenge_ns = now_ns + STALLED_AGAIN_NS
-            poller.challenge_dps(now_ns)
         self.acceleration_ms2 = -state.acceleration_ms2 if state.slowing else state.acceleration_ms2
         if self.speed_kmh:
             self.backwards = self._direction(now_ns, state, cab, forward, traction)

@@ -7,14 +7,18 @@ read every cycle. Its link is lost when any port that it owes has gone unanswere
 from collections.abc import Generator
 from typing import Any, Final
 
+from blocks.bs_sn.sense.liveness import Recheck
 from bus.memory.images import CONSTANTS_PAGES, PAGE_BYTES, Constants, Identity
 from bus.rs485 import characters, ports
 from bus.rs485.characters import Chars, Poll
-from bus.timebase import MS
+from bus.timebase import MS, Period
 from bus.wiring.units import AT_ADDRESS, FITTINGS
 
 LINK_TIMEOUT_NS: Final = 1000 * MS
 READ_ATTEMPTS: Final = 2
+WATCH_NS: Final = 500 * MS
+RECHECKED: Final = ports.BS_DPS + ports.PU_SECOND_HALF + ports.BK
+"""PU is asked at its second address, so that its buttons and antenna are read without a break."""
 
 _READ_EVERY_CYCLE: Final[dict[tuple[int, ...], tuple[type[Any], ...]]] = {
     ports.BS_DPS: (ports.DpsSpeed, ports.DpsState),
@@ -49,7 +53,7 @@ class Device:
         classes = next(c for addresses, c in _READ_EVERY_CYCLE.items() if address in addresses)
         self.reads = [ports.read(address, cls) for cls in classes]
         self.polls = self.reads
-        self._now_ns, self._identity_page = now_ns, b""
+        self.identity_page, self._now_ns = b"", now_ns
         if address in ports.IDENTIFIED:
             self.dialogue = self._interrogate()
             self.polls = next(self.dialogue)
@@ -64,8 +68,8 @@ class Device:
 
     def _interrogate(self) -> Dialogue:
         for _ in range(READ_ATTEMPTS):
-            self._identity_page = yield from self._page(ports.Command(identity=True))
-            self.identity = Identity.read(self._identity_page)
+            self.identity_page = yield from self._page(ports.Command(identity=True))
+            self.identity = Identity.read(self.identity_page)
             if self.identity:
                 break
         self.identified_ns = self._now_ns
@@ -78,24 +82,6 @@ class Device:
             if self.constants:
                 break
         yield from self._release(image[-PAGE_BYTES:])
-
-    def challenge(self, now_ns: int, words: dict[int, int]) -> None:
-        """A hung device still answers with its last `words`, but takes no command."""
-        self.dialogue, self.heard_ns = self._challenge(words.copy()), now_ns
-        self.polls = next(self.dialogue)
-
-    def _challenge(self, before: dict[int, int]) -> Dialogue:
-        page = self._identity_page
-        served = {r: int.from_bytes(page[2 * (r & 15) :][:2]) for r, _ in self.reads}
-        yield from self._insist(ports.Command(identity=True), before)
-        yield from self._release(page)
-        yield from self._insist(ports.Command(), served)
-
-    def _insist(self, command: ports.Command, stale: dict[int, int]) -> Dialogue:
-        """Until a word differs from the `stale` ones, which count as silence."""
-        replies: dict[int, int] = {}
-        while all(replies.get(r) in (None, stale.get(r)) for r, _ in self.reads):
-            replies = yield [ports.encode(self.address, command), *self.reads]
 
     def _release(self, page: bytes) -> Dialogue:
         """A write has no acknowledgement, so repeat it until ports 0 to 3 answer as usual again.
@@ -153,15 +139,25 @@ class Poller:
         self._reads = [poll for device in self.devices.values() for poll in device.reads]
         self._registers = {register for register, _ in self._reads}
         self._all_heard_ns = now_ns
+        self._counts = 0
+        """The cycles in which the odometer moved."""
+        self._watch = Period(WATCH_NS)
+        self._rechecks: list[Recheck] = []
+        self._asking: list[Recheck] = []
 
     def hear(self, now_ns: int, transactions: list[Chars]) -> None:
         heard = characters.read_round(tuple(transactions))
+        self._counts += heard.odometer != self.odometer
         replies, self.odometer, self.errors = heard.words, heard.odometer, heard.spoilt
         if len(replies) < len(transactions) == len(self.asked):
             answers = _answers(self.asked, transactions)
             # A round that is out of step with the polls altogether is taken as it was heard.
             replies = answers if 2 * len(answers) > len(replies) else replies
+        if self._asking:
+            replies = self._withhold(now_ns, replies)
         self.replies = replies
+        if self._watch.due(now_ns):
+            self._watch_devices(now_ns)
         if self.settled and replies.keys() >= self._registers:
             self._words.update(replies)
             self._all_heard_ns = now_ns
@@ -171,15 +167,28 @@ class Poller:
 
     def polls(self) -> list[Poll]:
         if self.settled:
-            return self._reads.copy()
-        return [poll for device in self.devices.values() for poll in device.polls]
+            polls = self._reads.copy()
+        else:
+            polls = [poll for device in self.devices.values() for poll in device.polls]
+        for recheck in self._asking:
+            if recheck.command:
+                polls.append(recheck.command)
+        return polls
 
-    def challenge_dps(self, now_ns: int) -> None:
-        """Find out whether a BS-DPS whose words stand still is alive."""
-        device = self.devices[ports.BS_DPS[0]]
-        if device.identity and device.constants and not device.dialogue:
-            device.challenge(now_ns, self._words)
-            self.settled = False
+    def _watch_devices(self, now_ns: int) -> None:
+        for recheck in self._rechecks:
+            if not recheck.command:
+                counts = self._counts if recheck.address in ports.BS_DPS else 0
+                recheck.watch(now_ns, self.replies, counts)
+        self._asking = [recheck for recheck in self._rechecks if recheck.command]
+
+    def _withhold(self, now_ns: int, replies: dict[int, int]) -> dict[int, int]:
+        replies = replies.copy()
+        for recheck in self._asking:
+            for register in recheck.withheld(now_ns, replies):
+                replies.pop(register, None)
+        self._asking = [recheck for recheck in self._asking if recheck.command]
+        return replies
 
     def latest(self, address: int, cls: type[ports.M]) -> ports.M | None:
         """A port's last word, or None if it has none that can be trusted."""
@@ -193,6 +202,10 @@ class Poller:
             if device.dialogue:
                 device.converse(device.dialogue, now_ns, self.replies)
                 heard_ns = device.heard_ns
+                if not device.dialogue and device.address in RECHECKED:
+                    registers = [register for register, _ in device.reads]
+                    page = device.identity_page if device.identity else b""
+                    self._rechecks.append(Recheck(device.address, registers, page, now_ns))
             else:
                 for register, word in self.replies.items():
                     if register >> 4 == device.address:

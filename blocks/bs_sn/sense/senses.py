@@ -47,6 +47,8 @@ class Senses:
         pipe.update(now_ns, pipe_mpa, min(halves, default=0.0), vented)
         pipe.time_fall(now_ns, main_mpa)
         traction = circuits.controller and not (pipe.open or (self._switch_saut and cut_ordered))
+        if messages and not odometry.speed_kmh:
+            odometry.without_pulses.hear(now_ns, messages)
         odometry.update(now_ns, self.poller, cab, circuits.forward, traction)
         return Sensed(
             now_ns, odometry.speed_known, odometry.speed_kmh, odometry.acceleration_ms2,

@@ -1,4 +1,4 @@
-name: A break in the supply makes BS-SN forget the limit of a side track
+name: BS-SN keeps the limit of a side track through a break in the supply
 duration_s: 47
 train: {mass_t: 1200, axles: 56, length_m: 220}
 driver: reckless
@@ -7,5 +7,3 @@ route:
   - {length_m: 600, signal: green, station: Озёрная, track: side}
 steps:
 - {at_s: 29, inject: supply.lost, for_s: 2}
-hazards:
-- {check: overspeed, overrun_m: 0, speed_kmh: 53}

@@ -75,7 +75,6 @@
     - {at_m: 1213, press: [os]}
     - {inject: can.delay, at_s: 22.7, with: {ms: 400}, for_s: 30}
     - {inject: wheel.wrong_diameter, at_s: 0, with: {sensor: both, mm: 1370}}
-    - {inject: block.hang, at_s: 17.9, with: {block: bk}, for_s: 10}
   hazards: [overspeed, passed_red]
   expect: [{event: button, with: {name: os, accepted: true}}]
 

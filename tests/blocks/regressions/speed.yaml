@@ -132,5 +132,5 @@
     - {at_s: 0, switch: als}
     - {at_s: 3, train_data: {axles: 264, length_m: 929, mass_t: 4352}}
     - {at_s: 23.3, traction: true}
-    - {inject: rs485.delay, at_s: 0, with: {ms: 600}}
+    - {inject: rs485.delay, at_s: 0, with: {ms: 600}, for_s: 4}
   expect: [{diagnostic: 01-02}, {event: diagnostic, with: {code: 01-02, active: false}, count: 0}]

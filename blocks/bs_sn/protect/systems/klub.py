@@ -47,7 +47,9 @@ class Klub(Protection):
             targets += [(ahead_m - LIMIT_SETBACK_M, kmh, curve) for ahead_m, kmh, curve in limits]
             self.supervision.work_out(m, targets)
             permitted_kmh = self.supervision.permitted_kmh
-        over = permitted_kmh is not None and s.speed_kmh > permitted_kmh + OVER_KMH
+            over = s.speed_kmh > permitted_kmh + OVER_KMH
+        else:
+            over = s.speed_kmh > 0 or not s.speed_known
         if self.rollaway.braking and not s.epk_key:
             self.rollaway.cancel(s)
         drop_epk = over or self.vigilance.overdue(s) or self.rollaway.braking

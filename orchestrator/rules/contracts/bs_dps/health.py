@@ -53,7 +53,7 @@ class Health:
         still = t_s - max(one.last_s, two.last_s) >= step_s
         self._pulling_s = [
             self._pulling_s[0] + step_s if still and traction is not False else 0.0,
-            self._pulling_s[1] + step_s if still and traction and state else 0.0,
+            self._pulling_s[1] + step_s * bool(state) if still and traction else 0.0,
         ]
         self.findings = (self._find(0, step_s, state), self._find(1, step_s, state))
         self._hidden_s = 0.0 if state else self._hidden_s + step_s

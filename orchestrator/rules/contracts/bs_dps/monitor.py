@@ -61,7 +61,8 @@ class BsDps(Served):
             together = one.kmh > RUNNING_KMH and -1 < one.kmh - two.kmh < 1
             if one.odd or two.odd or not together or self.values["standing"]:
                 self._calm = False
-        if t_s < self.tap.settled_s and (one.last_kmh or two.last_kmh):
+        hung = t_s < self.tap.settled_s and (one.last_kmh or two.last_kmh)
+        if hung or (edges and self.serving):
             self._allow_for_lost_edges()
         if due or not self._calm or inbox.levels:
             self._review(None if self.serving else state)
@@ -77,7 +78,7 @@ class BsDps(Served):
             self._judge_acceleration(state)
 
     def _allow_for_lost_edges(self) -> None:
-        """Those that came during a hang leave the channels' counts apart, and the speed jumps."""
+        """Edges in a hang, or while measuring stops, leave the counts apart; the speed jumps."""
         for n, sensor in enumerate(self._sensors):
             self._health.suspect(n)
             self._jump_ms2 = max(self._jump_ms2, 1.0, sensor.kmh / 3.6 / CYCLE_S)

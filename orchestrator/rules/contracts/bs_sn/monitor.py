@@ -40,6 +40,10 @@ class BsSn(Words):
         self._restricted = self.scene.scenario.route is not None
         self.values.update(fitted=self.fitted, starting=True, handles=frozenset())
         self.values["alarms"] = frozenset({_NO_ALARM})
+        if self.tap.started_s and self.scene.scenario.route is not None:
+            # A restart need not lift an alarm.
+            detectors = self.scene.scenario.route.detectors
+            self.values["alarms"] |= {(each.alarm, each.wagon) for each in detectors}
         self._heard = {
             can.SysKey: self._hear_key,
             can.SatelliteTime: self._hear_time,

@@ -85,6 +85,10 @@ class Words(Contract):
         quiet = {r >> 4 for r, n in self._words_in.items() if n in fading or not self.values[n]}
         quiet.update(r >> 4 for r in self.tap.misplaced if r in self._words_in)
         lost = {int(code[:2]) for code in self.codes if code.endswith("-01")} - {*ports.PROCESSOR}
+        state = self.values["dps_state"]
+        if "01-13" in self.codes and state and (state.healthy_1 or state.healthy_2):
+            # The satellites show a motion of which BS-DPS knows nothing.
+            lost.add(BS_DPS)
         if self.codes >= {"13-02", "13-04", "13-08"}:
             lost.add(ports.DD_I[0])
         quiet.update(r >> 4 for r in self._unheard)

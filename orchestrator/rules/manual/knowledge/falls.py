@@ -66,7 +66,7 @@ class Falls(_Watch):
             return fall("yellow", was_kmh, kzh_kmh, exact=False)
         if aspect == Y:
             return fall("yellow", max(was_kmh, kzh_kmh) if before in (G, W) else kzh_kmh, kzh_kmh)
-        if aspect == RY and before in (G, Y):
+        if (aspect == RY and before in (G, Y)) or (aspect == W and before == Y):
             return fall("red_yellow", max(v_kmh, kzh_kmh))
         if aspect == RY:
             from_kmh = v_kmh + ABOVE_V_KMH if v_kmh > WHITE_KMH else WHITE_KMH

@@ -74,6 +74,9 @@ class Needless(_Ceiling):
     def _rule(self) -> Rule | None:
         """The one that speaks of the present state, if any does."""
         heard, allowances, programme = self.heard, self._allowances, self._falls.programme
+        if self.tap.started_s and self.scene.scenario.route is not None:
+            # A restart lifts no limit: BS-SN may keep those that it knew before (1.2.11).
+            return None
         if allowances.now:
             return ZONES[allowances.now.kind]
         if heard.aspect in PERMISSIVE:

@@ -30,12 +30,12 @@ def test_a_hung_bs_dps_is_found(speed_kmh):
 
 
 @pytest.mark.parametrize("replace", [{}, LATE], ids=["ours", "late"])
-def test_one_that_hangs_at_a_standstill_is_found_under_traction(replace):
+def test_one_that_hangs_at_a_standstill_is_found_within_5_s(replace):
     hang = {"at_s": 6, "inject": "block.hang", "with": {"block": "bs_dps"}, "for_s": 20}
-    played = play(30, hang, {"at_s": 10, "traction": True}, replace=replace)
+    played = play(30, hang, replace=replace)
     found_s, cleared_s = played.times("diagnostic", code="01-01")
-    assert 18 < found_s < 20 and 26 < cleared_s < 28
-    assert not played.at(21).epk_powered
+    assert 6 < found_s < 11 and 26 < cleared_s < 28
+    assert not played.at(14).epk_powered
 
 
 @pytest.mark.parametrize(
