@@ -22,6 +22,7 @@ Quantity = Literal[
     "shown_speed",  # that the true speed reaches the display
     "shown_distance",  # that the true place reaches the display
     "line",  # that a silence or a bad character on RS-485 is a block's doing
+    "fixes",  # that a change of the satellite position is the train's own
     "slots",  # that an empty odometer slot is BS-DPS's doing
     "restarts",  # that a watchdog's reset is no answer to a fault
     "promise",  # that SAUT can be held to where the true train stops
@@ -109,6 +110,7 @@ PLACE_PATH: Final = Doubt(
     faults=(*_ELECTRONICS, *_PLACING, "can.", "rail_code.", "button."),
 )
 DISTURBED: Final = Doubt("a fault disturbed the line", {"line": 5}, faults=("rs485.",))
+FALSE_FIXES: Final = Doubt("a fault disturbed CAN", {"fixes": 5}, faults=("can.",))
 UPSET: Final = Doubt("a fault upset the line or a block", {"slots": 5}, faults=("rs485.", "block."))
 ANY_FAULT: Final = Doubt("a watchdog reset followed a fault", {"restarts": 10}, faults=("",))
 HARMED: Final = Doubt(

@@ -71,6 +71,16 @@ _rule(
     "A fitted device that is silent brings error 01 within 2 s; address 13 brings 02, 04 and 08.",
 )
 _rule(
+    "hung_device",
+    "A BS-DPS, PU or BK whose program has hung brings error 01 within 5 s, at rest too (1.2.12).",
+    source=OURS,
+)
+_rule(
+    "motion_without_pulses",
+    "40 m of motion that the satellites show, and BS-DPS does not, bring 01-13 within 5 s.",
+    source=OURS,
+)
+_rule(
     "eeprom",
     "Constants that fail their CRC, or are impossible, bring 01-10 within 10 s of power-on.",
 )

@@ -9,6 +9,7 @@ from orchestrator.codes import POWER_ON_S
 from orchestrator.rules.codes.findings import Links, Memories, Step
 from orchestrator.rules.codes.identities import IN_TIME_S, UNREADABLE, Identities
 from orchestrator.rules.codes.shown import PROCESSOR, codes_on, has, second_cab, two_cabs
+from orchestrator.rules.codes.unreported import Unreported
 from orchestrator.rules.statements import Signal, computed, derived, fact, least, signal
 from orchestrator.rules.unknowns import OPEN_QUESTION, UNANSWERED
 
@@ -19,6 +20,8 @@ MOVING_KMH: Final = 3
 DRAINED_MPA: Final = 0.15
 STALLED_S: Final = 1
 """No step can be missed sooner."""
+FIX_ERROR_M: Final = 10
+SURE_MOTION_M: Final = 40
 CONCLUDED_S: Final = POWER_ON_S - IN_TIME_S
 DPS: Final = ports.BS_DPS[0]
 DD_I: Final = ports.DD_I[0]
@@ -46,6 +49,7 @@ certain, possible = (
     fact(Identities, "possible", "perhaps_told"),
 )
 corrupted = fact(Memories, "corrupted")
+hung = fact(Unreported, "hung", "hung_addresses")
 
 
 def _clear(name: str) -> Signal:
@@ -64,8 +68,12 @@ def _told(address: int, error: int, rule: str, word: Signal, *also_by: int) -> R
     return Row(Code(address, error), rule, cause, word)
 
 
-def _no_link(address: int, hung: Signal | bool = False) -> Row:
-    return Row(Code(address, 1), "no_link", has(silent, address), has(missed, address) | hung, 2)
+def _no_link(address: int, doubted: Signal | bool = False) -> Iterator[Row]:
+    sign = has(missed, address) | doubted
+    if address in (DPS, *ports.PU, *ports.PU_SECOND_HALF, *ports.BK):
+        sign |= has(hung, address)
+        yield Row(Code(address, 1), "hung_device", has(hung, address).rests_on("line"), sign)
+    yield Row(Code(address, 1), "no_link", has(silent, address), sign, 2)
 
 
 def _corrupted(error: int, rule: str, region: str, within_s: float, clears_s: float = 5) -> Row:
@@ -80,13 +88,16 @@ def _speed_sensors() -> Iterator[Row]:
     )
     denied = ((kmh == 0) & _clear("DPS_STATE.standstill")).within(5)
     stuck = fact(Links, "page_ignored") | denied | fact(Links, "odometer_disagreed")
-    yield _no_link(DPS, hung=has(codes_on, Code(DPS, 1)) & stuck)
+    yield from _no_link(DPS, doubted=has(codes_on, Code(DPS, 1)) & stuck)
     yield Row(
         UNREADABLE, "eeprom", has(certain, UNREADABLE), has(possible, UNREADABLE), CONCLUDED_S
     )
     yield _told(DPS, 11, "speed_sensor", faulty[0] & ~faulty[1])
     yield _told(DPS, 12, "speed_sensor", faulty[1] & ~faulty[0])
-    yield _told(DPS, 13, "speed_sensor", faulty[0] & faulty[1])
+    sign = (faulty[0] & faulty[1]) | (fact(Unreported, "most_m", "moved_m") > FIX_ERROR_M)
+    yield _told(DPS, 13, "speed_sensor", faulty[0] & faulty[1])._replace(sign=sign)
+    moved = (fact(Unreported, "least_m", "moved_m") > SURE_MOTION_M).rests_on("line", "fixes")
+    yield _told(DPS, 13, "motion_without_pulses", moved)._replace(sign=sign)
 
     back = [signal(f"DPS_STATE.backwards_{n}").or_else(second_cab) != second_cab for n in "12"]
     forward, controller = (
@@ -109,7 +120,8 @@ def _apart(first_mpa: float | None, second_mpa: float | None) -> float:
 
 def _cab(n: int, suffix: str, fitted: Signal | bool, leads: Signal) -> Iterator[Row]:
     pu, half, bk, pm10 = ports.PU[n], ports.PU_SECOND_HALF[n], ports.BK[n], ports.PM10[n]
-    yield from map(_no_link, (ports.PM6[n], pu, half, bk, pm10))
+    for address in (ports.PM6[n], pu, half, bk, pm10):
+        yield from _no_link(address)
 
     first, second = f"PU_PRESSURE{suffix}", f"PU_PRESSURE_B{suffix}"
     halves_mpa = signal(f"{first}.pressure_mpa"), signal(f"{second}.pressure_mpa")
@@ -138,7 +150,8 @@ def _cab(n: int, suffix: str, fitted: Signal | bool, leads: Signal) -> Iterator[
 
 
 def _recorder_and_transducers() -> Iterator[Row]:
-    yield from map(_no_link, (RECORDER, ports.BS_PORT[0]))
+    yield from _no_link(RECORDER)
+    yield from _no_link(ports.BS_PORT[0])
     yield _told(RECORDER, 20, "recorder", ~fact(Links, "recorder.transport_linked"))
     yield _told(RECORDER, 32, "recorder", ~fact(Links, "recorder.jumpers_right"))
     for error, message in ((2, "DD_MAIN_RESERVOIR"), (4, "DD_BRAKE_PIPE"), (8, "DD_CYLINDER")):

@@ -1,5 +1,5 @@
 - shows: A PU that hangs at rest is no link at both addresses, and comes back
-  rule: safety.critical_failure
+  rule: code.hung_device
   duration_s: 26
   steps: [{at_s: 12, inject: block.hang, with: {block: pu}, for_s: 7}]
   expect:
@@ -10,7 +10,7 @@
     - {sample: epk_powered, equals: 1, from_s: 24}
 
 - shows: A BK that hangs at speed is no link before it is given any order
-  rule: safety.critical_failure
+  rule: code.hung_device
   duration_s: 28
   steps:
     - {at_s: 10, traction: true}
@@ -19,13 +19,13 @@
   expect: [{diagnostic: 08-01, by_s: 25}, {sample: epk_powered, equals: 0, from_s: 27}]
 
 - shows: A BS-DPS that hangs at rest without traction is no link
-  rule: safety.critical_failure
+  rule: code.hung_device
   duration_s: 20
   steps: [{at_s: 12, inject: block.hang, with: {block: bs_dps}}]
   expect: [{diagnostic: 01-01, by_s: 17}, {sample: epk_powered, equals: 0, from_s: 19}]
 
 - shows: A BS-DPS that hangs where its odometer wraps once a cycle is no link
-  rule: safety.critical_failure
+  rule: code.hung_device
   duration_s: 28
   steps:
     - {at_s: 10, traction: true}
@@ -34,14 +34,14 @@
   expect: [{diagnostic: 01-01, after_s: 22, by_s: 27}]
 
 - shows: A hung PU of the idle cab is only shown
-  rule: safety.critical_failure
+  rule: code.hung_device
   duration_s: 20
   locomotive: {cabs: 2}
   steps: [{at_s: 12, inject: block.hang, with: {block: pu_2}}]
   expect: [{diagnostic: 05-01, by_s: 17}, {sample: epk_powered, equals: 1, from_s: 11}]
 
 - shows: The satellites show a motion that two dead sensors hide, with one receiver lost too
-  rule: safety.critical_failure
+  rule: code.motion_without_pulses
   duration_s: 26
   steps:
     - {at_s: 8, inject: satellite.antenna_lost}

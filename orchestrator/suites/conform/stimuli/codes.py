@@ -37,6 +37,11 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         yield case(title, 24, *_AT_SPEED, failure, forced=True)
     hang = {"at_s": 14, "inject": "block.hang", "with": {"block": "bs_dps"}, "for_s": 4}
     yield case("BS-DPS hangs at speed, and comes back", 42, *_AT_SPEED, hang, forced=True)
+    for block in ("bs_dps", "pu", "bk"):
+        hang = {"at_s": 11, "inject": "block.hang", "with": {"block": block}}
+        yield case(f"{block} hangs at rest", 18, hang, forced=True)
+    dead = ({"at_s": 9, "inject": "dps.dead", "with": {"sensor": n}} for n in (1, 2))
+    yield case("Both speed sensors die at rest", 24, *dead, *_AT_SPEED, forced=True)
     for block in ("bs_dps", "pu", "dd_i"):
         gaps = sweeps.gaps(14, "rs485.link_lost", (3, 3, 5), block=block)
         yield case(f"The link to {block} comes and goes", 45, *_AT_SPEED, *gaps, forced=True)

@@ -50,9 +50,13 @@ def outcome(rule, source, *bends):
 MUTE = without("diagnostic")
 LOST_BK = fault("rs485.link_lost", block="bk")
 OLD_PU = fault("identity.mismatch", 0, address=4, fields="version")
+DEAD = [{"at_s": 5, "inject": "dps.dead", "with": {"sensor": n}} for n in (1, 2)]
+UNSEEN = {"duration_s": 16, "steps": [*DEAD, {"at_s": 8.5, "speed_kmh": 120}]}
 STEP_ORDERED = message("bs_sn", ports.BkCommands, lambda m, t_s: m._replace(brake=t_s >= 9))
 DEADLINES = [
     ("no_link", "08-01", 9 + 2, [LOST_BK]),
+    ("hung_device", "08-01", 9 + 5, [fault("block.hang", block="bk")]),
+    ("motion_without_pulses", "01-13", 10.1 + 5, [UNSEEN]),
     ("identity", "04-06", 10, [OLD_PU]),
     ("eeprom", "01-10", 10, [fault("eeprom.corrupt", 0, block="bs_dps")]),
     ("speed_sensor", "01-11", 9 + 5, told(ports.DpsState, healthy_1=False)),
