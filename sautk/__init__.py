@@ -21,11 +21,13 @@ if TYPE_CHECKING:
         stock_block,
     )
     from sautk._api import Result, run
+    from sautk._block_rig.rig import BlockRig
     from sautk._live import Rig
 
 __version__ = "0.1.0"
 __all__ = [
     "Block",
+    "BlockRig",
     "CharacterBlock",
     "Heard",
     "Inbox",
@@ -55,6 +57,7 @@ _HOMES = {
         *("decode_can", "encode_can", "decode_rs485", "encode_rs485"),
     ),
     "sautk._api": ("Result", "run"),
+    "sautk._block_rig.rig": ("BlockRig",),
     "sautk._live": ("Rig",),
 }
 

@@ -46,6 +46,11 @@ class Result:
     def passed(self) -> bool:
         return self.verdict == "pass"
 
+    @property
+    def broken(self) -> dict[str, str]:
+        """From the id of each broken rule to its evidence."""
+        return {rule["id"]: rule["evidence"] for rule in self.rules if rule["outcome"] == "broken"}
+
     def events(self) -> Iterator[dict[str, Any]]:
         """As in events.jsonl."""
         return RunFolder(self.folder).events() if self.folder else iter(self._kept.events)
@@ -80,7 +85,7 @@ def run(
     mode: str = "processes",
     seed: int | None = None,
     out: str | PathLike[str] | None = None,
-    replace: Mapping[str, str] | None = None,
+    replace: Mapping[str, str | type] | None = None,
     launch: Mapping[str, str] | None = None,
     firmware: Mapping[str, FilePath] | None = None,
     board: FilePath | None = None,

@@ -12,6 +12,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Final, Self, TypeVar
 
+from bus.text import tr
 from bus.timebase import SECOND, next_cycle_ns, to_ns
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
@@ -25,6 +26,7 @@ from sautk import _waits
 from sautk._api import Result, ScenarioSource, prepare, result_of
 from sautk._decode.meaning import Decoder
 from sautk._options import FilePath, FilePaths, read_options
+from sautk._reading import Edges, Fields, Latest, Levels, require_known
 
 DEFAULT_DURATION_S: Final = 86_400
 DEFAULT_WAIT_S: Final = 10.0
@@ -34,10 +36,9 @@ __tracebackhide__ = methodcaller("errisinstance", (TimeoutError, InputError))
 
 T = TypeVar("T")
 Cycles = Generator[None, None, T]
-Fields = dict[str, Any]
 
 
-def _span_ns(seconds: float) -> int:
+def span_ns(seconds: float) -> int:
     if not (isinstance(seconds, int | float) and 0 <= seconds <= MAX_DURATION_S):
         raise InputError(f"expected a time from 0 to {MAX_DURATION_S} s, found {seconds!r}")
     return next_cycle_ns(to_ns(seconds))
@@ -66,7 +67,7 @@ class _Driver(Observer):
 
     def advance(self, seconds: float) -> Cycles[None]:
         rig = self.session.rig
-        until_ns = rig.now_ns + _span_ns(seconds)
+        until_ns = rig.now_ns + span_ns(seconds)
         self.require_cycle_at(until_ns)
         while rig.next_cycle_ns <= until_ns:
             self._cycle()
@@ -74,7 +75,7 @@ class _Driver(Observer):
 
     def wait(self, watch: _waits.Watch, within_s: float) -> Cycles[Fields]:
         rig = self.session.rig
-        from_ns, until_ns = rig.now_ns, min(rig.now_ns + _span_ns(within_s), rig.end_ns)
+        from_ns, until_ns = rig.now_ns, min(rig.now_ns + span_ns(within_s), rig.end_ns)
         self.require_cycle_at(from_ns)
         self._found[watch] = None
         try:
@@ -154,7 +155,7 @@ class Rig:
         mode: str = "inprocess",
         seed: int | None = None,
         out: str | PathLike[str] | None = None,
-        replace: Mapping[str, str] | None = None,
+        replace: Mapping[str, str | type] | None = None,
         launch: Mapping[str, str] | None = None,
         firmware: Mapping[str, FilePath] | None = None,
         board: FilePath | None = None,
@@ -185,6 +186,12 @@ class Rig:
             self._session = stack.enter_context(Session(loaded, options, folder, observers))
             self._stack = stack.pop_all()
         self._driver.session = self._session
+        rack = self._session.rig.rack
+        self._latest, self._edges = Latest(rack), Edges(rack.harness)
+        self._session.rig.observers += [self._latest, self._edges]
+        self._levels = Levels(
+            rack.harness, {wire: wire for wire in rack.harness.levels}, tr("wire")
+        )
         self.aio = AsyncWaits(self._driver)
         """`advance` and the waits as coroutines, which let other tasks run between cycles."""
 
@@ -211,6 +218,23 @@ class Rig:
     def diagnostics(self) -> list[str]:
         """The codes that are active now."""
         return self._session.rig.timeline.active_codes
+
+    @property
+    def levels(self) -> Mapping[str, Any]:
+        """Every level wire, by name, as its readers see it. Reading it powers the rig on."""
+        if self._session.rig.sample is None:
+            self.advance(0)
+        return self._levels
+
+    def edges(self, wire: str) -> list[tuple[Any, ...]]:
+        """The last thousand items of an edge wire, each beginning with its time in nanoseconds."""
+        require_known(tr("edge wire"), wire, self._edges.kept)
+        return list(self._edges.kept[wire])
+
+    def read(self, name: str, address: int | None = None) -> Fields | None:
+        """The fields of the last such word or frame. None if there was none, or no reply."""
+        slots = self._session.rig.rack.slots.values()
+        return self._latest.read(name, address, (a for s in slots for a in s.fitting.addresses))
 
     def step(self, **action: Any) -> None:
         """Take a scenario's step, given without its trigger, in the next cycle."""

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.hosts.arguments import read_pairs, read_replacements
 from orchestrator.hosts.choice import check_options, read_external
+from orchestrator.hosts.classes import reference_to
 from orchestrator.hosts.launched.program import require_startable
 from orchestrator.options import MODES, WATCHDOG_S, Options, time_limit_s
 from railway.settings import Locomotive
@@ -14,13 +16,16 @@ from railway.user_input.spelling import hint
 
 FilePath = str | PathLike[str]
 FilePaths = FilePath | Iterable[FilePath] | None
-ByBlock = Mapping[str, FilePath] | Iterable[str] | None
+ByBlock = Mapping[str, FilePath | type] | Iterable[str] | None
 """A mapping from blocks' names, or `BLOCK=VALUE` arguments."""
 
 
 def pairs(given: ByBlock) -> list[str]:
     if isinstance(given, Mapping):
-        return [f"{block}={value}" for block, value in given.items()]
+        spelt = (reference_to(each) if isinstance(each, type) else each for each in given.values())
+        return [f"{block}={value}" for block, value in zip(given, spelt, strict=True)]
+    if isinstance(given, type):
+        raise InputError(tr("say which block the class stands for, in a mapping from its name"))
     return [given] if isinstance(given, str) else list(given or ())
 
 

@@ -1,4 +1,4 @@
-"""The pytest plug-in: the `sautk_rig` fixture, and scenario files as tests.
+"""The pytest plug-in: the `sautk_rig` and `sautk_block` fixtures, and scenario files as tests.
 
 Every pytest run in the environment loads this module, so it imports the rig only on use.
 """
@@ -6,13 +6,15 @@ Every pytest run in the environment loads this module, so it imports the rig onl
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
 
 import pytest
 
 if TYPE_CHECKING:
+    from sautk._block_rig.rig import BlockRig
     from sautk._live import Rig
 
 _BY_BLOCK: Final = {
@@ -123,6 +125,26 @@ def sautk_rig(request: pytest.FixtureRequest, tmp_path: Path) -> Iterator[Rig]:
     """A sautk.Rig about to be powered on. The `sautk` mark gives its scenario."""
     with _start(request, tmp_path / "sautk-run") as rig:
         yield rig
+
+
+@pytest.fixture
+def sautk_block(request: pytest.FixtureRequest) -> Iterator[Callable[..., BlockRig]]:
+    """Makes a sautk.BlockRig from a block's name and its keywords, and ends it with the test."""
+
+    def make(block: str, **keywords: Any) -> BlockRig:
+        given = _arguments(request.config, {})
+        from orchestrator.hosts.arguments import read_block
+        from sautk._block_rig.rig import BlockRig
+
+        name, own = read_block("sautk_block", str(block)), keywords.keys() & _BY_BLOCK
+        given |= {key: None if own else given[key].get(name) for key in _BY_BLOCK}
+        if not (given | keywords)["firmware"]:
+            del given["board"]
+        del given["strict"]
+        return rigs.enter_context(BlockRig(name, **given | keywords))
+
+    with ExitStack() as rigs:
+        yield make
 
 
 def _is_named_scenario(path: Path, session: pytest.Session) -> bool:

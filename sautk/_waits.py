@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from orchestrator.errors import InputError
+from bus.text import tr
 from orchestrator.recording.batch import EVENT_KINDS, Batch
 from orchestrator.recording.narrative import pairs
 from orchestrator.recording.trace import CanFrame, LineFrame
-from railway.user_input.spelling import hint, shown
 from sautk._decode.meaning import LAYOUTS, Record
+from sautk._reading import read_message, require_known
 
 Found = dict[str, Any] | None
 
@@ -36,20 +36,14 @@ def _meets(values: Mapping[str, Any], wanted: Mapping[str, Any]) -> bool:
     )
 
 
-def _known(what: str, name: str, valid: Any) -> None:
-    if name not in valid:
-        raise InputError(f"unknown {what} {shown(name)}; {hint(name, map(str.lower, valid))}")
-
-
 def _label(name: str, wanted: Mapping[str, Any]) -> str:
     return f"{name} with {pairs(dict(wanted))}" if wanted else name
 
 
 def for_frame(name: str, signals: Mapping[str, Any]) -> Watch:
-    name = str(name).upper()
-    _known("message", name, LAYOUTS)
+    name = read_message(name)
     for signal in signals:
-        _known(f"signal of {name}", signal, [field.name for field in LAYOUTS[name].fields])
+        require_known(tr("field of {message}", message=name), signal, LAYOUTS[name].message._fields)
 
     def look(_: Batch, records: list[Record]) -> Found:
         named = (r for r in records if r["name"] == name and r["kind"] == "message")
@@ -59,7 +53,7 @@ def for_frame(name: str, signals: Mapping[str, Any]) -> Watch:
 
 
 def for_event(kind: str, fields: Mapping[str, Any]) -> Watch:
-    _known("kind of event", kind, EVENT_KINDS)
+    require_known(tr("kind of event"), kind, EVENT_KINDS)
     wanted = {"kind": kind, **fields}
     return Watch(
         _label(f"a {kind} event", fields),

@@ -118,6 +118,19 @@ class Line:
         self._free_ns = max(self._free_ns, now_ns)
         self._polls.extend(polls)
 
+    @property
+    def waiting(self) -> int:
+        return len(self._polls) + (len(self._poller.malformed) if self._poller else 0)
+
+    def utter(self, now_ns: int, chars: Chars) -> None:
+        """The master sends characters that are no transaction, ahead of its queued polls."""
+        if self._poller:
+            self._poller.malformed.append(chars)
+            return
+        start_ns = max(self._free_ns, now_ns)
+        self.log.append((start_ns, chars))
+        self._free_ns = start_ns + len(chars) * CHARACTER_NS + PAUSE_NS
+
     def play(self, until_ns: int) -> None:
         """Carry every queued transaction that is over by `until_ns`."""
         if self._poller:

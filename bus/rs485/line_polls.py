@@ -17,6 +17,7 @@ from bus.rs485.characters import (
     Poll,
     encode,
     header_length,
+    is_bare_header,
     parse,
 )
 from bus.rs485.line_master import LONGEST, PAUSE_NS, Master, Plan, Procedure
@@ -46,6 +47,7 @@ class Poller:
         """`record` gets each transaction's start and characters, and whether BS-SN is told."""
         self.wire = Wire(now_ns)
         self.reachable: Reachable = {}
+        self.malformed: deque[Chars] = deque()
         self._master = Master(self.wire)
         self._polls, self._disturbances, self._record = polls, disturbances, record
         self._given_up = {0: 0, HALF_SET: 0}
@@ -60,6 +62,8 @@ class Poller:
         while True:
             if wire.now_ns >= master.limit_ns:
                 yield
+            elif self.malformed:
+                yield from self._utter(self.malformed.popleft())
             elif self._polls:
                 yield from self._carry(*self._polls.popleft())
             else:
@@ -74,6 +78,15 @@ class Poller:
         for at in range(0, len(strays), LONGEST):
             chars = tuple(each.carried for each in strays[at : at + LONGEST])
             self._record(strays[at].time_ns, chars, True)
+
+    def _utter(self, chars: Chars) -> Procedure[None]:
+        """After a sound header, the odometer's slot is still BS-DPS's."""
+        counter = self.reachable.get(ODOMETER_ADDRESS, [Station({})])[0]
+        slot = next((n for n in (2, 3) if n < len(chars) and is_bare_header(chars[:n])), 0)
+        leaves_slot = bool(slot and counter.talker)
+        plan = Plan(chars[:slot], chars[slot], chars[slot + 1 :], [], 0, leaves_slot)
+        yield from self._master.transact(plan, fill=True)
+        self._record(*self._master.take(), True)
 
     def _carry(self, register: int, word: int | None) -> Procedure[None]:
         master, half_set = self._master, register & HALF_SET

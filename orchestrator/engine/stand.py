@@ -8,7 +8,7 @@ from typing import Any, Final
 from bus.timebase import CYCLE_NS, next_cycle_ns, to_ns
 from bus.wiring import telegram
 from bus.wiring.harness import Tamper
-from bus.wiring.wires import PRESSURE_WIRES
+from bus.wiring.wires import PRESSURE_WIRES, WIRES
 from orchestrator.rack.clock import Phase
 from orchestrator.rack.rack import Rack
 from orchestrator.scenario.stand import Coil, Fix, Loop, Stand
@@ -29,11 +29,11 @@ def play_stand(rack: Rack, world: World, stand: Stand, for_s: float | None) -> N
     if stand.silent:
         _hold(rack, wire[stand.silent], lambda _: [], for_s)
     if stand.coil:
-        _send(rack, wire["coil"], _envelope(stand.coil, now_ns))
+        send_edges(rack, wire["coil"], envelope_edges(stand.coil, now_ns))
     if stand.loop:
-        _send(rack, wire["antenna"], _field(stand.loop, now_ns))
+        send_edges(rack, wire["antenna"], loop_edges(stand.loop, now_ns))
     if stand.hot_box:
-        _send(rack, "radio", [(now_ns, "hot_box", stand.hot_box.plain())])
+        send_edges(rack, "radio", [(now_ns, "hot_box", stand.hot_box.plain())])
 
 
 def _hold(rack: Rack, wire: str, tamper: Tamper, for_s: float | None) -> None:
@@ -43,10 +43,12 @@ def _hold(rack: Rack, wire: str, tamper: Tamper, for_s: float | None) -> None:
         rack.clock.at(until_ns, Phase.ACT, partial(rack.harness.remove_tamper, wire, tamper))
 
 
-def _send(rack: Rack, wire: str, items: list[tuple[Any, ...]]) -> None:
+def send_edges(rack: Rack, wire: str, items: list[tuple[Any, ...]]) -> None:
     """Each item arrives with the cycle that it falls in, as the railway's do."""
+    last = 1 if wire in WIRES and WIRES[wire].times == 2 else 0
     for item in items:
-        rack.clock.at(next_cycle_ns(item[0]), Phase.ACT, partial(rack.harness.pulse, wire, [item]))
+        at_ns = next_cycle_ns(item[last])
+        rack.clock.at(at_ns, Phase.ACT, partial(rack.harness.pulse, wire, [item]))
 
 
 def _level(level: float, _: Any) -> float:
@@ -58,12 +60,12 @@ def _moved(fix: Fix, sentences: list[Any]) -> list[Any]:
     return [(time_ns, found and (*place, found[2])) for time_ns, found in sentences]
 
 
-def _envelope(coil: Coil, now_ns: int) -> list[tuple[Any, ...]]:
+def envelope_edges(coil: Coil, now_ns: int) -> list[tuple[Any, ...]]:
     times_ns = accumulate(map(to_ns, coil.envelope_s[:-1]), initial=now_ns)
     return [(time_ns, n % 2 == 0, coil.carrier_hz) for n, time_ns in enumerate(times_ns)]
 
 
-def _field(loop: Loop, now_ns: int) -> list[tuple[Any, ...]]:
+def loop_edges(loop: Loop, now_ns: int) -> list[tuple[Any, ...]]:
     end_ns = now_ns + to_ns(loop.length_s)
     coded: list[tuple[Any, ...]] = []
     if loop.telegram is not None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from bus.wiring.units import FITTINGS
 from orchestrator.errors import InputError
+from orchestrator.hosts.classes import GIVEN
 from orchestrator.hosts.spawned.probe import require_loadable
 from orchestrator.options import START_S, time_limit_s
 
@@ -25,7 +26,8 @@ def read_replacements(pairs: Iterable[str]) -> dict[str, str]:
     replace: dict[str, str] = {}
     for pair in pairs:
         block, _, reference = pair.partition("=")
-        if not re.fullmatch(r"\w+(\.\w+)*:\w+", reference) or ".py:" in reference:
+        is_plain = re.fullmatch(r"\w+(\.\w+)*:\w+", reference) and ".py:" not in reference
+        if not (is_plain or reference in GIVEN):
             raise InputError(
                 f"--replace {pair}: write BLOCK=module:Class, as bs_dps=my_dps:MyDps for my_dps.py "
                 "in the working folder"

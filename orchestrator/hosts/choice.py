@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 
 from blocks.catalogue import IMPLEMENTATIONS
+from bus.text import tr
 from bus.wiring.units import FITTINGS
 from orchestrator.errors import InputError
+from orchestrator.hosts import classes
 from orchestrator.hosts.arguments import read_block
 from orchestrator.hosts.arguments import read_replacements as read_replacements
 from orchestrator.hosts.external.endpoints import read_endpoint
@@ -66,6 +68,21 @@ def lacks_own_blocks(options: Options, locomotive: Locomotive) -> bool:
     return bool(own) and not any(fitting.name in own for fitting in fitted(locomotive))
 
 
+def _require_portable(name: str, reference: str) -> None:
+    try:
+        classes.pack(reference)
+    except Exception as error:
+        raise InputError(
+            tr(
+                "{block}: the class {name} cannot be copied to another process ({cause}); "
+                "move it to a module, or use the inprocess mode",
+                block=name,
+                name=classes.GIVEN[reference].__name__,
+                cause=str(error),
+            )
+        ) from None
+
+
 def check_options(options: Options, locomotive: Locomotive | None = None) -> None:
     """Raise InputError, before anything starts, for options that cannot work (on a locomotive)."""
     names = [fitting.name for fitting in fitted(locomotive)] if locomotive else FITTINGS
@@ -77,7 +94,9 @@ def check_options(options: Options, locomotive: Locomotive | None = None) -> Non
             if flags.setdefault(name, flag) != flag:
                 raise InputError(f"{name} is given by both {flags[name]} and {flag}; choose one")
     for name, reference in options.replace.items():
-        if options.mode == "processes" and reference.startswith("__main__:"):
+        if options.mode == "processes" and reference in classes.GIVEN:
+            _require_portable(name, reference)
+        elif options.mode == "processes" and reference.startswith("__main__:"):
             raise InputError(
                 f"--replace {name}={reference}: another process cannot import __main__; "
                 "move the class to a module, or use the inprocess mode"

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Final
 
 from bus.block import Block
+from orchestrator.hosts.classes import GIVEN
 
 _OURS: Final = tuple(
     os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(__file__))), *folder, "")
@@ -20,7 +21,7 @@ def load_class(reference: str) -> type[Block]:
     module, _, name = reference.partition(":")
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())
-    found = getattr(import_module(module), name)
+    found = GIVEN.get(reference) or getattr(import_module(module), name)
     if not (isinstance(found, type) and issubclass(found, Block)):
         raise TypeError(f"{reference} is not a subclass of sautk.Block")
     return found

@@ -10,7 +10,7 @@ from pkgutil import walk_packages
 from bus.timebase import SECOND
 from orchestrator import rules
 from orchestrator.recording.batch import Batch, Event, Observer, Turn
-from orchestrator.rules.monitor import MONITORS, BlockMonitor, Crew, Monitor
+from orchestrator.rules.monitor import CHARACTERS, MONITORS, BlockMonitor, Crew, Monitor
 from orchestrator.rules.own import RuleFiles, own_rules
 from orchestrator.rules.rule import RULES, WHOLE_RECORD, Ledger, Rule
 from orchestrator.rules.scene import Scene
@@ -58,6 +58,7 @@ class Book(Observer):
     """`record` says what the record holds; a capture lacks the wires, and perhaps a bus.
 
     With `only`, one kind of block is judged and the system, whose rules rest on BS-SN's monitors.
+    A block that is `alone` has no train, so of the system's monitors only the line's run.
     """
 
     def __init__(
@@ -66,9 +67,10 @@ class Book(Observer):
         record: frozenset[str] = WHOLE_RECORD,
         only: str | None = None,
         files: RuleFiles | None = None,
+        alone: bool = False,
     ) -> None:
         self.scene, self._record = Scene(scenario, record != WHOLE_RECORD), record
-        self._only = only
+        self._only, self.scene.alone = only, alone
         self.scene.ledger.rules = all_rules(files)
         self._blocks: dict[str, Crew] = {}
         self._system = self._muster(None)
@@ -77,10 +79,11 @@ class Book(Observer):
 
     def _muster(self, tap: Tap | None) -> Crew:
         crew, kind = Crew(self.scene, self._blocks, tap), tap.unit.kind if tap else None
+        record = CHARACTERS if self.scene.alone and not tap else self._record
         if self._only is None or kind in (None, "bs_sn", self._only):
-            for cls in _monitors(self.scene.locomotive.profile, self._record, kind):
+            for cls in _monitors(self.scene.locomotive.profile, record, kind):
                 crew.get(cls)
-            enlist(crew, _stated(self.scene.locomotive.profile, self._record, kind))
+            enlist(crew, _stated(self.scene.locomotive.profile, record, kind))
         return crew
 
     def observe(self, batch: Batch) -> None:

@@ -22,6 +22,8 @@ ON_DEMAND: Final[frozenset[str]] = frozenset()
 """As `profiles`: the monitor runs only where another uses it."""
 CAN: Final = frozenset({"can"})
 LINE: Final = frozenset({"line"})
+CHARACTERS: Final = frozenset({"line", "wires"})
+"""The line, with what each driver did on it. It needs no train, but a capture lacks it."""
 _A_HAIR_S: Final = 1e-6
 
 

@@ -18,6 +18,8 @@ class Scene:
     def __init__(self, scenario: Scenario, captured: bool = False) -> None:
         self.captured = captured
         """The record is a capture: it has only buses, and begins at any moment."""
+        self.alone = False
+        """The record is of one block, and `sample` tells nothing."""
         self.scenario, self.locomotive = scenario, scenario.locomotive
         self.profile = PROFILES[scenario.locomotive.profile]
         self.ledger = Ledger()

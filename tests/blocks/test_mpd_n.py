@@ -1,11 +1,10 @@
 """MPD-N between its radio wires and BS-SN (1.4.18)."""
 
+from collections import Counter
+from operator import itemgetter
+
 import pytest
 
-from blocks.mpd_n import MpdN
-from bus.block import Inbox, Setup
-from bus.can import messages as can
-from bus.timebase import MS
 from tests.support import drive
 
 ROUTE = {"start_km": 100, "sections": [{"length_m": 3000}] * 4}
@@ -13,20 +12,11 @@ LIMIT = {"number": 7, "speed_kmh": 25, "from_m": 100_000, "to_m": 109_000}
 UNDER_WAY = ({"at_s": 10, "speed_kmh": 20, "over_s": 5}, {"at_s": 25, "ground_limit": LIMIT})
 
 
-class Bench:
-    """MPD-N alone, woken twice a second."""
-
-    def __init__(self, memory=None):
-        self.block = MpdN(Setup("mpd_n", 1, (), 0, 1, memory or {}))
-        self.now_ns, self.report = 0, None
-
-    def wake(self, *messages, limits=()):
-        radio = [(self.now_ns, "limit", limit) for limit in limits]
-        inbox = Inbox(self.now_ns, edges={"radio": radio}, can=list(map(can.encode, messages)))
-        self.out = self.block.wake(inbox)
-        self.report = self.out.levels.get("uplink", self.report)
-        self.now_ns += 500 * MS
-        return [m for m in map(can.decode, self.out.can) if isinstance(m, can.GroundLimit)]
+@pytest.fixture
+def mpd_n(sautk_block):
+    rig = sautk_block("mpd_n")
+    yield rig
+    assert rig.finish().broken == {}
 
 
 def test_a_limit_from_the_ground_is_acknowledged_once_and_obeyed():
@@ -59,45 +49,48 @@ def test_a_limit_sent_while_can_is_cut_arrives_when_it_is_mended():
     assert 30 <= run.times("ground_limit", number=7)[0] <= 32
 
 
-def test_a_withdrawal_is_repeated_until_it_is_acknowledged_and_then_forgotten():
-    bench, withdrawal = Bench(), {**LIMIT, "speed_kmh": 0}
-    sent = bench.wake(limits=[withdrawal]) + bench.wake() + bench.wake()
-    assert sent == [can.GroundLimit(**withdrawal)] * 2
-    assert bench.wake(can.GroundLimitAck(7, 0, True)) + bench.wake() + bench.wake() == []
-    assert Bench(bench.block.memory).wake() == []
+def test_a_withdrawal_is_repeated_until_it_is_acknowledged_and_then_forgotten(mpd_n):
+    withdrawal = {**LIMIT, "speed_kmh": 0}
+    mpd_n.pulse("radio", "limit", withdrawal)
+    mpd_n.advance(1.1)
+    mpd_n.send("GROUND_LIMIT_ACK", number=7, speed_kmh=0, placed=True)
+    mpd_n.set(power=False, after_s=2)
+    mpd_n.set(power=True, after_s=3)
+    mpd_n.advance(5)
+    assert [frame["signals"] for frame in mpd_n.frames("GROUND_LIMIT")] == [withdrawal] * 2
 
 
-def test_an_answer_about_an_older_speed_acknowledges_nothing():
-    bench = Bench()
-    bench.wake(limits=[LIMIT])
-    bench.wake(can.GroundLimitAck(7, 60, True))
-    assert bench.out.events == []
+def test_an_answer_about_an_older_speed_acknowledges_nothing(mpd_n):
+    mpd_n.pulse("radio", "limit", LIMIT)
+    mpd_n.send("GROUND_LIMIT_ACK", number=7, speed_kmh=60, placed=True, after_s=0.2)
+    mpd_n.advance(1)
+    assert mpd_n.events() == []
 
 
-def test_a_limit_counts_as_unconfirmed_once_bs_sn_stops_answering():
-    bench = Bench()
-    bench.wake(limits=[LIMIT])
-    bench.wake(can.GroundLimitAck(7, 25, True))
-    bench.wake()
-    assert bench.report["limits"] == ({**LIMIT, "placed": True},)
-    bench.wake(), bench.wake()
-    assert bench.report["limits"] == ({**LIMIT, "placed": None},)
+def test_a_limit_counts_as_unconfirmed_once_bs_sn_stops_answering(mpd_n):
+    mpd_n.pulse("radio", "limit", LIMIT)
+    mpd_n.send("GROUND_LIMIT_ACK", number=7, speed_kmh=25, placed=True, after_s=0.2)
+    mpd_n.advance(1.1)
+    assert mpd_n.levels["uplink"]["limits"] == ({**LIMIT, "placed": True},)
+    mpd_n.advance(1)
+    assert mpd_n.levels["uplink"]["limits"] == ({**LIMIT, "placed": None},)
 
 
-def test_256_limits_all_go_out_without_flooding_the_bus():
-    bench = Bench()
-    bursts = [bench.wake(limits=[{**LIMIT, "number": n} for n in range(256)])]
-    bursts += [bench.wake() for _ in range(31)]
-    assert max(map(len, bursts)) == 8
-    assert {limit.number for burst in bursts for limit in burst} == set(range(256))
+def test_256_limits_all_go_out_without_flooding_the_bus(mpd_n):
+    for number in range(256):
+        mpd_n.pulse("radio", "limit", {**LIMIT, "number": number})
+    mpd_n.advance(16)
+    frames = mpd_n.frames("GROUND_LIMIT")
+    assert max(Counter(frame["t_s"] // 0.5 for frame in frames).values()) == 8
+    assert {frame["signals"]["number"] for frame in frames} == set(range(256))
 
 
-def test_the_report_holds_what_was_heard_on_can_and_blanks_it_when_stale():
-    bench = Bench()
-    motion = can.IpdState(0, True, False, False, 47, 0, False, False, 0)
-    bench.wake(motion, can.SautTrip(101_250, 1, 0, 0, 0), can.SautCode(11, 1, False, True, True))
-    heard = [bench.report[key] for key in ("speed_kmh", "coordinate_m", "codes")]
-    assert heard == [47, 101_250, ("01-11",)]
-    for _ in range(6):
-        bench.wake()
-    assert [bench.report[key] for key in ("speed_kmh", "coordinate_m", "codes")] == [None] * 3
+def test_the_report_holds_what_was_heard_on_can_and_blanks_it_when_stale(mpd_n):
+    mpd_n.send("IPD_STATE", pulses=True, speed_kmh=47)
+    mpd_n.send("SAUT_TRIP", coordinate_m=101_250, section=1)
+    mpd_n.send("SAUT_CODE", address=1, error=11, first=True, last=True)
+    heard = itemgetter("speed_kmh", "coordinate_m", "codes")
+    mpd_n.advance(1.1)
+    assert heard(mpd_n.levels["uplink"]) == (47, 101_250, ("01-11",))
+    mpd_n.advance(3)
+    assert heard(mpd_n.levels["uplink"]) == (None, None, None)

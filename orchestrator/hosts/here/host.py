@@ -11,6 +11,7 @@ from bus import envelope
 from bus.block import Block, Heard, Inbox, Outbox, Said, Setup
 from bus.timebase import SECOND
 from orchestrator.errors import RigError
+from orchestrator.hosts.here import native_exit
 from orchestrator.hosts.here.prints import PrintsAside
 from orchestrator.hosts.here.watchdog import Hung, Watchdog
 from orchestrator.hosts.loading import describe, load_class
@@ -41,6 +42,8 @@ def _hear_foreign(name: str, block: Block, vetter: Vetter, heard: Heard) -> Said
 class InProcessHost(Host):
     announce: ClassVar[Callable[[str, int], None]] = lambda block, t_s: None
     """Hears of each call to a user's block beforehand, since the process may not survive it."""
+    supervised: ClassVar[bool] = False
+    """Another process reports the end of this one."""
 
     def __init__(self, options: Options) -> None:
         self._options = options
@@ -50,6 +53,12 @@ class InProcessHost(Host):
         self._vetters = {name: Vetter(name) for name in options.replace}
         self._calls = count()
         self._watchdog = Watchdog(options.watchdog_s)
+        if self._vetters and not self.supervised:
+            native_exit.watch_exits()
+            native_exit.callers.append(self._calling)
+
+    def _calling(self) -> str | None:
+        return self._watchdog.name if self._watchdog.call else None
 
     def _guard(self, work: Callable[[A], R], argument: A, failure: str = "crashed") -> R:
         """Whatever goes wrong in `work` is laid to the block that it last named to the watchdog."""
@@ -124,3 +133,5 @@ class InProcessHost(Host):
 
     def close(self) -> None:
         self._watchdog.close()
+        if self._calling in native_exit.callers:
+            native_exit.callers.remove(self._calling)

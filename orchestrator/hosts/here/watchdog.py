@@ -8,9 +8,10 @@ import threading
 from types import FrameType
 from typing import Any, Final
 
+from orchestrator.hosts.here.native_exit import RIG_FAILED
+
 _TICKS: Final = 8
 """Time is counted in ticks of the watching thread, so a suspended run is not taken for hung."""
-_RIG_FAILED: Final = 3
 
 
 class Hung(BaseException):
@@ -48,7 +49,7 @@ class Watchdog:
             if call and ticks >= 2 * _TICKS:
                 # The block swallows every interruption. What was recorded is on disk already.
                 print(f"sautk: {self.verdict}", file=sys.stderr, flush=True)
-                os._exit(_RIG_FAILED)
+                os._exit(RIG_FAILED)
             if call and ticks >= _TICKS:
                 self.verdict = f"block {self.name} hung: no answer within {self.limit_s:g} s"
                 self._interrupt(call[0])

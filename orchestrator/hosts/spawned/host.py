@@ -10,6 +10,7 @@ import sys
 import zmq
 
 from orchestrator.errors import RigError
+from orchestrator.hosts import classes
 from orchestrator.hosts.protocol.hub import Hub
 from orchestrator.hosts.spawned import children
 from orchestrator.options import Options
@@ -39,8 +40,9 @@ class ProcessHost(Hub):
     def revive(self, name: str) -> None:
         route = secrets.token_hex(12)
         arguments = [self._endpoint, name, self._implementations[name]]
+        line = f"{route} {classes.pack(self._implementations[name])}"
         try:
-            child = children.spawn("orchestrator.hosts.spawned.worker", arguments, route)
+            child = children.spawn("orchestrator.hosts.spawned.worker", arguments, line)
         except OSError as error:
             raise RigError(f"block {name} could not start: {error.strerror}") from None
         self._children[name], self._pids[name] = child, child.pid

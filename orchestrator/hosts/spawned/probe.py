@@ -8,6 +8,7 @@ from threading import Thread
 from typing import IO, Final
 
 from orchestrator.errors import InputError, RigError
+from orchestrator.hosts.classes import GIVEN
 from orchestrator.hosts.hiding import hider_of
 from orchestrator.hosts.loading import describe, load_class
 from orchestrator.hosts.spawned import children
@@ -21,7 +22,8 @@ _LAST_READ_S: Final = 5.0
 def require_loadable(name: str, reference: str, limit_s: float) -> None:
     """Raises InputError if it is no block, and RigError if its import never ends."""
     module = reference.partition(":")[0]
-    outcome = _try(reference) if module in sys.modules else _try_apart(name, reference, limit_s)
+    loaded = module in sys.modules or reference in GIVEN
+    outcome = _try(reference) if loaded else _try_apart(name, reference, limit_s)
     outcome = hider_of(module, loaded=outcome == _LOADED) or outcome
     if outcome != _LOADED:
         raise InputError(f"--replace {name}={reference}: {outcome}")

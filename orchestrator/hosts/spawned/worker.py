@@ -14,6 +14,7 @@ import zmq
 
 from bus import envelope
 from bus.block import Block
+from orchestrator.hosts.classes import unpack
 from orchestrator.hosts.loading import describe, load_class
 from orchestrator.hosts.spawned.tether import tether
 
@@ -23,8 +24,8 @@ _LAST_WORDS_MS: Final = 1000
 
 
 class Worker:
-    def __init__(self, socket: "zmq.Socket[bytes]", name: str) -> None:
-        self._socket, self._name = socket, name
+    def __init__(self, socket: "zmq.Socket[bytes]", name: str, packed: str = "") -> None:
+        self._socket, self._name, self._packed = socket, name, packed
         self._block: Block | None = None
         socket.set(zmq.LINGER, _LAST_WORDS_MS)
         socket.set(zmq.SNDTIMEO, _LAST_WORDS_MS)
@@ -37,6 +38,7 @@ class Worker:
         """
         hello = envelope.pack("hello", envelope.VERSION, self._name, os.getpid())
         try:
+            unpack(reference, self._packed)
             self._cls = load_class(reference)
         except (Exception, SystemExit) as error:
             self._send(hello)
@@ -105,13 +107,13 @@ class Worker:
 
 
 def main() -> None:
-    route = tether()
+    route, _, packed = tether().partition(" ")
     endpoint, name, reference, *paths = sys.argv[1:]
     sys.path += [path for path in paths if path not in sys.path]
     with zmq.Context() as context, context.socket(zmq.DEALER) as socket:
         socket.set(zmq.ROUTING_ID, route.encode())
         socket.connect(endpoint)
-        Worker(socket, name).run(reference)
+        Worker(socket, name, packed).run(reference)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from bus.timebase import MS, SECOND
 from bus.wiring.units import FITTINGS, UNITS
 from orchestrator.recording.batch import Batch, Event
 from orchestrator.rules.line.hearing import ODOMETER_SLOT, Hearing
-from orchestrator.rules.monitor import Monitor
+from orchestrator.rules.monitor import CHARACTERS, Monitor
 from orchestrator.rules.rule import MAKER, OURS, Breach, Rule, Source, rule
 
 START_UP_S: Final = 5
@@ -105,6 +105,8 @@ def _offence(
 
 
 class Manners(Monitor):
+    needs = CHARACTERS
+
     def start(self) -> None:
         self._slaves: dict[str, _Slave] = {}
         self._listeners: tuple[str, ...] = ()

@@ -125,8 +125,10 @@ class Replies(Monitor):
         if batch.line and self.knows(CHARACTERS, "line"):
             self.held(CHARACTERS)
             self._find_unanswered(batch.line)
-        master = scene.taps.get("bs_sn")
-        for address in {register >> 4 for register in master.fresh} if master else ():
+        words = master.fresh if (master := scene.taps.get("bs_sn")) else {}
+        if scene.alone and not master:
+            words = characters.read_round(tuple([chars for _, chars in batch.line])).words
+        for address in {register >> 4 for register in words}:
             if address in AT_ADDRESS:
                 self.held(REPLIES[AT_ADDRESS[address].unit.kind])
 

@@ -15,7 +15,7 @@ from bus.wiring.wires import WIRES
 from orchestrator.recording.batch import Batch, Event, Sample
 from orchestrator.rules.monitor import ON_DEMAND, Monitor
 from orchestrator.rules.statements.names import ALL_PORTS, MESSAGES, NEWS
-from orchestrator.rules.unknowns import NOT_CAPTURED, SERVING, Unknown
+from orchestrator.rules.unknowns import NO_TRAIN, NOT_CAPTURED, SERVING, Unknown
 
 WORD_STALE_S: Final = 1.5
 SERVED_S: Final = 1.0
@@ -61,6 +61,8 @@ class Record(Monitor):
             return scene.t_s if key == "t_s" else NOT_CAPTURED
         if not name:
             return self._news[""]
+        if scene.alone and key != "t_s":
+            return self._level(key) if key in WIRES or key not in _COLUMNS else NO_TRAIN
         return scene.sample[_COLUMNS[key]] if key in _COLUMNS else self._level(key)
 
     def _level(self, key: str) -> Any:

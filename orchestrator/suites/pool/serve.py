@@ -147,7 +147,7 @@ def main() -> None:
     else:
         detach()
     server = _server = _Server(sink, float(sys.argv[1]))
-    InProcessHost.announce = server.announce
+    InProcessHost.announce, InProcessHost.supervised = server.announce, True
     notices.show_with(lambda text: server.send(NOTICE, text))
     gc.set_threshold(OBJECTS_PER_COLLECTION)
     with suppress(KeyboardInterrupt), keep_programs():

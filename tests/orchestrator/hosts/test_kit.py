@@ -8,39 +8,49 @@ import sautk
 from bus.rs485 import characters, ports
 
 
-class Idle(sautk.LineBlock):
-    def work(self, inbox, out):
-        pass
+def doing(action):
+    """A block whose whole work is `action(block)`."""
+
+    class Doing(sautk.LineBlock):
+        def work(self, inbox, out):
+            action(self)
+
+    return Doing
 
 
-def make(name, *addresses):
-    return Idle(sautk.Setup(name, 1, addresses, 0, 1, {}))
+def words(rig):
+    return {(f["address"], f["port"]): f["word"] for f in rig.frames() if f["word"] is not None}
 
 
 def test_every_public_name_exists():
     assert all(getattr(sautk, name) for name in sautk.__all__)
 
 
-def test_a_port_is_set_by_name_and_missing_fields_are_zero():
-    block = make("bs_dps", 1)
-    block.set_port("DPS_STATE", healthy_1=True, selected=1)
-    assert block.wake(sautk.Inbox(0)).registers == {0x11: 0b1_1000}
+def test_a_port_is_set_by_name_and_missing_fields_are_zero(sautk_block):
+    rig = sautk_block(
+        "bs_dps", replace=doing(lambda b: b.set_port("DPS_STATE", healthy_1=True, selected=1))
+    )
+    rig.advance(0.1)
+    assert words(rig) == {(1, 1): 0b1_1000}
 
 
-def test_a_port_goes_to_the_half_set_that_has_it_or_is_named():
-    block = make("pu", 4, 6)
-    block.set_port("PU_TELEGRAM_LOW", bits=5)
-    block.set_port("PU_PRESSURE", pressure_mpa=0.5, address=6)
-    block.set_port("PU_PRESSURE", pressure_mpa=None)
-    assert block.wake(sautk.Inbox(0)).registers == {0x64: 5, 0x61: 5000, 0x41: 0x3FFF}
+def test_a_port_goes_to_the_half_set_that_has_it_or_is_named(sautk_block):
+    def offer(block):
+        block.set_port("PU_TELEGRAM_LOW", bits=5)
+        block.set_port("PU_PRESSURE", pressure_mpa=0.5, address=6)
+        block.set_port("PU_PRESSURE", pressure_mpa=None)
+
+    rig = sautk_block("pu", replace=doing(offer))
+    rig.advance(0.1)
+    assert words(rig) == {(6, 4): 5, (6, 1): 5000, (4, 1): 0x3FFF}
 
 
-def test_a_written_port_is_read_by_name_until_it_is_stale():
-    block = make("bs_dps", 1)
-    block.wake(sautk.Inbox(0, line=[characters.encode(0x19, 0, 1)]))
-    assert block.get_port("DPS_TRACTION") == {"traction": True}
-    block.wake(sautk.Inbox(10**9))
-    assert block.get_port("DPS_TRACTION") is None
+def test_a_written_port_is_read_by_name_until_it_is_stale(sautk_block):
+    seen = []
+    rig = sautk_block("bs_dps", replace=doing(lambda b: seen.append(b.get_port("DPS_TRACTION"))))
+    rig.send("DPS_TRACTION", traction=True)
+    rig.advance(1.2)
+    assert seen == [None, *[{"traction": True}] * 10, None]
 
 
 def test_can_frames_go_by_name():
@@ -60,9 +70,9 @@ def test_can_frames_go_by_name():
         (lambda b: sautk.stock_block("dps"), "use one of bs_sn"),
     ],
 )
-def test_a_wrong_name_says_what_is_wrong(mistake, cause):
-    with pytest.raises(ValueError, match=cause):
-        mistake(make("bs_dps", 1))
+def test_a_wrong_name_says_what_is_wrong(sautk_block, mistake, cause):
+    with pytest.raises(sautk.RigError, match=f"ValueError: .*{cause}"):
+        sautk_block("bs_dps", replace=doing(mistake)).advance(0.1)
 
 
 def test_a_speed_word_is_rotated_and_sent_high_nibble_first():
