@@ -32,7 +32,7 @@ docs: .venv/.installed
 	$(BIN)/python docs/generate.py
 
 messages: .venv/.installed-dev
-	$(BIN)/python -m messages
+	$(BIN)/python -m sautk._messages.update
 
 mutants: .venv/.installed
 	$(BIN)/python -m benchmarks.mutants

@@ -16,6 +16,7 @@ from typing import Any, Final
 import msgpack
 
 from bus.block import Heard, Inbox, Outbox, Said, Setup
+from bus.text import tr
 
 VERSION: Final = 2
 VERSIONS: Final = (1, 2)
@@ -58,17 +59,25 @@ def unpack_foreign(message: bytes) -> Fields:
         )
     except (ValueError, TypeError, OverflowError, RecursionError, msgpack.UnpackException) as error:
         if "exceeds max_" in str(error):
-            raise ProtocolError(f"an array or a map has over {MAX_ITEMS} items") from None
+            raise ProtocolError(
+                tr("an array or a map has over {max_items} items", max_items=MAX_ITEMS)
+            ) from None
         cause = str(error)[:80] or type(error).__name__
-        raise ProtocolError(f"its message is not one msgpack value ({cause})") from None
+        raise ProtocolError(
+            tr("its message is not one msgpack value ({cause})", cause=cause)
+        ) from None
     if not (type(fields) is tuple and fields and type(fields[0]) is str):
-        raise ProtocolError("its message is not an array that starts with its kind")
+        raise ProtocolError(tr("its message is not an array that starts with its kind"))
     return fields
 
 
 def _too_large(message: bytes) -> ProtocolError:
     return ProtocolError(
-        f"its message is too large: {len(message)} bytes, and the limit is {MAX_MESSAGE_BYTES}"
+        tr(
+            "its message is too large: {count} bytes, and the limit is {max_message_bytes}",
+            count=len(message),
+            max_message_bytes=MAX_MESSAGE_BYTES,
+        )
     )
 
 
@@ -107,8 +116,8 @@ def _why_unpackable(out: Any) -> str:
         try:
             pack(getattr(out, name))
         except (AttributeError, TypeError, ValueError, OverflowError) as error:
-            return f"{name}: only plain values can be sent ({error})"
-    return f"wake returned {type(out).__name__}, not an Outbox"
+            return tr("{name}: only plain values can be sent ({error})", name=name, error=error)
+    return tr("wake returned {name}, not an Outbox", name=type(out).__name__)
 
 
 def read_outbox(fields: Fields) -> Outbox:
@@ -130,9 +139,13 @@ def pack_said(until_ns: int, said: Said) -> bytes:
     try:
         return pack("said", until_ns, said.characters, said.driver)
     except AttributeError:
-        raise ProtocolError(f"hear returned {type(said).__name__}, not a Said") from None
+        raise ProtocolError(
+            tr("hear returned {name}, not a Said", name=type(said).__name__)
+        ) from None
     except (TypeError, ValueError, OverflowError) as error:
-        raise ProtocolError(f"said: only plain values can be sent ({error})") from None
+        raise ProtocolError(
+            tr("said: only plain values can be sent ({error})", error=error)
+        ) from None
 
 
 def read_said(fields: Fields) -> Said:

@@ -110,6 +110,12 @@ def library_text(cause: object) -> str:
     return text if isinstance(text, Marked) else _text(LIBRARY, text, {})
 
 
+def one_line(text: str, limit: int) -> str:
+    """Text that fits already keeps its marks."""
+    line = " ".join(text.split())[:limit].encode(errors="replace").decode()
+    return text if line == text else line
+
+
 def simple(value: Any) -> str | float | None:
     """A placeholder's value, as JSON can hold it."""
     if value is None or isinstance(value, Marked) or type(value) in (str, int, float, bool):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from bus.text import library_text, one_line, tr
 from orchestrator.errors import InputError
 
 
@@ -12,10 +13,12 @@ def needing(extra: str) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        advice = f'pip install ".[{extra}]" in the folder of sautk\'s source'
-        raise InputError(f"this needs the module '{error.name}'; run {advice}") from None
+        advice = tr('pip install ".[{extra}]" in the folder of sautk\'s source', extra=extra)
+        raise InputError(
+            tr("this needs the module '{module}'; run {advice}", module=error.name, advice=advice)
+        ) from None
 
 
 def cause_of(error: Exception) -> str:
     """A library's error, in one line."""
-    return " ".join(str(error).split())[:200] or type(error).__name__
+    return library_text(one_line(str(error), 200) or type(error).__name__)

@@ -3,6 +3,7 @@
 import re
 from typing import Annotated, Any, Final, Literal
 
+from bus.text import tr
 from bus.wiring.units import FITTINGS
 from railway.user_input.schema import Spelled, one_of
 from railway.user_input.spelling import Vocabulary, shown
@@ -38,5 +39,7 @@ def read_code(value: Any) -> str:
     match = re.fullmatch(r"([0-9]{1,2})\s*[-.,–—_ ]\s*([0-9]{1,2})", text)
     match = match or re.fullmatch(r"([0-9]{1,2})([0-9]{2})", text)
     if not match:
-        raise ValueError(f"{shown(value)} is not a code; write address-error, as 01-11")
+        raise ValueError(
+            tr("{value} is not a code; write address-error, as 01-11", value=shown(value))
+        )
     return f"{int(match[1]):02d}-{int(match[2]):02d}"

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Final, Self
 
+from bus.text import tr
 from orchestrator.errors import InputError
 
 MODES: Final = ("processes", "inprocess")
@@ -23,7 +24,14 @@ def time_limit_s(usual_s: float) -> float:
     with suppress(ValueError):
         if 1 <= float(given) <= MAX_TIMEOUT_FACTOR:
             return usual_s * float(given)
-    raise InputError(f"{TIMEOUT_FACTOR}={given}: write a number from 1 to {MAX_TIMEOUT_FACTOR}")
+    raise InputError(
+        tr(
+            "{timeout_factor}={given}: write a number from 1 to {max_timeout_factor}",
+            timeout_factor=TIMEOUT_FACTOR,
+            given=given,
+            max_timeout_factor=MAX_TIMEOUT_FACTOR,
+        )
+    )
 
 
 @dataclass(frozen=True)

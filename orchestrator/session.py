@@ -7,6 +7,7 @@ from types import TracebackType
 from typing import Any, Final, Self
 
 from bus.compiled import BUILD
+from bus.text import tr
 from bus.timebase import SECOND
 from orchestrator.engine.emulator import Emulator
 from orchestrator.engine.pacing import BEHIND_S, Pacer
@@ -152,7 +153,7 @@ class Session(Observer):
                 rig.finish()
                 raise
             if lateness_s > BEHIND_S and not behind:
-                self.log("warning", "behind real time", lateness_s=round(lateness_s, 3))
+                self.log("warning", tr("behind real time"), lateness_s=round(lateness_s, 3))
             behind = lateness_s > BEHIND_S
             self.cycle()
 

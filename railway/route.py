@@ -4,6 +4,7 @@ from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
+from bus.text import tr
 from bus.wiring.telegram import AB_GRADIENT_OFFSET
 from railway.settings import Speed
 from railway.user_input.schema import Flag, Misplaced, Model, Number, Spelled, Text, Whole
@@ -52,7 +53,7 @@ _BLOCK_SYSTEMS: Final = {
 }
 BlockSystem = Annotated[
     Literal["three_aspect", "four_aspect", "semi_automatic", "moving"],
-    Spelled("block system", _BLOCK_SYSTEMS),
+    Spelled(tr("block system"), _BLOCK_SYSTEMS),
 ]
 Place = Annotated[Number, Field(ge=0)]
 _GENERATORS: Final = {
@@ -121,20 +122,31 @@ class Section(Model):
     @model_validator(mode="after")
     def _can_exist(self) -> Self:
         if self.length_m < SHORTEST_SECTION_M:
-            cause = f"a section is at least {SHORTEST_SECTION_M} m long, not {self.length_m:g}"
+            cause = tr(
+                "a section is at least {shortest_section_m} m long, not {length_m:g}",
+                shortest_section_m=SHORTEST_SECTION_M,
+                length_m=self.length_m,
+            )
             raise Misplaced(("length_m",), cause)
         if self.generator in ("saut_u", "saut_c") and self.length_m > LONGEST_MEASURED_SECTION_M:
-            cause = f"a {self.generator} loop gives at most {LONGEST_MEASURED_SECTION_M} m"
+            cause = tr(
+                "a {generator} loop gives at most {longest_measured_section_m} m",
+                generator=self.generator,
+                longest_measured_section_m=LONGEST_MEASURED_SECTION_M,
+            )
             raise Misplaced(("length_m",), cause)
         if self.generator == "saut_u" and self.gradient_permille < -AB_GRADIENT_OFFSET:
-            cause = f"a saut_u loop gives no gradient below -{AB_GRADIENT_OFFSET} per mille"
+            cause = tr(
+                "a saut_u loop gives no gradient below -{ab_gradient_offset} per mille",
+                ab_gradient_offset=AB_GRADIENT_OFFSET,
+            )
             raise Misplaced(("gradient_permille",), cause)
         if (self.setback_m or 0) > self.length_m - 50:
-            raise Misplaced(("setback_m",), "the target point must lie 50 m inside the section")
+            raise Misplaced(("setback_m",), tr("the target point must lie 50 m inside the section"))
         if self.side_kmh and self.turnout_at_m >= self.length_m:
-            raise Misplaced(("turnout_at_m",), "the turnout lies outside its section")
+            raise Misplaced(("turnout_at_m",), tr("the turnout lies outside its section"))
         if self.buffer_stop and self.signal not in ("auto", "red"):
-            raise Misplaced(("signal",), "a buffer stop shows red")
+            raise Misplaced(("signal",), tr("a buffer stop shows red"))
         return self
 
 
@@ -153,7 +165,7 @@ class Limit(Model):
     @model_validator(mode="after")
     def _has_length(self) -> Self:
         if self.to_m <= self.from_m:
-            raise Misplaced(("to_m",), "a limit must end after it starts")
+            raise Misplaced(("to_m",), tr("a limit must end after it starts"))
         return self
 
 
@@ -232,13 +244,19 @@ class Route(Model):
         for group, key in (("limits", "to_m"), ("objects", "at_m"), ("detectors", "at_m")):
             for index, feature in enumerate(getattr(self, group)):
                 if (place_m := getattr(feature, key)) > length_m:
-                    cause = f"{place_m:g} m is outside the route, which ends at {length_m:g} m"
+                    cause = tr(
+                        "{place_m:g} m is outside the route, which ends at {length_m:g} m",
+                        place_m=place_m,
+                        length_m=length_m,
+                    )
                     raise Misplaced((group, index, key), cause)
         if self.train_ahead and not self.has_moving_block:
-            raise Misplaced(("train_ahead",), "this needs block: moving")
+            raise Misplaced(("train_ahead",), tr("this needs block: moving"))
         if self.train_ahead and self.train_ahead.at_m > length_m:
-            raise Misplaced(("train_ahead", "at_m"), f"the route ends at {length_m:g} m")
+            raise Misplaced(
+                ("train_ahead", "at_m"), tr("the route ends at {length_m:g} m", length_m=length_m)
+            )
         for index, section in enumerate(self.sections[:-1]):
             if section.buffer_stop:
-                raise Misplaced(("sections", index, "buffer_stop"), "no section can follow it")
+                raise Misplaced(("sections", index, "buffer_stop"), tr("no section can follow it"))
         return self

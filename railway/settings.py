@@ -5,6 +5,7 @@ from typing import Annotated, Any, Final, Literal, Self
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from bus.memory.images import ROW_BYTES, SPEED_KMH, WHEEL_MM, Algorithm, Constants
+from bus.text import tr
 from bus.wiring.profiles import PROFILES
 from railway.user_input.schema import Flag, Misplaced, Model, Number, Spelled, Whole, build, one_of
 from railway.user_input.spelling import Vocabulary
@@ -51,7 +52,7 @@ def _read_wheels(value: Any) -> int | tuple[int, ...]:
             return tuple(build(_Wheels, {"mm": each}).mm for each in value)
     except Misplaced as error:
         raise ValueError(str(error)) from None
-    raise ValueError("expected one diameter, or one for each of the two sensors")
+    raise ValueError(tr("expected one diameter, or one for each of the two sensors"))
 
 
 class Eeprom(Model):
@@ -63,9 +64,12 @@ class Eeprom(Model):
         try:
             size = len(self.image)
         except ValueError:
-            raise Misplaced(("hex",), "expected bytes as pairs of hex digits") from None
+            raise Misplaced(("hex",), tr("expected bytes as pairs of hex digits")) from None
         if size < 2 * ROW_BYTES:
-            raise Misplaced(("hex",), f"the two rows take {2 * ROW_BYTES} bytes, not {size}")
+            raise Misplaced(
+                ("hex",),
+                tr("the two rows take {value} bytes, not {size}", value=2 * ROW_BYTES, size=size),
+            )
         return self
 
     @property
@@ -123,7 +127,9 @@ class Locomotive(Model):
         for key, value in held.items():
             given = getattr(self, key)
             if key in self.model_fields_set and given not in (value, (value, value)):
-                raise Misplaced((key,), f"the EEPROM image gives {value}; leave this key out")
+                raise Misplaced(
+                    (key,), tr("the EEPROM image gives {value}; leave this key out", value=value)
+                )
         vars(self).update(held)
         return self
 
@@ -191,5 +197,12 @@ class Train(Model):
     @model_validator(mode="after")
     def _axle_load(self) -> Self:
         if self.mass_t / self.axles < 0.5:
-            raise Misplaced(("mass_t",), f"{self.mass_t:g} t is too light for {self.axles} axles")
+            raise Misplaced(
+                ("mass_t",),
+                tr(
+                    "{mass_t:g} t is too light for {axles} axles",
+                    mass_t=self.mass_t,
+                    axles=self.axles,
+                ),
+            )
         return self

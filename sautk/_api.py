@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.hosts.choice import check_options
 from orchestrator.recording.batch import Collector
@@ -69,7 +70,9 @@ def prepare(source: ScenarioSource, seed: int | None) -> Scenario:
     if seed is None:
         return scenario
     if not (isinstance(seed, int) and 0 <= seed <= MAX_SEED):
-        raise InputError(f"the seed must be a whole number from 0 to {MAX_SEED}")
+        raise InputError(
+            tr("the seed must be a whole number from 0 to {max_seed}", max_seed=MAX_SEED)
+        )
     return scenario.model_copy(update={"seed": seed})
 
 

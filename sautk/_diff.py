@@ -13,6 +13,7 @@ from operator import itemgetter
 from typing import Any, Final, NamedTuple
 
 from bus.rs485 import characters
+from bus.text import term, tr
 from bus.timebase import CYCLE_NS, SECOND, to_ns
 from orchestrator.recording.batch import Event, Sample
 from orchestrator.recording.reader import RunFolder
@@ -156,14 +157,21 @@ def _changes(one: _Seen, other: _Seen) -> Iterator[Difference]:
 
 def _worded(values: dict[str, Any]) -> str:
     if values.get("word", 0) is None:
-        return "(silent)"
+        return tr("(silent)")
     named = {k: v for k, v in values.items() if k not in ("word", "data", "bits", "odometer")}
-    return ", ".join(f"{key} {value}".strip() for key, value in (named or values).items()) or "yes"
+    return ", ".join(f"{key} {value}".strip() for key, value in (named or values).items()) or term(
+        "yes"
+    )
 
 
 def _event(event: Event) -> _Seen:
     values = {key: value for key, value in event.items() if key not in ("t_s", "kind", "source")}
-    return _Seen(event["t_s"], event.get("source", "scenario"), f"event {event['kind']}", values)
+    return _Seen(
+        event["t_s"],
+        event.get("source", "scenario"),
+        tr("event {kind}", kind=event["kind"]),
+        values,
+    )
 
 
 def _columns(samples: list[Sample]) -> Iterator[_Seen]:
@@ -192,14 +200,17 @@ def _message(frame: TraceFrame, record: Record) -> _Seen:
     block, name = record.get("device") or record["bus"], record["name"]
     values = dict(record.get("signals", {}))
     if isinstance(frame, CanFrame):
-        name = name or f"frame {frame.identifier:03X}"
+        name = name or tr("frame {identifier:03X}", identifier=frame.identifier)
         values |= {"data": record["data"], "bits": frame.bits}
     elif not isinstance(frame, LineFrame):
-        name, values = "error frame", {"id": frame.identifier, "error": frame.error}
+        name, values = tr("error frame"), {"id": frame.identifier, "error": frame.error}
     elif "address" in record:
         name = f"{name or 'port ' + str(record['port'])}@{record['address']}"
         block = MASTER if record["write"] else block
         values |= {"word": record["word"], "odometer": record["odometer"]}
     else:
-        name, values = "damaged transaction", {"chars": " ".join(f"{c:03X}" for c in frame.chars)}
+        name, values = (
+            tr("damaged transaction"),
+            {"chars": " ".join(f"{c:03X}" for c in frame.chars)},
+        )
     return _Seen(frame.time_ns / SECOND, block, name, values)

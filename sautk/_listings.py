@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Final
 
+from bus.text import bundled_text, term, tr
 from orchestrator import codes
 from orchestrator.faults import FAULTS
 from orchestrator.faults.base import Fault
 from orchestrator.files.bundled import bundled
 from orchestrator.rules.book import all_rules
 from orchestrator.scenario.loader import load_route, read_document
-from sautk._language import Verbatim, own
 
 Rows = list[tuple[str, ...]]
 _FEW_CHOICES: Final = 7
@@ -18,7 +18,7 @@ _FEW_CHOICES: Final = 7
 
 def _named(kind: str) -> Rows:
     return [
-        (Verbatim(name), own(read_document(path).data.get("name", "")))
+        (name, bundled_text(read_document(path).data.get("name", "")))
         for name, path in bundled(kind).items()
     ]
 
@@ -26,7 +26,7 @@ def _named(kind: str) -> Rows:
 def _routes() -> Rows:
     routes = {name: load_route(path) for name, path in bundled("route").items()}
     return [
-        (Verbatim(name), f"{route.length_m / 1000:.1f} km", own(route.name))
+        (name, tr("{length_m:.1f} km", length_m=route.length_m / 1000), bundled_text(route.name))
         for name, route in routes.items()
     ]
 
@@ -34,8 +34,7 @@ def _routes() -> Rows:
 def _locomotives() -> Rows:
     documents = {name: read_document(path).data for name, path in bundled("locomotive").items()}
     return [
-        (Verbatim(name), Verbatim(", ".join(f"{k}: {v}" for k, v in data.items())))
-        for name, data in documents.items()
+        (name, ", ".join(f"{k}: {v}" for k, v in data.items())) for name, data in documents.items()
     ]
 
 
@@ -57,21 +56,16 @@ def parameters(fault: type[Fault]) -> str:
 
 
 def _faults() -> Rows:
-    return [
-        (name, Verbatim(parameters(cls)), cls.__doc__ or "") for name, cls in sorted(FAULTS.items())
-    ]
+    return [(name, parameters(cls), cls.description()) for name, cls in sorted(FAULTS.items())]
 
 
 def _codes() -> Rows:
-    return [(m.code, m.reaction, m.device, m.english) for m in codes.MEANINGS]
+    return [(m.code, term(m.reaction), m.device, m.english) for m in codes.MEANINGS]
 
 
 def _rules() -> Rows:
     rules = all_rules().values()
-    return [
-        (r.id, r.source, r.clause, Verbatim(r.block) if r.block else "system", r.sentence)
-        for r in rules
-    ]
+    return [(r.id, term(r.source), r.clause, term(r.block or "system"), r.sentence) for r in rules]
 
 
 LISTINGS: Final[dict[str, Callable[[], Rows]]] = {

@@ -57,7 +57,7 @@ def read_options(
     `--external all` means the blocks of `locomotive`. `only` is the block that a command is about.
     """
     if mode not in MODES:
-        raise InputError(f"unknown mode '{mode}'; {hint(mode, MODES)}")
+        raise InputError(tr("unknown mode '{mode}'; {hint}", mode=mode, hint=hint(mode, MODES)))
     rule_files = _load_rules(paths(rules))
     options = Options(
         mode=mode,
@@ -78,7 +78,14 @@ def read_options(
     )
     for flag, blocks in options.stand_ins.items():
         if only and (others := blocks.keys() - {only}):
-            raise InputError(f"{flag}: this command is about {only}, not {min(others)}")
+            raise InputError(
+                tr(
+                    "{flag}: this command is about {only}, not {others}",
+                    flag=flag,
+                    only=only,
+                    others=min(others),
+                )
+            )
     check_options(options)
     for name, command in options.launch.items():
         require_startable(name, command)

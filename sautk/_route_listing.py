@@ -4,20 +4,20 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.files.document import Document
 from orchestrator.files.tables.route import Tables
 from orchestrator.files.tables.words import KEYS, KINDS, rows_of
 from railway.route import Route
 from railway.user_input.spelling import shown
-from sautk._language import Verbatim
 
 _HEADINGS: Final = {
-    "route": "Route:",
-    "section": "Sections:",
-    "limit": "Speed limits:",
-    "object": "Objects:",
-    "detector": "Hot-box detectors:",
-    "train_ahead": "The train ahead:",
+    "route": tr("Route:"),
+    "section": tr("Sections:"),
+    "limit": tr("Speed limits:"),
+    "object": tr("Objects:"),
+    "detector": tr("Hot-box detectors:"),
+    "train_ahead": tr("The train ahead:"),
 }
 _ALWAYS: Final = ("signal", "gradient_permille", "block", "start_km")
 
@@ -43,8 +43,7 @@ def _grid(route: Route, kind: str) -> list[list[str]]:
         keys = ["#", "from_m", *keys]
     if kind == "route":
         rows, keys = [{**rows[0], "length_m": route.length_m}], [*keys, "length_m"]
-    grid = [keys, *([_text(row.get(key)) for key in keys] for row in rows)] if rows else []
-    return [[Verbatim(cell) for cell in row] for row in grid]
+    return [keys, *([_text(row.get(key)) for key in keys] for row in rows)] if rows else []
 
 
 def describe(route: Route, document: Document) -> Iterator[str | list[list[str]]]:
@@ -53,7 +52,7 @@ def describe(route: Route, document: Document) -> Iterator[str | list[list[str]]
         if grid := _grid(route, kind):
             yield from (heading, grid)
     if isinstance(document, Tables) and document.passed_over:
-        yield "Passed over:"
+        yield tr("Passed over:")
         yield [
             [place, reason, shown(text) if text else ""]
             for place, reason, text in document.passed_over

@@ -7,6 +7,7 @@ from typing import Any, Final
 import msgpack
 
 from bus.memory.records import Damage, RecordFormat, frame, scan
+from bus.text import tr
 
 CASSETTE: Final = RecordFormat("cassette", b"SAUTKCAS", 1)
 
@@ -36,7 +37,7 @@ def _unpack(
         if _is_record(record):
             yield record
         else:
-            on_damage(Damage(offset, len(payload), "hold no cassette record"))
+            on_damage(Damage(offset, len(payload), tr("hold no cassette record")))
 
 
 def _is_record(record: Any) -> bool:

@@ -14,6 +14,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from bus.text import tr
+
 _SYNC: Final = b"\xa5\x5a"
 _HEAD_BYTES: Final = 10
 _HEADER_BYTES: Final = 10
@@ -30,7 +32,12 @@ class Damage(NamedTuple):
     cause: str
 
     def __str__(self) -> str:
-        return f"{self.length} bytes at offset {self.offset} {self.cause}"
+        return tr(
+            "{length} bytes at offset {offset} {cause}",
+            length=self.length,
+            offset=self.offset,
+            cause=self.cause,
+        )
 
 
 class RecordFormat(NamedTuple):
@@ -46,14 +53,20 @@ class RecordFormat(NamedTuple):
         with path.open("rb") as file:
             header = file.read(_HEADER_BYTES)
             if len(header) < _HEADER_BYTES and header and self.header().startswith(header):
-                on_damage(Damage(0, len(header), "are a torn header"))
+                on_damage(Damage(0, len(header), tr("are a torn header")))
                 return
             if len(header) < _HEADER_BYTES or not header.startswith(self.magic):
-                raise FormatError(f"{path}: not a sautk {self.title}")
+                raise FormatError(tr("{path}: not a sautk {title}", path=path, title=self.title))
             version = int.from_bytes(header[-2:])
             if not 1 <= version <= self.version:
                 raise FormatError(
-                    f"{path}: {self.title} format {version}; this sautk reads up to {self.version}"
+                    tr(
+                        "{path}: {title} format {version}; this sautk reads up to {newest}",
+                        path=path,
+                        title=self.title,
+                        version=version,
+                        newest=self.version,
+                    )
                 )
             if os.fstat(file.fileno()).st_size > _HEADER_BYTES:
                 with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
@@ -92,8 +105,10 @@ def scan(
             offset = data.find(_SYNC, offset + 1)
             continue
         if offset > sound_until:
-            on_damage(Damage(sound_until, offset - sound_until, "are damaged and were skipped"))
+            on_damage(Damage(sound_until, offset - sound_until, tr("are damaged and were skipped")))
         yield offset, payload
         offset = sound_until = offset + _HEAD_BYTES + len(payload) + 4
     if sound_until < len(data):
-        on_damage(Damage(sound_until, len(data) - sound_until, "are a torn or damaged last record"))
+        on_damage(
+            Damage(sound_until, len(data) - sound_until, tr("are a torn or damaged last record"))
+        )

@@ -2,6 +2,7 @@
 
 from typing import Final, NamedTuple
 
+from bus.text import tr
 from bus.wiring.units import UNITS
 
 _ALL: Final = frozenset(UNITS)
@@ -24,12 +25,12 @@ class Profile(NamedTuple):
     """The speed for passing a yellow signal, where it is not the locomotive's Vkzh."""
 
 
-_KLUB: Final = Profile("KLUB", _ALL - {"pu"}, service_brake=False, fixed_switch_saut=True)
+_KLUB: Final = Profile(tr("KLUB"), _ALL - {"pu"}, service_brake=False, fixed_switch_saut=True)
 PROFILES: Final = {
-    "saut_k": Profile("SAUT-K", _ALL),
-    "saut_cm_485": Profile("SAUT-CM/485 after order 2825р", _ALL - {"mpd_n"}),
-    "saut_cm_485_2012": Profile("SAUT-CM/485 before order 2825р", _ALL - {"mpd_n"}),
-    "alsn": Profile("ALSN alone", _SPEED_AND_SIGNAL, False, False, supervises=False),
+    "saut_k": Profile(tr("SAUT-K"), _ALL),
+    "saut_cm_485": Profile(tr("SAUT-CM/485 after order 2825р"), _ALL - {"mpd_n"}),
+    "saut_cm_485_2012": Profile(tr("SAUT-CM/485 before order 2825р"), _ALL - {"mpd_n"}),
+    "alsn": Profile(tr("ALSN alone"), _SPEED_AND_SIGNAL, False, False, supervises=False),
     "klub": _KLUB,
     "blok": _KLUB._replace(title="BLOK", als_en=True, yellow_kmh=50),
 }

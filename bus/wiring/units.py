@@ -3,6 +3,7 @@
 from typing import Final, NamedTuple
 
 from bus.rs485 import ports
+from bus.text import tr
 from bus.wiring.wires import BUTTONS, HANDLES, PRESSURE_WIRES, PULSE_WIRES, RELAYS
 
 
@@ -23,7 +24,7 @@ _DECLARED: Final = (
     Unit(
         "bs_sn",
         "БС-СН",
-        "Central computer and recorder",
+        tr("Central computer and recorder"),
         (ports.RECORDER,),
         on_can=True,
         inputs=("rtc", "transport", "kio", "jumpers", "cassette_present"),
@@ -32,7 +33,7 @@ _DECLARED: Final = (
     Unit(
         "bs_dps",
         "БС-ДПС",
-        "Speed and distance from two sensors",
+        tr("Speed and distance from two sensors"),
         (ports.BS_DPS,),
         inputs=(*PULSE_WIRES[0], *PULSE_WIRES[1], "dps_reset"),
         outputs=("dps_lamps",),
@@ -40,7 +41,7 @@ _DECLARED: Final = (
     Unit(
         "pu",
         "ПУ",
-        "Buttons, switch, track antenna and equalising-reservoir pressure",
+        tr("Buttons, switch, track antenna and equalising-reservoir pressure"),
         (ports.PU, ports.PU_SECOND_HALF),
         per_cab=True,
         inputs=(*BUTTONS, "switch_saut", "cab_key", "antenna", "equalising_a", "equalising_b"),
@@ -48,7 +49,7 @@ _DECLARED: Final = (
     Unit(
         "bk",
         "БК-САУТ-К",
-        "Traction and brake outputs",
+        tr("Traction and brake outputs"),
         (ports.BK,),
         per_cab=True,
         inputs=(
@@ -60,7 +61,7 @@ _DECLARED: Final = (
     Unit(
         "pm10",
         "ПМ10",
-        "Display, voice, keypad and satellite receiver",
+        tr("Display, voice, keypad and satellite receiver"),
         (ports.PM10,),
         on_can=True,
         per_cab=True,
@@ -70,7 +71,7 @@ _DECLARED: Final = (
     Unit(
         "dksv_m",
         "ДКСВ-М",
-        "Rail-code decoder, cab signal and EPK",
+        tr("Rail-code decoder, cab signal and EPK"),
         on_can=True,
         per_cab=True,
         inputs=(*HANDLES, "coil", "als_en", "carrier_hz", "switch_saut", "epk_key", "cab_key"),
@@ -79,7 +80,7 @@ _DECLARED: Final = (
     Unit(
         "mpd_n",
         "МПД-Н",
-        "Satellite position and the link to the ground",
+        tr("Satellite position and the link to the ground"),
         on_can=True,
         inputs=("mpd_satellite", "radio"),
         outputs=("uplink",),
@@ -87,16 +88,16 @@ _DECLARED: Final = (
     Unit(
         "bs_port",
         "БС-ПОРТ",
-        "Extra inputs and SAUT's contact in the EPK circuit",
+        tr("Extra inputs and SAUT's contact in the EPK circuit"),
         (ports.BS_PORT,),
         inputs=("single_mode",),
         outputs=("epk_contact",),
     ),
-    Unit("dd_i", "ДД-И", "Three pressure transducers", (ports.DD_I,), inputs=PRESSURE_WIRES),
+    Unit("dd_i", "ДД-И", tr("Three pressure transducers"), (ports.DD_I,), inputs=PRESSURE_WIRES),
     Unit(
         "pm6",
         "ПМ6",
-        "The older display",
+        tr("The older display"),
         (ports.PM6,),
         per_cab=True,
         outputs=("pm6_screen", "pm6_speaker"),

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, Final
 
+from bus.text import tr
 from bus.timebase import CYCLE_NS, SECOND, next_cycle_ns, to_ns
 from orchestrator.engine.actions import ACTIONS, Parts
 from orchestrator.engine.script import Script
@@ -77,7 +78,7 @@ class Emulator:
         step = build(Step, {**action, "at_s": self.next_cycle_ns / SECOND})
         step.check(self.scenario.locomotive, self.scenario.route)
         if len(self.live_steps) + len(self.scenario.steps) >= MAX_STEPS:
-            raise Misplaced((), f"too many steps; the limit is {MAX_STEPS}")
+            raise Misplaced((), tr("too many steps; the limit is {max_steps}", max_steps=MAX_STEPS))
         self.live_steps.append(step)
         self.script.add(step)
         return step

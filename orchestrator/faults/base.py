@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from bus.text import tr
 from bus.wiring.units import AT_ADDRESS, FITTINGS, Unit
 from orchestrator.faults.site import Site
 from orchestrator.names import BlockName
@@ -21,6 +22,11 @@ class Fault(Model):
     """A subclass with a `name` is in the catalogue. Its docstring and fields are its help."""
 
     name: ClassVar[str]
+
+    @classmethod
+    def description(cls) -> str:
+        return tr(" ".join((cls.__doc__ or cls.name).split()))
+
     part: ClassVar[str] = ""
     """What fails, where that is not the first word of `name`."""
 
@@ -39,7 +45,11 @@ class Fault(Model):
 def require_fitted(block: str, locomotive: Locomotive, key: str) -> None:
     if FITTINGS[block] not in fitted(locomotive):
         raise Misplaced(
-            (key,), f"{block} is not fitted to this locomotive; see `profile`, `cabs`, `pm6`"
+            (key,),
+            tr(
+                "{block} is not fitted to this locomotive; see `profile`, `cabs`, `pm6`",
+                block=block,
+            ),
         )
 
 
@@ -60,7 +70,15 @@ class BlockFault(Fault):
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         if not self.suits(FITTINGS[self.block].unit):
             names = ", ".join(f.name for f in fitted(locomotive) if self.suits(f.unit))
-            raise Misplaced(("block",), f"{self.block} has no {self.needs}; use one of {names}")
+            raise Misplaced(
+                ("block",),
+                tr(
+                    "{block} has no {needs}; use one of {names}",
+                    block=self.block,
+                    needs=self.needs,
+                    names=names,
+                ),
+            )
         require_fitted(self.block, locomotive, "block")
 
 
@@ -76,7 +94,14 @@ class AddressFault(Fault):
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         if self.address not in self.addresses:
             valid = ", ".join(map(str, self.addresses))
-            raise Misplaced(("address",), f"unknown address {self.address}; use one of {valid}")
+            raise Misplaced(
+                ("address",),
+                tr(
+                    "unknown address {address}; use one of {valid}",
+                    address=self.address,
+                    valid=valid,
+                ),
+            )
         require_fitted(AT_ADDRESS[self.address].name, locomotive, "address")
 
 
@@ -92,4 +117,4 @@ class CabFault(Fault):
 
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         if self.cab > locomotive.cabs:
-            raise Misplaced(("cab",), "this locomotive has one cab; see `cabs`")
+            raise Misplaced(("cab",), tr("this locomotive has one cab; see `cabs`"))

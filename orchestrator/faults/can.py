@@ -7,6 +7,7 @@ from pydantic import Field
 
 from bus.can.frame import Frame
 from bus.can.line import CanDisturbance, Node
+from bus.text import tr
 from bus.timebase import CYCLE_NS, CYCLE_S, MS
 from bus.wiring.units import Unit
 from orchestrator.faults.base import BlockFault, Fault, Milliseconds, Percent
@@ -47,7 +48,7 @@ def stray_node(site: Site) -> Node:
 
 
 class _NodeFault(BlockFault):
-    needs = "CAN port"
+    needs = tr("CAN port")
 
     @staticmethod
     def suits(unit: Unit) -> bool:

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from bus.text import tr
 from bus.timebase import CYCLE_NS, CYCLE_S, MS
 from bus.wiring.wires import HANDLES, in_cab
 from orchestrator.faults.base import CabFault, Fault
@@ -109,7 +110,7 @@ class AlsEnLost(Fault):
 
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         if not (route and route.has_moving_block):
-            raise Misplaced((), "only a route with block: moving has ALS-EN")
+            raise Misplaced((), tr("only a route with block: moving has ALS-EN"))
 
     def apply(self, site: Site) -> None:
         for cab in site.world.cab.fitted:
@@ -151,7 +152,12 @@ class GeneratorDead(Fault):
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         count = len(route.sections) if route else 0
         if self.section > count:
-            raise Misplaced(("section",), f"no section {self.section}; the route has {count}")
+            raise Misplaced(
+                ("section",),
+                tr(
+                    "no section {section}; the route has {count}", section=self.section, count=count
+                ),
+            )
 
     def failed(self, generators: Generators) -> list[int]:
         return generators.dead
@@ -172,7 +178,7 @@ class RelaysDropped(GeneratorDead):
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         super().check(locomotive, route)
         if not (route and route.sections[self.section - 1].station):
-            raise Misplaced(("section",), "only a station's generator has these relays")
+            raise Misplaced(("section",), tr("only a station's generator has these relays"))
 
     def failed(self, generators: Generators) -> list[int]:
         return generators.dropped
@@ -257,7 +263,7 @@ class KioLost(Fault):
 
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         if not locomotive.kio:
-            raise Misplaced((), "KIO-SAUT is not fitted to this locomotive; see `kio`")
+            raise Misplaced((), tr("KIO-SAUT is not fitted to this locomotive; see `kio`"))
 
     def apply(self, site: Site) -> None:
         site.silence("kio")

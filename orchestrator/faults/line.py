@@ -8,6 +8,7 @@ from pydantic import Field
 
 from bus.rs485 import characters
 from bus.rs485.characters import Chars, Transaction
+from bus.text import tr
 from bus.timebase import MS, SECOND, next_cycle_ns
 from bus.wiring.units import FITTINGS, Unit
 from orchestrator.faults.base import AddressFault, BlockFault, Fault, Milliseconds, Percent
@@ -38,7 +39,7 @@ def rewrite(site: Site, word_for: Callable[[int, Transaction, int], int | None])
 
 
 class _StationFault(BlockFault):
-    needs = "RS-485 port"
+    needs = tr("RS-485 port")
 
     @staticmethod
     def suits(unit: Unit) -> bool:
@@ -178,7 +179,10 @@ class DuplicateAddress(_StationFault, AddressFault):
         _StationFault.check(self, locomotive, route)
         AddressFault.check(self, locomotive, route)
         if self.address in FITTINGS[self.block].addresses:
-            raise Misplaced(("address",), f"{self.address} is {self.block}'s own address")
+            raise Misplaced(
+                ("address",),
+                tr("{address} is {block}'s own address", address=self.address, block=self.block),
+            )
 
     def apply(self, site: Site) -> None:
         slot = site.rack.slots[self.block]

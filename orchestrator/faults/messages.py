@@ -10,6 +10,7 @@ from bus.can.line import Node
 from bus.fields import Layout
 from bus.rs485 import characters, ports
 from bus.rs485.characters import Chars, Transaction
+from bus.text import tr
 from bus.timebase import CYCLE_NS, MS
 from bus.wiring.units import AT_ADDRESS
 from orchestrator.faults import can, line, threats
@@ -25,7 +26,7 @@ _JITTER_NS: Final = 10 * MS
 
 
 class _OnCan(MessageFault):
-    message: Annotated[str, *one_of(Vocabulary("CAN message", _FRAMES, {}))]
+    message: Annotated[str, *one_of(Vocabulary(tr("CAN message"), _FRAMES, {}))]
 
     @property
     def layout(self) -> Layout:
@@ -78,7 +79,7 @@ class _OnLine(MessageFault):
     """The line is polled, and has one slot for each word. So a word that was held back takes the
     slot of a fresh one, and while all are held back the slot carries the last word again."""
 
-    message: Annotated[str, *one_of(Vocabulary("RS-485 message", _PORTS, {}))]
+    message: Annotated[str, *one_of(Vocabulary(tr("RS-485 message"), _PORTS, {}))]
 
     @property
     def layout(self) -> Layout:

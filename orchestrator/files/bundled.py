@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Final
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from railway.user_input.spelling import fold, hint, shown
 
@@ -25,12 +26,19 @@ def locate(kind: str, name: str | Path, beside: Path = Path()) -> Path:
             if path.exists() and not path.is_dir():
                 return path
     except (OSError, ValueError):
-        raise InputError(f"{shown(text)} cannot be a file's name") from None
+        raise InputError(tr("{text} cannot be a file's name", text=shown(text))) from None
     names = bundled(kind)
     for known, path in names.items():
         if fold(known) == fold(text):
             return path
     if (beside / text).is_dir():
-        raise InputError(f"{beside / text}: a folder, not a {kind} file")
-    advice = hint(Path(text).stem, names) if names else "none is bundled"
-    raise InputError(f"{beside / text}: no such file or bundled {kind}; {advice}")
+        raise InputError(tr("{path}: a folder, not a {kind} file", path=beside / text, kind=kind))
+    advice = hint(Path(text).stem, names) if names else tr("none is bundled")
+    raise InputError(
+        tr(
+            "{path}: no such file or bundled {kind}; {advice}",
+            path=beside / text,
+            kind=kind,
+            advice=advice,
+        )
+    )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from bus.text import joined
 from orchestrator.errors import InputError
 from railway.user_input.schema import Location, M, Misplaced, build
 from railway.user_input.spelling import fold
@@ -27,7 +28,7 @@ class Document:
         if cause.startswith("unknown key"):
             path = path.rpartition(".")[0]
         place = self.places.get(known, f"{self.source}{line}")
-        return InputError(f"{place}: {path.removeprefix('.') + ': ' if path else ''}{cause}")
+        return InputError(joined(": ", filter(None, (place, path.removeprefix("."), cause))))
 
     def build(self, model: type[M]) -> M:
         try:

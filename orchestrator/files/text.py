@@ -5,6 +5,7 @@ from typing import Final
 
 import chardet
 
+from bus.text import library_text, tr
 from orchestrator.errors import InputError
 
 MAX_FILE_BYTES: Final = 4 * 2**20
@@ -20,13 +21,21 @@ def read_text(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> str:
 def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
     try:
         if path.exists() and not path.is_file():
-            raise InputError(f"{path}: not a file")
+            raise InputError(tr("{path}: not a file", path=path))
         with path.open("rb") as file:
             content = file.read(limit_bytes + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot read: {error.strerror}") from None
+        raise InputError(
+            tr("{path}: cannot read: {cause}", path=path, cause=library_text(error.strerror))
+        ) from None
     if len(content) > limit_bytes:
-        raise InputError(f"{path}: too large; the limit is {limit_bytes // 2**20} MiB")
+        raise InputError(
+            tr(
+                "{path}: too large; the limit is {limit_bytes} MiB",
+                path=path,
+                limit_bytes=limit_bytes // 2**20,
+            )
+        )
     return content
 
 
@@ -47,6 +56,13 @@ def as_text(content: bytes, path: Path) -> str:
         text = content.decode(encoding_of(content))
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}:{line}: not text in {error.encoding}; save it as UTF-8") from None
+        raise InputError(
+            tr(
+                "{path}:{line}: not text in {encoding}; save it as UTF-8",
+                path=path,
+                line=line,
+                encoding=error.encoding,
+            )
+        ) from None
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")

@@ -7,6 +7,7 @@ from typing import Any, Final
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
+from bus.text import library_text, plain, tr
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
 from railway.user_input.schema import Location
@@ -29,11 +30,27 @@ def parse_yaml(text: str, source: str) -> Document:
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = min(mark.line + 1, text.count("\n") + 1) if mark else 1
-        cause = "a tab stands where YAML needs spaces" if "'\\t'" in str(error.problem) else None
-        raise InputError(f"{source}:{line}: {cause or f'not YAML: {error.problem}'}") from None
+        cause = (
+            tr("a tab stands where YAML needs spaces") if "'\\t'" in str(error.problem) else None
+        )
+        raise InputError(
+            tr(
+                "{source}:{line}: {cause}",
+                source=source,
+                line=line,
+                cause=cause or tr("not YAML: {problem}", problem=library_text(error.problem)),
+            )
+        ) from None
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:
         line = text[: getattr(error, "position", 0)].count("\n") + 1
-        raise InputError(f"{source}:{line}: not YAML: {str(error).partition(chr(10))[0]}") from None
+        raise InputError(
+            tr(
+                "{source}:{line}: not YAML: {cause}",
+                source=source,
+                line=line,
+                cause=library_text(str(error).partition("\n")[0]),
+            )
+        ) from None
 
 
 class _Reader:
@@ -47,11 +64,11 @@ class _Reader:
     def read(self) -> Document:
         self._take()
         if isinstance(self._take(), events.StreamEndEvent):
-            raise InputError(f"{self._document.source}:1: the file is empty")
+            raise InputError(tr("{source}:1: the file is empty", source=self._document.source))
         self._document.data = self._value(())
         self._take()
         if not isinstance(self._next, events.StreamEndEvent):
-            raise self._error(self._next, "a second document begins here; keep one to a file")
+            raise self._error(self._next, tr("a second document begins here; keep one to a file"))
         return self._document
 
     def _take(self) -> Any:
@@ -59,22 +76,33 @@ class _Reader:
         return event
 
     def _error(self, event: Any, cause: str) -> InputError:
-        return InputError(f"{self._document.source}:{event.start_mark.line + 1}: {cause}")
+        return InputError(
+            tr(
+                "{source}:{line}: {cause}",
+                source=self._document.source,
+                line=event.start_mark.line + 1,
+                cause=cause,
+            )
+        )
 
     def _value(self, location: Location) -> Any:
         event, before = self._take(), self._values
         self._document.lines.setdefault(location, event.start_mark.line + 1)
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self._anchors:
-                raise self._error(event, f"*{event.anchor} names no finished anchor above it")
+                raise self._error(
+                    event, tr("*{anchor} names no finished anchor above it", anchor=event.anchor)
+                )
             value, size = self._anchors[event.anchor]
             self._count(event, size)
             return value
         self._count(event, 1)
         if len(location) > MAX_DEPTH:
-            raise self._error(event, f"nested too deeply; the limit is {MAX_DEPTH} levels")
+            raise self._error(
+                event, tr("nested too deeply; the limit is {max_depth} levels", max_depth=MAX_DEPTH)
+            )
         if event.tag and not str(event.tag).endswith((":str", ":int", ":float", ":bool")):
-            raise self._error(event, f"the tag {event.tag} is not supported")
+            raise self._error(event, tr("the tag {tag} is not supported", tag=event.tag))
         if isinstance(event, events.ScalarEvent):
             value = self._scalar(event, location)
         elif isinstance(event, events.SequenceStartEvent):
@@ -88,7 +116,13 @@ class _Reader:
     def _count(self, event: Any, values: int) -> None:
         self._values += values
         if self._values > MAX_VALUES:
-            raise self._error(event, f"too many values, aliases counted; the limit is {MAX_VALUES}")
+            raise self._error(
+                event,
+                tr(
+                    "too many values, aliases counted; the limit is {max_values}",
+                    max_values=MAX_VALUES,
+                ),
+            )
 
     def _split_number(self, event: Any) -> str | None:
         """As it was typed, if YAML has split a number such as 14,5 after this event."""
@@ -103,7 +137,7 @@ class _Reader:
         if location and isinstance(location[-1], str) and (typed := self._split_number(event)):
             self._take()
             if getattr(self._take(), "value", None) != "":
-                raise self._error(event, f"cannot tell what {typed} means")
+                raise self._error(event, tr("cannot tell what {typed} means", typed=typed))
             return typed
         return None if event.value in _NULLS and not event.style else str(event.value)
 
@@ -112,7 +146,10 @@ class _Reader:
         pairs: dict[int, str] = {}
         while not isinstance(event := self._next, events.SequenceEndEvent):
             if len(items) >= MAX_ITEMS:
-                raise self._error(event, f"too many items in a list; the limit is {MAX_ITEMS}")
+                raise self._error(
+                    event,
+                    tr("too many items in a list; the limit is {max_items}", max_items=MAX_ITEMS),
+                )
             items.append(self._value((*location, len(items))))
             if typed := self._split_number(event):
                 pairs[len(items) - 1] = typed
@@ -133,10 +170,14 @@ class _Reader:
         first_lines: dict[str, int] = {}
         while not isinstance(event := self._take(), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
-                raise self._error(event, "a key must be plain text")
+                raise self._error(event, tr("a key must be plain text"))
             key, line = fold(event.value), event.start_mark.line + 1
             if key in first_lines:
-                cause = f"duplicate key {shown(event.value)}; it is also on line {first_lines[key]}"
+                cause = tr(
+                    "duplicate key {key}; it is also on line {line}",
+                    key=shown(event.value),
+                    line=first_lines[key],
+                )
                 raise self._error(event, cause)
             first_lines[key] = self._document.lines[*location, key] = line
             value = self._value((*location, key))
@@ -145,7 +186,7 @@ class _Reader:
                 continue
             for other in reversed(value if isinstance(value, list) else [value]):
                 if not isinstance(other, dict):
-                    raise self._error(event, "<< needs a mapping, or a list of them")
+                    raise self._error(event, tr("<< needs a mapping, or a list of them"))
                 merged.update(other)
         return merged | own
 
@@ -155,6 +196,7 @@ def dump_yaml(data: dict[str, Any]) -> str:
     yaml = YAML(typ="safe", pure=True)
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     yaml.width = 4096
+    yaml.representer.add_multi_representer(str, lambda to, text: to.represent_str(plain(text)))
     yaml.representer.ignore_aliases = lambda *_: True
     text = io.StringIO()
     yaml.dump(data, text)

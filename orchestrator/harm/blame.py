@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from functools import cache
 from typing import Any, Final, NamedTuple, TypeVar
 
+from bus.text import joined, tr
 from orchestrator.faults.base import Fault
 from orchestrator.harm.harm import OVER_KMH, PASSED_RED, Harm
 from orchestrator.harm.suspects import Suspect, of_fault
@@ -11,8 +12,8 @@ from orchestrator.harm.suspects import Suspect, of_fault
 MAX_FAULTS_TOLD_APART: Final = 12
 FAILURE_COSTS_S: Final = 13
 """SAUT answers a failure with the EPK: 5 s to drop it, and 8 s of whistle (1.2.12)."""
-UNEXPLAINED: Final = "nothing outside SAUT explains it"
-NOT_TRIED: Final = "not known, since the run was cut short"
+UNEXPLAINED: Final = tr("nothing outside SAUT explains it")
+NOT_TRIED: Final = tr("not known, since the run was cut short")
 
 T = TypeVar("T", bound=Hashable)
 Replay = Callable[[frozenset[Suspect]], list[Harm] | None]
@@ -69,7 +70,7 @@ class Inquiry:
         if outside := self._circumstances(harm):
             unsupervised = any(each.out_of_circuit for each in outside)
             if unsupervised or not faults or self._as_bad(harm, faultless):
-                return Blame("; ".join(each.cause for each in outside), outside=True)
+                return Blame(joined("; ", (each.cause for each in outside)), outside=True)
             return _of_faults(faults, lambda removed: not self._as_bad(harm, removed))
         # Faults and circumstances may each be enough. Then the faults are tried without the latter.
         for aside in (frozenset[Suspect](), harm.suspects) if faults else ():
@@ -106,4 +107,4 @@ class Inquiry:
 def _of_faults(faults: dict[Suspect, Fault], gone: Callable[[frozenset[Suspect]], bool]) -> Blame:
     sets = [[faults[suspect] for suspect in each] for each in least_sets(faults, gone)]
     names = " + ".join(dict.fromkeys(fault.name for each in sets for fault in each))
-    return Blame(f"the fault {names}", faults=sets)
+    return Blame(tr("the fault {names}", names=names), faults=sets)

@@ -11,6 +11,7 @@ from math import floor, inf
 from typing import Final
 
 from bus.memory.database import LimitRow
+from bus.text import tr
 from orchestrator.harm import suspects
 from orchestrator.harm.harm import OVER_KMH, OVERSPEED, PASSED_RED
 from orchestrator.harm.situation import GENERATOR_M, Situation
@@ -27,11 +28,11 @@ DECODING_S: Final = 8
 WHISTLE_GAIN_KMH: Final = 6
 """What a curve for the EPK alone must allow for."""
 
-ON_STAND: Final = "the test stand imposed the speed"
-BUTTON_ENDED: Final = "a button's authority ended too near the signal for a service stop"
-LOWER_MAXIMUM: Final = "the driver changed to a mode with lower limits at speed"
-NO_RADIO: Final = "this system has no radio link to the ground"
-NEVER_PROMISED: Final = "this system does not supervise the train"
+ON_STAND: Final = tr("the test stand imposed the speed")
+BUTTON_ENDED: Final = tr("a button's authority ended too near the signal for a service stop")
+LOWER_MAXIMUM: Final = tr("the driver changed to a mode with lower limits at speed")
+NO_RADIO: Final = tr("this system has no radio link to the ground")
+NEVER_PROMISED: Final = tr("this system does not supervise the train")
 _BOUND_ALONE: Final = {
     ON_STAND: (PASSED_RED, OVERSPEED),
     BUTTON_ENDED: (PASSED_RED,),

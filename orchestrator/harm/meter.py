@@ -4,6 +4,7 @@ from collections import Counter, deque
 from math import floor, inf
 from typing import Final
 
+from bus.text import tr
 from orchestrator.harm.authority import Authorities
 from orchestrator.harm.circumstances import BUTTON_ENDED, DECODING_S, Circumstances
 from orchestrator.harm.harm import OVER_KMH, OVERSPEED, PASSED_RED, ROLLAWAY, Harm
@@ -18,7 +19,7 @@ ROLLING_KMH: Final = 1
 ROLL_M: Final = 3
 """SAUT brakes a train that has moved off without traction and run so far (1.2.10)."""
 STEEPEST_ROLL: Final = -30
-ANSWERED: Final = "the driver knew of it: he held traction, or answered the check with РБ"
+ANSWERED: Final = tr("the driver knew of it: he held traction, or answered the check with РБ")
 
 
 class Roll:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.faults.base import Fault
 from orchestrator.rules.manual.knowledge.braking import Brakes
 from orchestrator.rules.manual.train.promise import least_coefficient
@@ -14,8 +15,8 @@ from railway.route import Route, Section
 from railway.track import CLOSED
 from railway.user_input.schema import build
 
-LATE_SIGNAL: Final = "the signal changed too late for a service braking"
-LATE_RADIO_LIMIT: Final = "the limit was sent by radio too late for a service braking"
+LATE_SIGNAL: Final = tr("the signal changed too late for a service braking")
+LATE_RADIO_LIMIT: Final = tr("the limit was sent by radio too late for a service braking")
 RADIO_READY_S: Final = 2
 ENDLESS: Final = Route(sections=(Section(length_m=10_000_000),))
 
@@ -75,33 +76,35 @@ def _with_warnings(scenario: Scenario) -> Scenario:
     return automatic.model_copy(update={"steps": steps})
 
 
-AT_ALS: Final = _of_action("the switch was at АЛС", "switch", out_of_circuit=True)
-KEY_OFF: Final = _of_action("the EPK key was off", "epk_key", out_of_circuit=True)
-STAND_CODE: Final = _of_action("the test stand gave the rail code", "code", out_of_circuit=True)
-STAND_SOURCES: Final = _of_action("the test stand gave false inputs", "stand", out_of_circuit=True)
-WRONG_CARRIER: Final = _of_action("the driver chose another carrier", "carrier_hz")
+AT_ALS: Final = _of_action(tr("the switch was at АЛС"), "switch", out_of_circuit=True)
+KEY_OFF: Final = _of_action(tr("the EPK key was off"), "epk_key", out_of_circuit=True)
+STAND_CODE: Final = _of_action(tr("the test stand gave the rail code"), "code", out_of_circuit=True)
+STAND_SOURCES: Final = _of_action(
+    tr("the test stand gave false inputs"), "stand", out_of_circuit=True
+)
+WRONG_CARRIER: Final = _of_action(tr("the driver chose another carrier"), "carrier_hz")
 EARLY_OS: Final = Suspect(
-    "the driver ended the limit with ОС while still in it",
+    tr("the driver ended the limit with ОС while still in it"),
     partial(_without_steps, lambda step: "os" in (step.press or ())),
 )
 NO_LINE_DATA: Final = Suspect(
-    "the line had no generator or rail code to tell SAUT in time",
+    tr("the line had no generator or rail code to tell SAUT in time"),
     partial(_with_sections, lambda _: {"generator": "saut_cm", "coded": True}),
 )
-NO_WARNING: Final = Suspect("the signal before it was set to give no warning", _with_warnings)
+NO_WARNING: Final = Suspect(tr("the signal before it was set to give no warning"), _with_warnings)
 DESCENT: Final = Suspect(
-    "on this descent the train gains speed faster than its brakes can come on",
+    tr("on this descent the train gains speed faster than its brakes can come on"),
     partial(_with_sections, lambda section: {"gradient_permille": 0}),
 )
 TRACTION_IN_WHISTLE: Final = Suspect(
-    "the driver kept pulling while the EPK whistled, and this system cannot cut traction",
+    tr("the driver kept pulling while the EPK whistled, and this system cannot cut traction"),
     lambda scenario: scenario,
 )
 """No key of a scenario says this: the replay's own driver shuts off when the EPK whistles."""
 
 
 def weak_brakes(assumed: Brakes) -> Suspect:
-    cause = "the brakes were weaker or slower than SAUT assumes"
+    cause = tr("the brakes were weaker or slower than SAUT assumes")
     return Suspect(cause, partial(_with_brakes, assumed), assumed)
 
 

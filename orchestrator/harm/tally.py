@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.harm.harm import OVERSPEED, PASSED_RED, ROLLAWAY
 from orchestrator.recording.narrative import harm_with_cause
 
@@ -42,9 +43,9 @@ def in_brief(tally: Sequence[Record]) -> Iterator[str]:
     for row in tally:
         runs = row["runs"]
         yield {
-            PASSED_RED: f"runs that passed a red signal: {runs}",
-            OVERSPEED: f"runs with overspeed: {runs}",
-            ROLLAWAY: f"runs with a rollaway: {runs}",
+            PASSED_RED: tr("runs that passed a red signal: {runs}", runs=runs),
+            OVERSPEED: tr("runs with overspeed: {runs}", runs=runs),
+            ROLLAWAY: tr("runs with a rollaway: {runs}", runs=runs),
         }[row["kind"]]
 
 
@@ -52,6 +53,11 @@ def in_full(tally: Sequence[Record]) -> Iterator[str]:
     for row, brief in zip(tally, in_brief(tally), strict=True):
         worst, outside = row["worst"], row["runs_outside_promise"]
         yield (
-            f"{brief}; outside the promise: {outside}; "
-            f"the worst, run {worst['run']}: {harm_with_cause(worst)}"
+            tr(
+                "{brief}; outside the promise: {outside}; the worst, run {run}: {worst}",
+                brief=brief,
+                outside=outside,
+                run=worst["run"],
+                worst=harm_with_cause(worst),
+            )
         )

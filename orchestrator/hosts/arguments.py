@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from bus.text import tr
 from bus.wiring.units import FITTINGS
 from orchestrator.errors import InputError
 from orchestrator.hosts.classes import GIVEN
@@ -18,7 +19,7 @@ def read_block(place: str, name: str) -> str:
     try:
         return BLOCKS.read(name)
     except ValueError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(tr("{place}: {error}", place=place, error=error)) from None
 
 
 def read_replacements(pairs: Iterable[str]) -> dict[str, str]:
@@ -29,12 +30,15 @@ def read_replacements(pairs: Iterable[str]) -> dict[str, str]:
         is_plain = re.fullmatch(r"\w+(\.\w+)*:\w+", reference) and ".py:" not in reference
         if not (is_plain or reference in GIVEN):
             raise InputError(
-                f"--replace {pair}: write BLOCK=module:Class, as bs_dps=my_dps:MyDps for my_dps.py "
-                "in the working folder"
+                tr(
+                    "--replace {pair}: write BLOCK=module:Class, as bs_dps=my_dps:MyDps for "
+                    "my_dps.py in the working folder",
+                    pair=pair,
+                )
             )
         name = read_block(f"--replace {pair}", block)
         if replace.setdefault(name, reference) != reference:
-            raise InputError(f"--replace {pair}: {name} is replaced twice")
+            raise InputError(tr("--replace {pair}: {name} is replaced twice", pair=pair, name=name))
     for name, reference in replace.items():
         require_loadable(name, reference, time_limit_s(START_S))
     return replace
@@ -46,10 +50,12 @@ def read_pairs(flag: str, form: str, pairs: Iterable[str]) -> dict[str, str]:
     for pair in pairs:
         block, _, value = pair.partition("=")
         if not value.strip():
-            raise InputError(f"{flag} {pair}: write {form}")
+            raise InputError(tr("{flag} {pair}: write {form}", flag=flag, pair=pair, form=form))
         name = read_block(f"{flag} {pair}", block)
         if values.setdefault(name, value) != value:
-            raise InputError(f"{flag} {pair}: {name} is given twice")
+            raise InputError(
+                tr("{flag} {pair}: {name} is given twice", flag=flag, pair=pair, name=name)
+            )
     return values
 
 
@@ -57,5 +63,11 @@ def read_replacement(name: str, pairs: Iterable[str]) -> str | None:
     """For a command that is about one block."""
     replace = read_replacements(pairs)
     if others := replace.keys() - {name}:
-        raise InputError(f"--replace: this command is about {name}, not {min(others)}")
+        raise InputError(
+            tr(
+                "--replace: this command is about {name}, not {others}",
+                name=name,
+                others=min(others),
+            )
+        )
     return replace.get(name)

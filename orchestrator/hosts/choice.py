@@ -90,21 +90,38 @@ def check_options(options: Options, locomotive: Locomotive | None = None) -> Non
     for flag, blocks in options.stand_ins.items():
         for name in blocks:
             if name not in names:
-                raise InputError(f"{flag}: {name} is not fitted to this scenario's locomotive")
+                raise InputError(
+                    tr(
+                        "{flag}: {name} is not fitted to this scenario's locomotive",
+                        flag=flag,
+                        name=name,
+                    )
+                )
             if flags.setdefault(name, flag) != flag:
-                raise InputError(f"{name} is given by both {flags[name]} and {flag}; choose one")
+                raise InputError(
+                    tr(
+                        "{name} is given by both {flags} and {flag}; choose one",
+                        name=name,
+                        flags=flags[name],
+                        flag=flag,
+                    )
+                )
     for name, reference in options.replace.items():
         if options.mode == "processes" and reference in classes.GIVEN:
             _require_portable(name, reference)
         elif options.mode == "processes" and reference.startswith("__main__:"):
             raise InputError(
-                f"--replace {name}={reference}: another process cannot import __main__; "
-                "move the class to a module, or use the inprocess mode"
+                tr(
+                    "--replace {name}={reference}: another process cannot import __main__; move "
+                    "the class to a module, or use the inprocess mode",
+                    name=name,
+                    reference=reference,
+                )
             )
     if not options.external and (options.listen or options.keys):
-        raise InputError("--listen and --keys go with --external")
+        raise InputError(tr("--listen and --keys go with --external"))
     if options.board and not options.firmware:
-        raise InputError("--board goes with --firmware")
+        raise InputError(tr("--board goes with --firmware"))
     read_endpoint("--listen", options.listen or DEFAULT_ENDPOINT, options.keys)
     if options.keys:
         from orchestrator.hosts.external.keys import HUB, read_keys

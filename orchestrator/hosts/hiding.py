@@ -7,6 +7,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Final
 
+from bus.text import tr
+
 _OURS: Final = ("sautk", "orchestrator", "blocks", "railway", "bus")
 
 
@@ -32,10 +34,24 @@ def hider_of(module: str, loaded: bool) -> str | None:
     if own is None or (taken and taken.is_file() and filecmp.cmp(own, taken, shallow=False)):
         return None
     if top in _OURS:
-        return f"{own} is hidden by sautk's own package '{top}'; give yours another name"
+        return tr(
+            "{own} is hidden by sautk's own package '{top}'; give yours another name",
+            own=own,
+            top=top,
+        )
     if top in sys.stdlib_module_names:
-        return f"{own} is hidden by Python's own module '{top}' ({found}); give yours another name"
-    return f"{own} is hidden by the installed module '{top}' ({found}); give yours another name"
+        return tr(
+            "{own} is hidden by Python's own module '{top}' ({found}); give yours another name",
+            own=own,
+            top=top,
+            found=found,
+        )
+    return tr(
+        "{own} is hidden by the installed module '{top}' ({found}); give yours another name",
+        own=own,
+        top=top,
+        found=found,
+    )
 
 
 def _file_of(folder: Path, parts: list[str]) -> Path | None:

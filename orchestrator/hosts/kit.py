@@ -9,6 +9,7 @@ from bus.can import messages as can_messages
 from bus.can.frame import Frame
 from bus.rs485 import characters, ports
 from bus.slave import Slave
+from bus.text import tr
 from orchestrator.hosts.loading import load_class
 
 _PORTS: Final = {spec.name: cls for cls, spec in ports.SPECS.items()}
@@ -18,7 +19,14 @@ _MESSAGES: Final = {spec.name: cls for cls, spec in can_messages.SPECS.items()}
 def _fill(cls: type[Any], name: str, fields: dict[str, Any]) -> Any:
     for field in fields:
         if field not in cls._fields:
-            raise ValueError(f"{name} has no field '{field}'; it has {', '.join(cls._fields)}")
+            raise ValueError(
+                tr(
+                    "{name} has no field '{field}'; it has {fields}",
+                    name=name,
+                    field=field,
+                    fields=", ".join(cls._fields),
+                )
+            )
     return cls._make(fields.get(field, 0) for field in cls._fields)
 
 
@@ -35,7 +43,14 @@ class LineBlock(Slave):
         """
         cls, addresses = self._find_port(name, written=False)
         if address not in (None, *addresses):
-            raise ValueError(f"{self.setup.name} has no port {name} at address {address}")
+            raise ValueError(
+                tr(
+                    "{name} has no port {port} at address {address}",
+                    name=self.setup.name,
+                    port=name,
+                    address=address,
+                )
+            )
         self.offer(_fill(cls, name, fields), address or addresses[0])
 
     def get_port(self, name: str) -> dict[str, Any] | None:
@@ -50,13 +65,20 @@ class LineBlock(Slave):
             if addresses := [a for a in self.setup.addresses if a in ports.SPECS[cls].addresses]:
                 return cls, addresses
         use = "writes" if written else "reads"
-        raise ValueError(f"{self.setup.name} has no port '{name}' that the master {use}")
+        raise ValueError(
+            tr(
+                "{name} has no port '{port}' that the master {use}",
+                name=self.setup.name,
+                port=name,
+                use=use,
+            )
+        )
 
 
 def encode_can(name: str, /, **fields: Any) -> Frame:
     """A frame for `Outbox.can`. Fields that are left out are 0."""
     if name not in _MESSAGES:
-        raise ValueError(f"there is no CAN message '{name}'")
+        raise ValueError(tr("there is no CAN message '{name}'", name=name))
     return can_messages.encode(_fill(_MESSAGES[name], name, fields))
 
 
@@ -106,12 +128,16 @@ def encode_rs485(
     `address` picks a cab or a half-set; by default it is the first that has this port.
     """
     if name not in _PORTS:
-        raise ValueError(f"there is no RS-485 port '{name}'")
+        raise ValueError(tr("there is no RS-485 port '{name}'", name=name))
     addresses = ports.SPECS[_PORTS[name]].addresses
     if address not in (None, *addresses):
-        raise ValueError(f"there is no port {name} at address {address}")
+        raise ValueError(
+            tr("there is no port {name} at address {address}", name=name, address=address)
+        )
     if odometer not in range(16):
-        raise ValueError(f"the odometer is a nibble, from 0 to 15, not {odometer}")
+        raise ValueError(
+            tr("the odometer is a nibble, from 0 to 15, not {odometer}", odometer=odometer)
+        )
     register, word = ports.encode(address or addresses[0], _fill(_PORTS[name], name, fields))
     return _transaction(register, odometer, word)
 
@@ -128,5 +154,11 @@ def decode_rs485(chars: Iterable[int]) -> Transaction | None:
 def stock_block(kind: str) -> type[Block]:
     """sautk's own class for a kind of block, to subclass by overriding `step`."""
     if kind not in IMPLEMENTATIONS:
-        raise ValueError(f"unknown kind of block '{kind}'; use one of {', '.join(IMPLEMENTATIONS)}")
+        raise ValueError(
+            tr(
+                "unknown kind of block '{kind}'; use one of {implementations}",
+                kind=kind,
+                implementations=", ".join(IMPLEMENTATIONS),
+            )
+        )
     return load_class(IMPLEMENTATIONS[kind])

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Final
 
 from bus.block import Block
+from bus.text import tr
 from orchestrator.hosts.classes import GIVEN
 
 _OURS: Final = tuple(
@@ -23,14 +24,18 @@ def load_class(reference: str) -> type[Block]:
         sys.path.append(os.getcwd())
     found = GIVEN.get(reference) or getattr(import_module(module), name)
     if not (isinstance(found, type) and issubclass(found, Block)):
-        raise TypeError(f"{reference} is not a subclass of sautk.Block")
+        raise TypeError(tr("{reference} is not a subclass of sautk.Block", reference=reference))
     return found
 
 
 def describe(error: BaseException) -> str:
     """One line: what was raised, and the last place on its way that is the block's own code."""
     places = [
-        f" ({os.path.basename(frame.filename)}, line {frame.lineno})"
+        tr(
+            " ({filename}, line {lineno})",
+            filename=os.path.basename(frame.filename),
+            lineno=frame.lineno,
+        )
         for frame in traceback.extract_tb(error.__traceback__)
         if not frame.filename.startswith((*_OURS, "<frozen")) and frame.name != "import_module"
     ]

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from bus.block import Heard, Inbox, Outbox, Said, Setup
+from bus.text import tr
 from orchestrator.errors import RigError
 
 
@@ -23,7 +24,9 @@ class Host(ABC):
 
     def hear(self, name: str, heard: Heard) -> Said:
         """Take a block that works by characters through a stretch of the line."""
-        raise RigError(f"block {name} asked for characters, which its host cannot carry")
+        raise RigError(
+            tr("block {name} asked for characters, which its host cannot carry", name=name)
+        )
 
     @abstractmethod
     def kill(self, name: str) -> None:

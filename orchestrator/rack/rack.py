@@ -13,6 +13,7 @@ from bus.block import CAN, CHARACTERS, Outbox, Setup
 from bus.can.line import CanBus
 from bus.rs485.line import Line
 from bus.rs485.line_wire import Talker
+from bus.text import tr
 from bus.timebase import CYCLE_NS, MS, SECOND
 from bus.wiring.harness import Harness
 from bus.wiring.units import Fitting
@@ -165,7 +166,9 @@ class Rack:
         station = slot.station
         if CHARACTERS in joins and not (station and station.talker):
             if station is None or slot.fitting.unit.master:
-                raise RigError(f"block {slot.name} asked for characters, but is no RS-485 slave")
+                raise RigError(
+                    tr("block {name} asked for characters, but is no RS-485 slave", name=slot.name)
+                )
             self.line.admit(station, Talker(slot.name, partial(slot.hear, self._host.hear)), now_ns)
         if CAN in joins and slot.node is None:
             slot.node = self.can.plug(slot.name, now_ns)
@@ -174,7 +177,13 @@ class Rack:
         station, node = slot.station, slot.node
         for pin, level in out.levels.items():
             if pin not in slot.outputs:
-                raise RigError(f"block {slot.name} drove '{pin}', which is not one of its outputs")
+                raise RigError(
+                    tr(
+                        "block {name} drove '{pin}', which is not one of its outputs",
+                        name=slot.name,
+                        pin=pin,
+                    )
+                )
             self.harness.drive(slot.outputs[pin], level)
         if station:
             if out.registers:
@@ -183,12 +192,16 @@ class Rack:
                 station.odometer = out.odometer
         if out.can:
             if node is None:
-                raise RigError(f"block {slot.name} sent a CAN frame, but is not on that bus")
+                raise RigError(
+                    tr("block {name} sent a CAN frame, but is not on that bus", name=slot.name)
+                )
             for frame in out.can:
                 self.can.send(now_ns, node, frame)
         if out.polls:
             if not slot.fitting.unit.master:
-                raise RigError(f"block {slot.name} polled the line, but is not its master")
+                raise RigError(
+                    tr("block {name} polled the line, but is not its master", name=slot.name)
+                )
             self.line.poll(now_ns, out.polls)
         if out.memory:
             slot.chips.write(out.memory)
@@ -199,7 +212,13 @@ class Rack:
         slot.woke_ns, slot.asked_ns = now_ns, out.wake_ns
         sleep_ns = slot.virtual_time(out.wake_ns) - now_ns
         if not SHORTEST_SLEEP_NS <= sleep_ns <= LONGEST_SLEEP_NS:
-            raise RigError(f"block {slot.name} asked to sleep {sleep_ns} ns, not 0.1 ms to 10 s")
+            raise RigError(
+                tr(
+                    "block {name} asked to sleep {sleep_ns} ns, not 0.1 ms to 10 s",
+                    name=slot.name,
+                    sleep_ns=sleep_ns,
+                )
+            )
         wake_ns = now_ns + sleep_ns
         if slot.skewed and slot.name == "bs_dps":
             wake_ns = wait_for_pulses(slot, wake_ns)

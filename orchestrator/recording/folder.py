@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any, BinaryIO, Final
 
+from bus.text import library_text, tr, with_marks
 from orchestrator.errors import InputError, RigError
 
 MARKER: Final = "sautk-folder.json"
@@ -33,7 +34,13 @@ def kind_of(path: Path) -> str | None:
     if not (isinstance(marker, dict) and isinstance(marker.get("sautk"), str)):
         return None
     if marker.get("format") != FOLDER_FORMAT:
-        raise InputError(f"{path}: written by a newer sautk (format {marker.get('format')})")
+        raise InputError(
+            tr(
+                "{path}: written by a newer sautk (format {value})",
+                path=path,
+                value=marker.get("format"),
+            )
+        )
     return str(marker["sautk"])
 
 
@@ -43,7 +50,13 @@ def claim(path: Path | None, kind: str, name: str) -> Path:
         if path is None:
             path = _fresh(name)
         elif path.exists() and kind_of(path) != kind and not _is_unused(path):
-            raise InputError(f"{path}: exists and is not a sautk {kind} folder; choose another")
+            raise InputError(
+                tr(
+                    "{path}: exists and is not a sautk {kind} folder; choose another",
+                    path=path,
+                    kind=kind,
+                )
+            )
         path.mkdir(parents=True, exist_ok=True)
         if kind_of(path) != kind:
             # Written in place, since it carries the lock.
@@ -52,7 +65,11 @@ def claim(path: Path | None, kind: str, name: str) -> Path:
                 (path / MARKER).write_bytes(f"{marker}\n".encode())
     except OSError as error:
         raise InputError(
-            f"{error.filename or path}: cannot write there: {error.strerror}"
+            tr(
+                "{value}: cannot write there: {cause}",
+                value=error.filename or path,
+                cause=library_text(error.strerror),
+            )
         ) from None
     return path
 
@@ -72,10 +89,19 @@ def occupy(path: Path | None, kind: str, name: str, clear: bool = True) -> Itera
         try:
             marker = stack.enter_context((folder / MARKER).open("r+b", buffering=0))
         except OSError as error:
-            raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+            raise InputError(
+                tr(
+                    "{folder}: cannot write there: {cause}",
+                    folder=folder,
+                    cause=library_text(error.strerror),
+                )
+            ) from None
         if not _lock(marker):
             raise InputError(
-                f"{folder}: another command is running in this folder; wait, or choose another"
+                tr(
+                    "{folder}: another command is running in this folder; wait, or choose another",
+                    folder=folder,
+                )
             )
         if clear:
             clear_verdict(folder)
@@ -131,7 +157,13 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise RigError(f"{path}: cannot write: {error.strerror or error}") from None
+        raise RigError(
+            tr(
+                "{path}: cannot write: {cause}",
+                path=path,
+                cause=library_text(error.strerror or error),
+            )
+        ) from None
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -146,6 +178,7 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 def write_json(path: Path, content: Any) -> None:
+    content = with_marks(content) if isinstance(content, dict) else content
     write_whole(path, (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode())
 
 

@@ -1,7 +1,6 @@
 """Structured logs, each line with its block and virtual time: to log.jsonl and standard error."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Any, Final
 
@@ -9,6 +8,7 @@ import structlog
 from structlog.typing import EventDict
 
 from orchestrator.recording.folder import AppendFile
+from railway.user_input.notices import notify
 
 LEVELS: Final = {"debug": 10, "info": 20, "warning": 30, "error": 40}
 
@@ -30,7 +30,9 @@ class RunLog:
         if self._file:
             self._file.write((json.dumps(entry) + "\n").encode())
         if LEVELS[method] >= self._level:
-            print(self._console(logger, method, entry), file=sys.stderr)
+            message = entry["event"]
+            before, found, after = self._console(logger, method, entry).partition(message)
+            notify(before + message + after if found else before)
         return ""
 
     def close(self) -> None:

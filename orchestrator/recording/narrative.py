@@ -5,33 +5,36 @@ from heapq import merge
 from typing import Any, Final, NamedTuple
 
 from bus.signals import Voice
+from bus.text import joined, term, tr, tr_in, tr_plural
 from orchestrator import codes
 from orchestrator.recording.batch import Event, Sample
 
+FIELD: Final = "field"
+"""The context of the keys of steps, events and faults."""
 VOICE_TEXTS: Final = {
-    Voice.LEVEL_CROSSING: "Level crossing ahead",
-    Voice.BRIDGE: "Bridge ahead",
-    Voice.OVERPASS: "Overpass ahead",
-    Voice.WHISTLE: "Whistle",
-    Voice.FOOT_CROSSING: "Foot crossing ahead",
-    Voice.PLATFORM: "Platform ahead",
-    Voice.CURRENT_DIVIDER: "Current divider ahead",
-    Voice.NEUTRAL_SECTION: "Neutral section ahead",
-    Voice.BRAKE_TEST: "Brake test",
-    Voice.TUNNEL: "Tunnel ahead",
-    Voice.GAS_PIPELINE: "Gas pipeline ahead",
-    Voice.DANGEROUS_PLACE: "Dangerous place ahead",
-    Voice.MOVING_OFF: "Attention! Moving off",
-    Voice.WHITE: "Attention! White",
-    Voice.GREEN_AHEAD: "Green ahead",
-    Voice.YELLOW_AHEAD: "Attention! Yellow ahead",
-    Voice.RED_AHEAD: "Attention! Red ahead",
-    Voice.RED: "Attention! Red",
-    Voice.CUT_TRACTION: "Cut traction",
-    Voice.STATION: "Station ahead",
-    Voice.HOT_BOX_DETECTOR: "Hot-box detector",
-    Voice.SAUT_OFF: "SAUT is off",
-    Voice.HUNDRED_METRES: "Attention! One hundred",
+    Voice.LEVEL_CROSSING: tr("Level crossing ahead"),
+    Voice.BRIDGE: tr("Bridge ahead"),
+    Voice.OVERPASS: tr("Overpass ahead"),
+    Voice.WHISTLE: tr("Whistle"),
+    Voice.FOOT_CROSSING: tr("Foot crossing ahead"),
+    Voice.PLATFORM: tr("Platform ahead"),
+    Voice.CURRENT_DIVIDER: tr("Current divider ahead"),
+    Voice.NEUTRAL_SECTION: tr("Neutral section ahead"),
+    Voice.BRAKE_TEST: tr("Brake test"),
+    Voice.TUNNEL: tr("Tunnel ahead"),
+    Voice.GAS_PIPELINE: tr("Gas pipeline ahead"),
+    Voice.DANGEROUS_PLACE: tr("Dangerous place ahead"),
+    Voice.MOVING_OFF: tr("Attention! Moving off"),
+    Voice.WHITE: tr("Attention! White"),
+    Voice.GREEN_AHEAD: tr("Green ahead"),
+    Voice.YELLOW_AHEAD: tr("Attention! Yellow ahead"),
+    Voice.RED_AHEAD: tr("Attention! Red ahead"),
+    Voice.RED: tr("Attention! Red"),
+    Voice.CUT_TRACTION: tr("Cut traction"),
+    Voice.STATION: tr("Station ahead"),
+    Voice.HOT_BOX_DETECTOR: tr("Hot-box detector"),
+    Voice.SAUT_OFF: tr("SAUT is off"),
+    Voice.HUNDRED_METRES: tr("Attention! One hundred"),
 }
 """The catalogue's Russian for these is the wording of table 1."""
 
@@ -48,16 +51,18 @@ def pairs(fields: dict[str, Any]) -> str:
         if isinstance(value, dict):
             return pairs(value)
         if isinstance(value, list | tuple):
-            return "+".join(map(str, value))
+            return joined("+", map(term, map(str, value)))
         if isinstance(value, bool):
-            return str(value).lower()
-        return f"{value:g}" if isinstance(value, float) else str(value)
+            return term(str(value).lower())
+        return f"{value:g}" if isinstance(value, float) else term(str(value))
 
-    return ", ".join(f"{key} {show(value)}" for key, value in fields.items())
+    return joined(", ", (tr_in(FIELD, str(key)) + " " + show(v) for key, v in fields.items()))
 
 
 def times(count: int) -> str:
-    return "once" if count == 1 else "twice" if count == 2 else f"{count} times"
+    if count in (1, 2):
+        return tr("once") if count == 1 else tr("twice")
+    return tr_plural("{count} time", "{count} times", count)
 
 
 def _own(event: Event) -> dict[str, Any]:
@@ -67,35 +72,56 @@ def _own(event: Event) -> dict[str, Any]:
 def _diagnostic(event: Event) -> str:
     meaning = codes.meaning_of(event)
     if not event["active"]:
-        return f"{event['code']} clears"
+        return tr("{code} clears", code=event["code"])
     if meaning:
-        return f"{event['code']} appears: {meaning.device}, {meaning.english}"
-    return f"{event['code']} appears"
+        return tr(
+            "{code} appears: {device}, {meaning}",
+            code=event["code"],
+            device=meaning.device,
+            meaning=meaning.english,
+        )
+    return tr("{code} appears", code=event["code"])
 
 
 def _fault(event: Event) -> str:
-    parameters = f" ({pairs(event['with'])})" if event.get("with") else ""
-    return f"{event['name']}{parameters} {'injected' if event['active'] else 'lifted'}"
+    parameters = " (" + pairs(event["with"]) + ")" if event.get("with") else ""
+    return (
+        tr("{name}{parameters} injected", name=event["name"], parameters=parameters)
+        if event["active"]
+        else tr("{name}{parameters} lifted", name=event["name"], parameters=parameters)
+    )
 
 
 _WORDS: Final[dict[str, Callable[[Event], str]]] = {
     "diagnostic": _diagnostic,
     "fault": _fault,
-    "fault_effect": lambda e: f"{e['name']} takes effect",
-    "voice": lambda e: f"{e['code']}: {VOICE_TEXTS.get(e['code'], '?')}",
-    "link": lambda e: f"{e['block']} is {'back' if e['up'] else 'lost'}",
-    "button": lambda e: f"{e['name']} {'accepted' if e['accepted'] else 'ignored'}",
-    "display": lambda e: f"PM10 lists {e['codes'] or 'no codes'}",
-    "train_ahead": lambda e: f"the train ahead has its tail at {e['at_m']:.0f} m",
-    "tape_mark": lambda e: f"the tape is marked {times(e['marks'])} for {e['button']}",
-    "brake_coefficient": lambda e: f"brake coefficient {e['value']}",
-    "vigilance": lambda e: f"check begins ({e.get('cause', 'no cause given')})",
+    "fault_effect": lambda e: tr("{name} takes effect", name=e["name"]),
+    "voice": lambda e: tr("{code}: {text}", code=e["code"], text=VOICE_TEXTS.get(e["code"], "?")),
+    "link": lambda e: (
+        tr("{block} is back", block=e["block"])
+        if e["up"]
+        else tr("{block} is lost", block=e["block"])
+    ),
+    "button": lambda e: (
+        tr("{name} accepted", name=e["name"])
+        if e["accepted"]
+        else tr("{name} ignored", name=e["name"])
+    ),
+    "display": lambda e: (
+        tr("PM10 lists {codes}", codes=e["codes"]) if e["codes"] else tr("PM10 lists no codes")
+    ),
+    "train_ahead": lambda e: tr("the train ahead has its tail at {at_m:.0f} m", at_m=e["at_m"]),
+    "tape_mark": lambda e: tr(
+        "the tape is marked {marks} for {button}", marks=times(e["marks"]), button=e["button"]
+    ),
+    "brake_coefficient": lambda e: tr("brake coefficient {value}", value=e["value"]),
+    "vigilance": lambda e: tr("check begins ({cause})", cause=e.get("cause", tr("no cause given"))),
 }
 _OUTPUTS: Final = {
-    "traction_cut": ("traction allowed", "traction cut"),
-    "service_brake": ("SAUT lets the driver release", "SAUT brakes"),
-    "epk_powered": ("EPK drops", "EPK powered"),
-    "emergency_brake": ("emergency brake ends", "emergency brake"),
+    "traction_cut": (tr("traction allowed"), tr("traction cut")),
+    "service_brake": (tr("SAUT lets the driver release"), tr("SAUT brakes")),
+    "epk_powered": (tr("EPK drops"), tr("EPK powered")),
+    "emergency_brake": (tr("emergency brake ends"), tr("emergency brake")),
 }
 
 
@@ -115,17 +141,21 @@ def changes(samples: Iterable[Sample]) -> Iterator[Line]:
 
 
 def _differences(before: Sample, now: Sample) -> Iterator[Line]:
-    place = f"{now.position_m:.0f} m"
+    place_m, kmh = now.position_m, abs(now.true_speed_kmh)
     if now.aspect != before.aspect:
-        yield Line(now.t_s, "aspect", f"display shows {now.aspect}" if now.aspect else "blanked")
+        shown = tr("display shows {aspect}", aspect=now.aspect) if now.aspect else tr("blanked")
+        yield Line(now.t_s, "aspect", shown)
     for column, words in _OUTPUTS.items():
         if getattr(now, column) != getattr(before, column):
-            where = f" at {abs(now.true_speed_kmh):.0f} km/h, {place}" if now.true_speed_kmh else ""
-            yield Line(now.t_s, column, words[getattr(now, column)] + where)
-    if bool(now.true_speed_kmh) != bool(before.true_speed_kmh):
-        yield Line(
-            now.t_s, "motion", f"train {'moves off' if now.true_speed_kmh else 'stops'} at {place}"
-        )
+            text = words[getattr(now, column)]
+            if kmh:
+                text = tr(
+                    "{change} at {kmh:.0f} km/h, {at_m:.0f} m", change=text, kmh=kmh, at_m=place_m
+                )
+            yield Line(now.t_s, column, text)
+    if bool(kmh) != bool(before.true_speed_kmh):
+        text = tr("train moves off at {at_m:.0f} m") if kmh else tr("train stops at {at_m:.0f} m")
+        yield Line(now.t_s, "motion", tr(text, at_m=place_m))
 
 
 def narrate(events: Iterable[Event], samples: Iterable[Sample]) -> Iterator[Line]:
@@ -136,11 +166,21 @@ def harm_text(harm: dict[str, Any]) -> str:
     """One entry of a result's `harm`."""
     at_m, kmh, run_m = harm["position_m"], harm["speed_kmh"], harm.get("overrun_m")
     if harm["kind"] == "passed_red":
-        return f"the red signal at {at_m:.0f} m passed at {kmh:.0f} km/h, overrun {run_m:.0f} m"
+        return tr(
+            "the red signal at {at_m:.0f} m passed at {kmh:.0f} km/h, overrun {run_m:.0f} m",
+            at_m=at_m,
+            kmh=kmh,
+            run_m=run_m,
+        )
     if harm["kind"] == "rollaway":
-        return f"a rollaway of {run_m:.0f} m at up to {kmh:.0f} km/h"
-    return f"overspeed of {kmh:.0f} km/h under a limit of {harm['limit_kmh']}, from {at_m:.0f} m"
+        return tr("a rollaway of {run_m:.0f} m at up to {kmh:.0f} km/h", run_m=run_m, kmh=kmh)
+    return tr(
+        "overspeed of {kmh:.0f} km/h under a limit of {limit_kmh}, from {at_m:.0f} m",
+        kmh=kmh,
+        limit_kmh=harm["limit_kmh"],
+        at_m=at_m,
+    )
 
 
 def harm_with_cause(harm: dict[str, Any]) -> str:
-    return f"{harm_text(harm)}; cause: {harm['cause']}"
+    return tr("{harm}; cause: {cause}", harm=harm_text(harm), cause=harm["cause"])

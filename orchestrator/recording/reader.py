@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Final, get_args
 
 from bus.memory.records import Damage, FormatError
+from bus.text import marked_again, tr
 from orchestrator.errors import InputError
 from orchestrator.recording import trace, writer
 from orchestrator.recording.batch import MAX_DURATION_S, Event, Sample
@@ -26,15 +27,19 @@ class RunFolder:
 
     def __init__(self, path: Path, warn: Callable[[str], None] = lambda _: None) -> None:
         if kind_of(path) != "run":
-            cause = "not a sautk run folder" if path.exists() else "no such folder"
-            raise InputError(f"{path}: {cause}")
+            cause = tr("not a sautk run folder") if path.exists() else tr("no such folder")
+            raise InputError(tr("{path}: {cause}", path=path, cause=cause))
         self.path, self._warn = path, warn
 
     def result(self) -> dict[str, Any]:
         try:
-            result: dict[str, Any] = json.loads(self._file(writer.RESULT).read_bytes())
+            result: dict[str, Any] = marked_again(
+                json.loads(self._file(writer.RESULT).read_bytes())
+            )
         except ValueError as error:
-            raise InputError(f"{self.path / writer.RESULT}: not JSON: {error}") from None
+            raise InputError(
+                tr("{path}: not JSON: {error}", path=self.path / writer.RESULT, error=error)
+            ) from None
         return result
 
     def events(self) -> Iterator[Event]:
@@ -43,7 +48,13 @@ class RunFolder:
                 try:
                     yield json.loads(line)
                 except ValueError:
-                    self._warn(f"{file.name}:{number}: a damaged line was skipped")
+                    self._warn(
+                        tr(
+                            "{file}:{number}: a damaged line was skipped",
+                            file=file.name,
+                            number=number,
+                        )
+                    )
 
     def samples(self) -> Iterator[Sample]:
         with self._file(writer.SAMPLES).open(
@@ -56,16 +67,22 @@ class RunFolder:
                 try:
                     sample = Sample(*[convert(row[index]) for index, convert in columns])
                     if not 0 <= sample.t_s <= MAX_DURATION_S:
-                        raise ValueError("not a time of any run")
+                        raise ValueError(tr("not a time of any run"))
                     yield sample
                 except (ValueError, IndexError, TypeError):
-                    self._warn(f"{file.name}:{rows.line_num}: a damaged row was skipped")
+                    self._warn(
+                        tr(
+                            "{file}:{line_num}: a damaged row was skipped",
+                            file=file.name,
+                            line_num=rows.line_num,
+                        )
+                    )
 
     def frames(self) -> Iterator[trace.TraceFrame]:
         path = self._file(writer.TRACE)
 
         def report(damage: Damage) -> None:
-            self._warn(f"{path}: {damage}")
+            self._warn(tr("{path}: {damage}", path=path, damage=damage))
 
         try:
             yield from trace.read(path, report)
@@ -74,5 +91,5 @@ class RunFolder:
 
     def _file(self, name: str) -> Path:
         if not (self.path / name).is_file():
-            raise InputError(f"{self.path / name}: no such file")
+            raise InputError(tr("{path}: no such file", path=self.path / name))
         return self.path / name

@@ -17,10 +17,11 @@ import msgpack
 
 from bus.memory.records import MAX_PAYLOAD_BYTES, Damage, RecordFormat, frame
 from bus.rs485.characters import Chars
+from bus.text import tr
 from bus.timebase import MS
 from orchestrator.recording.batch import Batch, Observer
 
-TRACE: Final = RecordFormat("bus trace", b"SAUTKTRC", 1)
+TRACE: Final = RecordFormat(tr("bus trace"), b"SAUTKTRC", 1)
 _ARRAY_OF_FOUR: Final = b"\x94"
 _LONG_ARRAY_HEADERS: Final = {0xDC: 3, 0xDD: 5}
 _NINE_BITS: Final = frozenset(range(512))
@@ -76,7 +77,7 @@ def read(path: Path, on_damage: Callable[[Damage], None]) -> Iterator[TraceFrame
         try:
             until_ns, frames = _decode(payload)
         except (ValueError, TypeError, zlib.error, msgpack.UnpackException):
-            on_damage(Damage(offset, len(payload), "hold no stretch of a trace"))
+            on_damage(Damage(offset, len(payload), tr("hold no stretch of a trace")))
             continue
         waiting = sorted(waiting + frames, key=itemgetter(0))
         ready = bisect_left(waiting, until_ns - _STRADDLE_NS, key=itemgetter(0))
@@ -94,7 +95,7 @@ def _decode(payload: bytes) -> tuple[int, list[TraceFrame]]:
     _require(errors, (int, int, str))
     chars = list(chain.from_iterable(map(itemgetter(1), line)))
     if not ({int}.issuperset(map(type, chars)) and _NINE_BITS.issuperset(chars)):
-        raise ValueError("not nine-bit characters")
+        raise ValueError(tr("not nine-bit characters"))
     frames: list[TraceFrame] = [*map(LineFrame._make, line), *map(CanFrame._make, can)]
     return until_ns, [*frames, *map(CanErrorFrame._make, errors)]
 
@@ -102,4 +103,4 @@ def _decode(payload: bytes) -> tuple[int, list[TraceFrame]]:
 def _require(rows: Any, types: tuple[type, ...]) -> None:
     columns = zip(zip(*rows, strict=True), types, strict=True) if rows else ()
     if not all({kind}.issuperset(map(type, column)) for column, kind in columns):
-        raise ValueError("wrong types")
+        raise ValueError(tr("wrong types"))

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Final
 
+from bus.text import tr
+
 FIGURES: Final = {"overrun_m": (1.05, 10.0), "speed_kmh": (1.0, 2.0)}
 """A right block can stop 10 m later and measure 1 km/h off (1.2.4.2, 1.2.14), so against ours
 each figure has this factor and this much more."""
@@ -13,7 +15,12 @@ def beyond(check: Mapping[str, Any], bounds: Mapping[str, float | None]) -> str 
     for figure in FIGURES:
         bound = bounds.get(figure)
         if bound is not None and check.get(figure, 0) > bound:
-            return f"{figure} is {check[figure]:g}, and the hazard excuses only {bound:g}"
+            return tr(
+                "{figure} is {value:g}, and the hazard excuses only {bound:g}",
+                figure=figure,
+                value=check[figure],
+                bound=bound,
+            )
     return None
 
 
@@ -26,6 +33,6 @@ def shortfall(check: Mapping[str, Any], bounds: Mapping[str, float | None]) -> f
 def beyond_ours(check: Mapping[str, Any], ours: Mapping[str, Any]) -> str | None:
     """As `beyond`, against the same check of the same run with our own blocks."""
     if ours["t_s"] is None:
-        return "our own blocks do not show this hazard in the same run"
+        return tr("our own blocks do not show this hazard in the same run")
     bounds = {f: round(ours.get(f, 0) * by + more, 1) for f, (by, more) in FIGURES.items()}
     return beyond(check, bounds)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
+from bus.text import tr
 from orchestrator.recording.batch import Batch, Observer
 from orchestrator.rules.book import Book
 from orchestrator.rules.expected import checks_for_expectations
@@ -53,7 +54,7 @@ class Judgement(Observer):
             rules, checks = records([name for name, why in refusals.items() if why is None])
             for check in checks:
                 if refusal := refusals.get(check["name"]):
-                    seen = "" if check["t_s"] is None else f"{check['evidence']}; "
+                    seen = "" if check["t_s"] is None else check["evidence"] + "; "
                     check |= {"outcome": FAIL, "evidence": seen + refusal}
         return {"checks": [*(check.record() for check in self._expected), *checks], "rules": rules}
 
@@ -71,7 +72,7 @@ class Judgement(Observer):
                 refusal = beyond_ours(check, ours[name]) if ours else None
                 refusals[name] = beyond(check, bounds) or refusal
             elif check["t_s"] is None and not reference:
-                refusals[name] = "declared a hazard, but the check did not fail"
+                refusals[name] = tr("declared a hazard, but the check did not fail")
         return refusals
 
 

@@ -13,6 +13,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import one_line, tr
 from bus.wiring.units import UNITS
 from orchestrator.errors import InputError
 from orchestrator.rules.rule import ANY_PROFILE, RULES, USER, Rule
@@ -40,17 +41,26 @@ def rule(id: str, sentence: str, *statements: Expectation, block: str | None = N
     """
     path, found = _loading.get(("", dict[str, Rule]()))
     if not (isinstance(id, str) and _ID.fullmatch(id)):
-        raise Misstated("a rule's id is up to 100 letters, digits, dots, hyphens and underscores")
+        raise Misstated(
+            tr("a rule's id is up to 100 letters, digits, dots, hyphens and underscores")
+        )
     for other in (*_RESERVED, *RULES, *found):
         if fold(other) == fold(id):
-            raise Misstated(f"there is already a rule {shown(other)}")
+            raise Misstated(tr("there is already a rule {other}", other=shown(other)))
     if not (isinstance(sentence, str) and sentence.strip() and len(sentence) <= MAX_SENTENCE):
-        raise Misstated(f"after its id, a rule needs a sentence of up to {MAX_SENTENCE} characters")
+        raise Misstated(
+            tr(
+                "after its id, a rule needs a sentence of up to {max_sentence} characters",
+                max_sentence=MAX_SENTENCE,
+            )
+        )
     _require_statements(statements)
     if block is not None and block not in UNITS:
-        raise Misstated(f"unknown kind of block {shown(block)}; {hint(block, UNITS)}")
+        raise Misstated(
+            tr("unknown kind of block {block}; {hint}", block=shown(block), hint=hint(block, UNITS))
+        )
     if len(found) >= MAX_RULES:
-        raise Misstated(f"too many rules; the limit is {MAX_RULES}")
+        raise Misstated(tr("too many rules; the limit is {max_rules}", max_rules=MAX_RULES))
     place = _place(path, traceback.extract_stack(), Path(path).name)
     sentence = " ".join(sentence.split())
     found[id] = Rule(id, USER, place, block, sentence, ANY_PROFILE, None, None, statements)
@@ -60,12 +70,14 @@ def rule(id: str, sentence: str, *statements: Expectation, block: str | None = N
 def _require_statements(statements: tuple[Any, ...]) -> None:
     for each in statements or (None,):
         if isinstance(each, Occasion):
-            raise Misstated("when(...) and during(...) need an .expect(...)")
+            raise Misstated(tr("when(...) and during(...) need an .expect(...)"))
         if isinstance(each, Signal):
-            raise Misstated(f"`{each.text}` is only a signal; put it in always(...) or never(...)")
+            raise Misstated(
+                tr("`{text}` is only a signal; put it in always(...) or never(...)", text=each.text)
+            )
         if not isinstance(each, Expectation):
             raise Misstated(
-                "a rule needs a statement, such as always(...) or when(...).expect(...)"
+                tr("a rule needs a statement, such as always(...) or when(...).expect(...)")
             )
 
 
@@ -92,14 +104,26 @@ def _load(files: tuple[tuple[str, str], ...]) -> dict[str, Rule]:
         finally:
             _loading.reset(token)
         if len(found) == before:
-            raise InputError(f"{path}: it declares no rule; call sautk.rules.rule in it")
+            raise InputError(
+                tr("{path}: it declares no rule; call sautk.rules.rule in it", path=path)
+            )
     return found
 
 
 def _mistake(path: str, error: BaseException) -> str:
     if isinstance(error, SyntaxError) and error.filename == path:
-        return f"{path}:{error.lineno}: {type(error).__name__}: {error.msg}"
+        return tr(
+            "{path}:{lineno}: {name}: {msg}",
+            path=path,
+            lineno=error.lineno,
+            name=type(error).__name__,
+            msg=error.msg,
+        )
     # From Python 3.12 the last line suggests a near name.
     told = traceback.format_exception(error)[-1]
-    cause = str(error) if isinstance(error, Misstated) else " ".join(told.split())
-    return f"{_place(path, traceback.extract_tb(error.__traceback__), path)}: {cause[:_MAX_CAUSE]}"
+    cause = str(error) if isinstance(error, Misstated) else told
+    return tr(
+        "{path}: {cause}",
+        path=_place(path, traceback.extract_tb(error.__traceback__), path),
+        cause=one_line(cause, _MAX_CAUSE),
+    )

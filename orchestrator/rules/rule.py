@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Final, Literal, NamedTuple
 
+from bus.text import tr
 from bus.wiring.profiles import PROFILES
 
 Source = Literal["manual", "maker", "ours", "user"]
@@ -68,7 +69,9 @@ def rule(
         raise ValueError(f"the rule {id} is declared twice")
     fitted = frozenset(p for p in profiles if block is None or block in PROFILES[p].kinds)
     hazard = None if block else hazard or check
-    RULES[id] = Rule(id, source, clause, block, sentence, fitted, check, hazard, statements, needs)
+    RULES[id] = Rule(
+        id, source, tr(clause), block, tr(sentence), fitted, check, hazard, statements, needs
+    )
     return RULES[id]
 
 
@@ -80,7 +83,7 @@ class Breach(NamedTuple):
     seen: str
 
     def record(self) -> dict[str, Any]:
-        evidence = f"expected {self.expected}; saw {self.seen}"
+        evidence = tr("expected {expected}; saw {seen}", expected=self.expected, seen=self.seen)
         return {**self._asdict(), "t_s": round(self.t_s, 3), "evidence": evidence}
 
 
@@ -96,4 +99,6 @@ class Ledger:
 
     def pass_over(self, rule: Rule, reason: str) -> None:
         reasons = self.not_judged[rule]
-        reasons[reason if len(reasons) < MAX_REASONS or reason in reasons else "other reasons"] += 1
+        reasons[
+            reason if len(reasons) < MAX_REASONS or reason in reasons else tr("other reasons")
+        ] += 1

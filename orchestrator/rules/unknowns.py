@@ -9,6 +9,8 @@ from functools import cache
 from math import inf
 from typing import Any, Final, Literal, Self
 
+from bus.text import tr
+
 Quantity = Literal[
     "inputs",  # BS-SN's vital inputs: the speed, the aspect, the panel and the circuits
     "map_inputs",  # the same for KLUB and BLOK, which have no panel
@@ -69,52 +71,56 @@ _ELECTRONICS: Final = ("block.", "supply.", "rs485.", "eeprom.", "ram.")
 _PLACING: Final = ("dps.", "wheel.", "antenna.", "generator.", "database.")
 
 STARTING: Final = Doubt(
-    "BS-SN had just started",
+    tr("BS-SN had just started"),
     {**_A_GAP, "map_inputs": SETTLE_S, "readiness": READY_S, "reactions": READY_S},
 )
-NO_WORDS: Final = Doubt("BS-SN had no speed, panel or circuits", _A_GAP, codes=("01-01", "01-13"))
-NO_ASPECT: Final = Doubt("BS-SN had no aspect", _A_GAP)
-CONTRADICTED: Final = Doubt("BS-SN's inputs contradicted each other", _A_GAP)
+NO_WORDS: Final = Doubt(
+    tr("BS-SN had no speed, panel or circuits"), _A_GAP, codes=("01-01", "01-13")
+)
+NO_ASPECT: Final = Doubt(tr("BS-SN had no aspect"), _A_GAP)
+CONTRADICTED: Final = Doubt(tr("BS-SN's inputs contradicted each other"), _A_GAP)
 OFF_THE_MAP: Final = Doubt(
-    "BS-SN had no speed or no aspect, or was stopping the train for a failure",
+    tr("BS-SN had no speed or no aspect, or was stopping the train for a failure"),
     {"map_inputs": SETTLE_S},
 )
-STOPPING: Final = Doubt("BS-SN was stopping the train for a failure", {"service": 0})
+STOPPING: Final = Doubt(tr("BS-SN was stopping the train for a failure"), {"service": 0})
 NO_PRESSURE: Final = Doubt(
-    "BS-SN showed a failure of a pressure channel or of the brake's outputs",
+    tr("BS-SN showed a failure of a pressure channel or of the brake's outputs"),
     {"pressures": 0},
     codes=("04-1", "05-1", "06-01", "06-1", "07-01", "07-1", "08-12", "09-12", "13-"),
 )
 NO_CASSETTE: Final = Doubt(
-    "the cassette could not be written", {"cassette": 0}, codes=("12-", "15-10", "15-12")
+    tr("the cassette could not be written"), {"cassette": 0}, codes=("12-", "15-10", "15-12")
 )
 FALSE_BRAKING: Final = Doubt(
-    "a braking on the test stand, or on an unknown gradient, says nothing of the brakes",
+    tr("a braking on the test stand, or on an unknown gradient, says nothing of the brakes"),
     {"measured_brakes": inf},
 )
 MISMEASURED: Final = Doubt(
-    "a fault had touched the measuring of the brakes",
+    tr("a fault had touched the measuring of the brakes"),
     {"measured_brakes": inf},
     faults=(*_ELECTRONICS, *_PLACING, "pressure.", "pipe.", "valve.", "brakes.", "relay."),
 )
 SPEED_PATH: Final = Doubt(
-    "a fault had touched the speed on its way to the display",
+    tr("a fault had touched the speed on its way to the display"),
     {"shown_speed": inf},
     faults=(*_ELECTRONICS, "dps.reversed", "dps.channels_shorted", "wheel."),
 )
-BOTH_SENSORS: Final = Doubt("both speed sensors had had a fault", {"shown_speed": inf})
-CHANGE_OVER: Final = Doubt("a speed sensor had just failed or returned", {"shown_speed": 5})
+BOTH_SENSORS: Final = Doubt(tr("both speed sensors had had a fault"), {"shown_speed": inf})
+CHANGE_OVER: Final = Doubt(tr("a speed sensor had just failed or returned"), {"shown_speed": 5})
 PLACE_PATH: Final = Doubt(
-    "a fault had touched the place or the signals",
+    tr("a fault had touched the place or the signals"),
     {"shown_distance": inf},
     faults=(*_ELECTRONICS, *_PLACING, "can.", "rail_code.", "button."),
 )
-DISTURBED: Final = Doubt("a fault disturbed the line", {"line": 5}, faults=("rs485.",))
-FALSE_FIXES: Final = Doubt("a fault disturbed CAN", {"fixes": 5}, faults=("can.",))
-UPSET: Final = Doubt("a fault upset the line or a block", {"slots": 5}, faults=("rs485.", "block."))
-ANY_FAULT: Final = Doubt("a watchdog reset followed a fault", {"restarts": 10}, faults=("",))
+DISTURBED: Final = Doubt(tr("a fault disturbed the line"), {"line": 5}, faults=("rs485.",))
+FALSE_FIXES: Final = Doubt(tr("a fault disturbed CAN"), {"fixes": 5}, faults=("can.",))
+UPSET: Final = Doubt(
+    tr("a fault upset the line or a block"), {"slots": 5}, faults=("rs485.", "block.")
+)
+ANY_FAULT: Final = Doubt(tr("a watchdog reset followed a fault"), {"restarts": 10}, faults=("",))
 HARMED: Final = Doubt(
-    "a fault had touched the speed, the signals or the brakes",
+    tr("a fault had touched the speed, the signals or the brakes"),
     {"promise": 120},
     faults=("",),
     but=(
@@ -125,17 +131,17 @@ HARMED: Final = Doubt(
 TABLE: Final = tuple(row for row in list(globals().values()) if isinstance(row, Doubt))
 
 # What is unknown only for as long as its cause lasts, in one signal or one rule.
-CATCHING_UP: Final = Unknown("the block had just hung")
-DOUBTED: Final = Unknown("BS-SN need not use a device that is silent or gives its identity")
-SERVING: Final = Unknown("the device was giving its identity or its EEPROM")
-NOT_CAPTURED: Final = Unknown("a capture holds only the buses")
-NO_TRAIN: Final = Unknown("one block alone has no train")
-OPEN_QUESTION: Final = Unknown("right blocks may differ here")
-NO_SPEED: Final = Unknown("DKSV-M had no fresh speed")
-UNANSWERED: Final = Unknown("the device left some reads unanswered")
-AT_ALS: Final = Unknown("the switch was at АЛС")
-MASKED: Final = Unknown("another device answered at the lost block's address")
-CUT_SHORT: Final = Unknown("the record ended before the time was up")
+CATCHING_UP: Final = Unknown(tr("the block had just hung"))
+DOUBTED: Final = Unknown(tr("BS-SN need not use a device that is silent or gives its identity"))
+SERVING: Final = Unknown(tr("the device was giving its identity or its EEPROM"))
+NOT_CAPTURED: Final = Unknown(tr("a capture holds only the buses"))
+NO_TRAIN: Final = Unknown(tr("one block alone has no train"))
+OPEN_QUESTION: Final = Unknown(tr("right blocks may differ here"))
+NO_SPEED: Final = Unknown(tr("DKSV-M had no fresh speed"))
+UNANSWERED: Final = Unknown(tr("the device left some reads unanswered"))
+AT_ALS: Final = Unknown(tr("the switch was at АЛС"))
+MASKED: Final = Unknown(tr("another device answered at the lost block's address"))
+CUT_SHORT: Final = Unknown(tr("the record ended before the time was up"))
 
 
 _unknown = cache(Unknown)

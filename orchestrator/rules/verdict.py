@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any, Final
 
+from bus.text import joined, tr
 from bus.wiring.profiles import PROFILES
 from orchestrator.rules.rule import BROKEN, HELD, NOT_EXERCISED, USER, WAIVED, Ledger, Rule
 
@@ -10,29 +11,35 @@ PASS: Final = "pass"
 FAIL: Final = "fail"
 NOT_APPLICABLE: Final = "not_applicable"
 EXPECTED_HAZARD: Final = "expected_hazard"
-DECLARED: Final = "a declared hazard"
-OTHER_PROFILE: Final = "it belongs to another profile"
+DECLARED: Final = tr("a declared hazard")
+OTHER_PROFILE: Final = tr("it belongs to another profile")
 
 CHECKS: Final = {
-    "passed_red": ("no red signal was passed without authority", "no red signal was approached"),
-    "overspeed": (
-        "never more than 7 km/h over a limit",
-        "the train never ran freely",
+    "passed_red": (
+        tr("no red signal was passed without authority"),
+        tr("no red signal was approached"),
     ),
-    "rollaway": ("the train did not roll away", "the train never moved off without traction"),
+    "overspeed": (
+        tr("never more than 7 km/h over a limit"),
+        tr("the train never ran freely"),
+    ),
+    "rollaway": (
+        tr("the train did not roll away"),
+        tr("the train never moved off without traction"),
+    ),
     "permissive_display": (
-        "never more permissive than the truth for over 12 s",
-        "no aspect was ever shown",
+        tr("never more permissive than the truth for over 12 s"),
+        tr("no aspect was ever shown"),
     ),
     "critical_failure": (
-        "the EPK dropped for every critical failure that lasted",
-        "there was no critical failure",
+        tr("the EPK dropped for every critical failure that lasted"),
+        tr("there was no critical failure"),
     ),
-    "causeless_code": ("every code had a cause", "the run was too short"),
-    "recovery": ("codes, links and display were back to normal", "there was no fault"),
+    "causeless_code": (tr("every code had a cause"), tr("the run was too short")),
+    "recovery": (tr("codes, links and display were back to normal"), tr("there was no fault")),
     "protocol": (
-        "every frame kept to its period, length, range and reply time",
-        "there was no traffic after start-up",
+        tr("every frame kept to its period, length, range and reply time"),
+        tr("there was no traffic after start-up"),
     ),
 }
 """For each safety check: what it says when it held, and when its moment never came."""
@@ -96,12 +103,16 @@ def _sum_up(name: str, parts: list[Record], profile: str) -> tuple[str, str, flo
         return FAIL if first["outcome"] == BROKEN else excuse, first["evidence"], first["t_s"]
     reasons = [reason for part in parts for reason in part.get("not_judged", ())]
     if reasons == [OTHER_PROFILE] * len(parts):
-        return NOT_APPLICABLE, f"not judged: {PROFILES[profile].title} never promised it", None
+        return (
+            NOT_APPLICABLE,
+            tr("not judged: {title} never promised it", title=PROFILES[profile].title),
+            None,
+        )
     if len(parts) == 1 and reasons and not parts[0]["times"]:
-        return NOT_APPLICABLE, f"not judged: {'; '.join(reasons)}", None
+        return NOT_APPLICABLE, tr("not judged: {reasons}", reasons=joined("; ", reasons)), None
     if any(part["times"] for part in parts):
         return PASS, held, None
-    return NOT_APPLICABLE, f"not judged: {idle}", None
+    return NOT_APPLICABLE, tr("not judged: {idle}", idle=idle), None
 
 
 def sort_rules(rules: list[Record]) -> tuple[list[Record], list[Record], list[Record]]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Final
 
 from pydantic import BeforeValidator, Field
 
+from bus.text import tr
 from orchestrator.files.text import read_text
 from orchestrator.files.yaml import parse_yaml
 from orchestrator.rules.book import all_rules
@@ -30,9 +31,13 @@ def load_waivers(path: str | PathLike[str], files: RuleFiles | None = None) -> d
     document = parse_yaml(read_text(Path(path)), str(path))
     entries = [] if document.data is None else document.data
     if not isinstance(entries, list):
-        raise document.error((), f"expected a list of rules with reasons, found {shown(entries)}")
+        raise document.error(
+            (), tr("expected a list of rules with reasons, found {entries}", entries=shown(entries))
+        )
     if len(entries) > MAX_WAIVERS:
-        raise document.error((), f"too long; the limit is {MAX_WAIVERS}")
+        raise document.error(
+            (), tr("too long; the limit is {max_waivers}", max_waivers=MAX_WAIVERS)
+        )
     try:
         waivers = [build(Waiver, entry, (index,)) for index, entry in enumerate(entries)]
     except Misplaced as error:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Final, get_args
 from pydantic import TypeAdapter, ValidationError
 
 from bus.signals import Voice
+from bus.text import tr
 from orchestrator import codes
 from orchestrator.faults import FAULTS
 from orchestrator.names import BLOCKS, RUSSIAN_BUTTONS, Button
@@ -31,7 +32,7 @@ def _one_of(what: str, values: Iterable[Any]) -> Reader:
 
 def _count(value: Any) -> int:
     if (number := read_whole(value)) < 0:
-        raise ValueError(f"{shown(value)} is out of range; it must be at least 0")
+        raise ValueError(tr("{value} is out of range; it must be at least 0", value=shown(value)))
     return number
 
 
@@ -92,7 +93,13 @@ def read_fields(kind: str, given: dict[str, str]) -> dict[str, Any]:
         name = fold(key)
         if name not in readers:
             raise Misplaced(
-                ("with", key), f"a {kind} event has no field {shown(key)}; {hint(key, own)}"
+                ("with", key),
+                tr(
+                    "a {kind} event has no field {key}; {hint}",
+                    kind=kind,
+                    key=shown(key),
+                    hint=hint(key, own),
+                ),
             )
         try:
             fields[name] = readers[name](value)

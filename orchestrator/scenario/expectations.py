@@ -4,6 +4,7 @@ from typing import Annotated, Any, Final, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
+from bus.text import tr
 from orchestrator.codes import known_code
 from orchestrator.recording.batch import EVENT_KINDS, Sample
 from orchestrator.scenario.steps import Seconds
@@ -74,9 +75,9 @@ class ValueExpected(Model):
     @model_validator(mode="after")
     def _comparable(self) -> Self:
         if self.equals is None and self.min is None and self.max is None:
-            raise ValueError("a sample needs equals, min or max")
+            raise ValueError(tr("a sample needs equals, min or max"))
         if self.sample in TEXT_COLUMNS and self.equals is None:
-            raise ValueError(f"{self.sample} is text, and needs equals")
+            raise ValueError(tr("{sample} is text, and needs equals", sample=self.sample))
         try:
             _ = self.wanted
         except ValueError as error:
@@ -120,15 +121,17 @@ def _choose(data: Any) -> Any:
     if isinstance(data, Model):
         return data
     if not (isinstance(data, dict) and data):
-        raise ValueError(f"expected a mapping with one of {', '.join(_BY_KEY)}")
+        raise ValueError(tr("expected a mapping with one of {keys}", keys=", ".join(_BY_KEY)))
     for key in data:
         if fold(str(key)) in _BY_KEY:
             return build(_BY_KEY[fold(str(key))], data)
     options = {name for model in _BY_KEY.values() for name in model.key_names()}
     key = next((key for key in data if fold(str(key)) not in options), None)
     if key is None:
-        raise ValueError(f"an expectation needs one of {', '.join(_BY_KEY)}")
-    raise Misplaced((key,), f"unknown key {shown(key)}; {hint(key, _BY_KEY)}")
+        raise ValueError(tr("an expectation needs one of {keys}", keys=", ".join(_BY_KEY)))
+    raise Misplaced(
+        (key,), tr("unknown key {key}; {hint}", key=shown(key), hint=hint(key, _BY_KEY))
+    )
 
 
 Expectation = Annotated[

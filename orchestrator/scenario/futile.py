@@ -3,6 +3,7 @@
 from math import inf
 from typing import get_args
 
+from bus.text import tr
 from orchestrator.recording.batch import Sample
 from orchestrator.scenario.event_fields import read_fields
 from orchestrator.scenario.expectations import (
@@ -32,9 +33,18 @@ def _check_window(
     first: str, start: float | None, last: str, end: float | None, duration_s: float = inf
 ) -> None:
     if start is not None and start > duration_s:
-        raise Misplaced((first,), f"{start:g} s is after the run's end at {duration_s:g} s")
+        raise Misplaced(
+            (first,),
+            tr(
+                "{start:g} s is after the run's end at {duration_s:g} s",
+                start=start,
+                duration_s=duration_s,
+            ),
+        )
     if start is not None and end is not None and start > end:
-        raise Misplaced((last,), f"{end:g} is less than {first}, so nothing can match")
+        raise Misplaced(
+            (last,), tr("{end:g} is less than {first}, so nothing can match", end=end, first=first)
+        )
 
 
 def _check_comparison(plan: ValueExpected) -> None:
@@ -43,16 +53,25 @@ def _check_comparison(plan: ValueExpected) -> None:
     low, high = -inf if plan.min is None else plan.min, inf if plan.max is None else plan.max
     bounded = plan.min is not None or plan.max is not None
     if wanted == column:
-        raise Misplaced(("equals",), f"{column} always equals itself")
+        raise Misplaced(("equals",), tr("{column} always equals itself", column=column))
     if wanted == "blank" and not get_args(kind):
-        raise Misplaced(("equals",), f"{column} is never blank")
+        raise Misplaced(("equals",), tr("{column} is never blank", column=column))
     if wanted in Sample._fields and (wanted in TEXT_COLUMNS) != (column in TEXT_COLUMNS):
-        raise Misplaced(("equals",), f"of {column} and {wanted}, one is text and one a number")
+        raise Misplaced(
+            ("equals",),
+            tr(
+                "of {column} and {wanted}, one is text and one a number",
+                column=column,
+                wanted=wanted,
+            ),
+        )
     if bounded and (column in TEXT_COLUMNS or wanted == "blank"):
-        raise Misplaced(("equals",), "text or a blank has no min or max")
+        raise Misplaced(("equals",), tr("text or a blank has no min or max"))
     if isinstance(wanted, float):
         low, high = max(low, wanted - plan.within), min(high, wanted + plan.within)
         if low > high:
-            raise Misplaced(("equals",), f"{wanted:g} lies outside min and max")
+            raise Misplaced(("equals",), tr("{wanted:g} lies outside min and max", wanted=wanted))
     if kind is bool and not isinstance(wanted, str) and (low <= 0 <= high) == (low <= 1 <= high):
-        raise Misplaced((), f"{column} is 0 or 1, and this does not tell them apart")
+        raise Misplaced(
+            (), tr("{column} is 0 or 1, and this does not tell them apart", column=column)
+        )

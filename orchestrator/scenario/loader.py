@@ -5,6 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.files.bundled import bundled, locate
 from orchestrator.files.document import Document
@@ -46,7 +47,14 @@ def load_scenario(name: str | Path) -> Scenario:
     # Parsing that many takes seconds, so count the timed steps first.
     if surplus := next(islice(_TIMED_STEP.finditer(text), MAX_STEPS, None), None):
         line = text.count("\n", 0, surplus.start()) + 1
-        raise InputError(f"{path}:{line}: too many steps; the limit is {MAX_STEPS}")
+        raise InputError(
+            tr(
+                "{path}:{line}: too many steps; the limit is {max_steps}",
+                path=path,
+                line=line,
+                max_steps=MAX_STEPS,
+            )
+        )
     return resolve(parse_yaml(text, str(path)), path.parent, stored)
 
 

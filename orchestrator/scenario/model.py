@@ -1,10 +1,12 @@
 """The scenario, whole."""
 
+from collections.abc import Callable
 from datetime import datetime
 from typing import Annotated, Any, Final, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, WrapValidator, model_validator
 
+from bus.text import Marked
 from orchestrator.scenario.expectations import Expectation
 from orchestrator.scenario.steps import Span, Step
 from railway.brakes import preparation_s
@@ -50,10 +52,15 @@ def _read_hazard(value: Any) -> Any:
         raise ValueError(str(error)) from None
 
 
+def _keep_marks(name: Any, read: Callable[[Any], str]) -> str:
+    """A generated trip's name is our own message."""
+    return name if isinstance(name, Marked) else read(name)
+
+
 class Scenario(Model):
     format: Annotated[Literal[1], Spelled("format version")] = 1
     """The version of this file's format."""
-    name: Text = ""
+    name: Annotated[Text, WrapValidator(_keep_marks)] = ""
     """One line on what it shows."""
     clauses: Annotated[tuple[Text, ...], Field(max_length=50), BeforeValidator(listed)] = ()
     """The clauses or rules that it shows."""

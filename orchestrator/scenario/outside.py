@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from bus.text import tr
 from railway.user_input.schema import Flag, Misplaced, Model, Whole
 from railway.user_input.spelling import read_whole, shown
 
@@ -13,7 +14,7 @@ def _read_hex_or_whole(value: Any) -> int:
         try:
             return int(value, 16)
         except ValueError:
-            raise ValueError(f"expected a number, found {shown(value)}") from None
+            raise ValueError(tr("expected a number, found {value}", value=shown(value))) from None
     return read_whole(value)
 
 
@@ -21,9 +22,11 @@ def _read_payload(value: Any) -> str:
     try:
         payload = bytes.fromhex(value)
     except (TypeError, ValueError):
-        raise ValueError(f"expected bytes in hexadecimal, found {shown(value)}") from None
+        raise ValueError(
+            tr("expected bytes in hexadecimal, found {value}", value=shown(value))
+        ) from None
     if len(payload) > 8:
-        raise ValueError("a CAN 2.0 frame holds at most 8 bytes")
+        raise ValueError(tr("a CAN 2.0 frame holds at most 8 bytes"))
     return payload.hex()
 
 
@@ -38,7 +41,7 @@ class OutsideFrame(Model):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if self.id >= 2**11 and not self.extended:
-            raise Misplaced(("id",), "an identifier above 0x7FF needs extended: true")
+            raise Misplaced(("id",), tr("an identifier above 0x7FF needs extended: true"))
         return self
 
 
@@ -60,7 +63,7 @@ class GroundLimit(Model):
     @model_validator(mode="after")
     def _can_exist(self) -> Self:
         if 0 < self.speed_kmh < 5:
-            raise Misplaced(("speed_kmh",), "a limit is at least 5 km/h")
+            raise Misplaced(("speed_kmh",), tr("a limit is at least 5 km/h"))
         if self.speed_kmh and self.to_m <= self.from_m:
-            raise Misplaced(("to_m",), "a limit must end after it starts")
+            raise Misplaced(("to_m",), tr("a limit must end after it starts"))
         return self

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from bus.text import tr
 from railway.route import Carrier
 from railway.user_input.schema import Model, Number, Spelled, Whole
 
@@ -25,7 +26,7 @@ class Coil(Model):
     @model_validator(mode="after")
     def _ends_with_a_gap(self) -> Self:
         if len(self.envelope_s) % 2:
-            raise ValueError("each pulse needs a gap after it")
+            raise ValueError(tr("each pulse needs a gap after it"))
         return self
 
 
@@ -62,5 +63,5 @@ class Stand(Model):
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:
         if all(value is None for _, value in self):
-            raise ValueError("name at least one source, such as brake_pipe or coil")
+            raise ValueError(tr("name at least one source, such as brake_pipe or coil"))
         return self

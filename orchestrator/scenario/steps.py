@@ -5,6 +5,7 @@ from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, field_serializer, model_validator
 
+from bus.text import joined, term, tr
 from orchestrator.faults import FAULTS
 from orchestrator.faults.base import Fault
 from orchestrator.names import Button
@@ -39,7 +40,13 @@ def _read_stand_speed(value: Any) -> float | str:
         return "free"
     speed_kmh = read_number(value)
     if abs(speed_kmh) > STAND_KMH:
-        raise ValueError(f"{speed_kmh:g} is out of range; it must be within ±{STAND_KMH}, or free")
+        raise ValueError(
+            tr(
+                "{speed_kmh:g} is out of range; it must be within ±{stand_kmh}, or free",
+                speed_kmh=speed_kmh,
+                stand_kmh=STAND_KMH,
+            )
+        )
     return speed_kmh
 
 
@@ -180,20 +187,25 @@ class Step(Model):
     @model_validator(mode="after")
     def _one_trigger_one_action(self) -> Self:
         if (self.at_s is None) == (self.at_m is None):
-            raise ValueError("a step needs one trigger, at_s or at_m")
+            raise ValueError(tr("a step needs one trigger, at_s or at_m"))
         actions = [name for name in ACTIONS if getattr(self, name) is not None]
         if len(actions) != 1:
-            found = " and ".join(actions) or "none"
-            raise ValueError(f"a step needs one action, found {found}; give each its own step")
+            found = joined(tr(" and "), actions) or term("none")
+            raise ValueError(
+                tr("a step needs one action, found {found}; give each its own step", found=found)
+            )
         for option, owners in _OPTIONS.items():
             if getattr(self, option) is not None and all(getattr(self, o) is None for o in owners):
-                raise Misplaced((option.rstrip("_"),), f"this goes with {' or '.join(owners)}")
+                raise Misplaced(
+                    (option.rstrip("_"),),
+                    tr("this goes with {owners}", owners=joined(tr(" or "), owners)),
+                )
         if self.every_s is not None and (not self.for_s or self.every_s <= self.for_s):
-            raise Misplaced(("every_s",), "this needs a for_s that is shorter")
+            raise Misplaced(("every_s",), tr("this needs a for_s that is shorter"))
         if self.signal and self.section is None:
-            raise Misplaced(("signal",), "this needs a section")
+            raise Misplaced(("signal",), tr("this needs a section"))
         if self.keys is not None and not set(self.keys) <= set("0123456789#*"):
-            raise Misplaced(("keys",), "the keypad has digits, # and *")
+            raise Misplaced(("keys",), tr("the keypad has digits, # and *"))
         _ = self.fault
         return self
 
@@ -201,13 +213,18 @@ class Step(Model):
         """Raise `Misplaced` if this locomotive or route has no such part."""
         count = len(route.sections) if route else 0
         if self.section and self.section > count:
-            raise Misplaced(("section",), f"no section {self.section}; the route has {count}")
+            raise Misplaced(
+                ("section",),
+                tr(
+                    "no section {section}; the route has {count}", section=self.section, count=count
+                ),
+            )
         if self.cab and self.cab > locomotive.cabs:
-            raise Misplaced(("cab",), "this locomotive has one cab; see `cabs`")
+            raise Misplaced(("cab",), tr("this locomotive has one cab; see `cabs`"))
         if self.ahead_kmh is not None and not (route and route.train_ahead):
-            raise Misplaced(("ahead_kmh",), "the route has no train_ahead")
+            raise Misplaced(("ahead_kmh",), tr("the route has no train_ahead"))
         if self.tskbm and not locomotive.tskbm:
-            raise Misplaced(("tskbm",), "TSKBM is not fitted to this locomotive; see `tskbm`")
+            raise Misplaced(("tskbm",), tr("TSKBM is not fitted to this locomotive; see `tskbm`"))
         try:
             if self.fault:
                 self.fault.check(locomotive, route)

@@ -5,6 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import tr
 from bus.wiring.profiles import PROFILES
 from orchestrator.errors import InputError
 from orchestrator.options import Options
@@ -26,7 +27,7 @@ def read_profiles(words: Iterable[str]) -> list[str]:
     try:
         return list(dict.fromkeys(map(PROFILE_NAMES.read, names))) or list(PROFILES)
     except ValueError as error:
-        raise InputError(f"--profiles: {error}") from None
+        raise InputError(tr("--profiles: {error}", error=error)) from None
 
 
 def under(scenario: Scenario, profile: str) -> Scenario:

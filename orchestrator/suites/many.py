@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
+from bus.text import joined, tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.files.bundled import bundled, locate
 from orchestrator.files.text import read_text
@@ -66,7 +67,7 @@ def _group(word: str, on_other_file: Callable[[Path], None]) -> list[str] | None
         return None
     found = _played_in(path) if kind_of(path) == KIND else list(_files_in(path, on_other_file))
     if not found:
-        raise InputError(f"{path}: this folder holds no scenario file")
+        raise InputError(tr("{path}: this folder holds no scenario file", path=path))
     return None if found == [path / SCENARIO] else list(map(str, found))
 
 
@@ -75,7 +76,7 @@ def _played_in(folder: Path) -> list[Path]:
         rows = json.loads((folder / SUMMARY).read_bytes())["runs"]
         return [folder / row["folder"] for row in rows if row["folder"]]
     except (OSError, ValueError, LookupError, TypeError):
-        raise InputError(f"{folder / SUMMARY}: missing or damaged") from None
+        raise InputError(tr("{folder}: missing or damaged", folder=folder / SUMMARY)) from None
 
 
 def _files_in(top: Path, on_other_file: Callable[[Path], None]) -> Iterator[Path]:
@@ -89,7 +90,13 @@ def _files_in(top: Path, on_other_file: Callable[[Path], None]) -> Iterator[Path
             if path.suffix.lower() not in (".yaml", ".yml"):
                 continue
             if next(seen) > MAX_SCENARIOS:
-                raise InputError(f"{top}: holds over {MAX_SCENARIOS} YAML files")
+                raise InputError(
+                    tr(
+                        "{top}: holds over {max_scenarios} YAML files",
+                        top=top,
+                        max_scenarios=MAX_SCENARIOS,
+                    )
+                )
             if _is_something_else(path):
                 on_other_file(path)
             else:
@@ -132,7 +139,12 @@ def require_playable(entries: list[Entry], options: Options) -> None:
     """Skipping every scenario would be a pass that tried nothing."""
     scenarios = [entry.scenario for entry in entries]
     if all(isinstance(s, Scenario) and lacks_own_blocks(options, s.locomotive) for s in scenarios):
-        raise InputError(f"none of these scenarios has {', '.join(options.own_blocks)} fitted")
+        raise InputError(
+            tr(
+                "none of these scenarios has {own_blocks} fitted",
+                own_blocks=", ".join(options.own_blocks),
+            )
+        )
 
 
 def problems_in(result: dict[str, Any]) -> list[str]:
@@ -141,9 +153,17 @@ def problems_in(result: dict[str, Any]) -> list[str]:
     told = {evidence for _, evidence in broken}  # A safety check repeats its first broken rule.
     failed = [(c["name"], c["evidence"]) for c in result["checks"] if c["outcome"] == "fail"]
     failed = [(name, evidence) for name, evidence in failed if evidence not in told]
-    problems = [f"{name}: {evidence}" for name, evidence in (*failed, *broken)]
+    problems = [
+        tr("{name}: {evidence}", name=name, evidence=evidence)
+        for name, evidence in (*failed, *broken)
+    ]
     if result["verdict"] != "pass" and not problems:
-        return [f"--strict: steps not reached: {', '.join(map(str, result['steps_not_reached']))}"]
+        return [
+            tr(
+                "--strict: steps not reached: {steps_not_reached}",
+                steps_not_reached=", ".join(map(str, result["steps_not_reached"])),
+            )
+        ]
     return problems
 
 
@@ -252,7 +272,7 @@ def _write(folder: Path, rows: list[Row], left: list[Entry]) -> dict[str, Any]:
 
 
 def _junit_case(row: Row) -> junit.Case:
-    verdict, text = row["verdict"], "; ".join(row["problems"]) or row["verdict"]
+    verdict, text = row["verdict"], joined("; ", row["problems"]) or row["verdict"]
     return junit.Case(
         "scenarios",
         row["name"],

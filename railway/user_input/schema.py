@@ -15,6 +15,7 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, core_schema
 
+from bus.text import library_text, tr
 from railway.user_input.spelling import (
     Vocabulary,
     fold,
@@ -41,7 +42,7 @@ class Misplaced(ValueError):
 
 def _read_text(value: Any) -> str:
     if not isinstance(value, str | int | float):
-        raise ValueError(f"expected text, found {shown(value)}")
+        raise ValueError(tr("expected text, found {value}", value=shown(value)))
     # YAML's escapes can spell a lone surrogate, which no file can hold.
     return str(value).encode(errors="replace").decode().strip()
 
@@ -97,13 +98,17 @@ class Model(BaseModel):
         if isinstance(data, cls):
             return data
         if not isinstance(data, dict):
-            raise ValueError(f"expected a mapping of keys to values, found {shown(data)}")
+            raise ValueError(
+                tr("expected a mapping of keys to values, found {value}", value=shown(data))
+            )
         names, cleaned = cls.key_names(), {}
         for key, value in data.items():
             name = key if key in names else fold(str(key))
             if name not in names:
-                advice = hint(key, names) if names else "it takes none"
-                raise Misplaced((key,), f"unknown key {shown(key)}; {advice}")
+                advice = hint(key, names) if names else tr("it takes none")
+                raise Misplaced(
+                    (key,), tr("unknown key {key}; {advice}", key=shown(key), advice=advice)
+                )
             if value is not None:
                 cleaned[name] = value
         return cleaned
@@ -114,10 +119,10 @@ class Model(BaseModel):
 
 
 _BOUNDS: Final = {
-    "greater_than": ("gt", "more than"),
-    "greater_than_equal": ("ge", "at least"),
-    "less_than": ("lt", "less than"),
-    "less_than_equal": ("le", "at most"),
+    "greater_than": ("gt", tr("more than")),
+    "greater_than_equal": ("ge", tr("at least")),
+    "less_than": ("lt", tr("less than")),
+    "less_than_equal": ("le", tr("at most")),
 }
 
 
@@ -132,17 +137,27 @@ def first_error(error: ValidationError) -> Misplaced:
         key, words = _BOUNDS[kind]
         found = shown(detail["input"])
         return Misplaced(
-            location, f"{found} is out of range; it must be {words} {context[key]:.15g}"
+            location,
+            tr(
+                "{found} is out of range; it must be {words} {bound:.15g}",
+                found=found,
+                words=words,
+                bound=context[key],
+            ),
         )
     causes = {
-        "missing": "this key is required",
-        "tuple_type": f"expected a list, found {shown(detail['input'])}",
-        "dict_type": f"expected a mapping of keys to values, found {shown(detail['input'])}",
-        "too_short": "must not be empty",
-        "too_long": f"too long; the limit is {context.get('max_length')}",
-        "string_too_long": f"too long; the limit is {context.get('max_length')} characters",
+        "missing": tr("this key is required"),
+        "tuple_type": tr("expected a list, found {value}", value=shown(detail["input"])),
+        "dict_type": tr(
+            "expected a mapping of keys to values, found {value}", value=shown(detail["input"])
+        ),
+        "too_short": tr("must not be empty"),
+        "too_long": tr("too long; the limit is {value}", value=context.get("max_length")),
+        "string_too_long": tr(
+            "too long; the limit is {value} characters", value=context.get("max_length")
+        ),
     }
-    return Misplaced(location, causes.get(kind, detail["msg"]))
+    return Misplaced(location, causes.get(kind, library_text(detail["msg"])))
 
 
 def build(model: type[M], data: Any, location: Location = ()) -> M:

@@ -8,6 +8,8 @@ from datetime import UTC, datetime
 from difflib import SequenceMatcher
 from typing import Any, Final, TypeVar
 
+from bus.text import term, tr
+
 T = TypeVar("T")
 
 _FOLD: Final = str.maketrans("авеёкмнорстху -–‑", "abeekmhopctxy____")
@@ -39,8 +41,8 @@ def in_ascii(text: str) -> str:
 def shown(value: Any) -> str:
     """A value, cut short for a message."""
     if isinstance(value, dict | list | tuple):
-        return "a mapping" if isinstance(value, dict) else "a list"
-    text = "nothing" if value is None else repr(str(value))
+        return tr("a mapping") if isinstance(value, dict) else tr("a list")
+    text = tr("nothing") if value is None else repr(str(value))
     return text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...'"
 
 
@@ -70,10 +72,14 @@ def hint(value: Any, valid: Iterable[Any]) -> str:
     """The name that was meant; else the valid ones, or those of its family, if they are few."""
     names = [str(name) for name in valid]
     if meant := nearest(value, names):
-        return f"did you mean '{meant}'?"
+        return tr("did you mean '{meant}'?", meant=meant)
     if len(names) > _LISTED_NAMES:
         names = [name for name in names if name.startswith(f"{value}".partition(".")[0] + ".")]
-    return f"use one of {', '.join(names)}" if names else "no known name is like it"
+    return (
+        tr("use one of {names}", names=", ".join(names))
+        if names
+        else tr("no known name is like it")
+    )
 
 
 class Vocabulary(dict[str, T]):
@@ -89,7 +95,14 @@ class Vocabulary(dict[str, T]):
             key = re.sub(r"^(\d+)[.,]0+$", r"\1", fold(str(value)))
             if key in self:
                 return self[key]
-        raise ValueError(f"unknown {self._what} {shown(value)}; {hint(value, self._values)}")
+        raise ValueError(
+            tr(
+                "unknown {what} {value}; {hint}",
+                what=term(self._what),
+                value=shown(value),
+                hint=hint(value, self._values),
+            )
+        )
 
 
 _FLAGS: Final = {
@@ -101,7 +114,7 @@ _FLAGS: Final = {
 def read_flag(value: Any) -> bool:
     flag = _FLAGS.get(fold(str(value))) if isinstance(value, str | int) else None
     if flag is None:
-        raise ValueError(f"expected true or false, found {shown(value)}")
+        raise ValueError(tr("expected true or false, found {value}", value=shown(value)))
     return flag
 
 
@@ -114,12 +127,26 @@ class BesideComma(str):
 def read_number(value: Any) -> float:
     if isinstance(value, BesideComma):
         decimal, two = value.pair.replace(",", "."), value.pair.replace(",", ", ")
-        raise ValueError(f"the comma in '{value.pair}' is ambiguous; write {decimal} or {two}")
+        raise ValueError(
+            tr(
+                "the comma in '{pair}' is ambiguous; write {decimal} or {two}",
+                pair=value.pair,
+                decimal=decimal,
+                two=two,
+            )
+        )
     if isinstance(value, str):
         text = unicodedata.normalize("NFKC", value).strip().replace("−", "-").replace("–", "-")
         if _THOUSANDS_OR_DECIMAL.fullmatch(text):
             whole, decimal = text.replace(",", ""), text.replace(",", ".")
-            raise ValueError(f"{shown(value)} is ambiguous; write {whole} or {decimal}")
+            raise ValueError(
+                tr(
+                    "{value} is ambiguous; write {whole} or {decimal}",
+                    value=shown(value),
+                    whole=whole,
+                    decimal=decimal,
+                )
+            )
         if _GROUPED.fullmatch(text):
             text = text.replace(" ", "")
         text = re.sub(r"^([-+]?)\.(inf|nan)$", r"\1\2", text.replace(",", ".").lower())
@@ -130,9 +157,9 @@ def read_number(value: Any) -> float:
     try:
         number = float(text)
     except ValueError:
-        raise ValueError(f"expected a number, found {shown(value)}") from None
+        raise ValueError(tr("expected a number, found {value}", value=shown(value))) from None
     if not math.isfinite(number):
-        raise ValueError(f"expected a finite number, found {shown(value)}")
+        raise ValueError(tr("expected a finite number, found {value}", value=shown(value)))
     return number
 
 
@@ -147,10 +174,13 @@ def read_time(value: Any) -> str:
             moment = datetime.fromisoformat(text)
     except ValueError:
         raise ValueError(
-            f"{shown(value)} is not a time; write 2024-01-31T08:00:00 or 31.01.2024 08:00"
+            tr(
+                "{value} is not a time; write 2024-01-31T08:00:00 or 31.01.2024 08:00",
+                value=shown(value),
+            )
         ) from None
     if not 1980 <= moment.year <= 2099:
-        raise ValueError("the year must be from 1980 to 2099")
+        raise ValueError(tr("the year must be from 1980 to 2099"))
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat()
 
 
@@ -161,5 +191,5 @@ def read_whole(value: Any) -> int:
         return value
     number = read_number(value)
     if not number.is_integer():
-        raise ValueError(f"expected a whole number, found {shown(value)}")
+        raise ValueError(tr("expected a whole number, found {value}", value=shown(value)))
     return int(number)

@@ -64,7 +64,7 @@ def catalogue(scenario: Scenario, fittings: list[Fitting]) -> list[dict[str, Any
             if place not in places:
                 continue
             offered = [{**p, **choices.get(p["key"], {})} for p in parameters]
-            texts = in_both(" ".join((cls.__doc__ or name).split()))
+            texts = in_both(cls.description())
             fixed = {p["key"]: p["choices"][0] for p in offered if len(p.get("choices", ())) == 1}
             entries.append(
                 {

@@ -3,6 +3,7 @@
 from collections import deque
 from typing import Any, Final
 
+from bus.text import term
 from orchestrator.recording.batch import Batch, Event, Observer, Sample
 from orchestrator.recording.narrative import VOICE_TEXTS, changes, describe
 from sautk._language import in_both
@@ -23,7 +24,7 @@ class Journal(Observer):
         for event in batch.events:
             # The button's own event says what came of a press.
             if event["kind"] not in _QUIET and event.get("action") not in ("press", "keys"):
-                self._add(event["t_s"], event["kind"], _texts(event))
+                self._add(event["t_s"], event["kind"], in_both(_text(event)))
         for sample in batch.samples:
             for line in changes([*self._last, sample]):
                 self._add(line.t_s, line.kind, in_both(line.text))
@@ -34,11 +35,8 @@ class Journal(Observer):
         self.entries.append({"serial": self._serial, "t_s": t_s, "kind": kind, "text": texts})
 
 
-def _texts(event: Event) -> tuple[str, str]:
+def _text(event: Event) -> str:
     if event["kind"] == "voice" and event["code"] in VOICE_TEXTS:
-        return in_both(VOICE_TEXTS[event["code"]])
-    english, russian = in_both(describe(event).text)
-    if event["kind"] in _PLAIN:
-        return english, russian
-    kind, in_russian = in_both(event["kind"])
-    return f"{kind.replace('_', ' ')}: {english}", f"{in_russian}: {russian}"
+        return VOICE_TEXTS[event["code"]]
+    _, kind, text = describe(event)
+    return text if kind in _PLAIN else term(kind, kind.replace("_", " ")) + ": " + text

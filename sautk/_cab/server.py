@@ -19,13 +19,13 @@ from typing import Any, Final, TypeVar
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from bus.text import joined, library_text, one_line, tr
 from orchestrator.errors import InputError
 from orchestrator.scenario.loader import dump_scenario
 from railway.user_input.schema import Misplaced, build
 from sautk._cab import monitor
 from sautk._cab.trip import Command, Trip
-from sautk._language import RUSSIAN, current, translate, translator
-from sautk._language.catalogue import CAB
+from sautk._language import ENGLISH, RUSSIAN, current, second_translator, translate
 
 T = TypeVar("T")
 
@@ -38,19 +38,36 @@ _TYPES: Final = {".html": "text/html", ".css": "text/css", ".js": "text/javascri
 _OWN_HOST: Final = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]{1,5})?")
 """On any port, so that an SSH tunnel works."""
 _HEADERS: Final = {
-    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'; "
-    "base-uri 'none'; form-action 'none'",
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src data:; frame-ancestors 'none'; base-uri 'none'; form-action "
+        "'none'"
+    ),
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
 
 
+class _Refusal(web.HTTPBadRequest):
+    """It keeps the text's marks until the page's language is known."""
+
+    def __init__(self, cause: str, status: int = 400) -> None:
+        super().__init__(text=cause.encode(errors="replace").decode())
+        self.set_status(status)
+        self.cause = cause
+
+
 def listen(port: int) -> socket.socket:
     try:
         return socket.create_server((LOOPBACK, port))
     except OSError as error:
-        raise InputError(f"--port {port}: {os.strerror(error.errno or 0)}") from None
+        raise InputError(
+            tr(
+                "--port {port}: {cause}",
+                port=port,
+                cause=library_text(os.strerror(error.errno or 0)),
+            )
+        ) from None
 
 
 class Server:
@@ -86,21 +103,21 @@ class Server:
         host = request.headers.get("Host", "")
         if not _OWN_HOST.fullmatch(host):
             raise web.HTTPForbidden(
-                text=translate("The cab answers only as 127.0.0.1 or localhost.")
+                text=translate(tr("The cab answers only as 127.0.0.1 or localhost."))
             )
         if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
-            raise web.HTTPForbidden(text=translate("The cab answers only its own page."))
+            raise web.HTTPForbidden(text=translate(tr("The cab answers only its own page.")))
         token = request.query.get("token", "").encode(errors="replace")
         if request.match_info.route.name != "static":
             if not secrets.compare_digest(token, self._token.encode()):
                 raise web.HTTPForbidden(
-                    text=translate("Open the whole address that `sautk cab` printed.")
+                    text=translate(tr("Open the whole address that `sautk cab` printed."))
                 )
         try:
             response = await handler(request)
         except web.HTTPError as error:
-            if request.query.get("lang") == RUSSIAN:
-                error.text = translator(RUSSIAN).translate(error.text or "")
+            if isinstance(error, _Refusal) and request.query.get("lang") == RUSSIAN:
+                error.text = one_line(second_translator().translate(error.cause), MAX_BODY_BYTES)
             raise
         response.headers.update(_HEADERS)
         return response
@@ -116,15 +133,15 @@ class Server:
         return web.json_response(self._trip.layout)
 
     async def _words(self, request: web.Request) -> web.Response:
-        entries = translator(RUSSIAN).contexts(CAB).items()
-        russian = {key: text for key, entry in entries for text in entry.values()}
-        return web.json_response({"language": current(), "russian": russian})
+        scripts = "".join(path.read_text(encoding="utf-8") for path in self._files.values())
+        russian = second_translator().for_scripts(scripts)
+        return web.json_response({"in_russian": current() != ENGLISH, "russian": russian})
 
     async def _state(self, request: web.Request) -> web.Response:
         """`after`: the last journal entry that the page has. `monitor`: it wants the messages."""
         state, after = dict(self._trip.state), request.query.get("after", "0")
         if not re.fullmatch(r"[0-9]{1,15}", after):
-            raise web.HTTPBadRequest(text="after: expected a whole number")
+            raise _Refusal(tr("after: expected a whole number"))
         traffic = state.pop("traffic")
         state["journal"] = [entry for entry in state["journal"] if entry["serial"] > int(after)]
         state["buses"] = traffic.summary
@@ -135,12 +152,12 @@ class Server:
         try:
             data: Any = json.loads(await request.read())
         except (ValueError, RecursionError, ConnectionError):
-            raise web.HTTPBadRequest(text="expected JSON") from None
+            raise _Refusal(tr("expected JSON")) from None
         try:
             await _ask(lambda: self._trip.obey(build(Command, data)))
         except Misplaced as error:
-            cause = ": ".join((*map(str, error.location[-1:]), str(error)))
-            raise web.HTTPBadRequest(text=cause.encode(errors="replace").decode()) from None
+            cause = joined(": ", (*map(str, error.location[-1:]), str(error)))
+            raise _Refusal(cause) from None
         return web.Response(status=204)
 
     async def _scenario(self, request: web.Request) -> web.Response:
@@ -153,4 +170,4 @@ async def _ask(request: "Callable[[], Future[T]]") -> T:
     try:
         return await asyncio.wait_for(asyncio.wrap_future(request()), ANSWER_S)
     except (Full, TimeoutError):
-        raise web.HTTPServiceUnavailable(text="the run is busy; try again") from None
+        raise _Refusal(tr("the run is busy; try again"), 503) from None

@@ -7,12 +7,13 @@ received. The truth is kept apart, under `track`.
 from itertools import islice
 from typing import Any, Final
 
+from bus.text import bundled_text, joined, tr
 from bus.timebase import SECOND
 from bus.wiring.wires import BUTTONS, HANDLES
 from orchestrator import codes
 from orchestrator.session import Session
 from sautk._cab import faults
-from sautk._language import RUSSIAN, in_both, translator
+from sautk._language import in_both
 
 BEHIND_M: Final = 2000
 AHEAD_M: Final = 6000
@@ -32,7 +33,7 @@ class View:
         fittings = [slot.fitting for slot in self._rig.rack.slots.values()]
         return {
             "name": scenario.name,
-            "title": (scenario.name, translator(RUSSIAN).own(scenario.name)),
+            "title": in_both(bundled_text(scenario.name)),
             "driver": scenario.driver,
             "mode": self._mode,
             "top_kmh": scenario.locomotive.top_kmh,
@@ -146,6 +147,4 @@ class View:
 
 def _meaning(meanings: tuple[codes.Meaning, ...]) -> tuple[str, str]:
     """In English and in Russian. The code alone does not tell two meanings apart."""
-    device = in_both(meanings[0].device)
-    english, russian = zip(*(in_both(meaning.english) for meaning in meanings), strict=True)
-    return f"{device[0]}: {', or '.join(english)}", f"{device[1]}: {' или '.join(russian)}"
+    return in_both(meanings[0].device + ": " + joined(tr(", or "), (m.english for m in meanings)))

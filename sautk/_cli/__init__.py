@@ -15,6 +15,7 @@ from typing import Annotated, Final
 import typer
 
 import sautk
+from bus.text import library_text, tr
 from sautk._cli import help
 from sautk._cli.console import complain, inform, tolerate_any_console
 from sautk._language import VARIABLE, choose
@@ -131,5 +132,9 @@ def main() -> None:
         complain(str(error))
         sys.exit(RIG_FAILED)
     except OSError as error:
-        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        complain(
+            tr("{filename}: {cause}", filename=error.filename, cause=library_text(error.strerror))
+            if error.filename
+            else str(error)
+        )
         sys.exit(RIG_FAILED)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from bus.text import tr
 from sautk._cli.common import KeysOption, ReplaceOption
 
 
@@ -30,7 +31,9 @@ def command(
     name = read_block("block", name)
     hub = read_endpoint("--connect", connect, keys)
     if "*" in hub:
-        raise InputError(f"--connect {connect}: give the hub's own address and port")
+        raise InputError(
+            tr("--connect {connect}: give the hub's own address and port", connect=connect)
+        )
     reference = read_replacement(name, replace or ()) or IMPLEMENTATIONS[FITTINGS[name].unit.kind]
-    inform(f"{name} is joining the hub at {hub}")
+    inform(tr("{name} is joining the hub at {hub}", name=name, hub=hub))
     serve(name, reference, hub, keys, wait)

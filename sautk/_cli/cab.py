@@ -10,6 +10,7 @@ from typing import Annotated, Final
 
 import typer
 
+from bus.text import tr
 from sautk._cli.common import (
     BoardOption,
     FirmwareOption,
@@ -83,7 +84,7 @@ def command(
             trip.stop()
     if trip.error:
         raise trip.error
-    inform(f"The trip is recorded in {folder}; `sautk run` replays that folder.")
+    inform(tr("The trip is recorded in {folder}; `sautk run` replays that folder.", folder=folder))
 
 
 def _catch_interrupt() -> list[int]:
@@ -104,7 +105,7 @@ def _announce(url: str, open_: bool) -> None:
     import webbrowser
 
     say(url)
-    inform("The cab is at this address. Ctrl-C ends the trip.")
+    inform(tr("The cab is at this address. Ctrl-C ends the trip."))
     # With no desktop, `webbrowser` would start a text browser in this terminal.
     desktop = sys.platform in ("win32", "darwin") or {"DISPLAY", "WAYLAND_DISPLAY"} & {*os.environ}
     if open_ and desktop and sys.stdout.isatty():

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
+from bus.text import tr
 from sautk._cli.common import (
     BoardOption,
     ExternalOption,
@@ -86,9 +87,9 @@ def command(
     plan = load_plan(campaign, runs, seed, profile, options)
     total = plan.space.runs
     for fault, cause in plan.space.left_out.items():
-        inform(f"Left out {fault}: {cause}")
+        inform(tr("Left out {fault}: {cause}", fault=fault, cause=cause))
     for label in plan.skipped:
-        inform(f"Skipped '{label}': it has none of your blocks")
+        inform(tr("Skipped '{label}': it has none of your blocks", label=label))
     with ExitStack() as stack:
         play = stack.enter_context(_player(options, jobs, scheduler))
         folder = stack.enter_context(output("campaign", out, "campaign", plan.name, clear=False))
@@ -96,19 +97,40 @@ def command(
         require_same_blocks(plan, folder, store, play)
         clear_verdict(folder)
         if store.done:
-            inform(f"Resuming: {store.done} of {total} runs are in {folder}")
+            inform(
+                tr(
+                    "Resuming: {done} of {total} runs are in {folder}",
+                    done=store.done,
+                    total=total,
+                    folder=folder,
+                )
+            )
             for name in options.external:
-                inform(f"{name} is external, so sautk cannot tell whether it has changed since")
+                inform(
+                    tr(
+                        "{name} is external, so sautk cannot tell whether it has changed since",
+                        name=name,
+                    )
+                )
         if BUILD == "plain" and scheduler is None and total - store.done >= LONG_RUNS:
-            inform("The compiled build is faster: install with SAUTK_COMPILE=1, or run `make fast`")
+            inform(
+                tr("The compiled build is faster: install with SAUTK_COMPILE=1, or run `make fast`")
+            )
         try:
             if store.done < total:
-                with progress("Runs", total, store.done) as count:
+                with progress(tr("Runs"), total, store.done) as count:
                     play_missing(plan, folder, store, play, count)
             summary = conclude(plan, folder, store)
         except (KeyboardInterrupt, RigError):
-            again = f"the same command with --out {quote(str(folder))} goes on"
-            inform(f"Stopped with {store.done} of {total} runs kept; {again}")
+            inform(
+                tr(
+                    "Stopped with {done} of {total} runs kept; the same command with --out "
+                    "{folder} goes on",
+                    done=store.done,
+                    total=total,
+                    folder=quote(str(folder)),
+                )
+            )
             raise
         last = verdict_line(summary["verdict"], folder, [*in_brief(summary["harm"])])
         say_all([*describe(summary, table, list_rules), last])
@@ -126,7 +148,9 @@ def _player(
     from orchestrator.suites.campaign.workers import cluster, local
 
     if options.external and scheduler is not None:
-        raise InputError("an external block cannot serve a cluster; use --launch with --scheduler")
+        raise InputError(
+            tr("an external block cannot serve a cluster; use --launch with --scheduler")
+        )
     if scheduler is not None:
         return cluster.play_on_cluster(scheduler, jobs)
     return local.play_locally(options, jobs)

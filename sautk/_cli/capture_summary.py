@@ -3,13 +3,18 @@
 from typing import Any, Final
 
 from bus.can import messages as can
+from bus.text import tr
 from orchestrator.recording.batch import Event
 from orchestrator.recording.narrative import describe
-from sautk._language import Verbatim, label, translate
+from sautk._language import translate
 
 MAX_LINES: Final = 30
 _BUSES: Final = {"can": "CAN", "rs485": "RS-485"}
-_EPK: Final = {"powered": "EPK powered", "dropped": "the EPK drops", "off": "the EPK has no power"}
+_EPK: Final = {
+    "powered": tr("EPK powered"),
+    "dropped": tr("the EPK drops"),
+    "off": tr("the EPK has no power"),
+}
 
 
 def _words(event: Event) -> str:
@@ -17,15 +22,19 @@ def _words(event: Event) -> str:
         case "epk":
             return _EPK[event["state"]]
         case "epk_key":
-            return "the EPK's key is turned on" if event["on"] else "the EPK's key is off"
+            return tr("the EPK's key is turned on") if event["on"] else tr("the EPK's key is off")
         case "service_brake":
-            return "SAUT brakes" if event["active"] else "SAUT lets the driver release"
+            return tr("SAUT brakes") if event["active"] else tr("SAUT lets the driver release")
         case "silence":
-            return f"{_BUSES[event['bus']]} falls silent for {event['for_s']:.1f} s"
+            return tr(
+                "{bus} falls silent for {for_s:.1f} s",
+                bus=_BUSES[event["bus"]],
+                for_s=event["for_s"],
+            )
         case "break":
-            return f"a break of {event['for_s']:.1f} s, which is not judged"
+            return tr("a break of {for_s:.1f} s, which is not judged", for_s=event["for_s"])
         case "clock_step":
-            return "the capture's clock steps back"
+            return tr("the capture's clock steps back")
     return describe(event).text
 
 
@@ -33,10 +42,18 @@ def _buses(result: dict[str, Any]) -> list[str]:
     lines = []
     for key, name in _BUSES.items():
         if (bus := result["buses"].get(key)) is None:
-            lines.append(f"The capture holds no {name}")
+            lines.append(tr("The capture holds no {name}", name=name))
         elif result["duration_s"] is not None:
             frames, from_s, to_s = bus["frames"], bus["from_s"], bus["to_s"]
-            lines.append(f"Frames on {name}: {frames}, from {from_s:.1f} s to {to_s:.1f} s")
+            lines.append(
+                tr(
+                    "Frames on {name}: {frames}, from {from_s:.1f} s to {to_s:.1f} s",
+                    name=name,
+                    frames=frames,
+                    from_s=from_s,
+                    to_s=to_s,
+                )
+            )
     return lines
 
 
@@ -49,32 +66,49 @@ def _never_seen(result: dict[str, Any]) -> str:
 
 def capture_lines(result: dict[str, Any]) -> list[str]:
     timed, events = result["duration_s"] is not None, result["events"]
-    rows = [(f"{e['t_s']:.1f} s" if timed else "-", _words(e)) for e in events[:MAX_LINES]]
+    rows = [
+        (tr("{t_s:.1f} s", t_s=e["t_s"]) if timed else "-", _words(e)) for e in events[:MAX_LINES]
+    ]
     if more := len(events[MAX_LINES:]) + result["events_left_out"]:
-        rows.append(("...", f"{more} more"))
+        rows.append(("...", tr("{count} more", count=more)))
     codes, active = ", ".join(result["codes_seen"]), ", ".join(result["diagnostics"])
     never_seen = _never_seen(result) if "can" in result["buses"] else ""
     facts = [
-        (codes, f"Diagnostic codes shown: {codes}"),
-        (active, f"Still active at the end: {active}"),
-        (result["epk_drops"], f"Drops of the EPK: {result['epk_drops']}"),
-        (result["error_frames"], f"CAN error frames: {result['error_frames']}"),
-        (result["out_of_order"], f"Frames put back in order: {result['out_of_order']}"),
-        (result["breaks"], f"Breaks in the capture, not judged: {result['breaks']}"),
+        (codes, tr("Diagnostic codes shown: {codes}", codes=codes)),
+        (active, tr("Still active at the end: {active}", active=active)),
+        (result["epk_drops"], tr("Drops of the EPK: {epk_drops}", epk_drops=result["epk_drops"])),
+        (
+            result["error_frames"],
+            tr("CAN error frames: {error_frames}", error_frames=result["error_frames"]),
+        ),
+        (
+            result["out_of_order"],
+            tr("Frames put back in order: {out_of_order}", out_of_order=result["out_of_order"]),
+        ),
+        (
+            result["breaks"],
+            tr("Breaks in the capture, not judged: {breaks}", breaks=result["breaks"]),
+        ),
         (
             result["foreign_frames"],
-            f"Frames of other devices, not judged: {result['foreign_frames']}",
+            tr(
+                "Frames of other devices, not judged: {foreign_frames}",
+                foreign_frames=result["foreign_frames"],
+            ),
         ),
-        (never_seen, f"Never seen, so not judged: {never_seen}"),
+        (never_seen, tr("Never seen, so not judged: {never_seen}", never_seen=never_seen)),
         (
             result["unreadable"],
-            f"Damaged places, which may hide a missing frame: {result['unreadable']}",
+            tr(
+                "Damaged places, which may hide a missing frame: {unreadable}",
+                unreadable=result["unreadable"],
+            ),
         ),
-        (result["doubt"], f"It cannot pass: {result['doubt']}"),
+        (result["doubt"], tr("It cannot pass: {doubt}", doubt=result["doubt"])),
     ]
     parts = (
-        [f"Frames read: {result['frames']}", *_buses(result)],
-        [Verbatim(f"{translate(time):>10}  {label(text)}") for time, text in rows],
-        [f"  {text}" for holds, text in facts if holds],
+        [tr("Frames read: {frames}", frames=result["frames"]), *_buses(result)],
+        [f"{translate(time):>10}  " + text for time, text in rows],
+        [("  " + text) for holds, text in facts if holds],
     )
     return [line for part in parts if part for line in (*part, "")]

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from bus.text import tr
 from sautk._cli.common import ListRulesOption, RulesOption, WaiveOption
 
 
@@ -34,24 +35,23 @@ def command(
     from sautk._cli.console import complain, say, say_all
     from sautk._cli.summary import rule_lines, verdict_line
     from sautk._decode.judged import frames_to_judge
-    from sautk._language import Verbatim
     from sautk._options import read_options
 
     try:
         profile = PROFILE_NAMES.read(profile)
     except ValueError as error:
-        raise InputError(f"--profile: {error}") from None
+        raise InputError(tr("--profile: {error}", error=error)) from None
     options = read_options(waive=waive, rules=rules)
     reading = Reading()
     frames = frames_to_judge(capture, complain, channel, reading)
     result = judge_capture(frames, reading, profile, options.waivers, options.rule_files)
     if not any(rule["times"] for rule in result["rules"]):
-        raise InputError(f"{capture}: it holds no frame that a rule can judge")
+        raise InputError(tr("{capture}: it holds no frame that a rule can judge", capture=capture))
     if as_json:
-        say(Verbatim(json.dumps(result, indent=2)))
+        say(json.dumps(result, indent=2))
     else:
         verdict = verdict_line(result["verdict"], capture)
         say_all([*capture_lines(result), *rule_lines(result["rules"], list_rules), "", verdict])
     if result["verdict"] == INCOMPLETE:
-        raise InputError(f"{capture}: {result['doubt']}")
+        raise InputError(tr("{capture}: {doubt}", capture=capture, doubt=result["doubt"]))
     raise typer.Exit(result["verdict"] != "pass")

@@ -113,13 +113,13 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], Non
     from rich.progress import MofNCompleteColumn, Progress
 
     from sautk._cli.console import inform
-    from sautk._language import label as worded
+    from sautk._language import translate
 
     console = Console(stderr=True)
     if console.is_terminal:
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
         with Progress(*columns, console=console, transient=True) as bar:
-            task = bar.add_task(worded(label), total=total, completed=done)
+            task = bar.add_task(translate(label), total=total, completed=done)
             yield lambda: bar.advance(task)
         return
 
@@ -127,6 +127,6 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], Non
         nonlocal done
         done += 1
         if done * 10 // total != (done - 1) * 10 // total:
-            inform(f"{worded(label)}: {done}/{total}")
+            inform(label + f": {done}/{total}")
 
     yield count

@@ -4,10 +4,13 @@ from typing import Annotated, Any
 
 import typer
 
+from bus.text import bundled_text, term, tr
 from sautk._cli.common import NoReportOption, OutOption, ScenarioArgument, SeedOption
-from sautk._language import Verbatim, own
 
-_COLUMNS = ("profile", "top speed", "ends", "past red", "service brakings", "EPK drops", "verdict")
+_COLUMNS = (
+    *(tr("profile"), tr("top speed"), tr("ends"), tr("past red"), tr("service brakings")),
+    *(tr("EPK drops"), tr("verdict")),
+)
 
 
 def command(
@@ -36,14 +39,29 @@ def command(
 
             write_report(folder)
     notes = [
-        f"{row['profile']}: {row['steps_left_out']} steps left out, for parts that it does not have"
+        tr(
+            "{profile}: {steps_left_out} steps left out, for parts that it does not have",
+            profile=row["profile"],
+            steps_left_out=row["steps_left_out"],
+        )
         for row in rows
         if row["steps_left_out"]
     ]
-    notes += (f"{row['profile']}: {harm_with_cause(h)}" for row in rows for h in row["harm"])
+    notes += (
+        tr("{profile}: {harm}", profile=row["profile"], harm=harm_with_cause(h))
+        for row in rows
+        for h in row["harm"]
+    )
     where = folder if no_report else folder / "report.html"
     say_all(
-        [own(loaded.name), "", *table([_COLUMNS, *map(_row, rows)]), "", *notes, Verbatim(where)]
+        [
+            bundled_text(loaded.name),
+            "",
+            *table([_COLUMNS, *map(_row, rows)]),
+            "",
+            *notes,
+            str(where),
+        ]
     )
     raise typer.Exit(any(row["verdict"] != "pass" for row in rows))
 
@@ -51,10 +69,14 @@ def command(
 def _row(row: dict[str, Any]) -> tuple[object, ...]:
     return (
         row["profile"],
-        f"{row['greatest_kmh']:.0f} km/h",
-        f"{'standing' if row['standing'] else 'moving'} at {row['end_m']:.0f} m",
-        f"{row['overrun_m']:.0f} m" if row["overrun_m"] else "-",
+        tr("{greatest_kmh:.0f} km/h", greatest_kmh=row["greatest_kmh"]),
+        (
+            tr("standing at {end_m:.0f} m", end_m=row["end_m"])
+            if row["standing"]
+            else tr("moving at {end_m:.0f} m", end_m=row["end_m"])
+        ),
+        tr("{overrun_m:.0f} m", overrun_m=row["overrun_m"]) if row["overrun_m"] else "-",
         row["service_brakings"],
         row["epk_drops"],
-        row["verdict"],
+        term(row["verdict"]),
     )

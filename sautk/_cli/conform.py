@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
+from bus.text import bundled_text, joined, term, tr
 from sautk._cli import common
-from sautk._language import Verbatim, label, own, translate
 
 
 def command(
@@ -60,7 +60,7 @@ def command(
     with common.output("conform", out, "conform", f"conform-{fitting.name}") as folder:
         record.clear(folder, options)
         with keep_programs():
-            with common.progress("cases", len(cases)) as count:
+            with common.progress(tr("cases"), len(cases)) as count:
                 result = record.conform(fitting, cases, options, jobs, fail_fast, count)
             record.save_scenarios(folder, result, cases, options, jobs)
         record.write(folder, result | {"version": __version__})
@@ -74,31 +74,56 @@ def command(
 
 def _lines(result: dict[str, Any], folder: Path) -> Iterator[str]:
     from orchestrator.rules.rule import BROKEN, HELD, NOT_EXERCISED, WAIVED
+    from sautk._cli.summary import verdict_line
 
     rules, cases = result["rules"], result["cases"]
     for rule in (
         rule for outcome in (WAIVED, BROKEN) for rule in rules if rule["outcome"] == outcome
     ):
-        mark = "FAIL" if rule["outcome"] == BROKEN else "waived"
-        answers = rule["block"] or f"{label('system')} ({rule['laid_to']})"
-        facts = answers, label(rule["source"]), label(rule["clause"])
-        yield Verbatim(f"{label(mark)}  {rule['id']}  {', '.join(facts)}")
-        yield f"      {rule['sentence']}"
-        yield f"      in '{cases[rule['case'] - 1]['title']}' at {rule['t_s']:g} s:"
-        yield f"      {rule['evidence']}"
-        yield Verbatim(f"      {rule.get('command') or own(rule['reason'])}")
+        mark = tr("FAIL") if rule["outcome"] == BROKEN else term(WAIVED)
+        answers = (
+            term(rule["block"])
+            if rule["block"]
+            else term("system") + " (" + term(rule["laid_to"]) + ")"
+        )
+        yield (
+            mark
+            + f"  {rule['id']}  "
+            + joined(", ", (answers, term(rule["source"]), rule["clause"]))
+        )
+        yield ("      " + rule["sentence"])
+        yield (
+            "      "
+            + tr(
+                "in '{title}' at {t_s:g} s:",
+                title=cases[rule["case"] - 1]["title"],
+                t_s=rule["t_s"],
+            )
+        )
+        yield ("      " + rule["evidence"])
+        yield "      " + (rule.get("command") or bundled_text(rule["reason"]))
     counts = Counter(rule["outcome"] for rule in rules)
     if result["complete"] and counts[NOT_EXERCISED]:
-        yield "Not exercised:"
-        yield from (f"      {rule['id']}" for rule in rules if rule["outcome"] == NOT_EXERCISED)
+        yield tr("Not exercised:")
+        yield from (("      " + rule["id"]) for rule in rules if rule["outcome"] == NOT_EXERCISED)
     held = sum(case["verdict"] == "pass" for case in cases)
     if not_run := sum(case["verdict"] == "not_run" for case in cases):
-        yield f"Cases not run: {not_run}"
+        yield tr("Cases not run: {not_run}", not_run=not_run)
     yield (
-        f"Rules: {counts[HELD]} held, {counts[BROKEN]} broken, {counts[WAIVED]} waived, "
-        f"{counts[NOT_EXERCISED]} not exercised"
+        tr(
+            "Rules: {held} held, {broken} broken, {waived} waived, {idle} not exercised",
+            held=counts[HELD],
+            broken=counts[BROKEN],
+            waived=counts[WAIVED],
+            idle=counts[NOT_EXERCISED],
+        )
     )
-    source = "built in" if result["given_by"] == "built_in" else result["source"]
-    verdict, block = result["verdict"].upper(), result["block"]
-    tally = translate(f"{block} ({source}): {held} of {len(cases)} cases held")
-    yield Verbatim(f"{translate(verdict)}  {tally}  {folder}")
+    source = tr("built in") if result["given_by"] == "built_in" else result["source"]
+    tally = tr(
+        "{block} ({source}): {held} of {count} cases held",
+        block=result["block"],
+        source=source,
+        held=held,
+        count=len(cases),
+    )
+    yield verdict_line(result["verdict"], tally + f"  {folder}")

@@ -1,6 +1,6 @@
 """Output that survives any console: a narrow code page, a closed pipe, text with control codes.
 
-All text is translated here, unless it is `Verbatim`.
+Marked text is translated here.
 """
 
 import codecs
@@ -11,7 +11,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Final, TextIO
 
-from sautk._language import Verbatim, label, translate
+from sautk._language import translate
 
 _CONTROLS: Final = dict.fromkeys((*range(10), *range(11, 32), *range(127, 160)), " ")
 
@@ -60,16 +60,15 @@ def inform(text: str) -> None:
 
 
 def complain(text: str) -> None:
-    inform(Verbatim(f"sautk: {translate(text)}"))
+    inform(f"sautk: {translate(text)}")
 
 
 def _cell(value: object) -> str:
-    text = " ".join(str(value).split())
-    return text if isinstance(value, Verbatim) else label(text)
+    return " ".join(translate(str(value)).split())
 
 
 def table(rows: Sequence[Sequence[object]], indent: str = "") -> list[str]:
     """Plain columns that stay whole in a pipe, whatever the terminal's width."""
     cells = [[_cell(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [Verbatim(indent + "  ".join(map(str.ljust, row, widths)).rstrip()) for row in cells]
+    return [indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]

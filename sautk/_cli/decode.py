@@ -59,7 +59,6 @@ def command(
     from sautk._decode.sources import read
     from sautk._decode.view import lines_of, selection
     from sautk._decode.window import within
-    from sautk._language import Verbatim
 
     wanted = selection(message=message, id=identifier, block=block, bus=bus, kind=kind)
     decoder, damages, live = Decoder(), Damages(file, complain), file == STANDARD_INPUT
@@ -68,4 +67,4 @@ def command(
         frames = within(from_s, to_s, frames, decoder, damages, live)
     lines = lines_of(frames, decoder, wanted, as_json)
     at_once = 1 if live else _LINES_AT_ONCE
-    say_all(iter(lambda: Verbatim("\n".join(islice(lines, at_once))), ""))
+    say_all(iter(lambda: "\n".join(islice(lines, at_once)), ""))

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
+from bus.text import term, tr
 from sautk._cli.console import complain, say_all, table
-from sautk._language import Verbatim, translate
+from sautk._language import translate
 
 if TYPE_CHECKING:
     from sautk._diff import Comparison, Tally
@@ -40,9 +41,16 @@ def command(
 
     comparison = compare(RunFolder(first, warn), RunFolder(second, warn))
     if comparison.agree and damage:
-        raise InputError("what could be read agrees, but a folder is damaged")
+        raise InputError(tr("what could be read agrees, but a folder is damaged"))
     if comparison.agree:
-        say_all([f"SAME  the frames, samples and events of {comparison.ends_s[0]:g} s agree"])
+        say_all(
+            [
+                tr(
+                    "SAME  the frames, samples and events of {ends_s:g} s agree",
+                    ends_s=comparison.ends_s[0],
+                )
+            ]
+        )
         return
     say_all([f"A  {first}", f"B  {second}", "", *_describe(comparison, all_)])
     raise typer.Exit(1)
@@ -53,41 +61,51 @@ def _describe(comparison: "Comparison", whole: bool) -> Iterator[str]:
     if parting:
         shown = parting if whole else parting[:_FIRST_SHOWN]
         rows = [
-            (f"{d.t_s:.3f} s", d.block, translate(d.signal), _cell(d.first), _cell(d.second))
+            (
+                tr("{t_s:.3f} s", t_s=d.t_s),
+                term(d.block),
+                d.signal,
+                _cell(d.first),
+                _cell(d.second),
+            )
             for d in shown
         ]
-        yield f"The runs first part at {parting[0].t_s:.3f} s:"
-        yield from table([("time", "block", "signal", "A", "B"), *rows], indent="  ")
+        yield tr("The runs first part at {t_s:.3f} s:", t_s=parting[0].t_s)
+        yield from table([(tr("time"), tr("block"), tr("signal"), "A", "B"), *rows], indent="  ")
         if len(shown) < len(parting):
-            yield f"  and {len(parting) - len(shown)} more; --all lists them"
-        yield from ("", "All that differs, by block:")
+            yield ("  " + tr("and {count} more; --all lists them", count=len(parting) - len(shown)))
+        yield from ("", tr("All that differs, by block:"))
         yield from table([*_by_block(comparison, whole)], indent="  ")
         yield ""
     if ends_s[0] != ends_s[1]:
-        yield f"A ends at {ends_s[0]:g} s and B at {ends_s[1]:g} s; the rest is not compared."
-    yield f"DIFFERENT  from {parting[0].t_s if parting else min(ends_s):.3f} s"
+        yield tr(
+            "A ends at {ends_s:g} s and B at {other_s:g} s; the rest is not compared.",
+            ends_s=ends_s[0],
+            other_s=ends_s[1],
+        )
+    yield tr("DIFFERENT  from {t_s:.3f} s", t_s=parting[0].t_s if parting else min(ends_s))
 
 
 def _by_block(comparison: "Comparison", whole: bool) -> Iterator[tuple[object, ...]]:
     blocks: dict[str, list[Tally]] = {}
     for (block, _), tally in comparison.tallies.items():
         blocks.setdefault(block, []).append(tally)
-    yield "block", "signal", "from", "cycles", "widest gap"
+    yield tr("block"), tr("signal"), tr("from"), tr("cycles"), tr("widest gap")
     for block, tallies in blocks.items():
         shown = tallies if whole else tallies[:_SHOWN_FOR_A_BLOCK]
         for index, tally in enumerate(shown):
             gap = "" if tally.widest is None else f"{tally.widest:.6g}"
             first = tally.first
             yield (
-                "" if index else block,
-                translate(first.signal),
-                f"{first.t_s:.1f} s",
+                "" if index else term(block),
+                first.signal,
+                tr("{t_s:.1f} s", t_s=first.t_s),
                 tally.cycles,
                 gap,
             )
         if len(shown) < len(tallies):
-            yield "", f"and {len(tallies) - len(shown)} more", "", "", ""
+            yield "", tr("and {count} more", count=len(tallies) - len(shown)), "", "", ""
 
 
 def _cell(value: object) -> str:
-    return "(blank)" if value is None else Verbatim(shorten(str(value), 60, placeholder="..."))
+    return tr("(blank)") if value is None else shorten(translate(str(value)), 60, placeholder="...")

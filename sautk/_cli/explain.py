@@ -4,10 +4,12 @@ from typing import Annotated, Final
 
 import typer
 
+from bus.text import term, tr
+
 _SOURCES: Final = {
-    "manual": "the manual, or for another system its own source",
-    "maker": "the maker's published protocols",
-    "ours": "our reading, or our own format",
+    "manual": tr("the manual, or for another system its own source"),
+    "maker": tr("the maker's published protocols"),
+    "ours": tr("our reading, or our own format"),
 }
 
 
@@ -29,16 +31,15 @@ def _explain_rule(name: str) -> None:
     from orchestrator.rules.book import all_rules
     from orchestrator.rules.waivers import known_rule
     from sautk._cli.console import say_all, table
-    from sautk._language import Verbatim
 
     rule = all_rules()[known_rule(name)]
     rows = [
-        ("source", _SOURCES[rule.source]),
-        ("clause", rule.clause),
-        ("block", Verbatim(rule.block) if rule.block else "the system"),
-        ("profiles", " ".join(sorted(rule.profiles))),
-        *([("part of", Verbatim(rule.check))] if rule.check else ()),
-        *([("exercise", f"sautk conform {rule.block}")] if rule.block else ()),
+        (tr("source"), _SOURCES[rule.source]),
+        (tr("clause"), rule.clause),
+        (tr("block"), term(rule.block) if rule.block else tr("the system")),
+        (tr("profiles"), " ".join(sorted(rule.profiles))),
+        *([(tr("part of"), rule.check)] if rule.check else ()),
+        *([(tr("exercise"), f"sautk conform {rule.block}")] if rule.block else ()),
     ]
     say_all([rule.id, rule.sentence, "", *table(rows, indent="  ")])
 
@@ -53,24 +54,30 @@ def _explain_code(code: str) -> None:
     wanted = codes.known_code(code)
     for case in (case for case in CASES if case.meaning.code == wanted):
         meaning = case.meaning
-        reaction = "show: it is displayed and recorded, and the train runs on"
+        reaction = tr("show: it is displayed and recorded, and the train runs on")
         if meaning.stops:
-            reaction = f"stop: the EPK drops within {codes.STOP_WITHIN_S} s, unless the cab is idle"
+            reaction = tr(
+                "stop: the EPK drops within {stop_within_s} s, unless the cab is idle",
+                stop_within_s=codes.STOP_WITHIN_S,
+            )
         elif meaning.address == 13:
-            reaction = "show, and no service braking; with all three transducers missing, stop"
-        shown = f"within {meaning.within_s:g} s of its cause"
+            reaction = tr("show, and no service braking; with all three transducers missing, stop")
+        shown = tr("within {within_s:g} s of its cause", within_s=meaning.within_s)
         if meaning.at_power_on:
-            shown = f"within {meaning.within_s:g} s of power-on, and only then"
+            shown = tr(
+                "within {within_s:g} s of power-on, and only then", within_s=meaning.within_s
+            )
         rows = [
-            *(("cause", f"{each}: {FAULTS[each.fault].__doc__}") for each in case.causes),
-            ("shown", f"{shown} (our reading)"),
-            ("reaction", f"{reaction} (our reading)"),
-            ("reproduce", f"sautk verify --only {case.id}"),
+            *(
+                (tr("cause"), str(each) + ": " + FAULTS[each.fault].description())
+                for each in case.causes
+            ),
+            (tr("shown"), tr("{fact} (our reading)", fact=shown)),
+            (tr("reaction"), tr("{fact} (our reading)", fact=reaction)),
+            (tr("reproduce"), f"sautk verify --only {case.id}"),
         ]
-        english, russian = map(
-            ": ".join, zip(in_both(meaning.device), in_both(meaning.english), strict=True)
-        )
-        heading = [f"{wanted}  {english}", f"       {russian}"]
+        english, russian = in_both(meaning.device + ": " + meaning.english)
+        heading = [f"{wanted}  {english}", ("       " + russian)]
         if current() != ENGLISH:
             heading = [f"{wanted}  {russian}"]
         say_all([*heading, "", *table(rows, indent="  "), ""])

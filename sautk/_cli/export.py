@@ -20,7 +20,6 @@ def command(
     """Write a run's frames, or their layouts, for other tools."""
     from sautk._cli.console import complain, say
     from sautk._export import export
-    from sautk._language import Verbatim
 
     export(run_dir, to, complain)
-    say(Verbatim(to))
+    say(str(to))

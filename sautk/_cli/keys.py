@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from bus.text import joined, tr
+
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")],
@@ -14,6 +16,13 @@ def command(
     from sautk._cli.console import say_all, table
 
     made = make_keys(folder)
-    needs = [(f"the {side}'s machine needs", " and ".join(FILES[side])) for side in FILES]
-    heading = f"Made keys in {folder}" if made else f"Kept the keys that were in {folder}"
+    needs = [
+        (tr("the {side}'s machine needs", side=side), joined(tr(" and "), FILES[side]))
+        for side in FILES
+    ]
+    heading = (
+        tr("Made keys in {folder}", folder=folder)
+        if made
+        else tr("Kept the keys that were in {folder}", folder=folder)
+    )
     say_all([heading, *table(needs, indent="  ")])

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from bus.text import tr
+
 
 def command(
     folder: Annotated[
@@ -19,12 +21,17 @@ def command(
 
     from orchestrator.errors import InputError
     from sautk._cli.console import say
-    from sautk._language import Verbatim
     from sautk._report import write_report
 
     try:
         report = write_report(folder)
     except (LookupError, TypeError, ValueError, AttributeError, UndefinedError) as error:
-        cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"{folder}: its files are not as sautk writes them ({cause})") from None
-    say(Verbatim(report))
+        cause = tr("{name}: {error}", name=type(error).__name__, error=error)
+        raise InputError(
+            tr(
+                "{folder}: its files are not as sautk writes them ({cause})",
+                folder=folder,
+                cause=cause,
+            )
+        ) from None
+    say(str(report))

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from bus.text import library_text, tr
+
 
 def command(
     file: Annotated[
@@ -29,12 +31,12 @@ def command(
     from sautk._route_listing import describe
 
     if file is None and to is None:
-        raise InputError("name a route, or write a template with --to FILE.xlsx")
+        raise InputError(tr("name a route, or write a template with --to FILE.xlsx"))
     if to and to.suffix.lower() != ".xlsx":
-        raise InputError(f"--to {to}: the suffix must be .xlsx")
+        raise InputError(tr("--to {to}: the suffix must be .xlsx", to=to))
     if to and to.exists():
         raise InputError(
-            f"--to {to}: it exists already, and may hold your work; choose another name"
+            tr("--to {to}: it exists already, and may hold your work; choose another name", to=to)
         )
     document = read_document(
         bundled("route")["terminus"] if file is None else locate("route", file)
@@ -49,5 +51,7 @@ def command(
         try:
             write_whole(to, as_workbook(route))
         except OSError as error:
-            raise InputError(f"{to}: cannot write: {error.strerror}") from None
-        inform(f"Wrote {to}")
+            raise InputError(
+                tr("{to}: cannot write: {cause}", to=to, cause=library_text(error.strerror))
+            ) from None
+        inform(tr("Wrote {to}", to=to))

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
+from bus.text import term, tr
 from sautk._cli import common
 from sautk._cli.console import complain, inform, say_all
-from sautk._language import Verbatim, label, translate
+from sautk._language import translate
 
 if TYPE_CHECKING:
     from orchestrator.options import Options
@@ -19,12 +20,12 @@ if TYPE_CHECKING:
     from orchestrator.suites.many import Entry, Player
 
 _MARKS: Final = {
-    "pass": "ok",
-    "expected_hazard": "hazard",
-    "fail": "FAIL",
-    "skipped": "skipped",
-    "error": "ERROR",
-    "bad_input": "ERROR",
+    "pass": tr("ok"),
+    "expected_hazard": tr("hazard"),
+    "fail": tr("FAIL"),
+    "skipped": term("skipped"),
+    "error": tr("ERROR"),
+    "bad_input": tr("ERROR"),
 }
 _STATUS: Final = {"pass": 0, "fail": 1, "bad_input": 2, "error": 3}
 
@@ -85,7 +86,9 @@ def command(
     from sautk._api import prepare
     from sautk._options import read_options
 
-    sources = many.expand(scenarios, lambda path: inform(f"Left out {path}: it is not a scenario"))
+    sources = many.expand(
+        scenarios, lambda path: inform(tr("Left out {path}: it is not a scenario", path=path))
+    )
     single = prepare(scenarios[0], seed) if sources is None else None
     options = read_options(
         mode=mode.value,
@@ -149,7 +152,9 @@ def _run_one(
             if isinstance(error, WorkerLost):
                 record_loss(folder, scenario, options, error)
             show = command_line("report", folder)
-            raise RigError(f"{error}; `{show}` shows the run so far") from None
+            raise RigError(
+                tr("{error}; `{show}` shows the run so far", error=error, show=show)
+            ) from None
         write_single_junit(folder, name, result)
         if report:
             report(folder)
@@ -175,30 +180,61 @@ def _run_many(entries: "list[Entry]", player: "Player", jobs: int | None) -> Non
     from orchestrator.suites.many import MAX_ERRORS_IN_A_ROW, play_all
     from sautk._cli.summary import verdict_line
 
-    width = max(len(label(mark)) for mark in _MARKS.values())
+    width = max(len(translate(mark)) for mark in _MARKS.values())
 
     def show(row: dict[str, Any]) -> None:
         notes = list(row["problems"])
         if row["verdict"] == "skipped":
-            notes.append(f"its locomotive has no {', '.join(player.options.own_blocks)}")
+            notes.append(
+                tr(
+                    "its locomotive has no {own_blocks}",
+                    own_blocks=", ".join(player.options.own_blocks),
+                )
+            )
         if row["steps_not_reached"] and not row["problems"]:
-            notes.append(f"steps not reached: {', '.join(map(str, row['steps_not_reached']))}")
+            notes.append(
+                tr(
+                    "steps not reached: {steps_not_reached}",
+                    steps_not_reached=", ".join(map(str, row["steps_not_reached"])),
+                )
+            )
         if row["problems"] and row["folder"]:
             again = command_line("run", player.folder / row["folder"], options=player.options)
-            notes.append(f"Repeat: {again}")
-        notes += (f"Harm: {harm_with_cause(harm)}" for harm in row["harm"] if not row["problems"])
+            notes.append(tr("Repeat: {command}", command=again))
+        notes += (
+            tr("Harm: {harm}", harm=harm_with_cause(harm))
+            for harm in row["harm"]
+            if not row["problems"]
+        )
         mark = _MARKS["expected_hazard" if row["expected_hazard"] else row["verdict"]]
-        heading = Verbatim(f"{label(mark):<{width}}  {row['name']}")
-        say_all([heading, *(f"{'':{width}}  {note}" for note in notes)])
+        heading = f"{translate(mark):<{width}}  {row['name']}"
+        say_all([heading, *(" " * (width + 2) + note for note in notes)])
 
     summary = play_all(entries, player, jobs, show)
     counts, verdict = summary["counts"], summary["verdict"]
     if left := counts["not_run"]:
-        complain(f"stopped after {MAX_ERRORS_IN_A_ROW} errors in a row; not run: {left}")
+        complain(
+            tr(
+                "stopped after {max_errors_in_a_row} errors in a row; not run: {left}",
+                max_errors_in_a_row=MAX_ERRORS_IN_A_ROW,
+                left=left,
+            )
+        )
     passed, failed, skipped = counts["pass"], counts["fail"], counts["skipped"]
-    tally = f"{passed} passed, {failed} failed, {skipped} skipped"
+    tally = tr(
+        "{passed} passed, {failed} failed, {skipped} skipped",
+        passed=passed,
+        failed=failed,
+        skipped=skipped,
+    )
     if unjudged := len(entries) - passed - failed - skipped:
-        tally = f"{passed} passed, {failed} failed, {skipped} skipped, {unjudged} not judged"
+        tally = tr(
+            "{passed} passed, {failed} failed, {skipped} skipped, {unjudged} not judged",
+            passed=passed,
+            failed=failed,
+            skipped=skipped,
+            unjudged=unjudged,
+        )
     word = verdict if verdict in ("pass", "fail") else "error"
     counted = f"{translate(tally)}  {player.folder}"
     say_all(["", verdict_line(word, counted, [*in_brief(summary["harm"])])])

@@ -19,7 +19,6 @@ def command(
     import json
 
     from sautk._cli.console import say
-    from sautk._language import Verbatim
     from sautk._schema import schema_of
 
-    say(Verbatim(json.dumps(schema_of(kind.value), indent=2)))
+    say(json.dumps(schema_of(kind.value), indent=2))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bus.text import joined, tr, tr_plural
 from sautk._cli.common import (
     BoardOption,
     ExternalOption,
@@ -20,6 +21,7 @@ from sautk._cli.common import (
     WaiveOption,
 )
 from sautk._cli.console import inform, say
+from sautk._language import translate
 
 if TYPE_CHECKING:
     from orchestrator.suites.campaign.shrinking.shrink import Size
@@ -75,26 +77,45 @@ def command(
         path = (
             stack.enter_context(occupy(out, "shrink", f"{Path(scenario).stem}-shrunk")) / SCENARIO
         )
-        inform(f"Shrinking {_worded(size_of(loaded))}, failing {shrinker.failure.check}")
+        inform(
+            tr(
+                "Shrinking {loaded}, failing {check}",
+                loaded=_worded(size_of(loaded)),
+                check=shrinker.failure.check,
+            )
+        )
         try:
-            if not shrinker.shrink(lambda size: inform(f"  {_worded(size)}")):
-                inform(f"Stopped after {MAX_TRIALS} trials; shrink the result again to go further")
+            if not shrinker.shrink(lambda size: inform("  " + _worded(size))):
+                inform(
+                    tr(
+                        "Stopped after {max_trials} trials; shrink the result again to go further",
+                        max_trials=MAX_TRIALS,
+                    )
+                )
         finally:
             notes = (
-                f"{shrinker.failure.check}: {shrinker.failure.evidence}",
-                f"Shrunk from {_worded(size_of(loaded))} to {_worded(size_of(shrinker.best))}",
-                f"Repeat: {command_line('run', path, options=options)}",
+                tr(
+                    "{check}: {evidence}",
+                    check=shrinker.failure.check,
+                    evidence=shrinker.failure.evidence,
+                ),
+                tr(
+                    "Shrunk from {loaded} to {best}",
+                    loaded=_worded(size_of(loaded)),
+                    best=_worded(size_of(shrinker.best)),
+                ),
+                tr("Repeat: {command}", command=command_line("run", path, options=options)),
             )
             text = annotated(shrinker.result, notes, whole=False)
             write_whole(path, text.encode())
-            say(text.rstrip())
+            say(annotated(shrinker.result, map(translate, notes), whole=False).rstrip())
 
 
 def _worded(size: "Size") -> str:
-    counts = {
-        "fault": size.faults,
-        "other step": size.steps - size.faults,
-        "section": size.sections,
-    }
-    parts = (f"{count} {name}{'s' * (count != 1)}" for name, count in counts.items())
-    return f"{', '.join(parts)}, {size.duration_s:g} s"
+    parts = (
+        tr_plural("{count} fault", "{count} faults", size.faults),
+        tr_plural("{count} other step", "{count} other steps", size.steps - size.faults),
+        tr_plural("{count} section", "{count} sections", size.sections),
+        tr("{t_s:g} s", t_s=size.duration_s),
+    )
+    return joined(", ", parts)

@@ -7,12 +7,13 @@ from pathlib import Path
 from textwrap import wrap
 from typing import Any, Final
 
+from bus.text import bundled_text, joined, term, tr, tr_in, tr_plural
 from orchestrator.recording.narrative import harm_text, harm_with_cause, narrate
 from orchestrator.recording.reader import RunFolder
 from orchestrator.rules.book import all_rules
 from orchestrator.rules.verdict import Record, not_judged, shown_verdict, sort_rules
 from sautk._cli.console import complain, say_all, table
-from sautk._language import Verbatim, label, own, translate
+from sautk._language import ENGLISH, current, translate, worded
 
 FIRST_LINES: Final = 22
 LAST_LINES: Final = 14
@@ -26,7 +27,12 @@ _LABELS: Final = {
     "epk_powered": "EPK",
     "brake_coefficient": "measured",
 }
-_MARKS: Final = {"pass": "ok", "fail": "FAIL", "expected_hazard": "hazard", "waived": "waived"}
+_MARKS: Final = {
+    "pass": tr("ok"),
+    "fail": tr("FAIL"),
+    "expected_hazard": tr("hazard"),
+    "waived": term("waived"),
+}
 _WIDTH: Final = 96
 HARM_SHOWN: Final = 3
 
@@ -36,38 +42,59 @@ def rule_lines(rules: list[Record], list_rules: bool = False) -> list[str]:
     breached, exercised, idle = sort_rules(rules)
     lines = []
     for rule in breached:
-        mark = "BROKEN" if rule["outcome"] == "broken" else "waived"
-        who = rule.get("unit") or rule["block"] or "the system"
+        mark = tr("BROKEN") if rule["outcome"] == "broken" else term("waived")
+        who = rule.get("unit") or rule["block"] or tr("the system")
         clause, t_s = rule["clause"], rule["t_s"]
         lines += [
-            f"  {label(mark)}  {rule['id']}: {who}, clause {clause}, at {t_s:.1f} s",
+            (
+                "  "
+                + tr(
+                    "{mark}  {id}: {who}, clause {clause}, at {t_s:.1f} s",
+                    mark=mark,
+                    id=rule["id"],
+                    who=who,
+                    clause=clause,
+                    t_s=t_s,
+                )
+            ),
             _sentence(rule),
-            f"          {rule['evidence']}",
+            ("          " + rule["evidence"]),
         ]
         if "reason" in rule:
-            lines.append(f"          waived because: {rule['reason']}")
+            lines.append("          " + tr("waived because: {reason}", reason=rule["reason"]))
     broken = sum(rule["outcome"] == "broken" for rule in breached)
-    counts = f"{len(exercised)} of {len(exercised) + len(idle)}"
-    lines.append(f"  Rules exercised: {counts}; broken: {broken}; waived: {len(breached) - broken}")
+    lines.append(
+        "  "
+        + tr(
+            "Rules exercised: {exercised} of {total}; broken: {broken}; waived: {waived}",
+            exercised=len(exercised),
+            total=len(exercised) + len(idle),
+            broken=broken,
+            waived=len(breached) - broken,
+        )
+    )
     passed_over = [rule for rule in exercised + idle if rule.get("not_judged")]
     if not list_rules:
         lines.append(
-            f"  Never exercised, so not shown to hold: {len(idle)}; "
-            f"passed over at times: {len(passed_over)}; --list-rules names them"
+            "  "
+            + tr(
+                "Never exercised, so not shown to hold: {count}; passed over at times: "
+                "{passed_over_count}; --list-rules names them",
+                count=len(idle),
+                passed_over_count=len(passed_over),
+            )
         )
         return lines
     lines += _passed_over(passed_over)
     if idle:
-        lines.append("  Not exercised, so not shown to hold:")
+        lines.append("  " + tr("Not exercised, so not shown to hold:"))
         ids = wrap(" ".join(rule["id"] for rule in idle), _WIDTH)
-        lines += (Verbatim(f"    {each}") for each in ids)
+        lines += ("    " + each for each in ids)
     return lines
 
 
 def _sentence(rule: Record) -> str:
-    if "sentence" in rule:
-        return Verbatim(f"          {rule['sentence']}")
-    return f"          {all_rules()[rule['id']].sentence}"
+    return "          " + str(rule.get("sentence") or all_rules()[rule["id"]].sentence)
 
 
 def _passed_over(rules: list[Record]) -> list[str]:
@@ -79,59 +106,77 @@ def _passed_over(rules: list[Record]) -> list[str]:
                 by_reason.setdefault(why, []).append(f"{rule['id']}\N{NO-BREAK SPACE}({times})")
     lines = []
     for why, counted in by_reason.items():
-        lines.append(f"  Not judged: {why}")
-        lines += (Verbatim(f"    {each}") for each in wrap(" ".join(counted), _WIDTH))
+        lines.append("  " + tr("Not judged: {why}", why=why))
+        lines += ("    " + each for each in wrap(" ".join(counted), _WIDTH))
     return lines
 
 
 def _warn(result: dict[str, Any]) -> list[str]:
-    warnings = [f"step {number} was never reached" for number in result["steps_not_reached"][:5]]
+    warnings = [
+        tr("step {number} was never reached", number=number)
+        for number in result["steps_not_reached"][:5]
+    ]
     if more := len(result["steps_not_reached"][5:]):
-        warnings.append(f"more steps were never reached: {more}")
+        warnings.append(tr("more steps were never reached: {more}", more=more))
     for warning in warnings:
-        complain(f"warning: {warning}")
+        complain(tr("warning: {warning}", warning=warning))
     for bus, counts in result["bridges"].items():
         if counts.get("lost"):
-            warnings.append(f"frames lost at the {bus} bridge: {counts['lost']}")
+            warnings.append(
+                tr("frames lost at the {bus} bridge: {lost}", bus=bus, lost=counts["lost"])
+            )
     return warnings
 
 
 def _timeline(rows: list[tuple[str, str, str]]) -> list[str]:
-    worded = [(translate(time), label(kind), label(text)) for time, kind, text in rows]
-    return [Verbatim(f"{time:>10}  {kind:<10}  {text}") for time, kind, text in worded]
+    width = 10 if current() == ENGLISH else max((len(translate(row[1])) for row in rows), default=0)
+    return [
+        f"{translate(time):>10}  {translate(kind):<{width}}  " + text for time, kind, text in rows
+    ]
 
 
 def verdict_line(verdict: str, place: object, harm: Sequence[str] = ()) -> str:
     """The last line. It states any harm, whatever the verdict."""
-    words = [translate(verdict.replace("_", " ").upper())]
+    words = [worded(verdict).upper()]
     if harm:
-        more = [f"and {len(harm) - HARM_SHOWN} more"] if harm[HARM_SHOWN:] else []
-        told = "; ".join(map(translate, [*harm[:HARM_SHOWN], *more]))
-        words.append(Verbatim(f"{label('with harm')}: {told}"))
-    return Verbatim("  ".join([*words, str(place)]))
+        more = [tr("and {count} more", count=len(harm) - HARM_SHOWN)] if harm[HARM_SHOWN:] else []
+        words.append(tr("with harm: {harm}", harm=joined("; ", [*harm[:HARM_SHOWN], *more])))
+    return joined("  ", [*words, str(place)])
 
 
 def print_run(folder: Path, result: dict[str, Any], list_rules: bool) -> None:
     run = RunFolder(folder)
     lines = (line for line in narrate(run.events(), run.samples()) if line.kind not in _QUIET)
-    rows = ((f"{t_s:.1f} s", _LABELS.get(kind, kind), text) for t_s, kind, text in lines)
+    rows = (
+        (tr("{t_s:.1f} s", t_s=t_s), term(kind, _LABELS.get(kind)), text)
+        for t_s, kind, text in lines
+    )
     shown, last = list(islice(rows, FIRST_LINES)), deque(enumerate(rows), maxlen=LAST_LINES)
     if last and last[0][0]:
-        shown.append(("...", "", f"{last[0][0]} more"))
+        shown.append(("...", "", tr("{count} more", count=last[0][0])))
     shown += (row for _, row in last)
     checks = [
-        (_MARKS.get(check["outcome"], "n/a"), f"{check['name']}: {check['evidence']}")
+        (
+            _MARKS.get(check["outcome"], term("not_applicable", "n/a")),
+            tr("{name}: {evidence}", name=check["name"], evidence=check["evidence"]),
+        )
         for check in sorted(result["checks"], key=lambda check: check["outcome"] not in _MARKS)
     ]
-    checks += [("HARM", harm_with_cause(harm)) for harm in result["harm"]]
-    checks += [("warn", warning) for warning in _warn(result)]
-    where = f"{len(result['blocks'])} blocks in one process"
+    checks += [(tr("HARM"), harm_with_cause(harm)) for harm in result["harm"]]
+    checks += [(tr("warn"), warning) for warning in _warn(result)]
+    blocks = len(result["blocks"])
+    where = tr_plural("{count} block in one process", "{count} blocks in one process", blocks)
     if result["mode"] == "processes":
-        where = f"{len(result['blocks'])} blocks as processes"
+        where = tr_plural("{count} block as a process", "{count} blocks as processes", blocks)
     say_all(
         [
-            own(result["name"]) or label("Run"),
-            f"{result['duration_s']:g} s, {where}, seed {result['seed']}",
+            bundled_text(result["name"]) or tr_in("noun", "Run"),
+            tr(
+                "{duration_s:g} s, {where}, seed {seed}",
+                duration_s=result["duration_s"],
+                where=where,
+                seed=result["seed"],
+            ),
             "",
             *_timeline(shown),
             "",

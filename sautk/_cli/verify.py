@@ -4,10 +4,14 @@ from typing import Annotated, Any
 
 import typer
 
+from bus.text import joined, term, tr
 from sautk._cli import common
-from sautk._language import Verbatim, translate
+from sautk._language import translate
 
-_COLUMNS = ("address", "code", "meaning", "cause", "observed", "found in", "reaction", "verdict")
+_COLUMNS = (
+    *(tr("address"), tr("code"), tr("meaning"), tr("cause"), tr("observed")),
+    *(tr("found in"), tr("reaction"), tr("verdict")),
+)
 
 
 def command(
@@ -40,10 +44,16 @@ def command(
     from orchestrator.suites.verify import runner
     from railway.settings import Locomotive
     from sautk._cli.console import say_all, table
+    from sautk._cli.summary import verdict_line
     from sautk._options import read_options
 
     if profile != "saut_k":
-        raise InputError(f"Appendices Б and В belong to SAUT-K; '{profile}' has none to verify")
+        raise InputError(
+            tr(
+                "Appendices Б and В belong to SAUT-K; '{profile}' has none to verify",
+                profile=profile,
+            )
+        )
     cases = runner.select(only or ())
     options = read_options(
         mode=mode.value,
@@ -59,7 +69,7 @@ def command(
     check_options(options, Locomotive(cabs=2, pm6=True))
     with common.output("verify", out, "verify", "verify") as folder:
         try:
-            with common.progress("runs", len(runner.trials_of(cases))) as count:
+            with common.progress(tr("runs"), len(runner.trials_of(cases))) as count:
                 result = runner.verify(cases, options, jobs, count)
         except RigError as error:
             runner.write_error(folder, error)
@@ -72,12 +82,24 @@ def command(
     failed = [row for row in result["cases"] if row["problems"]]
     say_all(
         [
-            "Appendix Б and table В.1 of СГМА.660119.001 РЭ, which belong to SAUT-K alone",
+            tr("Appendix Б and table В.1 of СГМА.660119.001 РЭ, which belong to SAUT-K alone"),
             "",
             *table([_COLUMNS, *map(_row, result["cases"])]),
             "",
-            *(f"{row['id']}: {'; '.join(row['problems'])}\n  {row['command']}" for row in failed),
-            f"{result['verdict'].upper()}  {len(cases) - len(failed)} of {len(cases)}  {folder}",
+            *(
+                tr(
+                    "{id}: {problems}\n  {command}",
+                    id=row["id"],
+                    problems=joined("; ", row["problems"]),
+                    command=row["command"],
+                )
+                for row in failed
+            ),
+            verdict_line(
+                result["verdict"],
+                tr("{count} of {total}", count=len(cases) - len(failed), total=len(cases))
+                + f"  {folder}",
+            ),
         ]
     )
     raise typer.Exit(bool(failed))
@@ -89,10 +111,12 @@ def _row(case: dict[str, Any]) -> tuple[object, ...]:
     return (
         case["address"] or "-",
         case["code"] or case["id"].partition("-")[0],
-        Verbatim(shorten(translate(case["meaning"]), 64, placeholder="...")),
-        Verbatim(shorten(translate(case["cause"]), 64, placeholder="...")),
-        " ".join(case["observed"]) or "-",
-        "-" if case["detection_s"] is None else f"{case['detection_s']:.1f} s",
-        case["reaction"] or "-",
-        case["verdict"] if case["verdict"] == "pass" else "FAIL",
+        shorten(translate(case["meaning"]), 64, placeholder="..."),
+        shorten(translate(case["cause"]), 64, placeholder="..."),
+        joined(" ", map(term, case["observed"])) or "-",
+        "-"
+        if case["detection_s"] is None
+        else tr("{detection_s:.1f} s", detection_s=case["detection_s"]),
+        term(case["reaction"] or "-"),
+        term("pass") if case["verdict"] == "pass" else tr("FAIL"),
     )

@@ -7,6 +7,7 @@ from math import inf
 from pathlib import Path
 from typing import Final
 
+from bus.text import tr
 from sautk import _pcapng as ng
 from sautk._decode.lines import Damages, numbered_lines
 from sautk._decode.meaning import CapturedFrame
@@ -58,12 +59,12 @@ def frame_on(line: str) -> CapturedFrame:
 def _any_frame_on(line: str) -> CapturedFrame:
     match = next(filter(None, (form.fullmatch(line) for form in _FORMS)), None)
     if match is None:
-        raise ValueError("not in a format of candump's")
+        raise ValueError(tr("not in a format of candump's"))
     parts = match.groupdict()
     data, word = bytes.fromhex((parts["data"] or "").replace(".", "")), int(parts["id"], 16)
     length = min(8, int(parts["code"], 16)) if parts.get("code") else parts.get("length")
     if len(data) > _MAX_FD_BYTES or not (parts["remote"] or int(length or len(data)) == len(data)):
-        raise ValueError("the data is not of the stated length")
+        raise ValueError(tr("the data is not of the stated length"))
     t_s = float(parts["seconds"] or 0)
     if parts["date"]:
         t_s = datetime.fromisoformat(parts["date"]).replace(tzinfo=UTC).timestamp()
@@ -86,10 +87,12 @@ def read(path: Path, damages: Damages) -> Iterator[CapturedFrame]:
         try:
             frame = frame_on(line)
         except ValueError as error:
-            damages.add(f"a line that is not a frame was skipped ({error})", number)
+            damages.add(tr("a line that is not a frame was skipped ({error})", error=error), number)
             continue
         if frame.timed:
             if frame.t_s < last_s and frame.channel == last_channel:
-                damages.note("time runs backwards; if this is from candump -td, use -ta instead")
+                damages.note(
+                    tr("time runs backwards; if this is from candump -td, use -ta instead")
+                )
             last_s, last_channel = frame.t_s, frame.channel
         yield frame

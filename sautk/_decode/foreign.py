@@ -15,6 +15,7 @@ from typing import Final
 
 import can
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.extras import cause_of
 from sautk._decode.lines import Damages, numbered_lines, open_bytes
@@ -42,10 +43,10 @@ def _captured(message: can.Message, first_channel: int = 0) -> CapturedFrame:
     """Vector's files count their channels from 1, and python-can from 0."""
     data, error, channel = bytes(message.data), message.is_error_frame, message.channel
     if not abs(message.timestamp) < 1e15:
-        raise ValueError("no time")
+        raise ValueError(tr("no time"))
     whole = len(data) == message.dlc or (len(data) == 8 and message.dlc > 8 and not message.is_fd)
     if not (whole or error or message.is_remote_frame):
-        raise ValueError("the data is not of the stated length")
+        raise ValueError(tr("the data is not of the stated length"))
     flags = message.is_extended_id, message.is_remote_frame, error, message.is_fd or len(data) > 8
     if isinstance(channel, int):
         channel += first_channel
@@ -59,7 +60,10 @@ def _read_csv(path: Path, damages: Damages) -> Iterator[CapturedFrame]:
             try:
                 yield from map(_captured, can.CSVReader(io.StringIO(f"\n{line}")))
             except ValueError as error:
-                damages.add(f"a line that is not a frame was skipped ({cause_of(error)})", number)
+                damages.add(
+                    tr("a line that is not a frame was skipped ({error})", error=cause_of(error)),
+                    number,
+                )
 
 
 def _asc_frame(event: str, base: str) -> CapturedFrame:
@@ -81,7 +85,7 @@ def _read_asc(path: Path, damages: Damages) -> Iterator[CapturedFrame]:
             # A relative time counts from the event before, whether or not that was a frame.
             t_s = Decimal(event[1]) + (t_s if relative else 0)
             if event[2].startswith("CANXL"):
-                damages.add("a CANXL line was skipped; save the capture without CAN XL", number)
+                damages.add(tr("a CANXL line was skipped; save the capture without CAN XL"), number)
                 continue
             if not _ASC_FRAME.match(event[2]):
                 others += not event[2].lower().startswith("start of measurement")
@@ -89,19 +93,22 @@ def _read_asc(path: Path, damages: Damages) -> Iterator[CapturedFrame]:
             try:
                 yield _asc_frame(event[2], base)._replace(t_s=float(t_s))
             except (ValueError, IndexError) as error:
-                damages.add(f"a line that is not a frame was skipped ({cause_of(error)})", number)
+                damages.add(
+                    tr("a line that is not a frame was skipped ({error})", error=cause_of(error)),
+                    number,
+                )
         elif header := _ASC_BASE.match(line):
             base, relative = header[1].lower(), (header[2] or "").lower() == "relative"
         elif not _ASC_REMARK.match(line):
-            damages.add("a line that is not a frame was skipped", number)
+            damages.add(tr("a line that is not a frame was skipped"), number)
     if others:
-        damages.note(f"events that are not CAN frames were passed over: {others}")
+        damages.note(tr("events that are not CAN frames were passed over: {others}", others=others))
 
 
 class _BlfReader(can.BLFReader):
     def _parse_data(self, data: bytes) -> Iterator[can.Message]:
         if _EMPTY_BLF_OBJECT.search(data):
-            raise ValueError("an object has no length")
+            raise ValueError(tr("an object has no length"))
         return super()._parse_data(data)
 
 
@@ -111,7 +118,9 @@ def _read_blf(path: Path, damages: Damages) -> Iterator[CapturedFrame]:
         yield from (_captured(message, first_channel=1) for message in reader)
     if path.suffix.lower() == ".blf":
         if (size := path.stat().st_size) < max(reader.file_size, _BLF_HEADER_BYTES):
-            damages.add(f"cut short: {size} bytes of {reader.file_size}")
+            damages.add(
+                tr("cut short: {size} bytes of {file_size}", size=size, file_size=reader.file_size)
+            )
 
 
 def _read_other(path: Path) -> Iterator[CapturedFrame]:
@@ -131,5 +140,7 @@ def read(
             can.LogReader(path).stop()
         except ValueError:
             known = " ".join(sorted({*readers, *own_formats}))
-            raise InputError(f"{path}: the suffix must be one of {known}") from None
+            raise InputError(
+                tr("{path}: the suffix must be one of {known}", path=path, known=known)
+            ) from None
     return _read_other(path)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bus.can.frame import EXTENDED
+from bus.text import tr
 from bus.timebase import to_ns
 from orchestrator.errors import InputError
 from orchestrator.recording.trace import CanErrorFrame, CanFrame, LineFrame
@@ -32,7 +33,9 @@ def frames_to_judge(
         else:
             channel = channel or frame.channel
             if frame.channel not in (None, channel):
-                raise InputError(f"{path}: two buses cannot be judged as one; give --channel")
+                raise InputError(
+                    tr("{path}: two buses cannot be judged as one; give --channel", path=path)
+                )
             if frame.timed:
                 reading.timed, time_ns = True, to_ns(frame.t_s)
             foreign = EXTENDED * (frame.extended or frame.fd)

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Final, cast
 
+from bus.text import tr
 from orchestrator.files.text import encoding_of
 from sautk._decode.meaning import Warn
 
@@ -30,10 +31,14 @@ class Damages:
         """Something to know that is no damage. It is said once."""
         if remark not in self._noted:
             self._noted.add(remark)
-            self.warn(f"{self._path}: {remark}")
+            self.warn(tr("{path}: {remark}", path=self._path, remark=remark))
 
     def add(self, cause: str, line: int | None = None) -> None:
-        self._report(f"{self._path}{f':{line}' if line else ''}: {cause}")
+        self._report(
+            tr("{path}:{line}: {cause}", path=self._path, line=line, cause=cause)
+            if line
+            else tr("{path}: {cause}", path=self._path, cause=cause)
+        )
 
     def add_unmeasured(self, text: str) -> None:
         self.unmeasured = True
@@ -46,7 +51,13 @@ class Damages:
 
     def conclude(self) -> None:
         if self.count > MAX_WARNINGS:
-            self.warn(f"{self._path}: damage in {self.count - MAX_WARNINGS} more places")
+            self.warn(
+                tr(
+                    "{path}: damage in {count} more places",
+                    path=self._path,
+                    count=self.count - MAX_WARNINGS,
+                )
+            )
 
 
 def format_of(path: Path) -> str:
@@ -77,6 +88,6 @@ def numbered_lines(path: Path, damages: Damages) -> Iterator[tuple[int, str]]:
         for number, line in enumerate(pieces, start=1):
             if len(line) == MAX_LINE_CHARACTERS and not line.endswith("\n"):
                 next((rest for rest in pieces if rest.endswith("\n")), None)
-                damages.add("a line that is too long was skipped", number)
+                damages.add(tr("a line that is too long was skipped"), number)
             elif line := line.strip():
                 yield number, line

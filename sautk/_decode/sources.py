@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from bus.memory.records import FormatError
+from bus.text import tr
 from bus.timebase import to_ns
 from orchestrator.errors import InputError
 from orchestrator.extras import cause_of, needing
@@ -45,11 +46,14 @@ def _read_jsonl(path: Path, damages: Damages) -> Iterator[AnyFrame]:
         try:
             yield _exported(json.loads(line))
         except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
-            damages.add("a line that is not a frame was skipped", number)
+            damages.add(tr("a line that is not a frame was skipped"), number)
 
 
 def _read_trace(path: Path, damages: Damages) -> Iterator[AnyFrame]:
-    return trace.read(path, lambda damage: damages.add_unmeasured(f"{path}: {damage}"))
+    return trace.read(
+        path,
+        lambda damage: damages.add_unmeasured(tr("{path}: {damage}", path=path, damage=damage)),
+    )
 
 
 _OWN_READERS: Final = {
@@ -91,7 +95,7 @@ def _open(path: Path, damages: Damages) -> Iterator[AnyFrame]:
 
             return RunFolder(path, damages.add_unmeasured).frames()
         if not path.is_file():
-            raise InputError(f"{path}: no such file")
+            raise InputError(tr("{path}: no such file", path=path))
     suffix = _format_by_content(path) if format_of(path) in _NAMELESS else format_of(path)
     if reader := _OWN_READERS.get(suffix):
         return reader(path, damages)
@@ -111,15 +115,26 @@ class _Channels:
         if channel is not None and (channel == self._wanted or len(self._seen) < _NAMED_CHANNELS):
             self._seen.add(channel)
         if self._wanted is None and len(self._seen) > 1:
-            self._damages.note("it holds several CAN channels; choose the train's with --channel")
+            self._damages.note(
+                tr("it holds several CAN channels; choose the train's with --channel")
+            )
         return self._wanted in (None, channel)
 
     def require_wanted(self, path: Path) -> None:
         if (wanted := self._wanted) is not None and wanted not in self._seen:
             if not self._seen:
-                raise InputError(f"{path}: --channel cannot be used, for it names no CAN channels")
+                raise InputError(
+                    tr("{path}: --channel cannot be used, for it names no CAN channels", path=path)
+                )
             names = ", ".join(map(shown, sorted(self._seen)))
-            raise InputError(f"{path}: there is no channel {shown(wanted)}; it holds {names}")
+            raise InputError(
+                tr(
+                    "{path}: there is no channel {wanted}; it holds {names}",
+                    path=path,
+                    wanted=shown(wanted),
+                    names=names,
+                )
+            )
 
 
 def frames_in(path: Path, warn: Warn, channel: str | None = None) -> Iterator[AnyFrame]:
@@ -150,14 +165,16 @@ def read(path: Path, damages: Damages, channel: str | None) -> Iterator[AnyFrame
     except Exception as error:
         # The readers of other people's formats fail on a damaged file in every possible way.
         if not count:
-            raise InputError(f"{path}: cannot read: {cause_of(error)}") from None
-        cause = f"cannot read past frame {count}: {cause_of(error)}"
+            raise InputError(
+                tr("{path}: cannot read: {error}", path=path, error=cause_of(error))
+            ) from None
+        cause = tr("cannot read past frame {count}: {error}", count=count, error=cause_of(error))
         if isinstance(error, EOFError):
             damages.add(cause)
         else:
-            damages.add_unmeasured(f"{path}: {cause}")
+            damages.add_unmeasured(tr("{path}: {cause}", path=path, cause=cause))
     damages.conclude()
     if damages.count and not count:
-        raise InputError(f"{path}: no frame could be read")
+        raise InputError(tr("{path}: no frame could be read", path=path))
     if not count:
-        damages.warn(f"{path}: holds no frames")
+        damages.warn(tr("{path}: holds no frames", path=path))

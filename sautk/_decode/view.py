@@ -6,13 +6,14 @@ from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import Any, Final
 
+from bus.text import term, tr
 from bus.timebase import SECOND
 from orchestrator.errors import InputError
 from orchestrator.names import BLOCKS
 from orchestrator.recording.trace import LineFrame
 from railway.user_input.spelling import Vocabulary, hint, shown
 from sautk._decode.meaning import KINDS, LAYOUTS, AnyFrame, CapturedFrame, Decoder, Record
-from sautk._language import label
+from sautk._language import translate, worded
 
 _SHAPES: Final = 4096
 _REPEATS: Final = 8
@@ -27,7 +28,9 @@ def names_like(pattern: str) -> list[str]:
     names = [name for name in LAYOUTS if fnmatchcase(name, pattern.upper())]
     if not names:
         advice = hint(pattern, (name.lower() for name in LAYOUTS))
-        raise ValueError(f"unknown message {shown(pattern)}; {advice}")
+        raise ValueError(
+            tr("unknown message {pattern}; {advice}", pattern=shown(pattern), advice=advice)
+        )
     return names
 
 
@@ -35,7 +38,9 @@ def _identifier(text: str) -> int:
     try:
         return int(text, 16)
     except ValueError:
-        raise ValueError(f"expected a hexadecimal number, found {shown(text)}") from None
+        raise ValueError(
+            tr("expected a hexadecimal number, found {text}", text=shown(text))
+        ) from None
 
 
 def _one(read: Callable[[str], Any]) -> Callable[[str], Iterable[Any]]:
@@ -61,7 +66,7 @@ def selection(**options: Sequence[str] | None) -> Callable[[Record], bool]:
             for word in (word for text in texts or () for word in text.split(",")):
                 allowed.setdefault(key, set()).update(read(word.strip()))
         except ValueError as error:
-            raise InputError(f"--{option}: {error}") from None
+            raise InputError(tr("--{option}: {error}", option=option, error=error)) from None
     return lambda record: all(record.get(key) in values for key, values in allowed.items())
 
 
@@ -76,7 +81,7 @@ def _wording(name: str) -> Callable[[tuple[Any, ...]], str]:
         if None not in values:
             return template % values
         return " ".join(
-            f"{field.name}={label('blank')}" if value is None else form % value
+            f"{field.name}={worded('blank')}" if value is None else form % value
             for field, form, value in zip(fields, forms, values, strict=True)
         )
 
@@ -96,7 +101,10 @@ def _content(record: Record) -> str:
         page = f"page={record['page']} " if "page" in record else ""
         return page + _wording(record["name"])(tuple(record["signals"].values()))
     if record["bus"] == "can":
-        return label(record.get("error") or "") or bytes.fromhex(record["data"]).hex(" ").upper()
+        return (
+            translate(term(record.get("error") or ""))
+            or bytes.fromhex(record["data"]).hex(" ").upper()
+        )
     if record["kind"] == "damaged":
         return " ".join(f"{char:03X}" for char in record["chars"])
     return record["name"] or "" if record["word"] is None else f"{record['word']:04X}"
@@ -104,10 +112,10 @@ def _content(record: Record) -> str:
 
 def _heading(record: Record) -> str:
     """The columns between the time and the content."""
-    title = record["name"] if record["kind"] == "message" else f"({label(record['kind'])})"
+    title = record["name"] if record["kind"] == "message" else f"({worded(record['kind'])})"
     channel = record.get("channel") or record["bus"]
     bus = f"can:{channel}" if channel.isdecimal() else channel
-    return f"  {bus:<5}  {_place(record):<8}  {record.get('device') or '':<8}  {title:<17}  "
+    return "  " + f"{bus:<5}  {_place(record):<8}  {record.get('device') or '':<8}  {title:<17}  "
 
 
 def as_text(record: Record) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from math import inf
 from typing import Final
 
+from bus.text import tr
 from bus.timebase import SECOND
 from orchestrator.errors import InputError
 from orchestrator.recording.trace import LineFrame
@@ -29,7 +30,7 @@ def within(
 ) -> Iterator[AnyFrame]:
     """`decoder` is shown the transactions that are left out, for the commands in them."""
     if not from_s <= to_s:
-        raise InputError("--from-s must not be later than --to-s")
+        raise InputError(tr("--from-s must not be later than --to-s"))
     latest_s, reached, stepped_back, beyond = -inf, False, False, 0
     for frame in frames:
         if not isinstance(frame, CapturedFrame):
@@ -37,9 +38,11 @@ def within(
         elif frame.timed:
             t_s = frame.t_s
         else:
-            raise InputError("the capture holds no times, so --from-s and --to-s cannot be used")
+            raise InputError(
+                tr("the capture holds no times, so --from-s and --to-s cannot be used")
+            )
         if latest_s == -inf and t_s > to_s + DISORDER_S:
-            damages.note(f"its times begin at {t_s:.1f} s, after --to-s")
+            damages.note(tr("its times begin at {t_s:.1f} s, after --to-s", t_s=t_s))
         reached |= t_s <= to_s
         stepped_back |= t_s < latest_s - DISORDER_S
         latest_s = max(latest_s, t_s)
@@ -49,6 +52,6 @@ def within(
             decoder.record(frame)
         beyond = beyond + 1 if t_s > to_s + DISORDER_S else 0
         if beyond and (live or (beyond > LOOK_AHEAD_FRAMES and reached and not stepped_back)):
-            damages.note(f"not read beyond {t_s:.1f} s, which is past --to-s")
+            damages.note(tr("not read beyond {t_s:.1f} s, which is past --to-s", t_s=t_s))
             damages.conclude()
             return

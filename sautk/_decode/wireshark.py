@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, Final, NamedTuple
 
+from bus.text import tr
 from bus.timebase import SECOND
 from orchestrator.errors import InputError
 from orchestrator.recording.trace import LineFrame
@@ -41,9 +42,9 @@ _Packet = tuple[_Interface, int | None, bytes]
 
 def _read_exactly(file: BinaryIO, size: int) -> bytes:
     if not 0 <= size <= MAX_BLOCK_BYTES:
-        raise ValueError("a block is torn or damaged")
+        raise ValueError(tr("a block is torn or damaged"))
     if len(content := file.read(size)) < size:
-        raise EOFError("a block is torn or damaged")
+        raise EOFError(tr("a block is torn or damaged"))
     return content
 
 
@@ -65,12 +66,12 @@ def _blocks(file: BinaryIO) -> Iterator[tuple[int, str, bytes]]:
         if head[:4] == ng.SECTION.to_bytes(4):
             order = ">" if head[8:] == ng.BYTE_ORDER.to_bytes(4) else "<"
         if not order:
-            raise ValueError("not a pcapng file")
+            raise ValueError(tr("not a pcapng file"))
         head += _read_exactly(file, 12 - len(head))
         kind, length = struct.unpack_from(order + "II", head)
         block = head + _read_exactly(file, length - 12)
         if block[-4:] != head[4:8]:
-            raise ValueError("a block is torn or damaged")
+            raise ValueError(tr("a block is torn or damaged"))
         yield kind, order, block[8:-4]
 
 
@@ -142,14 +143,14 @@ def read(path: Path, damages: Damages) -> Iterator[AnyFrame]:
             try:
                 frame = _frame(interface, ticks, packet)
             except struct.error:
-                damages.add(f"packet {number} is cut short, and was skipped")
+                damages.add(tr("packet {number} is cut short, and was skipped", number=number))
                 continue
             if frame:
                 yield frame
             elif interface.link == ng.LINE_LINK and interface.name.startswith(ng.LINE_NAME[:-1]):
-                raise InputError(f"{path}: written by a newer sautk")
+                raise InputError(tr("{path}: written by a newer sautk", path=path))
             else:
                 foreign += 1
     if foreign:
         remark = damages.add if foreign == number else damages.note
-        remark(f"{foreign} packets of other links were skipped")
+        remark(tr("{foreign} packets of other links were skipped", foreign=foreign))

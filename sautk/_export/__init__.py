@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Final
 
+from bus.text import library_text, tr
 from orchestrator.errors import InputError
 from orchestrator.extras import needing
 from orchestrator.recording import writer
@@ -27,7 +28,13 @@ def export(run: Path, target: Path, warn: Callable[[str], None]) -> None:
     """The target appears whole or not at all."""
     reference = WRITERS.get(target.suffix.lower())
     if reference is None:
-        raise InputError(f"{target}: the suffix must be one of {' '.join(WRITERS)}")
+        raise InputError(
+            tr(
+                "{target}: the suffix must be one of {writers}",
+                target=target,
+                writers=" ".join(WRITERS),
+            )
+        )
     frames = RunFolder(run, warn).frames()
     module, function = reference.split(".")
     with needing("can"):
@@ -47,11 +54,17 @@ def _reserve(target: Path, place: Path) -> Path:
     partial = place.with_name(f".sautk-{os.getpid()}.partial")
     try:
         if place.exists() and not place.is_file():
-            raise InputError(f"{target}: exists and is not a file")
+            raise InputError(tr("{target}: exists and is not a file", target=target))
         if place.name.lower() in (writer.EVENTS, writer.LOG) and kind_of(place.parent):
-            raise InputError(f"{target}: a run's own file; choose another name")
+            raise InputError(tr("{target}: a run's own file; choose another name", target=target))
         place.parent.mkdir(parents=True, exist_ok=True)
         partial.touch()
     except OSError as error:
-        raise InputError(f"{target}: cannot write there: {error.strerror}") from None
+        raise InputError(
+            tr(
+                "{target}: cannot write there: {cause}",
+                target=target,
+                cause=library_text(error.strerror),
+            )
+        ) from None
     return partial

@@ -1,33 +1,28 @@
 """The language of what a person reads.
 
-Everything below the console and the pages speaks English, and stores English. These functions
-translate a finished text at the last moment, so a stored run can be shown in either language.
-English needs no catalogue, and loads none.
+Text is marked where it is written (`bus.text`), and travels and is stored as English with its
+marks. The console and the pages translate it at the last moment. English loads no catalogue.
 """
 
 import os
-import sys
 from functools import cache
 from typing import TYPE_CHECKING, Final
 
 if TYPE_CHECKING:
-    from sautk._language.reading import Translator
+    from sautk._language.catalogue import Translator
 
 ENGLISH: Final = "en"
 RUSSIAN: Final = "ru"
-LANGUAGES: Final = (ENGLISH, RUSSIAN)
+PSEUDO: Final = "pseudo"
+"""For developers: marked text gets accents, so that unmarked text stands out."""
 VARIABLE: Final = "SAUTK_LANG"
 
 _chosen: str | None = None
 
 
-class Verbatim(str):
-    """Text that is not to be translated: a user's own, data for a program, or already done."""
-
-
 def _known(value: str, where: str) -> str:
-    if (language := value.strip().lower()) not in LANGUAGES:
-        # The command line imports this module before it has made sure that ours is the one found.
+    if (language := value.strip().lower()) not in (ENGLISH, RUSSIAN, PSEUDO):
+        # The command line imports this module before it has made sure that ours are the ones found.
         from orchestrator.errors import InputError
 
         raise InputError(f"{where}: unknown language {value[:60]!r}; use en or ru")
@@ -46,39 +41,29 @@ def current() -> str:
 
 @cache
 def translator(language: str) -> "Translator":
-    from sautk._language.catalogue import read_catalogue
-    from sautk._language.reading import Translator
+    from sautk._language.catalogue import Pseudo, Translator
 
-    typed = (part for argument in sys.argv[1:] for part in argument.split("=", 1))
-    return Translator(read_catalogue(language), typed)
+    return Pseudo(RUSSIAN) if language == PSEUDO else Translator(language)
 
 
-def translate(text: str) -> Verbatim:
-    """Messages, alone or joined. What the catalogue does not know stays as it is."""
-    if isinstance(text, Verbatim) or current() == ENGLISH:
-        return Verbatim(text)
-    return Verbatim(translator(current()).translate(text))
+def translate(text: str) -> str:
+    """A plain `str` in the chosen language. Text without marks stays as it is."""
+    if type(text) is str or current() == ENGLISH:
+        return str.__str__(text)
+    return translator(current()).translate(text)
 
 
-def label(text: str) -> Verbatim:
-    """A cell or a heading. Here a single word, such as `pass`, is a term and not an id."""
-    if isinstance(text, Verbatim) or current() == ENGLISH:
-        return Verbatim(text)
-    return Verbatim(translator(current()).term(text))
+def worded(name: str) -> str:
+    """An id as words, such as `no effect`."""
+    from bus.text import term
+
+    return translate(term(name, name.replace("_", " ")))
 
 
-def own(text: str) -> Verbatim:
-    """A name or a reason from a file. Only those of the bundled files are translated."""
-    return Verbatim(text if current() == ENGLISH else translator(current()).own(text))
-
-
-def counted(count: int, noun: str, figures: str | None = None) -> Verbatim:
-    """Such as `3 runs`. `figures` is the count as it should be written."""
-    figures = figures or str(count)
-    worded = current() != ENGLISH and translator(current()).counted(figures, noun)
-    return Verbatim(worded or f"{figures} {noun}{'' if count == 1 else 's'}")
+def second_translator() -> "Translator":
+    """For what shows English beside another language, whatever was chosen."""
+    return translator(RUSSIAN if current() == ENGLISH else current())
 
 
 def in_both(text: str) -> tuple[str, str]:
-    """For what shows English and Russian, whatever was chosen."""
-    return text, translator(RUSSIAN).term(text)
+    return str.__str__(text), second_translator().translate(text)

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Final
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.recording.folder import kind_of, write_whole
 from orchestrator.recording.writer import REPORT
@@ -20,8 +21,16 @@ def write_report(folder: Path) -> Path:
     """Write the report that suits the folder's kind, and say where it is."""
     kind = kind_of(folder)
     if kind not in KINDS:
-        cause = f"not the output folder of sautk {', '.join(KINDS[:-1])} or {KINDS[-1]}"
-        raise InputError(f"{folder}: {cause if folder.exists() else 'no such folder'}")
+        cause = tr(
+            "not the output folder of sautk {kinds} or {last}",
+            kinds=", ".join(KINDS[:-1]),
+            last=KINDS[-1],
+        )
+        raise InputError(
+            tr("{folder}: {cause}", folder=folder, cause=cause)
+            if folder.exists()
+            else tr("{folder}: no such folder", folder=folder)
+        )
     content = import_module(f"{__name__}.{kind}").gather(folder)
     write_whole(folder / REPORT, render(f"{kind}.html", content))
     return folder / REPORT

@@ -5,6 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.harm.tally import in_full
 from orchestrator.hosts.commands import command_line
 from orchestrator.options import Options
@@ -45,7 +46,7 @@ def _files(folder: Path, runs: set[int], notes: Notes) -> dict[int, str]:
             if record["run"] in runs and record["file"]:
                 files[record["run"]] = record["file"]
     except (OSError, ValueError):
-        notes.add(f"{RESULTS}: missing or damaged, so some runs have no link")
+        notes.add(tr("{file}: missing or damaged, so some runs have no link", file=RESULTS))
     return files
 
 
@@ -53,7 +54,7 @@ def _plots(folder: Path, notes: Notes) -> dict[str, Any]:
     try:
         return plots(record | {"times": None} for record in read_results(folder))
     except (OSError, ValueError, KeyError):
-        notes.add(f"{RESULTS}: missing or damaged, so there are no plots")
+        notes.add(tr("{file}: missing or damaged, so there are no plots", file=RESULTS))
         return {}
 
 

@@ -4,11 +4,11 @@ from collections import deque
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import tr
 from bus.wiring.profiles import PROFILES
 from orchestrator.errors import InputError
 from orchestrator.recording.narrative import harm_with_cause
 from orchestrator.recording.reader import RunFolder
-from sautk._language import translate
 from sautk._report import write_report
 from sautk._report.route import changes_signals, route_data
 from sautk._report.run import scenario_of
@@ -46,10 +46,14 @@ def gather(folder: Path) -> dict[str, Any]:
         changes = list(filter(changes_signals, notes.tolerate(run.events())))
         data["route"] = route_data(scenario_of(run.path, notes), changes, tape)
     return {
-        "name": comparison["name"] or translate("One scenario under several systems"),
+        "name": comparison["name"] or tr("One scenario under several systems"),
         "verdict": "pass" if all(row["verdict"] == "pass" for row in rows) else "fail",
         "rows": rows,
-        "harm": [f"{r['title']}: {harm_with_cause(h)}" for r in rows for h in r.get("harm", ())],
+        "harm": [
+            tr("{title}: {harm}", title=r["title"], harm=harm_with_cause(h))
+            for r in rows
+            for h in r.get("harm", ())
+        ],
         "notes": notes,
         "data": data,
     }

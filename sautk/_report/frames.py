@@ -6,10 +6,11 @@ from typing import Any, Final, NamedTuple
 
 from bus.can import messages as can_messages
 from bus.rs485 import characters, ports
+from bus.text import plain, tr
 from bus.timebase import MS, SECOND
 from orchestrator.recording.narrative import pairs
 from orchestrator.recording.trace import CanFrame, LineFrame, TraceFrame
-from sautk._language import label
+from sautk._language import translate, worded
 from sautk._report.timeline import Entry
 from sautk._report.traffic import can_message, line_message
 
@@ -37,9 +38,9 @@ def _fields(message: Any) -> str:
         return ""
     values = message._asdict().items()
     shown = {
-        k: label("blank") if v is None else int(v) if isinstance(v, int) else v for k, v in values
+        k: worded("blank") if v is None else int(v) if isinstance(v, int) else v for k, v in values
     }
-    return pairs(shown)
+    return plain(pairs(shown))
 
 
 def _line_wording(chars: characters.Chars) -> Wording:
@@ -47,10 +48,15 @@ def _line_wording(chars: characters.Chars) -> Wording:
     transaction = characters.decode(chars)
     if transaction is None:
         return Wording(
-            "RS-485", "", label("spoilt"), label("a character is bad or missing"), raw, True
+            "RS-485",
+            "",
+            translate(tr("corrupted")),
+            translate(tr("a character is bad or missing")),
+            raw,
+            True,
         )
     register, _, word = transaction
-    content = label("no reply") if word is None else _fields(ports.decode(register, word))
+    content = translate(tr("no reply")) if word is None else _fields(ports.decode(register, word))
     return Wording(*line_message(transaction), content, raw, word is None)
 
 
@@ -59,7 +65,14 @@ def _wording(frame: TraceFrame) -> Wording:
         return _line_wording(frame.chars)
     if not isinstance(frame, CanFrame):
         place = f"0x{frame.identifier:03X}"
-        return Wording("CAN", place, label("error frame"), label(f"{frame.error} error"), "", True)
+        return Wording(
+            "CAN",
+            place,
+            translate(tr("error frame")),
+            translate(tr("{error} error", error=frame.error)),
+            "",
+            True,
+        )
     content = _fields(can_messages.decode((frame.identifier, frame.data)))
     return Wording(*can_message(frame.identifier, len(frame.data)), content, frame.data.hex(" "))
 

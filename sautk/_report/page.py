@@ -1,12 +1,12 @@
 """Fills a template. Users' text is escaped in the markup and in the embedded data alike.
 
-The templates are English, and the finished page is translated. Users' text is kept out of that by
-the `own` filter, or by `translate="no"` on its element.
+Whatever marked text a template writes is translated as it is written.
 """
 
 import json
 import zlib
 from base64 import b64encode
+from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
 from typing import Any, Final
@@ -16,9 +16,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 import sautk
+from bus.text import Marked, bundled_text, joined, term, tr, tr_in, tr_plural
 from orchestrator.recording.narrative import pairs
-from sautk._language import ENGLISH, counted, current, in_both, label, own, translator
-from sautk._language.markup import reword
+from sautk._language import ENGLISH, current, in_both, translate, translator, worded
 
 PLAIN_DATA_BYTES: Final = 1_000_000
 """Larger data is compressed."""
@@ -49,27 +49,30 @@ def _number(value: float | None, unit: str = "", digits: int = 1) -> str:
     if value is None:
         return "—"
     figures = f"{value:z,.{digits}f}".replace(",", "\u202f")
-    return f"{figures}\xa0{label(unit)}" if unit else figures
+    return f"{figures}\xa0{worded(unit)}" if unit else figures
 
 
 def _span(seconds: float) -> str:
     if seconds < 3600:
-        return f"{seconds:g}\xa0{label('s')}"
+        return f"{seconds:g}\xa0{worded('s')}"
     hours, minutes = divmod(round(seconds / 60), 60)
     return _number(hours, "h", 0) + (f" {_number(minutes, 'min', 0)}" if minutes else "")
 
 
 def _counted(count: int, noun: str) -> str:
-    return counted(count, noun, _number(count, digits=0))
+    return f"{_number(count, digits=0)} {noun}{'' if count == 1 else 's'}"
 
 
-def _own(text: object) -> Markup:
-    """A user's text, or an id that might be taken for a word."""
-    return Markup('<span translate="no">{}</span>').format(own(str(text)))
+def _join(parts: Iterable[object], separator: str = "") -> str:
+    return joined(separator, map(str, parts))
 
 
-def _script_words() -> dict[str, str]:
-    return {} if current() == ENGLISH else translator(current()).for_scripts()
+def _written(value: object) -> object:
+    return translate(value) if isinstance(value, Marked) else value
+
+
+def _script_words(scripts: str) -> dict[str, str]:
+    return {} if current() == ENGLISH else translator(current()).for_scripts(scripts)
 
 
 def _link(path: str) -> str:
@@ -82,17 +85,19 @@ def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader("sautk._report"),
         autoescape=True,
+        finalize=_written,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     templates.globals.update(asset=_asset, data_block=_data_block, version=sautk.__version__)
     templates.globals.update(language=current, script_words=_script_words)
-    templates.filters.update(own=_own, name=own, label=label, russian=lambda text: in_both(text)[1])
+    templates.globals.update(tr=tr, tr_in=tr_in, tr_plural=tr_plural, term=term)
+    templates.filters.update(own=bundled_text, term=term, worded=worded, join=_join)
+    templates.filters.update(russian=lambda text: in_both(text)[1])
     templates.filters.update(number=_number, span=_span, counted=_counted, link=_link, pairs=pairs)
     return templates
 
 
 def render(template: str, content: dict[str, Any]) -> bytes:
-    page = _templates().get_template(template).render(content)
-    return _utf8(page if current() == ENGLISH else reword(page, label))
+    return _utf8(_templates().get_template(template).render(content))

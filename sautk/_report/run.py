@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import tr_in
 from bus.wiring.profiles import PROFILES
 from orchestrator import codes
 from orchestrator.errors import InputError
@@ -15,7 +16,6 @@ from orchestrator.rules.book import all_rules
 from orchestrator.rules.verdict import shown_verdict, sort_rules
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.scenario.model import Scenario
-from sautk._language import label
 from sautk._report.frames import Excerpts
 from sautk._report.route import route_data
 from sautk._report.series import Tape
@@ -53,7 +53,7 @@ def gather(folder: Path) -> dict[str, Any]:
     traffic.read(notes.tolerate(run.frames()), excerpts.offer)
     faults = result.get("faults", [])
     return {
-        "name": result.get("name") or (scenario and scenario.name) or label("Run"),
+        "name": result.get("name") or (scenario and scenario.name) or tr_in("noun", "Run"),
         "result": result,
         "verdict": "error"
         if result.get("error")

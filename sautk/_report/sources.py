@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Final, TypeVar
 
+from bus.text import marked_again, tr
 from orchestrator.errors import InputError
+from sautk._language import translate
 
 T = TypeVar("T")
 MAX_NOTES: Final = 20
@@ -21,7 +23,7 @@ class Notes:
 
     def add(self, text: str) -> None:
         if len(self.shown) < MAX_NOTES:
-            self.shown.append(text.removeprefix(self._prefix))
+            self.shown.append(translate(text).removeprefix(self._prefix))
         else:
             self.more += 1
 
@@ -34,13 +36,21 @@ class Notes:
 
 def read_json(path: Path, newest_format: int = 1) -> dict[str, Any]:
     if not path.is_file():
-        raise InputError(f"{path}: no such file; the command that writes it did not finish")
+        raise InputError(
+            tr("{path}: no such file; the command that writes it did not finish", path=path)
+        )
     try:
-        content = json.loads(path.read_bytes())
+        content = marked_again(json.loads(path.read_bytes()))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not JSON: {error}") from None
+        raise InputError(tr("{path}: not JSON: {error}", path=path, error=error)) from None
     if not isinstance(content, dict) or not isinstance(content.get("format"), int):
-        raise InputError(f"{path}: not written by sautk: it has no format")
+        raise InputError(tr("{path}: not written by sautk: it has no format", path=path))
     if content["format"] > newest_format:
-        raise InputError(f"{path}: written by a newer sautk (format {content['format']})")
+        raise InputError(
+            tr(
+                "{path}: written by a newer sautk (format {format})",
+                path=path,
+                format=content["format"],
+            )
+        )
     return content

@@ -2,15 +2,17 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from itertools import takewhile
 from operator import attrgetter
 from sys import intern
 from typing import Any, Final, NamedTuple
 
+from bus.text import term, tr
 from orchestrator.recording import narrative
 from orchestrator.recording.batch import Event, Sample
 from orchestrator.recording.writer import EVENTS
-from sautk import _language
+from sautk._language import translate
 from sautk._report.route import changes_signals
 from sautk._report.series import Tape, differences
 from sautk._report.sources import Notes
@@ -34,10 +36,10 @@ _BUTTONS.update(rb="РБ", rbs="РБС", vk="ВК")
 _LABELS: Final[dict[str, Callable[[Event], Any]]] = {
     "fault": lambda e: e["active"] and e["name"],
     "diagnostic": lambda e: e["active"] and e["code"],
-    "link": lambda e: not e["up"] and f"{e['block']} lost",
+    "link": lambda e: not e["up"] and tr("{block} lost", block=e["block"]),
     "button": lambda e: e["accepted"] and _BUTTONS.get(e["name"], e["name"]),
-    "brake_pipe": lambda e: e["broken"] and "brake pipe",
-    "vigilance": lambda e: "vigilance",
+    "brake_pipe": lambda e: e["broken"] and tr("brake pipe"),
+    "vigilance": lambda e: term("vigilance"),
     "tape_mark": lambda e: _BUTTONS.get(e["button"], e["button"]),
 }
 _PROTECTIVE: Final = {
@@ -73,11 +75,17 @@ class Chain(NamedTuple):
 _time: Final = attrgetter("t_s")
 
 
+@lru_cache(maxsize=4096)
+def _kept(text: str) -> str:
+    """A long run repeats a few wordings, and holds each once."""
+    return text
+
+
 def _entry(event: Event) -> Entry:
     t_s, kind, text = narrative.describe(event)
     label = _LABELS[kind](event) if kind in _LABELS else ""
     marks = event["marks"] if kind == "tape_mark" else 0
-    return Entry(float(t_s), intern(kind), intern(text), intern(label or ""), marks)
+    return Entry(float(t_s), intern(kind), _kept(text), _kept(label or ""), marks)
 
 
 class Timeline:
@@ -93,15 +101,20 @@ class Timeline:
             try:
                 self.entries.append(_entry(event))
             except (KeyError, TypeError, ValueError):
-                self._notes.add(f"{EVENTS}: a line that is no event was skipped")
+                self._notes.add(tr("{events}: a line that is no event was skipped", events=EVENTS))
                 continue
             if changes_signals(event):
                 self.signal_changes.append(event)
         self.entries += (
-            Entry(t, kind, intern(text)) for t, kind, text in narrative.changes(samples)
+            Entry(t, kind, _kept(text)) for t, kind, text in narrative.changes(samples)
         )
         self.entries += (
-            Entry(check["t_s"], "check", f"{check['name']}: {check['evidence']}", check["name"])
+            Entry(
+                check["t_s"],
+                "check",
+                tr("{name}: {evidence}", name=check["name"], evidence=check["evidence"]),
+                check["name"],
+            )
             for check in checks
             if check["t_s"] is not None
         )
@@ -138,7 +151,7 @@ class Timeline:
         order = [numbers.setdefault((e.group, *e[1:]), len(numbers)) for e in self.entries]
         times_ms = differences(round(entry.t_s * 1000) for entry in self.entries)
         wordings = [
-            (group, kind, _language.label(text), _language.label(label), marks)
+            (group, kind, translate(text), translate(label), marks)
             for group, kind, text, label, marks in numbers
         ]
         return {"t_ms": times_ms, "order": order, "wordings": wordings}

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
+from bus.text import tr
 from orchestrator import codes
 from orchestrator.errors import InputError
-from sautk._language import translate
 from sautk._report.sources import read_json
 
 Case = dict[str, Any]
@@ -14,7 +14,9 @@ Case = dict[str, Any]
 def gather(folder: Path) -> dict[str, Any]:
     result = read_json(folder / "verify.json")
     if error_text := result.get("error"):
-        raise InputError(f"{folder}: no case was judged: {error_text}")
+        raise InputError(
+            tr("{folder}: no case was judged: {error_text}", folder=folder, error_text=error_text)
+        )
     grid: dict[int, dict[int, list[Case]]] = {}
     functions: dict[str, list[tuple[str, Case]]] = {}
     for case in result["cases"]:
@@ -22,10 +24,12 @@ def gather(folder: Path) -> dict[str, Any]:
             error = int(case["code"].rpartition("-")[2])
             grid.setdefault(case["address"], {}).setdefault(error, []).append(case)
         else:
-            function, _, failed_part = case["meaning"].rpartition(": ")
+            function, failed_part = getattr(case["meaning"], "parts", None) or case[
+                "meaning"
+            ].rsplit(": ", 1)
             functions.setdefault(function, []).append((failed_part, case))
     return {
-        "name": translate("SAUT-K against Appendices Б and В"),
+        "name": tr("SAUT-K against Appendices Б and В"),
         "verdict": result["verdict"],
         "cases": result["cases"],
         "grid": dict(sorted(grid.items())),

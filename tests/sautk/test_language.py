@@ -7,13 +7,13 @@ import pytest
 from babel.messages.catalog import Catalog
 
 from bus.wiring.units import FITTINGS, UNITS
-from messages.catalogue import merge, mismatched, missing
-from messages.sources import Message, all_messages
 from orchestrator.rules.book import all_rules
 from orchestrator.suites.conform.catalogue import cases_for
 from railway.user_input.spelling import in_ascii
 from sautk._language import RUSSIAN, translator
-from sautk._language.catalogue import read_file
+from sautk._language.catalogue import read_catalogue
+from sautk._messages.extract import all_messages
+from sautk._messages.update import mismatched, missing, updated
 from tests.support import ROOT, sautk
 
 ENGLISH_PROSE = re.compile(r"(?<![\w.\-/`])[A-Za-z]{2,} [a-z]{2,}(?![\w.\-])")
@@ -27,7 +27,7 @@ def prose_in(text):
 
 
 def test_every_message_has_a_translation_with_the_same_placeholders():
-    catalogue = merge(read_file(RUSSIAN), all_messages(ROOT))
+    catalogue = updated(read_catalogue(RUSSIAN), all_messages())
     assert [entry.id for entry in missing(catalogue)] == [], "run `make messages`"
     assert [entry.id for entry in mismatched(catalogue)] == []
 
@@ -36,7 +36,7 @@ def test_a_new_message_and_a_changed_placeholder_are_both_found():
     old = Catalog(locale="ru")
     old.add("waited {seconds} s", "ожидание {minutes} с")
     texts = "waited {seconds} s", "a new message"
-    catalogue = merge(old, [Message(None, text, "x.py") for text in texts])
+    catalogue = updated(old, [(None, text) for text in texts])
     assert [entry.id for entry in missing(catalogue)] == ["a new message"]
     assert [entry.id for entry in mismatched(catalogue)] == ["waited {seconds} s"]
 
@@ -44,7 +44,7 @@ def test_a_new_message_and_a_changed_placeholder_are_both_found():
 def test_every_rule_and_every_case_of_conform_reads_in_russian():
     texts = [text for rule in all_rules().values() for text in (rule.sentence, rule.clause)]
     texts += [case.title for kind in UNITS for case in cases_for(FITTINGS[kind])]
-    assert prose_in("\n".join(map(translator(RUSSIAN).term, texts))) == []
+    assert prose_in("\n".join(map(translator(RUSSIAN).translate, texts))) == []
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_an_error_in_input_keeps_its_file_line_and_key(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["cp866", "cp1251"])
 def test_russian_survives_a_windows_console(encoding):
-    texts = (text for each in translator(RUSSIAN).contexts("").values() for text in each.values())
+    texts = (text for each in translator(RUSSIAN).entries.values() for text in each)
     strange = {char for char in "".join(texts) if not char.encode(encoding, "ignore")}
     assert {char for char in strange if "?" in in_ascii(char)} <= set("▼✕"), "only pages show these"
     done = sautk("list", "rules", "--lang", "ru", env={"PYTHONIOENCODING": encoding})

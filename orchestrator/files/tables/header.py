@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Final
 
+from bus.text import tr
 from orchestrator.files.tables import words
 from orchestrator.files.tables.sheet import Sheet
 from orchestrator.files.tables.words import COORDINATE, NUMBER, REMARK
@@ -55,7 +56,7 @@ def read_header(sheet: Sheet, row: int) -> list[Column]:
         found = meaning(cell)
         if cell and not found:
             titles = [*words.COLUMNS] if cell.isascii() else map(words.title_of, words.COLUMNS)
-            cause = f"unknown column {shown(cell)}; {hint(cell, titles)}"
+            cause = tr("unknown column {cell}; {hint}", cell=shown(cell), hint=hint(cell, titles))
             raise sheet.error(row, index, cause)
         columns.append(Column(*found) if found else Column())
     lights = [index for index, column in enumerate(columns) if column.key == words.LIGHT]
@@ -79,7 +80,9 @@ def take_units(sheet: Sheet, row: int, columns: list[Column]) -> bool:
     for index, unit in units.items():
         column = columns[index]
         if column.unit not in (None, unit):
-            raise sheet.error(row, index, f"{shown(cells[index])} is not the header's unit")
+            raise sheet.error(
+                row, index, tr("{cells} is not the header's unit", cells=shown(cells[index]))
+            )
         column.unit = unit
         if unit == PICKET and not column.key and index:
             column.key = columns[index - 1].key
@@ -93,6 +96,8 @@ def check_distinct(sheet: Sheet, row: int, columns: list[Column]) -> None:
         paired = index and column.unit == PICKET and columns[index - 1] == Column(column.key, "km")
         if column.key in seen and column.key not in ("", NUMBER, REMARK) and not paired:
             raise sheet.error(
-                row, index, f"duplicate column {shown(titles.get(index) or column.key)}"
+                row,
+                index,
+                tr("duplicate column {value}", value=shown(titles.get(index) or column.key)),
             )
         seen.add(column.key)

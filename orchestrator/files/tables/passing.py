@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Final
 
+from bus.text import tr
 from orchestrator.files.tables import header
 from orchestrator.files.tables.header import PLACES, Column
 from orchestrator.files.tables.sheet import UNCALCULATED, Sheet
@@ -54,7 +55,12 @@ def _is_comment(first: str, column: Column, values: Filled) -> bool:
     if not any(is_number(cell) for _, cell in values):
         return bool(COMMENT.match(first))
     if first[1:2].isspace():
-        raise ValueError(f"{shown(first)} may be a name or a comment; delete the space or the row")
+        raise ValueError(
+            tr(
+                "{first} may be a name or a comment; delete the space or the row",
+                first=shown(first),
+            )
+        )
     return False
 
 
@@ -79,7 +85,9 @@ def _is_total(filled: Filled, values: Filled, reached_m: list[float]) -> bool:
     if bare and exact and (adds_up if length_m else not others & {COORDINATE, *PLACES}):
         return True
     if certain or exact or (length_m and adds_up):
-        raise ValueError(f"{shown(label)} may be a name or a total; for a total write only Итого")
+        raise ValueError(
+            tr("{label} may be a name or a total; for a total write only Итого", label=shown(label))
+        )
     return False
 
 
@@ -87,18 +95,20 @@ def _reason(cells: list[str], columns: list[Column], reached_m: list[float]) -> 
     filled = [pair for pair in zip(columns, cells, strict=False) if pair[1] not in EMPTY]
     values = [pair for pair in filled if pair[0].key not in (NUMBER, REMARK)]
     if _is_comment(cells[0], columns[0], values):
-        return "a comment"
+        return tr("a comment")
     if not values:
-        return "no values"
+        return tr("no values")
     if _is_total(filled, values, reached_m):
-        return "a total"
+        return tr("a total")
     keys = {column.key for column, _ in values}
     if len(filled) > 1 and [c for _, c in filled] == [str(n + 1) for n in range(len(filled))]:
         if any(c.unit == "km" for c, _ in values) and not keys & {*_WORDS, "type", "speed_kmh"}:
-            raise ValueError("these may be values or the columns' numbers; write the unit, as 2 км")
-        return "the columns' numbers"
+            raise ValueError(
+                tr("these may be values or the columns' numbers; write the unit, as 2 км")
+            )
+        return tr("the columns' numbers")
     if _SIGNATURE.match(plain(filled[0][1])) and not any(is_number(c) for _, c in values):
-        return "a signature"
+        return tr("a signature")
     reached_m.append(reached_m[-1] + _length_m(values))
     return None
 
@@ -121,7 +131,9 @@ def check_loose_rows(sheet: Sheet, rows: list[int]) -> None:
     for row in (row for row in rows if not COMMENT.match(sheet.rows[row][0])):
         cells = list(filter(None, sheet.rows[row]))
         if (numbers := sum(map(is_number, cells))) > allowed:
-            cause = "these values have no header; add one, or put # before the row or sheet's name"
+            cause = tr(
+                "these values have no header; add one, or put # before the row or sheet's name"
+            )
             raise sheet.error(row, None, cause)
         if len(cells) > 1 and not numbers:
             keys = (found[0] for cell in cells if (found := header.meaning(cell)))

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from bus.text import tr
 from orchestrator.files.tables.header import PLACES
 from orchestrator.files.tables.rows import Entry
 from railway.user_input.quantities import PICKET, read_coordinate, read_quantity, unit_in
@@ -49,7 +50,10 @@ class Places:
         text = shown(entry.text(key))
         if is_coordinate is None and self.start_m:
             if self.start_m <= place_m <= self._length_m:
-                cause = f"{text} may be a coordinate or a distance from the start; write it with пк"
+                cause = tr(
+                    "{text} may be a coordinate or a distance from the start; write it with пк",
+                    text=text,
+                )
                 raise entry.error(key, cause)
             is_coordinate = place_m >= self.start_m
         if not is_coordinate:
@@ -58,10 +62,18 @@ class Places:
         if 0 <= position_m <= self._length_m:
             return position_m
         if self.start_m is None:
-            cause = f"{text} is a railway coordinate, so the route needs its start_km"
+            cause = tr("{text} is a railway coordinate, so the route needs its start_km", text=text)
             raise entry.error(key, cause)
         from_km, to_km = self.start_m / 1000, (self.start_m + self._length_m) / 1000
-        raise entry.error(key, f"{text} is outside the route, km {from_km:.3f} to {to_km:.3f}")
+        raise entry.error(
+            key,
+            tr(
+                "{text} is outside the route, km {from_km:.3f} to {to_km:.3f}",
+                text=text,
+                from_km=from_km,
+                to_km=to_km,
+            ),
+        )
 
     @staticmethod
     def _start_m(entries: list[Entry], sections: list[Entry]) -> float | None:
@@ -85,13 +97,20 @@ class Places:
             origin_m = start_m if min(ends_m.values(), default=0) >= start_m + reached_m - 1 else 0
             length_m = quantity(entry, "length_m", "m") if entry.text("length_m") else None
             if ends_m.get("to_m", float("inf")) < ends_m.get("from_m", 0):
-                raise entry.error("to_m", "coordinates must rise along the route")
+                raise entry.error("to_m", tr("coordinates must rise along the route"))
             if length_m is None and "to_m" in ends_m:
                 length_m = round(ends_m["to_m"] - origin_m - reached_m, 6)
             for key, due_m in (("from_m", reached_m), ("to_m", reached_m + (length_m or 0))):
                 if key in ends_m and abs(ends_m[key] - origin_m - due_m) > _TOLERANCE_M:
                     due_km, text = (start_m + due_m) / 1000, shown(entry.text(key))
-                    raise entry.error(key, f"by the lengths this is km {due_km:.3f}, not {text}")
+                    raise entry.error(
+                        key,
+                        tr(
+                            "by the lengths this is km {due_km:.3f}, not {text}",
+                            due_km=due_km,
+                            text=text,
+                        ),
+                    )
             lengths_m.append(length_m)
             reached_m += length_m or 0
         return lengths_m
@@ -106,7 +125,7 @@ class Places:
             return
         above_m = sum(filter(None, self.lengths_m[:-1]))
         if abs(above_m - (self.lengths_m[-1] or 0)) < _TOLERANCE_M:
-            cause = (
+            cause = tr(
                 "this is the sum of the lengths above; name the section, or write Итого in its row"
             )
             raise sections[-1].error("length_m", cause)

@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
 from orchestrator.files.tables import header
@@ -64,35 +65,62 @@ def parse_route_table(text: str, source: str) -> Tables:
             for column, cell in enumerate(row if rows.line_num > line else ()):
                 later = cell.partition("\n")[2]
                 if mark in later and any(map(is_number, later.replace("\n", mark).split(mark))):
-                    raise sheet.error(line, column, "a quote opens here and takes in further rows")
+                    raise sheet.error(
+                        line, column, tr("a quote opens here and takes in further rows")
+                    )
             if len(sheet.rows) > MAX_ROWS:
                 break
             line = rows.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{source}:{rows.line_num}: not CSV: {error}") from None
+        raise InputError(
+            tr(
+                "{source}:{line_num}: not CSV: {error}",
+                source=source,
+                line_num=rows.line_num,
+                error=error,
+            )
+        ) from None
     return _gather([sheet], source)
 
 
 def _entries(sheets: list[Sheet], source: str, passed: list[PassedOver]) -> list[Entry]:
     if sum(len(sheet.rows) for sheet in sheets) > MAX_ROWS:
-        raise InputError(f"{source}: too many rows; the limit is {MAX_ROWS}")
+        raise InputError(
+            tr("{source}: too many rows; the limit is {max_rows}", source=source, max_rows=MAX_ROWS)
+        )
     entries: list[Entry] = []
     for sheet in sheets:
         found = [] if COMMENT.match(sheet.name) else list(entries_in(sheet, passed))
         if found and sheet.hidden:
-            cause = "this sheet is hidden and holds route data; show it, or put # before its name"
+            cause = tr(
+                "this sheet is hidden and holds route data; show it, or put # before its name"
+            )
             raise sheet.error(found[0].row, None, cause)
         if sheet.name and sheet.rows and not found:
-            reason = "a comment" if COMMENT.match(sheet.name) else "a sheet with no route data"
-            passed.append(PassedOver(f"{source}: sheet {shown(sheet.name)}", reason))
+            reason = (
+                tr("a comment") if COMMENT.match(sheet.name) else tr("a sheet with no route data")
+            )
+            passed.append(
+                PassedOver(
+                    tr("{source}: sheet {name}", source=source, name=shown(sheet.name)), reason
+                )
+            )
         entries += found
     sections = [entry for entry in entries if entry.kind == "section"]
     if not sections:
         place = source if any(sheet.name for sheet in sheets) else f"{source}:1"
-        raise InputError(f"{place}: no header row with a length_m or Длина column above a section")
+        raise InputError(
+            tr(
+                "{place}: no header row with a length_m or Длина column above a section",
+                place=place,
+            )
+        )
     if other := next((entry for entry in sections if entry.sheet is not sections[0].sheet), None):
         name = shown(sections[0].sheet.name)
-        cause = f"sheet {name} holds sections too; put # before the name of the one to leave out"
+        cause = tr(
+            "sheet {name} holds sections too; put # before the name of the one to leave out",
+            name=name,
+        )
         raise other.error("length_m", cause)
     return entries
 
@@ -105,7 +133,9 @@ def _values(entry: Entry, places: Places) -> dict[str, Any]:
         elif entry.kind == "section" and key in ("length_m", "from_m", "to_m"):
             continue
         elif key not in KEYS[entry.kind] and (entry.kind, key) != ("limit", "length_m"):
-            raise entry.error(key, f"a row of the type '{entry.kind}' takes no {key}")
+            raise entry.error(
+                key, tr("a row of the type '{kind}' takes no {key}", kind=entry.kind, key=key)
+            )
         elif key in header.PLACES:
             values[key] = places.position_m(entry, key)
         elif unit := unit_of_key(key):
@@ -115,7 +145,7 @@ def _values(entry: Entry, places: Places) -> dict[str, Any]:
     if entry.kind == "limit" and "length_m" in values:
         end_m = values.get("from_m", 0) + values.pop("length_m")
         if abs(values.setdefault("to_m", end_m) - end_m) > 0.5:
-            raise entry.error("length_m", "this is not the distance between the limit's ends")
+            raise entry.error("length_m", tr("this is not the distance between the limit's ends"))
     return values
 
 
@@ -135,7 +165,7 @@ def _gather(sheets: list[Sheet], source: str) -> Tables:
         if entry.kind in ("route", "train_ahead"):
             target = tables.data.setdefault(group, {}) if group else tables.data
             if key := next((k for k in values if target.get(k, values[k]) != values[k]), None):
-                raise entry.error(key, f"{key} is given twice")
+                raise entry.error(key, tr("{key} is given twice", key=key))
             target.update(values)
         else:
             location = group, len(tables.data.setdefault(group, []))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.files.tables import header
 from orchestrator.files.tables.header import Column
@@ -56,7 +57,7 @@ class Entry:
 
     def rename(self, key: str, new: str) -> None:
         if self.text(key) and self.text(new):
-            raise self.error(key, f"two columns give {new}")
+            raise self.error(key, tr("two columns give {new}", new=new))
         if key in self.values and not self.text(new):
             self.values[new] = self.values[key]
         self.values.pop(key, None)
@@ -100,7 +101,7 @@ def _kind_of_table(sheet: Sheet, columns: list[Column]) -> str:
 
 def _entry(sheet: Sheet, row: int, columns: list[Column]) -> Entry:
     if row in sheet.hidden_rows:
-        raise sheet.error(row, None, "this row is hidden; show it or delete it")
+        raise sheet.error(row, None, tr("this row is hidden; show it or delete it"))
     entry, cells = Entry(sheet, row), sheet.rows[row] + [""] * len(columns)
     for index, (column, text) in enumerate(zip(columns, cells, strict=False)):
         key = column.key
@@ -111,7 +112,7 @@ def _entry(sheet: Sheet, row: int, columns: list[Column]) -> Entry:
         if cause := _fault_in(text, key, (row, index) in sheet.dates, bool(sheet.name)):
             raise sheet.error(row, index, cause)
         if index in sheet.hidden_columns and text not in EMPTY:
-            raise sheet.error(row, index, "this column is hidden; show it or delete it")
+            raise sheet.error(row, index, tr("this column is hidden; show it or delete it"))
         value = Value("" if text in EMPTY else text, index, column.unit, key == COORDINATE)
         if key in entry.values and column.unit == PICKET:
             km = entry.values[key]
@@ -122,15 +123,22 @@ def _entry(sheet: Sheet, row: int, columns: list[Column]) -> Entry:
 
 def _fault_in(text: str, key: str, is_date: bool, in_workbook: bool) -> str | None:
     if not key and in_workbook:
-        return f"{shown(text)} stands under no column"
+        return tr("{text} stands under no column", text=shown(text))
     if not key:
-        return f"{shown(text)} stands under no column; between commas, a decimal comma needs quotes"
+        return tr(
+            "{text} stands under no column; between commas, a decimal comma needs quotes",
+            text=shown(text),
+        )
     if text == UNCALCULATED:
-        return "this formula has no stored result; type its value, or recalculate and save the file"
+        return tr(
+            "this formula has no stored result; type its value, or recalculate and save the file"
+        )
     if ERROR_VALUE.fullmatch(text):
-        return f"this cell holds the error {shown(text)}"
+        return tr("this cell holds the error {text}", text=shown(text))
     if is_date:
-        return f"the spreadsheet has made this cell a date, {shown(text)}; type it again"
+        return tr(
+            "the spreadsheet has made this cell a date, {text}; type it again", text=shown(text)
+        )
     return None
 
 
@@ -162,7 +170,7 @@ def _settle(entry: Entry, kind: str, lights_are_aspects: bool) -> None:
 def _table(sheet: Sheet, top: int, rows: list[int], passed: list[PassedOver]) -> list[Entry]:
     columns, entries = header.read_header(sheet, top), []
     if rows and header.take_units(sheet, rows[0], columns):
-        passed.append(_passing(sheet, rows.pop(0), "the units"))
+        passed.append(_passing(sheet, rows.pop(0), tr("the units")))
     header.check_distinct(sheet, top, columns)
     width = max((len(sheet.rows[row]) for row in rows), default=0)
     columns += [Column() for _ in range(width - len(columns))]
@@ -190,7 +198,11 @@ def _setting(sheet: Sheet, row: int) -> Entry | None:
     if not values or header.meaning(values[0][1]):
         return None
     if not key and (meant := nearest(title.partition(",")[0], _SETTINGS)):
-        raise sheet.error(row, None, f"unknown key {shown(title)}; did you mean '{meant}'?")
+        raise sheet.error(
+            row,
+            None,
+            tr("unknown key {title}; did you mean '{meant}'?", title=shown(title), meant=meant),
+        )
     if key not in KEYS["route"] or (key == "name" and named_kind(sheet) != "route"):
         return None
     value = _entry(sheet, row, [Column(REMARK)] * values[0][0] + [Column(key, unit)]).values[key]
@@ -204,7 +216,7 @@ def entries_in(sheet: Sheet, passed: list[PassedOver]) -> Iterator[Entry]:
     rows: list[int] | None = None
     loose = []
     if first is None and len(sheet.rows) > 1 and named_kind(sheet) not in (None, "route"):
-        raise sheet.error(min(sheet.rows), None, "no header row with a length or a place")
+        raise sheet.error(min(sheet.rows), None, tr("no header row with a length or a place"))
     for row, cells in sheet.rows.items():
         if row == first or (rows and header.score(cells) > 1):
             rows = tables[row] = []
@@ -215,6 +227,6 @@ def entries_in(sheet: Sheet, passed: list[PassedOver]) -> Iterator[Entry]:
         else:
             loose.append(row)
     check_loose_rows(sheet, loose)
-    passed += [_passing(sheet, row, "above the header") for row in loose if first]
+    passed += [_passing(sheet, row, tr("above the header")) for row in loose if first]
     for top, rows in tables.items():
         yield from _table(sheet, top, rows, passed)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Final
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from railway.user_input.spelling import shown
 
@@ -37,7 +38,11 @@ class Sheet:
     def add(self, row: int, texts: list[str]) -> bool:
         """False if the row is empty."""
         if len(texts) > MAX_COLUMNS:
-            raise self.error(row, None, f"too many columns; the limit is {MAX_COLUMNS}")
+            raise self.error(
+                row,
+                None,
+                tr("too many columns; the limit is {max_columns}", max_columns=MAX_COLUMNS),
+            )
         cells = [text.strip() for text in texts]
         while cells and not cells[-1]:
             cells.pop()
@@ -48,7 +53,10 @@ class Sheet:
     def count(self, height: int, width: int, cells_before: int = 0) -> int:
         """The cells with those of this sheet, if that is within the limit."""
         if cells_before + height * width > MAX_CELLS:
-            cause = f"the values reach too far; the limit is {MAX_CELLS} cells in all"
+            cause = tr(
+                "the values reach too far; the limit is {max_cells} cells in all",
+                max_cells=MAX_CELLS,
+            )
             raise self.error(height, width - 1, cause)
         return cells_before + height * width
 
@@ -56,9 +64,22 @@ class Sheet:
         if not self.name:
             return f"{self.source}:{row}"
         if column is None:
-            return f"{self.source}: sheet {shown(self.name)}, row {row}"
-        return f"{self.source}: sheet {shown(self.name)}, cell {letters(column)}{row}"
+            return tr(
+                "{source}: sheet {name}, row {row}",
+                source=self.source,
+                name=shown(self.name),
+                row=row,
+            )
+        return tr(
+            "{source}: sheet {name}, cell {column}{row}",
+            source=self.source,
+            name=shown(self.name),
+            column=letters(column),
+            row=row,
+        )
 
     def error(self, row: int, column: int | None, cause: str) -> InputError:
-        cell = "" if self.name or column is None else f" (column {letters(column)})"
-        return InputError(f"{self.place(row, column)}: {cause}{cell}")
+        cell = (
+            "" if self.name or column is None else tr(" (column {column})", column=letters(column))
+        )
+        return InputError(self.place(row, column) + ": " + cause + cell)

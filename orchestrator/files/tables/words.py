@@ -3,6 +3,7 @@
 import re
 from typing import Any, Final, NamedTuple
 
+from bus.text import tr
 from railway.route import Detector, Limit, Route, Section, TrackObject, TrainAhead
 from railway.user_input.quantities import UNITS, unit_of_key
 from railway.user_input.schema import Model
@@ -27,7 +28,7 @@ KINDS: Final = {
     "route": Kind(Route, "", "Маршрут", r"маршрут|общ|параметр|route"),
 }
 ROW_TYPES: Final = Vocabulary(
-    "row type",
+    tr("row type"),
     KINDS,
     {kind.title: name for name, kind in KINDS.items()}
     | {"участок": "section", "блок-участок": "section", "ограничение": "limit", "объект": "object"},

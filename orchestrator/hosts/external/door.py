@@ -11,6 +11,7 @@ import zmq
 from zmq.utils import z85
 from zmq.utils.monitor import recv_monitor_message
 
+from bus.text import tr
 from orchestrator.hosts.external.keys import Keys
 
 HANDSHAKE_FAILED = (
@@ -64,6 +65,8 @@ class Door:
             elif event == zmq.EVENT_DISCONNECTED:
                 self.connected.pop(descriptor, None)
             elif self._keys:
-                self._on_refusal("it has no keys, or the wrong ones")
+                self._on_refusal(tr("it has no keys, or the wrong ones"))
             else:
-                self._on_refusal("it is no ZeroMQ DEALER, or it uses keys and this hub has none")
+                self._on_refusal(
+                    tr("it is no ZeroMQ DEALER, or it uses keys and this hub has none")
+                )

@@ -5,6 +5,7 @@ from ipaddress import ip_address
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from bus.text import tr
 from orchestrator.errors import InputError
 
 _FORM: Final = re.compile(r"(?:tcp://)?(\[[0-9a-fA-F:.]+\]|[A-Za-z0-9_.-]+|\*):([0-9]{1,5}|\*)")
@@ -32,11 +33,15 @@ class Endpoint(NamedTuple):
 def read_endpoint(flag: str, text: str, keys: Path | None) -> Endpoint:
     match = _FORM.fullmatch(text)
     if not match or (match[2] != "*" and int(match[2]) > 0xFFFF):
-        raise InputError(f"{flag} {text}: write tcp://HOST:PORT")
+        raise InputError(tr("{flag} {text}: write tcp://HOST:PORT", flag=flag, text=text))
     endpoint = Endpoint("127.0.0.1" if match[1].lower() == "localhost" else match[1], match[2])
     if keys is None and not endpoint.loopback:
         raise InputError(
-            f"{flag} {text}: beyond loopback the link must be encrypted; "
-            "make CURVE keys with `sautk keys DIR`, and add --keys DIR"
+            tr(
+                "{flag} {text}: beyond loopback the link must be encrypted; make CURVE keys with "
+                "`sautk keys DIR`, and add --keys DIR",
+                flag=flag,
+                text=text,
+            )
         )
     return endpoint

@@ -11,6 +11,7 @@ import zmq
 from bus import envelope
 from bus.block import Inbox
 from bus.envelope import ProtocolError
+from bus.text import joined, tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.hosts import keeping
 from orchestrator.hosts.external.door import Door
@@ -19,6 +20,7 @@ from orchestrator.hosts.external.keys import HUB, read_keys
 from orchestrator.hosts.protocol.hub import Hub
 from orchestrator.hosts.protocol.vetting import Vetter, breach
 from orchestrator.options import DEFAULT_ENDPOINT, Options
+from railway.user_input.notices import notify
 
 _MAX_REFUSALS_TOLD: Final = 10
 _FAREWELL_MS: Final = 1000
@@ -42,8 +44,12 @@ class ExternalHub(Hub):
             self._context.destroy(0)
             cause = zmq.strerror(error.errno or 0)
             raise InputError(
-                f"cannot listen at {endpoint}: {cause}; give --listen a free port "
-                "and an address of this machine"
+                tr(
+                    "cannot listen at {endpoint}: {cause}; give --listen a free port and an "
+                    "address of this machine",
+                    endpoint=endpoint,
+                    cause=cause,
+                )
             ) from None
         self._endpoint = self._socket.get_string(zmq.LAST_ENDPOINT)
 
@@ -65,12 +71,19 @@ class ExternalHub(Hub):
             return
         self._invited, blocks, place = True, ", ".join(self._awaited), self._endpoint
         if self._options.watchdog_s:
-            self._tell(f"waiting up to {self._options.start_s:g} s for {blocks} at {place}")
+            self._tell(
+                tr(
+                    "waiting up to {start_s:g} s for {blocks} at {place}",
+                    start_s=self._options.start_s,
+                    blocks=blocks,
+                    place=place,
+                )
+            )
         else:
-            self._tell(f"waiting for {blocks} at {place}")
+            self._tell(tr("waiting for {blocks} at {place}", blocks=blocks, place=place))
 
     def _tell(self, text: str) -> None:
-        print(text, file=sys.stderr, flush=True)
+        notify(text)
 
     def gather(self) -> None:
         self._failed = True
@@ -80,11 +93,20 @@ class ExternalHub(Hub):
 
     def _absence(self, names: list[str]) -> str:
         blocks, limit_s = ", ".join(names), self._options.start_s
-        late = f"block {blocks} did not join at {self._endpoint} within {limit_s:g} s"
+        late = tr(
+            "block {blocks} did not join at {endpoint} within {limit_s:g} s",
+            blocks=blocks,
+            endpoint=self._endpoint,
+            limit_s=limit_s,
+        )
         return late + self._last_refusal()
 
     def _last_refusal(self) -> str:
-        return f"; a peer was refused: {self._refusals[-1]}" if self._refusals else ""
+        return (
+            tr("; a peer was refused: {refusals}", refusals=self._refusals[-1])
+            if self._refusals
+            else ""
+        )
 
     def ask(self, inboxes: list[tuple[str, Inbox]]) -> None:
         super().ask(inboxes)
@@ -97,22 +119,30 @@ class ExternalHub(Hub):
         except ProtocolError as error:
             self._refuse(route, str(error))
             if absent:
-                raise breach(" or ".join(absent), error) from None
+                raise breach(joined(tr(" or "), absent), error) from None
             return
         if name not in absent:
-            state = "has joined already" if name in self._routes else "is not awaited"
-            self._refuse(route, f"block {reprlib.repr(name)} {state}")
+            cause = (
+                tr("block {name} has joined already")
+                if name in self._routes
+                else tr("block {name} is not awaited")
+            )
+            self._refuse(route, tr(cause, name=reprlib.repr(name)))
         elif version not in envelope.VERSIONS:
-            cause = f"speaks protocol version {version}, and this hub 1 to {envelope.VERSION}"
-            self._refuse(route, f"it {cause}")
-            raise RigError(f"block {name} {cause}")
+            cause = tr(
+                "speaks protocol version {version}, and this hub 1 to {envelope_version}",
+                version=version,
+                envelope_version=envelope.VERSION,
+            )
+            self._refuse(route, tr("it {cause}", cause=cause))
+            raise RigError(tr("block {name} {cause}", name=name, cause=cause))
         else:
             self._door.attend()
             descriptor = int(message.get(zmq.SRCFD))
             self._connections[name] = descriptor, self._door.connected.get(descriptor, object())
             self._pids[name] = pid or self._pids.get(name)
             self._join(name, route)
-            self._tell(f"{name} has joined")
+            self._tell(tr("{name} has joined", name=name))
 
     def _refuse(self, route: bytes, reason: str) -> None:
         self._send(route, envelope.pack("stop", reason))
@@ -121,15 +151,17 @@ class ExternalHub(Hub):
     def _note_refusal(self, reason: str) -> None:
         if reason not in self._refusals and len(self._refusals) < _MAX_REFUSALS_TOLD:
             self._refusals.append(reason)
-            self._tell(f"refused a peer: {reason}")
+            self._tell(tr("refused a peer: {reason}", reason=reason))
 
     def _departure(self) -> str | None:
         self._door.attend()
         for name in self._connections:
             if self._has_left(name):
-                return (
-                    f"block {name} disconnected: it has ended, or it sent a message "
-                    f"far too large (the limit is {envelope.MAX_MESSAGE_BYTES} bytes)"
+                return tr(
+                    "block {name} disconnected: it has ended, or it sent a message far too large "
+                    "(the limit is {max_message_bytes} bytes)",
+                    name=name,
+                    max_message_bytes=envelope.MAX_MESSAGE_BYTES,
                 )
         return None
 
@@ -138,7 +170,7 @@ class ExternalHub(Hub):
         return self._door.connected.get(descriptor) is not token
 
     def _silence(self, names: str) -> str:
-        return f"{super()._silence(names)}; it is stuck, or the network is cut"
+        return tr("{names}; it is stuck, or the network is cut", names=super()._silence(names))
 
     def kill(self, name: str) -> None:
         """Another's process is not ours to kill. The next `power_on` makes it afresh anyway."""
@@ -167,6 +199,6 @@ def _read_hello(message: bytes) -> tuple[str, int, int | None]:
     """A hello of any version starts with its kind, the version and the name."""
     fields = envelope.unpack_foreign(message)
     if fields[0] != "hello" or tuple(map(type, fields[1:3])) != (int, str):
-        raise ProtocolError("its first message is not ['hello', version, name, pid]")
+        raise ProtocolError(tr("its first message is not ['hello', version, name, pid]"))
     pid = fields[3] if len(fields) > 3 and type(fields[3]) is int else None
     return fields[2], fields[1], pid

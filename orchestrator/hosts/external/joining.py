@@ -11,6 +11,7 @@ from typing import Final
 
 import zmq
 
+from bus.text import tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.hosts.external.door import Monitor
 from orchestrator.hosts.external.endpoints import Endpoint
@@ -49,7 +50,7 @@ def serve(name: str, reference: str, hub: Endpoint, keys: Path | None, wait_s: f
         try:
             socket.connect(str(hub))
         except zmq.ZMQError:
-            raise InputError(f"--connect {hub}: write tcp://HOST:PORT") from None
+            raise InputError(tr("--connect {hub}: write tcp://HOST:PORT", hub=hub)) from None
         failure = Worker(socket, name).run(reference, partial(_watch, monitor, hub, wait_s))
         socket.disable_monitor()
     finally:
@@ -64,7 +65,7 @@ async def _watch(monitor: Monitor, hub: Endpoint, wait_s: float) -> str:
     A hub that cannot read our keys just hangs up, but so does a port forwarder whose far end is
     not up yet. Only the hub greets first.
     """
-    refused = f"the hub at {hub} refused this block; both need --keys, from one set"
+    refused = tr("the hub at {hub} refused this block; both need --keys, from one set", hub=hub)
     joined = greeted = False
     hang_ups, deadline_s = 0, time.monotonic() + wait_s
     while True:
@@ -72,7 +73,7 @@ async def _watch(monitor: Monitor, hub: Endpoint, wait_s: float) -> str:
             if event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
                 joined = True
             elif joined:
-                return f"lost the hub at {hub}: it has ended, or the network is cut"
+                return tr("lost the hub at {hub}: it has ended, or the network is cut", hub=hub)
             elif event != zmq.EVENT_DISCONNECTED:
                 return refused
             else:
@@ -82,7 +83,7 @@ async def _watch(monitor: Monitor, hub: Endpoint, wait_s: float) -> str:
                 return refused
             hang_ups, greeted = 0, await asyncio.to_thread(_greets, hub)
         elif not joined and time.monotonic() > deadline_s:
-            return f"no hub answered at {hub} within {wait_s:g} s"
+            return tr("no hub answered at {hub} within {wait_s:g} s", hub=hub, wait_s=wait_s)
         await asyncio.sleep(_LOOK_UP_S)
 
 

@@ -7,6 +7,7 @@ from typing import Final, NamedTuple
 
 import zmq
 
+from bus.text import library_text, tr
 from orchestrator.errors import InputError
 
 HUB: Final = "hub"
@@ -29,16 +30,28 @@ def make_keys(folder: Path) -> bool:
     try:
         if any((folder / name).exists() for names in FILES.values() for name in names):
             if read_keys(folder, HUB)[::2] != read_keys(folder, BLOCK)[::-2]:
-                raise InputError(f"{folder}: holds keys that do not belong together")
+                raise InputError(
+                    tr("{folder}: holds keys that do not belong together", folder=folder)
+                )
             return False
         folder.mkdir(parents=True, exist_ok=True)
         for side in FILES:
             public, secret = (key.decode() for key in zmq.curve_keypair())
             text = f'metadata\n    name = "sautk {side}"\ncurve\n    public-key = "{public}"\n'
             _create(folder / f"{side}.key", text, 0o644)
-            _create(folder / f"{side}.key_secret", f'{text}    secret-key = "{secret}"\n', 0o600)
+            _create(
+                folder / f"{side}.key_secret",
+                f'{text}    secret-key = "{secret}"\n',
+                0o600,
+            )
     except OSError as error:
-        raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+        raise InputError(
+            tr(
+                "{folder}: cannot write there: {cause}",
+                folder=folder,
+                cause=library_text(error.strerror),
+            )
+        ) from None
     return True
 
 
@@ -56,7 +69,7 @@ def read_keys(folder: Path, side: str) -> Keys:
     except zmq.ZMQError:
         whole = False
     if not whole:
-        raise InputError(f"{own}: damaged: its two keys are not a pair")
+        raise InputError(tr("{own}: damaged: its two keys are not a pair", own=own))
     return keys
 
 
@@ -68,7 +81,13 @@ def _read(path: Path, field: str) -> bytes:
             zmq.curve_public(match[1])  # Not every 40 characters of Z85 fit in 32 bytes.
             return match[1]
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}; `sautk keys DIR` makes the keys") from None
+        raise InputError(
+            tr(
+                "{path}: {cause}; `sautk keys DIR` makes the keys",
+                path=path,
+                cause=library_text(error.strerror),
+            )
+        ) from None
     except zmq.ZMQError:
         pass
-    raise InputError(f"{path}: holds no {field}")
+    raise InputError(tr("{path}: holds no {field}", path=path, field=field))

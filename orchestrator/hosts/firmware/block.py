@@ -7,6 +7,7 @@ from typing import Any, Final
 from bus.block import CAN, CHARACTERS, Block, Heard, Inbox, Outbox, Said, Setup
 from bus.can.frame import BIT_NS, Frame, frame_bits
 from bus.rs485.characters import CHARACTER_NS, HALF_BIT_NS, spoilt
+from bus.text import tr
 from bus.timebase import MS, SECOND
 from orchestrator.hosts.firmware import eeprom
 from orchestrator.hosts.firmware.fitting import Firmware
@@ -17,29 +18,32 @@ STEP_NS: Final = 10 * MS
 """How often wires and CAN frames pass between the board and the rack."""
 _UNFRAMED: Final = 0x200
 CAUSES: Final = (
-    "it met an invalid instruction",
-    "it wrote beyond its RAM, as it does when the stack overflows",
-    "it read beyond its RAM",
-    "it ran into erased flash, so a jump went astray or the image is cut",
-    "it sleeps, or sets PRR or CLKPR, so that a peripheral at work loses its clock or its rate",
-    "it waits in a sleep mode for an asynchronous timer without a crystal, which may not run there",
-    "it chooses a sleep mode, a timer mode or a CLKPR divider that the data sheet reserves",
-    "it uses the SPI, which the model of this chip lacks",
-    "it uses the TWI, which the model of this chip lacks",
-    "it uses the ADC, which the model of this chip lacks",
-    "it starts the ADC from another peripheral, which the model of this chip cannot do",
-    "it uses the analog comparator, which the model of this chip lacks",
-    "it uses the USI, which the model of this chip lacks",
-    "it uses the USB, which the model of this chip lacks",
-    "it uses SPMCSR to program its flash or read its fuses, which the model cannot do",
-    "it clocks a timer from a watch crystal (ASSR), which the model of this chip cannot do",
-    "it uses the high-speed timer, which the model of this chip lacks",
-    "it holds the timers' prescaler (TSM), which the model of this chip cannot do",
-    "it sends a remote frame, which the rig's CAN bus does not carry",
-    "it uses a USART in the synchronous mode, which the model lacks",
-    "it changes its clock by XDIV, CLKSEL or the PLL, which the model of this chip cannot do",
-    "it moves its vectors to the boot section, which the model of this chip cannot do",
-    "it uses external memory, which the model of this chip lacks",
+    tr("it met an invalid instruction"),
+    tr("it wrote beyond its RAM, as it does when the stack overflows"),
+    tr("it read beyond its RAM"),
+    tr("it ran into erased flash, so a jump went astray or the image is cut"),
+    tr("it sleeps, or sets PRR or CLKPR, so that a peripheral at work loses its clock or its rate"),
+    tr(
+        "it waits in a sleep mode for an asynchronous timer without a crystal, which may not run "
+        "there"
+    ),
+    tr("it chooses a sleep mode, a timer mode or a CLKPR divider that the data sheet reserves"),
+    tr("it uses the SPI, which the model of this chip lacks"),
+    tr("it uses the TWI, which the model of this chip lacks"),
+    tr("it uses the ADC, which the model of this chip lacks"),
+    tr("it starts the ADC from another peripheral, which the model of this chip cannot do"),
+    tr("it uses the analog comparator, which the model of this chip lacks"),
+    tr("it uses the USI, which the model of this chip lacks"),
+    tr("it uses the USB, which the model of this chip lacks"),
+    tr("it uses SPMCSR to program its flash or read its fuses, which the model cannot do"),
+    tr("it clocks a timer from a watch crystal (ASSR), which the model of this chip cannot do"),
+    tr("it uses the high-speed timer, which the model of this chip lacks"),
+    tr("it holds the timers' prescaler (TSM), which the model of this chip cannot do"),
+    tr("it sends a remote frame, which the rig's CAN bus does not carry"),
+    tr("it uses a USART in the synchronous mode, which the model lacks"),
+    tr("it changes its clock by XDIV, CLKSEL or the PLL, which the model of this chip cannot do"),
+    tr("it moves its vectors to the boot section, which the model of this chip cannot do"),
+    tr("it uses external memory, which the model of this chip lacks"),
 )
 """In the order of native/chips.h."""
 
@@ -156,8 +160,13 @@ class FirmwareBlock(Block):
             self._events.append(self._start(number, "watchdog") | {"at": f"{value:#x}"})
         elif kind == Kind.CRASH:
             raise Crashed(
-                f"processor '{self._names[number]}' stopped at {time_ns / SECOND:.6f} s, "
-                f"near address {value:#x}: {CAUSES[index]}"
+                tr(
+                    "processor '{name}' stopped at {t_s:.6f} s, near address {address:#x}: {cause}",
+                    name=self._names[number],
+                    t_s=time_ns / SECOND,
+                    address=value,
+                    cause=CAUSES[index],
+                )
             )
 
     def _drive(self, changes: list[Change]) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Final, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
+from bus.text import tr
 from bus.wiring.units import UNITS
 from railway.user_input.schema import Flag, Model, Text, Whole, listed, one_of
 from railway.user_input.spelling import Vocabulary, read_whole, shown
@@ -25,7 +26,9 @@ class Pin(NamedTuple):
 
 def read_pin(value: Any) -> Pin:
     if not (found := re.fullmatch(r"(/?)P([A-L])([0-7])", str(value).strip().upper())):
-        raise ValueError(f"unknown pin {shown(value)}; write it as PD4, or /PD4 if low means on")
+        raise ValueError(
+            tr("unknown pin {value}; write it as PD4, or /PD4 if low means on", value=shown(value))
+        )
     return Pin(8 * (ord(found[2]) - ord("A")) + int(found[3]), bool(found[1]))
 
 
@@ -38,7 +41,9 @@ def _read_bytes(value: Any) -> bytes:
     try:
         return bytes.fromhex(str(value))
     except ValueError:
-        raise ValueError(f"expected pairs of hex digits, found {shown(value)}") from None
+        raise ValueError(
+            tr("expected pairs of hex digits, found {value}", value=shown(value))
+        ) from None
 
 
 PinName = Annotated[Pin, PlainValidator(read_pin)]
@@ -59,7 +64,7 @@ class Content(Model):
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         if [self.region, self.layout, self.file, self.hex].count(None) != 3:
-            raise ValueError("give one of region, layout, file and hex")
+            raise ValueError(tr("give one of region, layout, file and hex"))
         return self
 
 

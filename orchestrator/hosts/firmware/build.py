@@ -11,6 +11,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Final
 
+from bus.text import library_text, tr
 from orchestrator.errors import InputError, RigError
 
 SOURCES: Final = Path(__file__).parent / "native"
@@ -24,13 +25,13 @@ _HEADERS: Final = (Path("/usr/include/simavr"), Path("/usr/local/include/simavr"
 def program() -> Path:
     """Raises InputError, with what to install, if it cannot be built here."""
     if sys.platform == "win32":
-        raise InputError("--firmware needs simavr, which runs on Linux; on Windows, use WSL")
+        raise InputError(tr("--firmware needs simavr, which runs on Linux; on Windows, use WSL"))
     folders = [Path(named)] if (named := os.environ.get("SAUTK_SIMAVR_INCLUDE")) else _HEADERS
     headers = next((folder for folder in folders if (folder / "sim_avr.h").is_file()), None)
     compiler = shlex.split(os.environ.get("CC") or "cc")
     if headers is None:
         raise InputError(
-            "--firmware needs simavr and a C compiler; run: sudo apt install libsimavr-dev gcc"
+            tr("--firmware needs simavr and a C compiler; run: sudo apt install libsimavr-dev gcc")
         )
     digest = sha256((headers / "sim_avr.h").read_bytes() + " ".join(_FLAGS).encode())
     for source in sorted(SOURCES.rglob("*.[ch]")):
@@ -47,8 +48,12 @@ def _cache() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            f"{folder}: cannot keep the firmware runner there ({error.strerror}); "
-            "set XDG_CACHE_HOME to a folder of yours"
+            tr(
+                "{folder}: cannot keep the firmware runner there ({cause}); set XDG_CACHE_HOME to "
+                "a folder of yours",
+                folder=folder,
+                cause=library_text(error.strerror),
+            )
         ) from None
     return folder
 
@@ -56,7 +61,7 @@ def _cache() -> Path:
 def _compile(compiler: list[str], headers: Path, path: Path) -> None:
     """Several runs may do this at once, so each builds apart and then renames."""
     if not (compiler and shutil.which(compiler[0])):
-        raise InputError("--firmware needs a C compiler; run: sudo apt install gcc")
+        raise InputError(tr("--firmware needs a C compiler; run: sudo apt install gcc"))
     sources = sorted(map(str, SOURCES.rglob("*.c")))
     try:
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
@@ -71,12 +76,15 @@ def _compile(compiler: list[str], headers: Path, path: Path) -> None:
                 check=False,
             )
             if done.returncode:
-                lines = done.stderr.splitlines() or ["no reason given"]
+                lines = done.stderr.splitlines() or [tr("no reason given")]
                 cause = next((line for line in lines if "error" in line), lines[0])[:300]
                 raise InputError(
-                    f"the firmware runner did not build ({cause}); "
-                    "it needs gcc, libc6-dev and libsimavr-dev 1.6 or later"
+                    tr(
+                        "the firmware runner did not build ({cause}); it needs gcc, libc6-dev and "
+                        "libsimavr-dev 1.6 or later",
+                        cause=cause,
+                    )
                 )
             built.replace(path)
     except (OSError, subprocess.TimeoutExpired) as error:
-        raise RigError(f"the firmware runner could not be built: {error}") from None
+        raise RigError(tr("the firmware runner could not be built: {error}", error=error)) from None

@@ -4,6 +4,7 @@ from functools import cache
 from struct import pack
 from typing import Final, NamedTuple
 
+from bus.text import tr
 from bus.timebase import MS
 from orchestrator.errors import InputError
 from orchestrator.hosts.firmware.build import BUILD_S
@@ -27,18 +28,18 @@ class Trial(NamedTuple):
 
 TRIALS: Final = (
     Trial(
-        "it does not run exactly one instruction between SEI and an interrupt",
+        tr("it does not run exactly one instruction between SEI and an interrupt"),
         (0xC001, _STAY, _ASK_FOR_INT0, _SEI, _DRIVE_PB0, _DRIVE_PB1, _STAY),
         [(Kind.PIN, _PB0)],
     ),
     Trial(
-        "it does not skip exactly one instruction",  # CPSE over ADIW, and then over LDS.
+        tr("it does not skip exactly one instruction"),  # CPSE over ADIW, and then over LDS.
         (0x1000, 0x963C, _DRIVE_PB0, 0x1000, 0x9000, _DRIVE_PB1, _STAY),
         [(Kind.PIN, _PB0)],
     ),
-    Trial("it hides a write beyond RAM", (0x9200, 0x0500, _STAY), [(Kind.CRASH, _BAD_WRITE)]),
-    Trial("it hides a read beyond RAM", (0x9000, 0x0500, _STAY), [(Kind.CRASH, _BAD_READ)]),
-    Trial("it hides an invalid instruction", (0x0001, _STAY), [(Kind.CRASH, _BAD_OPCODE)]),
+    Trial(tr("it hides a write beyond RAM"), (0x9200, 0x0500, _STAY), [(Kind.CRASH, _BAD_WRITE)]),
+    Trial(tr("it hides a read beyond RAM"), (0x9000, 0x0500, _STAY), [(Kind.CRASH, _BAD_READ)]),
+    Trial(tr("it hides an invalid instruction"), (0x0001, _STAY), [(Kind.CRASH, _BAD_OPCODE)]),
 )
 
 
@@ -48,8 +49,11 @@ def check_core() -> None:
     for trial in TRIALS:
         if _reports(trial.words) != trial.reports:
             raise InputError(
-                f"the installed simavr cannot run firmware faithfully, as {trial.fault}; "
-                "install its release 1.6, 1.7 or 1.8"
+                tr(
+                    "the installed simavr cannot run firmware faithfully, as {fault}; install its "
+                    "release 1.6, 1.7 or 1.8",
+                    fault=trial.fault,
+                )
             )
 
 

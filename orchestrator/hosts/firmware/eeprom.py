@@ -7,6 +7,7 @@ from struct import Struct
 from typing import Final
 
 from bus.memory.images import MAKERS_ROWS, ROW_BYTES, Algorithm, Constants, crc16
+from bus.text import tr
 from bus.wiring.wires import PULSES_PER_TURN
 from orchestrator.errors import InputError
 from orchestrator.hosts.firmware.fitting import Firmware
@@ -32,8 +33,12 @@ def programmed(firmware: Firmware, memory: dict[str, bytes]) -> bytes:
         if content.region and content.region not in memory:
             regions = ", ".join(name for name in memory if not name.startswith("written_")) or "-"
             raise InputError(
-                f"the board asks for the memory region '{content.region}', "
-                f"and this block has only: {regions}"
+                tr(
+                    "the board asks for the memory region '{region}', and this block has only: "
+                    "{regions}",
+                    region=content.region,
+                    regions=regions,
+                )
             )
         found = firmware.files.get(number) or [(0, content.hex or b"")]
         if content.region:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from bus.text import tr
 from bus.wiring.units import FITTINGS, Unit
 from bus.wiring.wires import PULSE_WIRES, WIRES
 from orchestrator.errors import InputError
@@ -37,7 +38,9 @@ def fit(name: str, image: str, board_name: str | None) -> Firmware:
     """Raises InputError."""
     unit = FITTINGS[name].unit
     if unit.master:
-        raise InputError(f"--firmware: {name} is the line's master, which firmware cannot be")
+        raise InputError(
+            tr("--firmware: {name} is the line's master, which firmware cannot be", name=name)
+        )
     path, document, board = _choose_board(name, unit, board_name)
     try:
         chip = _chip(board)
@@ -59,27 +62,41 @@ def _choose_board(name: str, unit: Unit, given: str | None) -> tuple[Path, Docum
         if board.block in (None, unit.kind):
             return path, document, board.model_copy(update={"chip": board.chip.lower()})
     if given:
-        raise document.error(("block",), f"this board is a {board.block}, and cannot be {name}")
-    raise InputError(f"--firmware {name}: no board is bundled for it; give one with --board")
+        raise document.error(
+            ("block",),
+            tr("this board is a {block}, and cannot be {name}", block=board.block, name=name),
+        )
+    raise InputError(
+        tr("--firmware {name}: no board is bundled for it; give one with --board", name=name)
+    )
 
 
 def _chip(board: Board) -> Chip:
     names = chip_names()
     check_core()
     if board.chip not in names:
-        raise Misplaced(("chip",), f"unknown chip {shown(board.chip)}; {hint(board.chip, names)}")
+        raise Misplaced(
+            ("chip",),
+            tr("unknown chip {chip}; {hint}", chip=shown(board.chip), hint=hint(board.chip, names)),
+        )
     return describe(board.chip)
 
 
 def _check_buses(board: Board, chip: Chip, unit: Unit) -> None:
     if board.uart is None and unit.addresses:
-        raise Misplaced(("uart",), f"{unit.kind} is on the RS-485 line, so name the UART for it")
+        raise Misplaced(
+            ("uart",), tr("{kind} is on the RS-485 line, so name the UART for it", kind=unit.kind)
+        )
     if board.uart is not None and not unit.addresses:
-        raise Misplaced(("uart",), f"{unit.kind} is not on the RS-485 line")
+        raise Misplaced(("uart",), tr("{kind} is not on the RS-485 line", kind=unit.kind))
     if board.uart is not None and not chip.uarts >> board.uart & 1:
-        raise Misplaced(("uart",), f"the {board.chip} has no UART {board.uart}")
+        raise Misplaced(
+            ("uart",), tr("the {chip} has no UART {uart}", chip=board.chip, uart=board.uart)
+        )
     if board.can and not chip.has_can:
-        raise Misplaced(("can",), f"there is no model of a CAN controller for the {board.chip}")
+        raise Misplaced(
+            ("can",), tr("there is no model of a CAN controller for the {chip}", chip=board.chip)
+        )
 
 
 def _wiring(board: Board, side: str) -> Iterator[tuple[Location, str, Pin]]:
@@ -98,14 +115,20 @@ def _check_wires(board: Board, unit: Unit) -> None:
     for side, wires in sides.items():
         for location, wire, _ in _wiring(board, side):
             if wire not in wires:
-                advice = hint(wire, wires) if wires else "it has none"
+                advice = hint(wire, wires) if wires else tr("it has none")
                 raise Misplaced(
-                    location, f"{unit.kind} has no such wire among its {side}; {advice}"
+                    location,
+                    tr(
+                        "{kind} has no such wire among its {side}; {advice}",
+                        kind=unit.kind,
+                        side=side,
+                        advice=advice,
+                    ),
                 )
             if wire not in flags | PULSES | ENVELOPES | LAMPS.keys():
-                raise Misplaced(location, "this wire carries more than a pin can: high or low")
+                raise Misplaced(location, tr("this wire carries more than a pin can: high or low"))
             if side == "outputs" and wire in driven:
-                raise Misplaced(location, "another pin drives this wire already")
+                raise Misplaced(location, tr("another pin drives this wire already"))
             driven.add(wire)
 
 
@@ -114,7 +137,7 @@ def _check_pins(board: Board, chip: Chip) -> None:
     for number, processor in enumerate(board.processors):
         here: Location = ("processors", number)
         if processor.name in names[:number]:
-            raise Misplaced((*here, "name"), "another processor has this name already")
+            raise Misplaced((*here, "name"), tr("another processor has this name already"))
         pins: list[tuple[Location, Pin]] = [(("driver",), board.driver)] if board.driver else []
         pins += [((*here, side), p) for side in ("high", "low") for p in getattr(processor, side)]
         for side in ("inputs", "outputs"):
@@ -124,9 +147,14 @@ def _check_pins(board: Board, chip: Chip) -> None:
         used = set()
         for location, pin in pins:
             if not chip.ports >> pin.number // 8 & 1:
-                raise Misplaced(location, f"unknown pin '{pin}'; the {board.chip} has no such port")
+                raise Misplaced(
+                    location,
+                    tr(
+                        "unknown pin '{pin}'; the {chip} has no such port", pin=pin, chip=board.chip
+                    ),
+                )
             if pin.number in used:
-                raise Misplaced(location, f"the pin {pin} is used twice")
+                raise Misplaced(location, tr("the pin {pin} is used twice", pin=pin))
             used.add(pin.number)
 
 
@@ -135,10 +163,14 @@ def _read_files(board: Board, chip: Chip, folder: Path) -> Iterator[tuple[int, P
         pieces = [(0, content.hex or b"\xff")]
         if content.file:
             if not (path := folder / content.file).is_file():
-                raise Misplaced(("eeprom", number, "file"), f"no such file: '{path}'")
+                raise Misplaced(("eeprom", number, "file"), tr("no such file: '{path}'", path=path))
             data = read_bytes(path)
             pieces = read_hex(path, data) if is_hex(path, data) else [(0, data)]
             yield number, pieces
         if any(content.at + at + len(piece) > chip.eeprom_bytes for at, piece in pieces):
-            cause = f"this does not fit the {chip.eeprom_bytes} bytes of the {board.chip}'s EEPROM"
+            cause = tr(
+                "this does not fit the {eeprom_bytes} bytes of the {chip}'s EEPROM",
+                eeprom_bytes=chip.eeprom_bytes,
+                chip=board.chip,
+            )
             raise Misplaced(("eeprom", number), cause)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from bus.block import Heard, Inbox, Outbox, Said, Setup
+from bus.text import tr
 from orchestrator.errors import RigError
 from orchestrator.hosts.firmware.block import Crashed, FirmwareBlock
 from orchestrator.hosts.firmware.fitting import Firmware, fit
@@ -77,6 +78,6 @@ def _guard(name: str, work: Callable[[A], R], argument: A) -> R:
     try:
         return work(argument)
     except Crashed as error:
-        raise RigError(f"block {name} crashed: {error}") from None
+        raise RigError(tr("block {name} crashed: {error}", name=name, error=error)) from None
     except Lost as error:
-        raise RigError(f"block {name} died unasked ({error})") from None
+        raise RigError(tr("block {name} died unasked ({error})", name=name, error=error)) from None

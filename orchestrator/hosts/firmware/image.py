@@ -5,6 +5,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.extras import cause_of, needing
 from orchestrator.files.text import read_bytes
@@ -37,12 +38,12 @@ class Image(NamedTuple):
 
 def read_image(path: Path, name: str, chip: Chip) -> Image:
     if not path.exists():
-        raise InputError(f"{path}: no such firmware image")
+        raise InputError(tr("{path}: no such firmware image", path=path))
     content = read_bytes(path, MAX_FILE_BYTES)
     if content.startswith(b"\x7fELF"):
         pieces = _read_elf(path, content, name)
     elif path.suffix.lower() == ".elf":
-        raise InputError(f"{path}: it does not begin as an ELF file does")
+        raise InputError(tr("{path}: it does not begin as an ELF file does", path=path))
     elif is_hex(path, content):
         pieces = read_hex(path, content)
     else:
@@ -52,15 +53,23 @@ def read_image(path: Path, name: str, chip: Chip) -> Image:
         if address < RAM_AT:
             if (end := address + len(piece)) > chip.flash_bytes:
                 raise InputError(
-                    f"{path}: the program needs {end} bytes of flash, "
-                    f"and the {name} has {chip.flash_bytes}"
+                    tr(
+                        "{path}: the program needs {end} bytes of flash, and the {chip} has "
+                        "{flash_bytes}",
+                        path=path,
+                        end=end,
+                        chip=name,
+                        flash_bytes=chip.flash_bytes,
+                    )
                 )
             flash = flash.ljust(end, b"\xff")
             flash[address:end] = piece
     _check_program(path, bytes(flash), name, chip)
     eeprom = [(at - EEPROM_AT, piece) for at, piece in pieces if EEPROM_AT <= at < FUSES_AT]
     if any(at + len(piece) > chip.eeprom_bytes for at, piece in eeprom):
-        raise InputError(f"{path}: it has more for the EEPROM than the {name} holds")
+        raise InputError(
+            tr("{path}: it has more for the EEPROM than the {chip} holds", path=path, chip=name)
+        )
     return Image(bytes(flash), eeprom)
 
 
@@ -81,8 +90,17 @@ def read_hex(path: Path, content: bytes) -> Pieces:
                 return [(each.address, bytes(each.data)) for each in image.segments]
         except (bincopy.Error, ValueError, IndexError) as error:
             cause = cause_of(error)
-            raise InputError(f"{path}:{number}: not a sound Intel HEX record ({cause})") from None
-    raise InputError(f"{path}: the Intel HEX file is cut short, as it has no end record")
+            raise InputError(
+                tr(
+                    "{path}:{number}: not a sound Intel HEX record ({cause})",
+                    path=path,
+                    number=number,
+                    cause=cause,
+                )
+            ) from None
+    raise InputError(
+        tr("{path}: the Intel HEX file is cut short, as it has no end record", path=path)
+    )
 
 
 def _read_elf(path: Path, content: bytes, name: str) -> Pieces:
@@ -92,21 +110,36 @@ def _read_elf(path: Path, content: bytes, name: str) -> Pieces:
     try:
         elf = ELFFile(BytesIO(content))
         if elf["e_machine"] != "EM_AVR":
-            raise InputError(f"{path}: an ELF file for {elf.get_machine_arch()}, not for an AVR")
+            raise InputError(
+                tr(
+                    "{path}: an ELF file for {machine}, not for an AVR",
+                    path=path,
+                    machine=elf.get_machine_arch(),
+                )
+            )
         if elf["e_shoff"] + elf["e_shnum"] * elf["e_shentsize"] > len(content):
-            raise InputError(f"{path}: the ELF file is cut short")
+            raise InputError(tr("{path}: the ELF file is cut short", path=path))
         if elf["e_type"] != "ET_EXEC":
-            raise InputError(f"{path}: an object file, not a linked program")
+            raise InputError(tr("{path}: an object file, not a linked program", path=path))
         loaded = [each for each in elf.iter_segments("PT_LOAD") if each["p_filesz"]]
         if any(each["p_offset"] + each["p_filesz"] > len(content) for each in loaded):
-            raise InputError(f"{path}: the ELF file is cut short")
+            raise InputError(tr("{path}: the ELF file is cut short", path=path))
         note = elf.get_section_by_name(".note.gnu.avr.deviceinfo")
         named = re.search(rb"\0(at\w+)\0", note.data()) if note else None
         pieces = [(each["p_paddr"], each.data()) for each in loaded]
     except (ELFError, ValueError, OverflowError) as error:
-        raise InputError(f"{path}: the ELF file is cut or damaged ({cause_of(error)})") from None
+        raise InputError(
+            tr("{path}: the ELF file is cut or damaged ({error})", path=path, error=cause_of(error))
+        ) from None
     if named and _family(built_for := named[1].decode()) != _family(name):
-        raise InputError(f"{path}: built for the {built_for}, and the board has the {name}")
+        raise InputError(
+            tr(
+                "{path}: built for the {built_for}, and the board has the {chip}",
+                path=path,
+                built_for=built_for,
+                chip=name,
+            )
+        )
     return pieces
 
 
@@ -118,27 +151,45 @@ def _family(chip: str) -> str:
 def _check_program(path: Path, flash: bytes, name: str, chip: Chip) -> None:
     origin = (len(flash) - len(flash.lstrip(b"\xff"))) & ~1
     if len(flash) - origin < 4:
-        raise InputError(f"{path}: the image holds no program")
+        raise InputError(tr("{path}: the image holds no program", path=path))
     if origin and chip.flash_bytes - origin not in BOOT_BYTES:
         raise InputError(
-            f"{path}: the program begins at {origin:#x}, "
-            f"and the {name} starts only from 0 or from a boot section"
+            tr(
+                "{path}: the program begins at {origin:#x}, and the {chip} starts only from 0 or "
+                "from a boot section",
+                path=path,
+                origin=origin,
+                chip=name,
+            )
         )
     start = _jump(flash, origin, chip)
     if not start or start >= chip.flash_bytes:
         raise InputError(
-            f"{path}: not a program for the {name}, as it does not begin with a jump into its flash"
+            tr(
+                "{path}: not a program for the {chip}, as it does not begin with a jump into its "
+                "flash",
+                path=path,
+                chip=name,
+            )
         )
     if len(flash) <= start and chip.flash_bytes - start < min(max(BOOT_BYTES), start):
         raise InputError(
-            f"{path}: the image is cut short, or was linked for the boot section and has lost "
-            "its address; give it as ELF or Intel HEX"
+            tr(
+                "{path}: the image is cut short, or was linked for the boot section and has lost "
+                "its address; give it as ELF or Intel HEX",
+                path=path,
+            )
         )
     needed = max(start + 2, _end_of_handlers(flash, origin, chip), _end_of_data(flash))
     if needed > len(flash):
         raise InputError(
-            f"{path}: the image is cut short; it has {len(flash)} bytes, "
-            f"and its program needs at least {needed}"
+            tr(
+                "{path}: the image is cut short; it has {count} bytes, and its program needs at "
+                "least {needed}",
+                path=path,
+                count=len(flash),
+                needed=needed,
+            )
         )
 
 

@@ -8,6 +8,7 @@ from functools import cache
 from struct import Struct
 from typing import Final, NamedTuple
 
+from bus.text import library_text, tr
 from orchestrator.errors import RigError
 from orchestrator.hosts.firmware.build import BUILD_S, program
 
@@ -64,7 +65,12 @@ class Machine:
                 process_group=0,
             )
         except OSError as error:
-            raise RigError(f"the firmware runner could not start: {error.strerror}") from None
+            raise RigError(
+                tr(
+                    "the firmware runner could not start: {cause}",
+                    cause=library_text(error.strerror),
+                )
+            ) from None
         assert self._process.stdin and self._process.stdout
         self.pid = self._process.pid
         self._input, self._output = self._process.stdin.fileno(), self._process.stdout.fileno()
@@ -74,7 +80,9 @@ class Machine:
             self.chip = Chip(*(report[4] for report in self._reports()))
         except Lost as error:
             self.close()
-            raise RigError(f"the firmware runner could not start: {error}") from None
+            raise RigError(
+                tr("the firmware runner could not start: {error}", error=error)
+            ) from None
 
     def order(
         self,
@@ -108,7 +116,9 @@ class Machine:
         received = b""
         while len(received) % _RECORD.size or not received.endswith(_DONE):
             if not self._waiter.poll(self._patience_ms):
-                raise Lost(f"no answer within {(self._patience_ms or 0) / 1000:g} s")
+                raise Lost(
+                    tr("no answer within {number:g} s", number=(self._patience_ms or 0) / 1000)
+                )
             if not (more := os.read(self._output, 1 << 16)):
                 raise self._death()
             received += more
@@ -116,7 +126,11 @@ class Machine:
 
     def _death(self) -> Lost:
         status = self._process.wait()
-        return Lost(f"signal {-status}" if status < 0 else f"exit status {status}")
+        return Lost(
+            tr("signal {number}", number=-status)
+            if status < 0
+            else tr("exit status {status}", status=status)
+        )
 
     def close(self) -> None:
         with self._process:
@@ -128,7 +142,7 @@ def chip_names() -> list[str]:
     listed = subprocess.run([program()], capture_output=True, timeout=BUILD_S, check=False)
     if listed.returncode:
         cause = listed.stderr.decode(errors="replace").strip()[:300]
-        raise RigError(f"the firmware runner could not start: {cause}")
+        raise RigError(tr("the firmware runner could not start: {cause}", cause=cause))
     return listed.stdout.decode().split()
 
 

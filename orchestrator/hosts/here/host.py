@@ -9,6 +9,7 @@ from typing import ClassVar, TypeVar
 
 from bus import envelope
 from bus.block import Block, Heard, Inbox, Outbox, Said, Setup
+from bus.text import tr
 from bus.timebase import SECOND
 from orchestrator.errors import RigError
 from orchestrator.hosts.here import native_exit
@@ -81,7 +82,14 @@ class InProcessHost(Host):
                 raise RigError(watchdog.verdict) from None
             if isinstance(error, envelope.ProtocolError):
                 raise breach(watchdog.name, error) from None
-            raise RigError(f"block {watchdog.name} {failure}: {describe(error)}") from error
+            raise RigError(
+                tr(
+                    "block {name} {failure}: {error}",
+                    name=watchdog.name,
+                    failure=failure,
+                    error=describe(error),
+                )
+            ) from error
         finally:
             watchdog.call = None
         return result
@@ -92,7 +100,7 @@ class InProcessHost(Host):
             watchdog.name, watchdog.limit_s = name, options.watchdog_s and options.start_s
             if name in options.replace:
                 InProcessHost.announce(name, 0)
-            self._classes[name] = self._guard(load_class, reference, "could not start")
+            self._classes[name] = self._guard(load_class, reference, tr("could not start"))
         watchdog.limit_s = options.watchdog_s
 
     def power_on(self, setup: Setup) -> None:

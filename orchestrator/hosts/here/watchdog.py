@@ -8,6 +8,7 @@ import threading
 from types import FrameType
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.hosts.here.native_exit import RIG_FAILED
 
 _TICKS: Final = 8
@@ -48,10 +49,14 @@ class Watchdog:
             last, ticks = call, ticks + 1 if call == last else 0
             if call and ticks >= 2 * _TICKS:
                 # The block swallows every interruption. What was recorded is on disk already.
-                print(f"sautk: {self.verdict}", file=sys.stderr, flush=True)
+                print(tr("sautk: {verdict}", verdict=self.verdict), file=sys.stderr, flush=True)
                 os._exit(RIG_FAILED)
             if call and ticks >= _TICKS:
-                self.verdict = f"block {self.name} hung: no answer within {self.limit_s:g} s"
+                self.verdict = tr(
+                    "block {name} hung: no answer within {limit_s:g} s",
+                    name=self.name,
+                    limit_s=self.limit_s,
+                )
                 self._interrupt(call[0])
 
     def _interrupt(self, thread: int) -> None:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from hashlib import file_digest, sha256
 from pathlib import Path
 
+from bus.text import tr
 from orchestrator.errors import RigError
 from orchestrator.hosts.identity.sitecustomize import is_standard
 from orchestrator.release import is_ours
@@ -45,7 +46,7 @@ def merge(known: Files, more: Files) -> bool:
     count = len(known)
     for name, digest in more.items():
         if known.setdefault(name, digest) != digest:
-            raise RigError(f"{name} changed while your block was being tried")
+            raise RigError(tr("{name} changed while your block was being tried", name=name))
     return len(known) > count
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Final
 
+from bus.text import tr
 from orchestrator.errors import RigError
 from orchestrator.hosts.external.host import ExternalHub
 from orchestrator.hosts.launched.program import PLACEHOLDER, Program
@@ -31,7 +32,14 @@ class LaunchHub(ExternalHub):
             self._programs[name] = program = Program(command, self._endpoint)
         except OSError as error:
             cause = error.strerror or error
-            raise RigError(f"block {name} could not start as '{command}': {cause}") from None
+            raise RigError(
+                tr(
+                    "block {name} could not start as '{command}': {cause}",
+                    name=name,
+                    command=command,
+                    cause=cause,
+                )
+            ) from None
         self._awaited.append(name)
         self._pids[name] = program.process.pid
 
@@ -51,7 +59,10 @@ class LaunchHub(ExternalHub):
     def _advice(self, name: str) -> str:
         if PLACEHOLDER in self._options.launch[name]:
             return ""
-        return f"; its command lacks {PLACEHOLDER}, which stands for where to connect"
+        return tr(
+            "; its command lacks {placeholder}, which stands for where to connect",
+            placeholder=PLACEHOLDER,
+        )
 
     def _departure(self) -> str | None:
         disconnected = super()._departure()
@@ -59,8 +70,14 @@ class LaunchHub(ExternalHub):
             if not program.has_ended(_EXIT_S if disconnected and self._has_left(name) else 0):
                 continue
             if name in self._routes:
-                return f"block {name} died unasked ({fate(program.process)})"
-            ended = f"block {name} ended before it joined ({fate(program.process)})"
+                return tr(
+                    "block {name} died unasked ({fate})", name=name, fate=fate(program.process)
+                )
+            ended = tr(
+                "block {name} ended before it joined ({fate})",
+                name=name,
+                fate=fate(program.process),
+            )
             return ended + self._last_refusal() + self._advice(name)
         return disconnected
 

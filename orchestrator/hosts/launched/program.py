@@ -13,6 +13,7 @@ import sys
 from contextlib import suppress
 from typing import Final
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.hosts.identity.watch import watch_program
 from orchestrator.hosts.inherited import detach
@@ -38,19 +39,27 @@ def require_startable(name: str, command: str) -> None:
     try:
         words = split(command)
     except ValueError:
-        raise InputError(f"--launch {name}={command}: a quote is not closed") from None
+        raise InputError(
+            tr("--launch {name}={command}: a quote is not closed", name=name, command=command)
+        ) from None
     if not words or "\0" in command:
-        raise InputError(f"--launch {name}=: write a command, as ./my_block {PLACEHOLDER}")
+        raise InputError(
+            tr(
+                "--launch {name}=: write a command, as ./my_block {placeholder}",
+                name=name,
+                placeholder=PLACEHOLDER,
+            )
+        )
     program = words[0]
     if _can_run(program):
         return
     if _can_run(os.path.join(os.curdir, program)):
-        cause = f"'{program}' is not on the PATH; write './{program}'"
+        cause = tr("'{program}' is not on the PATH; write './{program}'", program=program)
     elif os.path.exists(program):
-        cause = f"'{program}' is not a program that can be run"
+        cause = tr("'{program}' is not a program that can be run", program=program)
     else:
-        cause = f"there is no program '{program}'"
-    raise InputError(f"--launch {name}={command}: {cause}")
+        cause = tr("there is no program '{program}'", program=program)
+    raise InputError(f"--launch {name}={command}: " + cause)
 
 
 def _can_run(program: str) -> bool:

@@ -10,6 +10,7 @@ import zmq
 from bus import envelope
 from bus.block import Heard, Inbox, Outbox, Said, Setup
 from bus.envelope import Fields, ProtocolError
+from bus.text import tr
 from orchestrator.errors import RigError
 from orchestrator.hosts.protocol.shapes import MAX_TEXT
 from orchestrator.hosts.protocol.vetting import Vetter, breach
@@ -118,7 +119,11 @@ class Hub(Host):
         return answers
 
     def _silence(self, names: str) -> str:
-        return f"block {names} hung: no answer within {self._options.watchdog_s:g} s"
+        return tr(
+            "block {names} hung: no answer within {watchdog_s:g} s",
+            names=names,
+            watchdog_s=self._options.watchdog_s,
+        )
 
     def _send(self, route: bytes, message: bytes) -> None:
         self._socket.send(route, _MORE)
@@ -152,12 +157,12 @@ class Hub(Host):
     def _read_foreign(self, name: str, message: bytes) -> Outbox | Said:
         try:
             if self._socket.get(_HAS_MORE):
-                raise ProtocolError("its message has more than one part")
+                raise ProtocolError(tr("its message has more than one part"))
             fields = envelope.unpack_foreign(message)
             if fields[0] == "crash":
                 raise _crash(name, fields)
             if name not in self._asked:
-                raise ProtocolError(f"it sent {fields[0][:20]!r} unasked")
+                raise ProtocolError(tr("it sent {fields!r} unasked", fields=fields[0][:20]))
             asked, vetter = self._asked[name], self._vetters[name]
             return (
                 vetter.outbox(asked, fields)
@@ -178,8 +183,12 @@ class Hub(Host):
 
 
 def _crash(name: str, fields: Fields) -> RigError:
-    text = fields[1][:MAX_TEXT] if len(fields) > 1 and type(fields[1]) is str else "no reason given"
+    text = (
+        fields[1][:MAX_TEXT]
+        if len(fields) > 1 and type(fields[1]) is str
+        else tr("no reason given")
+    )
     kind, _, cause = text.partition(": ")
     if kind == ProtocolError.__name__:
         return breach(name, cause)
-    return RigError(f"block {name} crashed: {text}")
+    return RigError(tr("block {name} crashed: {text}", name=name, text=text))

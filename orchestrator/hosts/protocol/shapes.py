@@ -11,6 +11,7 @@ from bus.can.frame import EXTENDED
 from bus.can.messages import GroundLimit
 from bus.envelope import ProtocolError
 from bus.signals import ASPECT_NAMES
+from bus.text import tr
 from bus.wiring.units import FITTINGS
 from bus.wiring.wires import WIRES
 
@@ -24,7 +25,14 @@ class Shape(NamedTuple):
 
     def require(self, place: str, value: Any) -> None:
         if not self.fits(value):
-            raise ProtocolError(f"{place}: expected {self.wording}, found {reprlib.repr(value)}")
+            raise ProtocolError(
+                tr(
+                    "{place}: expected {wording}, found {value}",
+                    place=place,
+                    wording=self.wording,
+                    value=reprlib.repr(value),
+                )
+            )
 
 
 def _type(wording: str, kind: type) -> Shape:
@@ -32,7 +40,7 @@ def _type(wording: str, kind: type) -> Shape:
 
 
 def _whole(lowest: int, highest: int) -> Shape:
-    wording = f"a whole number from {lowest} to {highest}"
+    wording = tr("a whole number from {lowest} to {highest}", lowest=lowest, highest=highest)
     return Shape(wording, lambda value: type(value) is int and lowest <= value <= highest)
 
 
@@ -42,7 +50,10 @@ def _text(wording: str, pattern: str) -> Shape:
 
 
 def _or_nil(shape: Shape) -> Shape:
-    return Shape(f"{shape.wording} or nil", lambda value: value is None or shape.fits(value))
+    return Shape(
+        tr("{wording} or nil", wording=shape.wording),
+        lambda value: value is None or shape.fits(value),
+    )
 
 
 def _row(wording: str, *shapes: Shape) -> Shape:
@@ -66,29 +77,33 @@ def _is_plain(value: Any, depth: int = MAX_DEPTH) -> bool:
     return isfinite(value) if kind is float else value is None or kind in (bool, int)
 
 
-FLAG: Final = _type("true or false", bool)
-MAP: Final = _type("a map", dict)
-ARRAY: Final = _type("an array", tuple)
-NIL: Final = _type("nil, as it is a read", type(None))
-TIME: Final = _type("a whole number of nanoseconds", int)
+FLAG: Final = _type(tr("true or false"), bool)
+MAP: Final = _type(tr("a map"), dict)
+ARRAY: Final = _type(tr("an array"), tuple)
+NIL: Final = _type(tr("nil, as it is a read"), type(None))
+TIME: Final = _type(tr("a whole number of nanoseconds"), int)
 BYTES: Final = _type("bytes", bytes)
 WORD: Final = _whole(0, 0xFFFF)
 _FIGURE: Final = _or_nil(WORD)
-NAME: Final = _text("a name of Latin letters, digits and _", "[A-Za-z][A-Za-z0-9_]{0,63}")
-_ASPECT: Final = _or_nil(_text("an aspect's name", "|".join(ASPECT_NAMES.values())))
-PLAIN: Final = Shape("nil, a flag, a finite number, short text, or arrays and maps", _is_plain)
-NAMED: Final = Shape("a map of plain values", lambda v: type(v) is dict and _is_plain(v))
-PAIR: Final = Shape("a pair", lambda value: type(value) is tuple and len(value) == 2)
-PAYLOAD: Final = Shape("at most 8 bytes", lambda value: type(value) is bytes and len(value) <= 8)
+NAME: Final = _text(tr("a name of Latin letters, digits and _"), "[A-Za-z][A-Za-z0-9_]{0,63}")
+_ASPECT: Final = _or_nil(_text(tr("an aspect's name"), "|".join(ASPECT_NAMES.values())))
+PLAIN: Final = Shape(tr("nil, a flag, a finite number, short text, or arrays and maps"), _is_plain)
+NAMED: Final = Shape(tr("a map of plain values"), lambda v: type(v) is dict and _is_plain(v))
+PAIR: Final = Shape(tr("a pair"), lambda value: type(value) is tuple and len(value) == 2)
+PAYLOAD: Final = Shape(
+    tr("at most 8 bytes"), lambda value: type(value) is bytes and len(value) <= 8
+)
 IDENTIFIER: Final = Shape(
-    "an 11-bit identifier, or a 29-bit one with bit 31 set",
+    tr("an 11-bit identifier, or a 29-bit one with bit 31 set"),
     lambda value: type(value) is int and (0 <= value < 2**11 or 0 <= value - EXTENDED < 2**29),
 )
 REGISTER: Final = _whole(0x010, 0x1FF)
 ODOMETER: Final = _or_nil(_whole(0, 15))
-JOIN: Final = _text(f"'{CHARACTERS}' or '{CAN}'", f"{CHARACTERS}|{CAN}")
-CHARACTER: Final = _row("a time in nanoseconds and nine bits", TIME, _whole(0, 0x1FF))
-DRIVER: Final = _row("a time in nanoseconds and true or false", TIME, FLAG)
+JOIN: Final = _text(
+    tr("'{characters}' or '{can}'", characters=CHARACTERS, can=CAN), f"{CHARACTERS}|{CAN}"
+)
+CHARACTER: Final = _row(tr("a time in nanoseconds and nine bits"), TIME, _whole(0, 0x1FF))
+DRIVER: Final = _row(tr("a time in nanoseconds and true or false"), TIME, FLAG)
 _LIMIT_KEYS: Final = frozenset({*GroundLimit._fields, "placed"})
 
 
@@ -112,25 +127,31 @@ def _is_limit(value: Any) -> object:
 LEVELS: Final = {
     **{name: FLAG for name, wire in WIRES.items() if wire.rest is False},
     "cab_signal": _ASPECT,
-    "screen": _row("three whole numbers and an aspect, each or nil", *[_FIGURE] * 3, _ASPECT),
-    "screen_details": _or_nil(Shape("a map of plain values, with `codes` an array", _is_screen)),
-    "pm6_screen": _or_nil(_row("three whole numbers or nils, and a flag", *[_FIGURE] * 3, FLAG)),
+    "screen": _row(tr("three whole numbers and an aspect, each or nil"), *[_FIGURE] * 3, _ASPECT),
+    "screen_details": _or_nil(
+        Shape(tr("a map of plain values, with `codes` an array"), _is_screen)
+    ),
+    "pm6_screen": _or_nil(
+        _row(tr("three whole numbers or nils, and a flag"), *[_FIGURE] * 3, FLAG)
+    ),
     "pm6_speaker": WORD,
-    "uplink": _or_nil(Shape("a report, with `limits` and `answers` arrays of limits", _is_report)),
-    "dps_lamps": _row("four flags", *[FLAG] * 4),
+    "uplink": _or_nil(
+        Shape(tr("a report, with `limits` and `answers` arrays of limits"), _is_report)
+    ),
+    "dps_lamps": _row(tr("four flags"), *[FLAG] * 4),
 }
 EVENT_FIELDS: Final[dict[str, dict[str, Shape]]] = {
     "diagnostic": {
-        "code": _text("a code such as 01-11", "[0-9]{2}-[0-9]{2}"),
+        "code": _text(tr("a code such as 01-11"), "[0-9]{2}-[0-9]{2}"),
         "active": FLAG,
         "meaning": _or_nil(NAME),
     },
     "voice": {"code": WORD},
     "vigilance": {"cause": _or_nil(_type("text", str))},
     "button": {"name": NAME, "accepted": FLAG},
-    "link": {"block": _text("a block's name", "|".join(FITTINGS)), "up": FLAG},
+    "link": {"block": _text(tr("a block's name"), "|".join(FITTINGS)), "up": FLAG},
     "generator": {"section": WORD},
-    "brake_coefficient": {"value": Shape("a number", lambda v: type(v) in (int, float))},
+    "brake_coefficient": {"value": Shape(tr("a number"), lambda v: type(v) in (int, float))},
     "brake_pipe": {"broken": FLAG},
     "hot_box": {"alarm": WORD, "wagon": WORD},
     "tape_mark": {"button": NAME, "marks": WORD},

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Final
 
+from bus.text import tr
+
 Child = subprocess.Popen[bytes]
 _ROOT: Final = Path(__file__).resolve().parents[3]
 _STANDARD_ERROR: Final = 2
@@ -63,4 +65,8 @@ def end(children: Iterable[Child]) -> None:
 
 def fate(child: Child) -> str:
     status = child.returncode
-    return f"signal {-status}" if status < 0 else f"exit status {status}"
+    return (
+        tr("signal {number}", number=-status)
+        if status < 0
+        else tr("exit status {status}", status=status)
+    )

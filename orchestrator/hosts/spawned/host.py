@@ -9,6 +9,7 @@ import sys
 
 import zmq
 
+from bus.text import library_text, tr
 from orchestrator.errors import RigError
 from orchestrator.hosts import classes
 from orchestrator.hosts.protocol.hub import Hub
@@ -44,14 +45,26 @@ class ProcessHost(Hub):
         try:
             child = children.spawn("orchestrator.hosts.spawned.worker", arguments, line)
         except OSError as error:
-            raise RigError(f"block {name} could not start: {error.strerror}") from None
+            raise RigError(
+                tr(
+                    "block {name} could not start: {cause}",
+                    name=name,
+                    cause=library_text(error.strerror),
+                )
+            ) from None
         self._children[name], self._pids[name] = child, child.pid
         self._expected[route.encode()] = name
 
     def gather(self) -> None:
         for name in self._children:
             if self._await([name]):
-                raise RigError(f"block {name} did not start within {self._options.start_s:g} s")
+                raise RigError(
+                    tr(
+                        "block {name} did not start within {start_s:g} s",
+                        name=name,
+                        start_s=self._options.start_s,
+                    )
+                )
 
     def _meet(self, route: bytes, message: "zmq.Frame") -> None:
         if name := self._expected.pop(route, None):
@@ -60,7 +73,9 @@ class ProcessHost(Hub):
     def _departure(self) -> str | None:
         for name, child in self._children.items():
             if child.poll() is not None:
-                return f"block {name} died unasked ({children.fate(child)})"
+                return tr(
+                    "block {name} died unasked ({fate})", name=name, fate=children.fate(child)
+                )
         return None
 
     def kill(self, name: str) -> None:

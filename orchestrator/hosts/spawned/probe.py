@@ -7,6 +7,7 @@ from contextlib import suppress
 from threading import Thread
 from typing import IO, Final
 
+from bus.text import tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.hosts.classes import GIVEN
 from orchestrator.hosts.hiding import hider_of
@@ -26,7 +27,7 @@ def require_loadable(name: str, reference: str, limit_s: float) -> None:
     outcome = _try(reference) if loaded else _try_apart(name, reference, limit_s)
     outcome = hider_of(module, loaded=outcome == _LOADED) or outcome
     if outcome != _LOADED:
-        raise InputError(f"--replace {name}={reference}: {outcome}")
+        raise InputError(f"--replace {name}={reference}: " + outcome)
 
 
 def _try(reference: str) -> str:
@@ -48,13 +49,18 @@ def _try_apart(name: str, reference: str, limit_s: float) -> str:
         child.wait(limit_s)
     except subprocess.TimeoutExpired:
         raise RigError(
-            f"block {name} did not start within {limit_s:g} s: importing {reference} hangs"
+            tr(
+                "block {name} did not start within {limit_s:g} s: importing {reference} hangs",
+                name=name,
+                limit_s=limit_s,
+                reference=reference,
+            )
         ) from None
     finally:
         children.end([child])
     reader.join(_LAST_READ_S)
     outcome = answer.decode(errors="replace")
-    return outcome or f"importing it ends the process ({children.fate(child)})"
+    return outcome or tr("importing it ends the process ({fate})", fate=children.fate(child))
 
 
 def _read(pipe: IO[bytes], answer: bytearray) -> None:

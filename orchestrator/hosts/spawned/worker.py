@@ -14,6 +14,7 @@ import zmq
 
 from bus import envelope
 from bus.block import Block
+from bus.text import tr
 from orchestrator.hosts.classes import unpack
 from orchestrator.hosts.loading import describe, load_class
 from orchestrator.hosts.spawned.tether import tether
@@ -88,7 +89,9 @@ class Worker:
                 elif fields[0] == "power_on":
                     self._block = self._cls(envelope.read_setup(fields))
                 elif fields[0] == "stop":
-                    stopped.set_result(fields[1] and f"the hub stopped the block: {fields[1]}")
+                    stopped.set_result(
+                        fields[1] and tr("the hub stopped the block: {fields}", fields=fields[1])
+                    )
             stopped.get_loop().call_soon(self._drain)
         except KeyboardInterrupt:
             raise
@@ -103,7 +106,7 @@ class Worker:
     def _crash(self, error: BaseException) -> str:
         text = describe(error)
         self._send(envelope.pack("crash", text))
-        return f"block {self._name} crashed: {text}"
+        return tr("block {name} crashed: {text}", name=self._name, text=text)
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar, Final
 
+from bus.text import tr
 from orchestrator.engine.emulator import Emulator
 from orchestrator.errors import RigError
 from orchestrator.scenario.model import MAX_STEPS
@@ -30,9 +31,14 @@ class Bridge(Attachment):
         if len(rig.scenario.steps) + len(rig.live_steps) >= MAX_STEPS:
             # Finished in the ordinary way, the run replays to its last frame.
             rig.finish()
-            limit = f"{MAX_STEPS} steps"
-            raise RigError(f"the bench's inputs have filled the run's record, which holds {limit}")
+            limit = tr("{max_steps} steps", max_steps=MAX_STEPS)
+            raise RigError(
+                tr(
+                    "the bench's inputs have filled the run's record, which holds {limit}",
+                    limit=limit,
+                )
+            )
         try:
             rig.act({action: fields})
         except Misplaced as error:
-            self.warn_once("an input from the bench was refused", cause=str(error))
+            self.warn_once(tr("an input from the bench was refused"), cause=str(error))

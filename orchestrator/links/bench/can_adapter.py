@@ -13,6 +13,7 @@ from typing import Final
 from uuid import uuid4
 
 from bus.can.frame import BIT_NS, EXTENDED, Frame, frame_bits
+from bus.text import tr
 from bus.timebase import SECOND
 from orchestrator.errors import InputError
 from orchestrator.extras import cause_of, needing
@@ -36,13 +37,26 @@ _CLOSE_S: Final = 2.0
 def _open(interface: str, channel: str) -> can.BusABC:
     if interface not in can.VALID_INTERFACES:
         advice = hint(interface, sorted(can.VALID_INTERFACES))
-        raise InputError(f"--can: unknown interface {shown(interface)}; {advice}")
+        raise InputError(
+            tr(
+                "--can: unknown interface {interface}; {advice}",
+                interface=shown(interface),
+                advice=advice,
+            )
+        )
     try:
         # This overrules python-can's configuration: not every back end marks the frames it returns.
         return can.Bus(channel, interface, bitrate=SECOND // BIT_NS, receive_own_messages=False)
     except Exception as error:
         # Each of python-can's back ends fails in its own way.
-        raise InputError(f"--can {interface}:{channel}: cannot open: {cause_of(error)}") from None
+        raise InputError(
+            tr(
+                "--can {interface}:{channel}: cannot open: {error}",
+                interface=interface,
+                channel=channel,
+                error=cause_of(error),
+            )
+        ) from None
 
 
 class Adapter:
@@ -76,7 +90,7 @@ class Adapter:
             if len(self._outgoing) >= MAX_WAITING_FRAMES:
                 self._outgoing.popleft()
                 self.counts["lost_to_bench"] += 1
-                self.troubles["frames to the bench were dropped"] = "the bus is full"
+                self.troubles[tr("frames to the bench were dropped")] = tr("the bus is full")
             self._outgoing.append(frame)
 
     def close(self) -> None:
@@ -99,7 +113,7 @@ class Adapter:
             self._receive(self._bus)
             since_s, cause = min(self._failing.values(), default=(math.inf, ""))
             if time.monotonic() - since_s > GIVE_UP_S:
-                self.troubles.setdefault("the interface is lost, or nobody acknowledges", cause)
+                self.troubles.setdefault(tr("the interface is lost, or nobody acknowledges"), cause)
                 self._shut()
         self._shut()
 
@@ -156,7 +170,7 @@ class Adapter:
         try:
             message = bus.recv(_AHEAD_S / 2 if self._offered or self._outgoing else _POLL_S)
         except Exception as error:
-            self.troubles.setdefault("cannot receive from the bench", cause_of(error))
+            self.troubles.setdefault(tr("cannot receive from the bench"), cause_of(error))
             self._failing.setdefault("receive", (time.monotonic(), cause_of(error)))
             time.sleep(_POLL_S)
             return
@@ -171,12 +185,12 @@ class Adapter:
         plain = not (message.is_error_frame or message.is_remote_frame or message.is_fd)
         if not (plain and fits and len(data) == message.dlc <= 8):
             self.counts["ignored"] += 1
-            self.troubles["frames from the bench were ignored"] = "not CAN 2.0 data frames"
+            self.troubles[tr("frames from the bench were ignored")] = tr("not CAN 2.0 data frames")
         elif not message.is_rx and frame in self._echoes:
             self._echoes.remove(frame)
         else:
             if len(self.incoming) >= MAX_WAITING_FRAMES:
                 self.incoming.popleft()
                 self.counts["lost_from_bench"] += 1
-                self.troubles["frames from the bench were dropped"] = "the bus is full"
+                self.troubles[tr("frames from the bench were dropped")] = tr("the bus is full")
             self.incoming.append(frame)

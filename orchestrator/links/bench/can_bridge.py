@@ -8,6 +8,7 @@ from collections import Counter
 from typing import Any, Final
 
 from bus.can.frame import BIT_NS, EXTENDED, Frame, frame_bits
+from bus.text import tr
 from bus.timebase import CYCLE_NS
 from orchestrator.engine.emulator import Emulator
 from orchestrator.errors import InputError
@@ -28,7 +29,9 @@ class CanBridge(Bridge):
         super().__init__()
         interface, _, channel = spec.partition(":")
         if not (interface and channel):
-            raise InputError(f"--can {spec}: write INTERFACE:CHANNEL, as socketcan:can0")
+            raise InputError(
+                tr("--can {spec}: write INTERFACE:CHANNEL, as socketcan:can0", spec=spec)
+            )
         self._adapter = Adapter(interface, channel)
         self._from_bench: Counter[Frame] = Counter()
         """Given to the rig and not yet seen on its bus, from where they must not go back."""
@@ -60,7 +63,7 @@ class CanBridge(Bridge):
             self.warn_once(message, cause=cause)
         if self._reopened < self._adapter.counts["reopened"]:
             self._reopened += 1
-            self.session.log("info", "the interface is open again", self.name)
+            self.session.log("info", tr("the interface is open again"), self.name)
 
     def summary(self) -> dict[str, Any]:
         """It ends the traffic, for only then is the count whole."""

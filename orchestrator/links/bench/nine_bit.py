@@ -19,6 +19,7 @@ from itertools import groupby
 from typing import Any, Final, cast
 
 from bus.rs485.characters import ADDRESS_BIT, BAUD, CHARACTER_NS, Chars
+from bus.text import tr
 from bus.timebase import SECOND
 from orchestrator.errors import InputError
 from orchestrator.extras import cause_of, needing
@@ -180,7 +181,9 @@ class _PseudoTerminal:
 
     def __init__(self) -> None:
         if sys.platform == "win32":
-            raise InputError("--serial pty: Windows has none; use a COM port or socket://HOST:PORT")
+            raise InputError(
+                tr("--serial pty: Windows has none; use a COM port or socket://HOST:PORT")
+            )
         import tty
 
         # The far end stays open here too, so that the bench may come and go.
@@ -217,8 +220,12 @@ def open_port(name: str) -> Port:
     """`pty`, a device, or one of pyserial's URLs."""
     if name.lower().startswith("rfc2217://"):
         raise InputError(
-            f"--serial {name}: RFC 2217 takes 0.1 s or more to change parity, which every address "
-            "needs twice; use a local port, or socket://HOST:PORT with the escaped ninth bit"
+            tr(
+                "--serial {name}: RFC 2217 takes 0.1 s or more to change parity, which every "
+                "address needs twice; use a local port, or socket://HOST:PORT with the escaped "
+                "ninth bit",
+                name=name,
+            )
         )
     try:
         if name == "pty":
@@ -238,5 +245,7 @@ def open_port(name: str) -> Port:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"--serial {name}: cannot open: {cause_of(error)}") from None
+        raise InputError(
+            tr("--serial {name}: cannot open: {error}", name=name, error=cause_of(error))
+        ) from None
     return (Port if escaped else ParityPort)(device, name)

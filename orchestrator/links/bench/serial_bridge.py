@@ -9,7 +9,6 @@ answering is therefore waited for patiently, and if it fails, the cycle is given
 are only probed, one of each address a cycle, and the answer to a probe is never used.
 """
 
-import sys
 import time
 from statistics import median
 from typing import Any, Final
@@ -17,12 +16,14 @@ from typing import Any, Final
 from bus.rs485 import characters
 from bus.rs485.characters import DATA, WRITE, Chars
 from bus.rs485.line import ODOMETER_ADDRESS
+from bus.text import tr
 from orchestrator.engine.emulator import Emulator
 from orchestrator.extras import cause_of
 from orchestrator.links.bench.bridge import Bridge
 from orchestrator.links.bench.nine_bit import CONGESTED, open_port
 from orchestrator.links.bench.reopening import Reopening
 from orchestrator.recording.batch import Batch
+from railway.user_input.notices import notify
 
 PATIENCE_S: Final = 0.5
 PROBE_S: Final = 0.02
@@ -31,7 +32,7 @@ PATIENT_PROBE_CYCLES: Final = 30
 SLOW_ROUND_TRIP_S: Final = 0.004
 """A bench that is BS-DPS is asked some 30 times in a cycle of 100 ms."""
 _TIMED_ANSWERS: Final = 15
-_LATENCY_ADVICE: Final = (
+_LATENCY_ADVICE: Final = tr(
     "set the adapter's latency timer to 1 ms: on Windows in Device Manager, under the port's "
     "advanced settings; on Linux in /sys/bus/usb-serial/devices/*/latency_timer"
 )
@@ -60,7 +61,7 @@ class SerialBridge(Bridge):
         super().__init__()
         self.port = open_port(port)
         if port == "pty":
-            print(f"The RS-485 line is on {self.port.name}", file=sys.stderr, flush=True)
+            notify(tr("The RS-485 line is on {name}", name=self.port.name))
         self._vacant: set[int] = set()
         """The addresses of the blocks that are off."""
         self._present: set[int] = set()
@@ -92,13 +93,13 @@ class SerialBridge(Bridge):
         if self._reopening and (port := self._reopening.port):
             self.port, self._reopening = port, None
             self._reopened += 1
-            self.session.log("info", "the port is open again", self.name, port=port.name)
+            self.session.log("info", tr("the port is open again"), self.name, port=port.name)
         self._unplayed = len(batch.line)
         if batch.line and not self._reopening:
             self._serve([(_register_in(chars), chars) for _, chars in batch.line])
         self._lost += self._unplayed
         if self.port.echo.found:
-            self.warn_once("the adapter echoes what it sends; the echo is dropped")
+            self.warn_once(tr("the adapter echoes what it sends; the echo is dropped"))
 
     def summary(self) -> dict[str, Any]:
         trips_s = self._round_trips_s
@@ -120,15 +121,17 @@ class SerialBridge(Bridge):
             self._play(transactions)
         except _NoAnswer as silence:
             address = silence.register >> 4
-            self.session.log("warning", "the bench stopped answering", self.name, address=address)
+            self.session.log(
+                "warning", tr("the bench stopped answering"), self.name, address=address
+            )
             self._silent.add(silence.register)
             self._keep_only(self._present - {address})
         except CONGESTED:
-            self.warn_once("nobody reads the port", port=self.port.name)
+            self.warn_once(tr("nobody reads the port"), port=self.port.name)
             self._keep_only(set())
         except OSError as error:
             fields = {"port": self.port.name, "cause": cause_of(error)}
-            self.session.log("warning", "the port is lost", self.name, **fields)
+            self.session.log("warning", tr("the port is lost"), self.name, **fields)
             self._reopening = Reopening(self.port)
             self._keep_only(set())
 
@@ -145,7 +148,7 @@ class SerialBridge(Bridge):
         # Characters that came unasked are taken for a probe's late answer.
         stray, self._stray = self.port.discard() or self._stray, False
         if stray and not self._vacant:
-            self.warn_once("the bench was ignored; power off the block that it stands in for")
+            self.warn_once(tr("the bench was ignored; power off the block that it stands in for"))
         probe_s = PROBE_S
         if stray and self._cycles >= self._next_patient_cycle:
             probe_s, self._next_patient_cycle = PATIENCE_S, self._cycles + PATIENT_PROBE_CYCLES
@@ -177,7 +180,7 @@ class SerialBridge(Bridge):
             return
         if answered:
             if register >> 4 not in self._present:
-                self.session.log("info", "the bench answers", self.name, address=register >> 4)
+                self.session.log("info", tr("the bench answers"), self.name, address=register >> 4)
             self._present.add(register >> 4)
             self._silent.discard(register)
 
@@ -192,7 +195,7 @@ class SerialBridge(Bridge):
         else:
             self._words.pop(register, None)
             self._lost += 1
-            self.warn_once("a reply from the bench had a bad character", address=register >> 4)
+            self.warn_once(tr("a reply from the bench had a bad character"), address=register >> 4)
 
     def _exchange(self, register: int, chars: Chars, timeout_s: float) -> Chars:
         """One transaction, as the port carried it."""
@@ -224,4 +227,4 @@ class SerialBridge(Bridge):
         usual_s = median(self._round_trips_s)
         if len(self._round_trips_s) == _TIMED_ANSWERS and usual_s > SLOW_ROUND_TRIP_S:
             trip_ms = round(usual_s * 1000, 1)
-            self.warn_once("the port is slow", round_trip_ms=trip_ms, advice=_LATENCY_ADVICE)
+            self.warn_once(tr("the port is slow"), round_trip_ms=trip_ms, advice=_LATENCY_ADVICE)

@@ -9,6 +9,7 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.links.ground.address import LOOPBACK
 
@@ -26,7 +27,9 @@ def listen(port: int) -> socket.socket:
         return socket.create_server((LOOPBACK, port))
     except OSError as error:
         cause = os.strerror(error.errno or 0)
-        raise InputError(f"--mqtt: cannot listen on port {port}: {cause}") from None
+        raise InputError(
+            tr("--mqtt: cannot listen on port {port}: {cause}", port=port, cause=cause)
+        ) from None
 
 
 @asynccontextmanager

@@ -4,11 +4,11 @@ What comes down becomes a `ground_limit` step, so the run replays with no broker
 read from the `uplink` wire, and changes nothing in the run.
 """
 
-import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import tr
 from bus.timebase import SECOND
 from orchestrator.engine.emulator import Emulator
 from orchestrator.errors import InputError
@@ -26,6 +26,7 @@ from orchestrator.links.ground.radio import Radio
 from orchestrator.links.ground.store import Store
 from orchestrator.recording.batch import Batch
 from orchestrator.session import Attachment, Session
+from railway.user_input.notices import notify
 from railway.user_input.schema import Misplaced
 
 FIRST_ATTEMPT_S: Final = 5.0
@@ -63,12 +64,12 @@ class GroundLink(Attachment):
 
     def start(self, session: Session) -> None:
         if "mpd_n" not in session.rig.rack.slots:
-            raise InputError("--mqtt: MPD-N is not fitted to this scenario's locomotive")
+            raise InputError(tr("--mqtt: MPD-N is not fitted to this scenario's locomotive"))
         self._session, self._rig = session, session.rig
         self._radio = Radio(self.address, self._store, self._listener)
         self._radio.tried.wait(EMBEDDED_START_S if self._listener else FIRST_ATTEMPT_S)
         if self._listener:
-            print(f"MQTT broker at {self.address}", file=sys.stderr, flush=True)
+            notify(tr("MQTT broker at {address}", address=self.address))
 
     def before_cycle(self, rig: Emulator) -> None:
         if self._radio is None:
@@ -138,19 +139,21 @@ class GroundLink(Attachment):
             if given.attempts < ATTEMPTS:
                 self._give(_Given(given.order, rig.next_cycle_ns, given.attempts + 1))
             else:
-                self._refuse("MPD-N did not take it", given.order.id)
+                self._refuse(tr("MPD-N did not take it"), given.order.id)
 
     def _refuse(self, reason: str, mark: str | None) -> None:
         self._send("ack", id=mark, status="rejected", reason=reason)
         self._refusals += 1
         if self._refusals <= LOGGED_REFUSALS:
-            self._log("warning", "a limit from the ground is rejected", reason=ascii(reason)[1:-1])
+            self._log(
+                "warning", tr("a limit from the ground is rejected"), reason=ascii(reason)[1:-1]
+            )
 
     def _send(self, topic: str, **fields: Any) -> None:
         dropped = self._store.dropped
         self._store.add(topic, encode({"t_s": self._rig.now_ns / SECOND, **fields}))
         if self._store.dropped and not dropped:
-            self._log("warning", "the store is full, and its oldest messages give way")
+            self._log("warning", tr("the store is full, and its oldest messages give way"))
 
     def _catch_up(self) -> None:
         """A run can be far faster than a broker. Only one that is connected is waited for."""
@@ -160,15 +163,15 @@ class GroundLink(Attachment):
         self._ended = True
         self._catch_up()
         if unsent := len(self._store) + self._store.dropped:
-            self._log("warning", "messages never reached the broker", count=unsent)
+            self._log("warning", tr("messages never reached the broker"), count=unsent)
 
     def _log_notices(self, radio: Radio) -> None:
         while radio.notices:
             trouble = radio.notices.popleft()
             if trouble:
-                self._log("warning", "the ground link is down", reason=trouble)
+                self._log("warning", tr("the ground link is down"), reason=trouble)
             else:
-                self._log("warning" if self._was_down else "info", "the ground link is up")
+                self._log("warning" if self._was_down else "info", tr("the ground link is up"))
             self._was_down = bool(trouble)
 
     def _log(self, level: str, message: str, **fields: Any) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
+from bus.text import joined, tr
 from orchestrator.scenario.outside import GroundLimit
 from railway.user_input.schema import Misplaced, Spelled, Text, build
 
@@ -25,7 +26,7 @@ class Order(GroundLimit):
     @model_validator(mode="after")
     def _has_start(self) -> Self:
         if self.speed_kmh and "from_m" not in self.model_fields_set:
-            raise Misplaced(("from_m",), "this key is required")
+            raise Misplaced(("from_m",), tr("this key is required"))
         return self
 
     @property
@@ -43,12 +44,14 @@ class Refusal(Exception):
 
 def read_order(payload: bytes) -> Order:
     if len(payload) > MAX_ORDER_BYTES:
-        raise Refusal(f"too long; the limit is {MAX_ORDER_BYTES} bytes")
+        raise Refusal(
+            tr("too long; the limit is {max_order_bytes} bytes", max_order_bytes=MAX_ORDER_BYTES)
+        )
     data = None
     with suppress(ValueError, RecursionError):
         data = json.loads(payload.decode("utf-8-sig"), object_pairs_hook=_without_repeats)
     if not isinstance(data, dict):
-        raise Refusal("expected a JSON object in UTF-8, with no key given twice")
+        raise Refusal(tr("expected a JSON object in UTF-8, with no key given twice"))
     try:
         return build(Order, data)
     except Misplaced as error:
@@ -59,12 +62,12 @@ def read_order(payload: bytes) -> Order:
 
 
 def explain(error: Misplaced) -> str:
-    return ": ".join((*map(str, error.location[-1:]), str(error)))
+    return joined(": ", (*map(str, error.location[-1:]), str(error)))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(dict(pairs)) < len(pairs):
-        raise ValueError("a key is given twice")
+        raise ValueError(tr("a key is given twice"))
     return dict(pairs)
 
 

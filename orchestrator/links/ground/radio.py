@@ -16,6 +16,7 @@ from typing import Any, Final
 
 import aiomqtt
 
+from bus.text import tr
 from orchestrator.links.ground.address import Address, strictness
 from orchestrator.links.ground.embedded import broker_on
 from orchestrator.links.ground.payloads import MAX_ORDER_BYTES, encode
@@ -101,8 +102,8 @@ class Radio:
     def _note_loss(self, error: BaseException) -> None:
         while isinstance(error, BaseExceptionGroup):
             error = error.exceptions[0]
-        cause = strictness(error) or str(error) or "no answer"
-        trouble = "the connection was lost" if self.connected else cause
+        cause = strictness(error) or str(error) or tr("no answer")
+        trouble = tr("the connection was lost") if self.connected else cause
         if trouble != self._trouble:
             self.notices.append(trouble)
         self.connected, self._trouble = False, trouble
@@ -134,7 +135,9 @@ class Radio:
             listening = tasks.create_task(self._listen(client))
             granted = await client.subscribe(self._topic("limit/#"), QOS)
             if any(getattr(code, "is_failure", False) for code in granted):
-                raise aiomqtt.MqttError(f"the broker refuses {self._topic('limit/#')}")
+                raise aiomqtt.MqttError(
+                    tr("the broker refuses {value}", value=self._topic("limit/#"))
+                )
             # Retained limits arrive before this is confirmed, and so before the run begins.
             await client.publish(status, encode({"online": True}), QOS, retain=True)
             await asyncio.sleep(_IDLE_S)

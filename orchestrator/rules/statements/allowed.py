@@ -2,6 +2,7 @@
 
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.rules.unknowns import Unknown
 
 ANY: Final[Any] = Unknown("")
@@ -21,7 +22,7 @@ class Between:
         return 0
 
     def __str__(self) -> str:
-        return f"{self.low:.10g} to {self.high:.10g}"
+        return tr("{low:.10g} to {high:.10g}", low=self.low, high=self.high)
 
 
 def near(value: float | None, by: float) -> Between | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.hosts.loading import describe
 from orchestrator.rules.monitor import Crew, Monitor
@@ -126,9 +127,13 @@ class _Judge(Monitor):
         )
         expected = statement.met.text
         if statement.throughout:
-            expected = f"{expected} for {statement.within_s:g} s"
+            expected = tr(
+                "{expected} for {within_s:g} s", expected=expected, within_s=statement.within_s
+            )
         elif statement.within_s:
-            expected = f"{expected} within {statement.within_s:g} s"
+            expected = tr(
+                "{expected} within {within_s:g} s", expected=expected, within_s=statement.within_s
+            )
         self.broken(rule, expected, seen or spelt(False))
 
 
@@ -145,7 +150,13 @@ class _OwnJudge(_Judge):
         except Exception as error:
             rule, t_s = self._rule, self.scene.t_s
             raise InputError(
-                f"{rule.clause}: the rule {rule.id} failed at {t_s:g} s: {describe(error)}"
+                tr(
+                    "{clause}: the rule {rule} failed at {t_s:g} s: {error}",
+                    clause=rule.clause,
+                    rule=rule.id,
+                    t_s=t_s,
+                    error=describe(error),
+                )
             ) from None
 
 

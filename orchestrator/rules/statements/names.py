@@ -14,6 +14,7 @@ from typing import Any, Final, NamedTuple, get_args
 from bus.can import messages as can
 from bus.rs485 import ports
 from bus.signals import ASPECT_NAMES
+from bus.text import tr
 from bus.wiring.units import AT_ADDRESS
 from bus.wiring.wires import WIRES, in_cab
 from orchestrator.recording.batch import Sample
@@ -93,18 +94,24 @@ def catalogue() -> dict[str, Signal]:
 def signal(name: str) -> Signal:
     """MESSAGE.field, a wire, or a column of samples.csv."""
     if not isinstance(name, str):
-        raise Misstated("expected a signal's name, in quotes")
+        raise Misstated(tr("expected a signal's name, in quotes"))
     if name in catalogue():
         return catalogue()[name]
     if name in MESSAGES:
         fields = ", ".join(f"{name}.{field.name}" for field in MESSAGES[name].layout.fields)
-        raise Misstated(f"{shown(name)} is a whole message; use one of {fields}")
+        raise Misstated(
+            tr("{name} is a whole message; use one of {fields}", name=shown(name), fields=fields)
+        )
     if name in WIRES:
-        raise Misstated(f"the wire {shown(name)} carries edges, and has no level to judge")
+        raise Misstated(
+            tr("the wire {name} carries edges, and has no level to judge", name=shown(name))
+        )
     folded = {each.lower(): each for each in catalogue()}
     near = get_close_matches(name[:200].lower(), folded, _NEAR_NAMES, cutoff=0)
     listed = ", ".join(folded[each] for each in near)
-    raise Misstated(f"unknown signal {shown(name)}; the nearest are {listed}")
+    raise Misstated(
+        tr("unknown signal {name}; the nearest are {listed}", name=shown(name), listed=listed)
+    )
 
 
 def derived(key: str) -> Signal:
@@ -125,14 +132,20 @@ def event(kind: str, /, **fields: Any) -> Signal:
         except Misplaced as error:
             raise Misstated(str(error)) from None
     else:
-        raise Misstated(f"unknown event {shown(kind)}; {hint(kind, [*FIELDS, *MESSAGES])}")
+        raise Misstated(
+            tr(
+                "unknown event {kind}; {hint}",
+                kind=shown(kind),
+                hint=hint(kind, [*FIELDS, *MESSAGES]),
+            )
+        )
     items = {"kind": kind, **wanted}.items()
 
     def came(news: list[dict[str, Any]]) -> bool:
         return any(items <= each.items() for each in news)
 
     text = f"event({', '.join([repr(kind), *(f'{k}={v!r}' for k, v in fields.items())])})"
-    key = f"{NEWS} {kind.lower() if kind in MESSAGES else ''}"
+    key = f"{NEWS} {kind.lower()}" if kind in MESSAGES else f"{NEWS} "
     return Signal("connector", (), text, bool, (key, came))
 
 

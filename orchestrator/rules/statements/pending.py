@@ -2,6 +2,7 @@
 
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.rules.monitor import BlockMonitor
 from orchestrator.rules.rule import Rule
 from orchestrator.rules.statements.allowed import spelt
@@ -28,7 +29,11 @@ class Pending:
             self._monitor.held(self._rule)
         else:
             owed = self.open[0][1] if self.open else None
-            expected = f"no {self._label}" if owed is None else f"{self._label} = {spelt(owed)}"
+            expected = (
+                tr("no {label}", label=self._label)
+                if owed is None
+                else f"{self._label} = {spelt(owed)}"
+            )
             self._monitor.broken(self._rule, expected, spelt(value))
 
     def check(self) -> None:

@@ -10,6 +10,7 @@ from typing import Any, Final
 
 from bus.can import messages as can
 from bus.rs485 import characters, ports
+from bus.text import tr
 from bus.timebase import SECOND
 from bus.wiring.wires import WIRES
 from orchestrator.recording.batch import Batch, Event, Sample
@@ -54,7 +55,11 @@ class Record(Monitor):
         scene = self.scene
         if key in self._latest:
             stale_s, message = self._latest[key]
-            return message if scene.t_s <= stale_s else Unknown(f"no fresh {key.upper()} had come")
+            return (
+                message
+                if scene.t_s <= stale_s
+                else Unknown(tr("no fresh {upper} had come", upper=key.upper()))
+            )
         if (name := key.removeprefix(f"{NEWS} ")) in self._latest:
             return self._news.get(name, ())
         if scene.captured:
@@ -72,7 +77,7 @@ class Record(Monitor):
         for levels in (*(tap.outputs for tap in taps), *(tap.levels for tap in taps)):
             if pin in levels:
                 return levels[pin]
-        return Unknown(f"no block on the wire {key} had power")
+        return Unknown(tr("no block on the wire {key} had power", key=key))
 
     def before_batch(self, batch: Batch) -> None:
         if self._latest:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from bus.text import tr
 from railway.user_input.schema import Misplaced, Model, Number, build, listed
 
 End = Annotated[Number, Field(ge=-(10**12), le=10**12)]
@@ -26,7 +27,7 @@ class Range(Model):
     @model_validator(mode="after")
     def _rises(self) -> Self:
         if self.to < self.from_:
-            raise Misplaced(("to",), "a range must not end before it starts")
+            raise Misplaced(("to",), tr("a range must not end before it starts"))
         return self
 
     @cached_property
@@ -49,7 +50,7 @@ def read_choices(value: Any) -> Choices:
     if isinstance(value, dict | Range):
         return build(Range, value)
     if not listed(value):
-        raise ValueError("must not be empty")
+        raise ValueError(tr("must not be empty"))
     return tuple(listed(value))
 
 

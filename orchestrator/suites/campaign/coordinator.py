@@ -7,6 +7,7 @@ from math import inf
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.hosts.commands import command_line
 from orchestrator.hosts.identity.files import first_change
@@ -67,8 +68,12 @@ def require_same_blocks(plan: Plan, folder: Path, store: Store, play: Play) -> N
         raise RigError(cause)
     if name := first_change(store.files, outcome["files"]):
         raise InputError(
-            f"{folder}: holds a different campaign, since your code has changed ({name}); "
-            "choose another --out"
+            tr(
+                "{folder}: holds a different campaign, since your code has changed ({name}); "
+                "choose another --out",
+                folder=folder,
+                name=name,
+            )
         )
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.rules.hazards import beyond, beyond_ours, shortfall
 from orchestrator.suites.campaign.model import Hazard
 
-OWN_HAZARD: Final = "the scenario declares it"
+OWN_HAZARD: Final = tr("the scenario declares it")
 
 Bounds = Mapping[str, float | None]
 Record = dict[str, Any]
@@ -50,6 +51,6 @@ def excuse(
                 breach, min((b for _, b in declared), key=lambda b: shortfall(breach, b))
             )
         if refusal or not reason:
-            evidence = breach["evidence"] + (f"; {refusal}" if refusal else "")
+            evidence = breach["evidence"] + ("; " + refusal if refusal else "")
             return kept | {"evidence": evidence, "expected": None}
     return kept | {"expected": reason}

@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from bus.text import tr
 from orchestrator.faults import FAULTS
 from orchestrator.faults.modes import read_parameter
 from orchestrator.scenario.model import CheckName, Seed
@@ -74,19 +75,31 @@ def _read_length(value: Any) -> float | str | None:
 
 def _read_count(value: Any) -> int:
     if (count := read_whole(value)) not in range(1, MAX_FAULTS_PER_RUN + 1):
-        raise ValueError(f"a run has from 1 to {MAX_FAULTS_PER_RUN} faults, not {shown(value)}")
+        raise ValueError(
+            tr(
+                "a run has from 1 to {max_faults_per_run} faults, not {value}",
+                max_faults_per_run=MAX_FAULTS_PER_RUN,
+                value=shown(value),
+            )
+        )
     return count
 
 
 def _read_trip(value: Any) -> int:
     if not 1 <= (number := read_whole(value)) <= MAX_RUNS:
-        raise ValueError(f"trips are numbered from 1 to {MAX_RUNS:,}, not {shown(value)}")
+        raise ValueError(
+            tr(
+                "trips are numbered from 1 to {max_runs:,}, not {value}",
+                max_runs=MAX_RUNS,
+                value=shown(value),
+            )
+        )
     return number
 
 
 def _read_parameter(value: Any) -> Any:
     if value is None:
-        raise ValueError("a value is missing from the list")
+        raise ValueError(tr("a value is missing from the list"))
     return value
 
 
@@ -98,8 +111,10 @@ def named_parameters(fault: str, given: dict[str, Choices]) -> dict[str, Choices
     names = FAULTS[fault].key_names()
     for key in given:
         if fold(key) not in names:
-            advice = hint(key, names) if names else "it takes none"
-            raise Misplaced(("with", key), f"unknown key {shown(key)}; {advice}")
+            advice = hint(key, names) if names else tr("it takes none")
+            raise Misplaced(
+                ("with", key), tr("unknown key {key}; {advice}", key=shown(key), advice=advice)
+            )
     return {fold(key): choices for key, choices in given.items()}
 
 
@@ -128,7 +143,10 @@ class FaultPlan(Timing):
             if key not in parameters:
                 described = schema["properties"][key]
                 if not (values := described.get("items", described).get("enum")):
-                    raise Misplaced(("with",), f"{self.inject} needs values for {key}")
+                    raise Misplaced(
+                        ("with",),
+                        tr("{inject} needs values for {key}", inject=self.inject, key=key),
+                    )
                 parameters[key] = tuple(values)
         return parameters
 
@@ -198,7 +216,9 @@ def _read_plan(value: Any) -> Any:
 
 def _read_base(value: Any) -> Any:
     if not isinstance(value, str | dict):
-        raise ValueError(f"expected a scenario, its path or its name, found {shown(value)}")
+        raise ValueError(
+            tr("expected a scenario, its path or its name, found {value}", value=shown(value))
+        )
     return value
 
 
@@ -258,13 +278,16 @@ class Campaign(Timing):
         if self.explore == "trips":
             if self.scenarios or self.trip_numbers:
                 key = "scenarios" if self.scenarios else "trip_numbers"
-                raise Misplaced((key,), "explore: trips makes its own scenarios")
+                raise Misplaced((key,), tr("explore: trips makes its own scenarios"))
         elif size(self.trip_numbers or ()) > MAX_SCENARIOS:
-            raise Misplaced(("trip_numbers",), f"too many trips; the limit is {MAX_SCENARIOS:,}")
+            raise Misplaced(
+                ("trip_numbers",),
+                tr("too many trips; the limit is {max_scenarios:,}", max_scenarios=MAX_SCENARIOS),
+            )
         elif not (self.scenarios or self.trip_numbers):
-            raise Misplaced(("scenarios",), "name at least one scenario, or use explore: trips")
+            raise Misplaced(("scenarios",), tr("name at least one scenario, or use explore: trips"))
         elif not faults:
-            raise Misplaced(("faults",), "name at least one fault, or use explore: trips")
+            raise Misplaced(("faults",), tr("name at least one fault, or use explore: trips"))
         if self.runs_per_trip and not (self.explore == "trips" and faults):
-            raise Misplaced(("runs_per_trip",), "this goes with explore: trips and some faults")
+            raise Misplaced(("runs_per_trip",), tr("this goes with explore: trips and some faults"))
         return self

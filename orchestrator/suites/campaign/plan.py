@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Final
 from uuid import uuid4
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.files.bundled import locate
 from orchestrator.files.document import Document
@@ -129,12 +130,12 @@ def load_plan(
                 given = campaign.model_dump(mode="json", by_alias=True, exclude_unset=True)
                 campaign = build(Campaign, given | {key: value})
         except Misplaced as error:
-            raise InputError(f"--{key}: {error}") from None
+            raise InputError(tr("--{key}: {error}", key=key, error=error)) from None
     campaign = _with_borrowed(campaign, document, path.parent)
     try:
         profile = profile and build(Locomotive, {"profile": profile}).profile
     except Misplaced as error:
-        raise InputError(f"--profile: {error}") from None
+        raise InputError(tr("--profile: {error}", error=error)) from None
     planned = partial(Plan, path.stem, campaign, options, profile)
     try:
         if campaign.explore == "trips":
@@ -173,14 +174,21 @@ def _with_borrowed(campaign: Campaign, document: Document, beside: Path) -> Camp
             passed_on.add(path)
             lenders += ((key, each, path.parent) for each in lender.hazards_from)
         elif not borrowed:
-            raise document.error((f"{key}_from",), f"that campaign has no `{key}` of its own")
+            raise document.error(
+                (f"{key}_from",), tr("that campaign has no `{key}` of its own", key=key)
+            )
         campaign = campaign.model_copy(update={key: (*getattr(campaign, key), *borrowed)})
     return campaign
 
 
 def _nowhere_fitted(options: Options) -> InputError:
     names = ", ".join(options.own_blocks)
-    return InputError(f"{names} is not fitted to the locomotive of any of the campaign's scenarios")
+    return InputError(
+        tr(
+            "{names} is not fitted to the locomotive of any of the campaign's scenarios",
+            names=names,
+        )
+    )
 
 
 def _trip(seed: int, profile: str | None, number: int) -> Base:
@@ -217,7 +225,7 @@ def _load_base(
     if isinstance(entry, dict):
         lines = {at[2:]: line for at, line in document.lines.items() if at[:2] == place}
         scenario = resolve(Document(document.source, dict(entry), lines), beside)
-        return scenario.name or f"scenario {index + 1}", scenario
+        return scenario.name or tr("scenario {index}", index=index + 1), scenario
     try:
         path = locate("scenario", entry, beside)
     except InputError as error:
@@ -230,4 +238,4 @@ def _with_profile(scenario: Scenario, profile: str, label: str) -> Scenario:
     try:
         return build(Scenario, scenario.plain() | {"locomotive": locomotive})
     except Misplaced as error:
-        raise InputError(f"--profile: {label}: {error}") from None
+        raise InputError(tr("--profile: {label}: {error}", label=label, error=error)) from None

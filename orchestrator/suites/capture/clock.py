@@ -7,6 +7,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Final
 
+from bus.text import tr
 from bus.timebase import CYCLE_NS, SECOND
 from orchestrator.errors import InputError
 from orchestrator.recording.trace import CanFrame, LineFrame
@@ -58,7 +59,12 @@ class Clock:
         for frame in frames:
             if ahead_ns is None:
                 if len(self._stretches) >= MAX_STRETCHES:
-                    raise InputError(f"the capture's clock steps back over {MAX_STRETCHES} times")
+                    raise InputError(
+                        tr(
+                            "the capture's clock steps back over {max_stretches} times",
+                            max_stretches=MAX_STRETCHES,
+                        )
+                    )
                 ahead_ns = frame.time_ns - start_ns
                 self._stretches.append((start_ns, ahead_ns))
             self._now_ns = max(self._now_ns, frame.time_ns - ahead_ns)

@@ -16,6 +16,7 @@ from bus.can import messages as can
 from bus.can.frame import Frame
 from bus.rs485 import characters
 from bus.rs485.characters import Chars
+from bus.text import tr
 from bus.timebase import CYCLE_NS, MS, SECOND
 from bus.wiring.units import AT_ADDRESS, FITTINGS
 from orchestrator.recording.batch import Batch, Turn
@@ -175,18 +176,22 @@ def _set_aside(ledger: Ledger, reason: str, is_void: Callable[[Rule], bool]) -> 
 def _damage(reading: Reading, frames: int) -> str | None:
     """Why a frame that is missing cannot be laid to its sender. One torn line is no reason."""
     if reading.unmeasured:
-        return "a part of the capture cannot be read"
+        return tr("a part of the capture cannot be read")
     if reading.unreadable > max(1, MAX_UNREADABLE * (frames + reading.unreadable)):
-        return f"over {MAX_UNREADABLE:.0%} of the capture cannot be read"
+        return tr(
+            "over {max_unreadable:.0%} of the capture cannot be read", max_unreadable=MAX_UNREADABLE
+        )
     return None
 
 
 def _bad_times(counts: Counter[str]) -> str | None:
     mean_s = counts["cycles"] * CYCLE_NS / SECOND / (counts["breaks"] + 1)
     if counts["crowded"]:
-        return "too many frames share one moment: the times are wrong, or a sender floods the bus"
+        return tr(
+            "too many frames share one moment: the times are wrong, or a sender floods the bus"
+        )
     if counts["breaks"] > 2 and mean_s < SHORTEST_STRETCH_S:
-        return "the stretches between the capture's breaks are too short"
+        return tr("the stretches between the capture's breaks are too short")
     return None
 
 
@@ -207,11 +212,11 @@ def judge_capture(
     history.break_off()
     count = sum(bus["frames"] for bus in history.buses.values())
     damage = _damage(reading, count)
-    if reason := damage if reading.timed else "the capture holds no times":
+    if reason := damage if reading.timed else tr("the capture holds no times"):
         _set_aside(ledger, reason, lambda rule: not rule.id.endswith(_TIMELESS))
     _set_aside(
         ledger,
-        "the message came only once",
+        tr("the message came only once"),
         lambda rule: rule.id.startswith(_PERIOD) and ledger.times[rule] == 1,
     )
     rules = rule_records(ledger, profile, waivers)

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from bus.text import bundled_text
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.scenario.model import Scenario
 
@@ -30,7 +31,7 @@ def bundled(name: str, duration_s: float | None = None) -> Case:
     """A bundled scenario without its expectations, cut short if a duration is given."""
     scenario = load_scenario(name)
     keys = keys_of(scenario) | {"duration_s": duration_s or scenario.duration_s}
-    return Case(scenario.name or name, keys)
+    return Case(bundled_text(scenario.name or name), keys)
 
 
 def keys_of(scenario: Scenario) -> Keys:

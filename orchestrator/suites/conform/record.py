@@ -9,6 +9,7 @@ from typing import Any, Final
 
 from blocks.catalogue import IMPLEMENTATIONS
 from bus.compiled import BUILD
+from bus.text import tr
 from bus.wiring.units import Fitting
 from orchestrator.hosts.commands import command_line
 from orchestrator.hosts.identity.files import Files, digest_of, merge
@@ -31,8 +32,8 @@ NOT_RUN: Final = "not_run"
 RUNS: Final = "conform.runs"
 REPEATS: Final = "conform.repeats"
 OWN_RULES: Final = {
-    RUNS: "The block never crashes, hangs or breaks the block protocol.",
-    REPEATS: "The same scenario gives the same trace twice.",
+    RUNS: tr("The block never crashes, hangs or breaks the block protocol."),
+    REPEATS: tr("The same scenario gives the same trace twice."),
 }
 """No single run can judge these, so they are not in the rule book."""
 BY_CHARACTERS: Final = "line."
@@ -106,7 +107,7 @@ def _case_record(case: Case, played: list[Outcome]) -> Record:
 def _own(outcome: Outcome) -> Iterable[Record]:
     findings = {RUNS: outcome.error}
     if outcome.repeated is not None:
-        findings[REPEATS] = None if outcome.repeated else "the second run gave another trace"
+        findings[REPEATS] = None if outcome.repeated else tr("the second run gave another trace")
     for rule, evidence in findings.items():
         breach = {"outcome": BROKEN, "t_s": outcome.duration_s, "evidence": evidence}
         yield {"id": rule, "outcome": HELD, "times": 1, **(breach if evidence else {})}
@@ -142,7 +143,7 @@ def _sum_up(
 
 
 def _blank(id: str, kind: str, book: dict[str, Rule]) -> Record:
-    facts: Record = {"source": OURS, "clause": "Block protocol", "block": kind}
+    facts: Record = {"source": OURS, "clause": tr("Block protocol"), "block": kind}
     if rule := book.get(id):
         facts = {"source": rule.source, "clause": rule.clause, "block": rule.block}
     sentence = rule.sentence if rule else OWN_RULES[id]
@@ -178,9 +179,10 @@ def write(folder: Path, result: dict[str, Any]) -> None:
             f"{rule['block'] or 'system'}, {rule['source']}",
             rule["id"],
             f"at {rule['t_s']:g} s: {rule['evidence']}" if rule["outcome"] == BROKEN else None,
-            skipped={WAIVED: f"waived: {rule.get('reason')}", NOT_EXERCISED: "not exercised"}.get(
-                rule["outcome"]
-            ),
+            skipped={
+                WAIVED: f"waived: {rule.get('reason')}",
+                NOT_EXERCISED: "not exercised",
+            }.get(rule["outcome"]),
         )
         for rule in result["rules"]
     )

@@ -13,6 +13,7 @@ from itertools import islice
 from threading import Lock
 from typing import Any, Final, Self, TypeVar
 
+from bus.text import tr
 from orchestrator.errors import RigError
 from orchestrator.hosts.keeping import keep_programs
 from orchestrator.options import Options, time_limit_s
@@ -133,7 +134,7 @@ class Pool:
     def _take(self, fresh: bool) -> Worker:
         with self._lock:
             if self._closed:
-                raise RigError("the pool is closed")
+                raise RigError(tr("the pool is closed"))
             if self._idle and not fresh:
                 return self._idle.pop()
             worker = self._hire()

@@ -11,6 +11,7 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any, Final, TypeVar, cast
 
+from bus.text import library_text, tr
 from orchestrator.errors import RigError
 from orchestrator.hosts.spawned import children
 from orchestrator.options import time_limit_s
@@ -44,7 +45,9 @@ class Worker:
                 __package__, [str(patience_s or 0)], stdout=subprocess.PIPE, keyboard=keyboard
             )
         except OSError as error:
-            raise RigError(f"a worker could not start: {error.strerror}") from None
+            raise RigError(
+                tr("a worker could not start: {cause}", cause=library_text(error.strerror))
+            ) from None
         self._patience_s, self._wait_s = patience_s, patience_s and time_limit_s(START_S)
         self._inbox: SimpleQueue[tuple[str, Any]] = SimpleQueue()
         # A large job fills the pipe, and a hung worker would never empty it.
@@ -102,14 +105,18 @@ class Worker:
             status = self.process.wait(2 * POLL_S)
         except subprocess.TimeoutExpired:
             status = None
-            lost = WorkerLost(f"the worker hung in block {block}" if block else "the worker hung")
+            lost = WorkerLost(
+                tr("the worker hung in block {block}", block=block)
+                if block
+                else tr("the worker hung")
+            )
             self.process.kill()
         else:
             fate = children.fate(self.process)
             lost = WorkerLost(
-                f"the worker died in block {block} ({fate})"
+                tr("the worker died in block {block} ({fate})", block=block, fate=fate)
                 if block
-                else f"the worker died ({fate})"
+                else tr("the worker died ({fate})", fate=fate)
             )
         lost.block, lost.t_s = None if status in _FROM_OUTSIDE else block, t_s
         return lost

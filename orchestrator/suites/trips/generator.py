@@ -3,6 +3,7 @@
 from math import ceil
 from typing import Final
 
+from bus.text import joined, term, tr
 from orchestrator.randomness import derive
 from orchestrator.scenario.model import Scenario
 from orchestrator.suites.trips.dice import Dice, Plain
@@ -32,18 +33,25 @@ Written = tuple[Plain, Draft, list[str]]
 
 def generate(seed: int, number: int, profile: str | None = None) -> Scenario:
     """A fault-free trip. Its `duration_s` is only a bound: `play_out` ends it sooner."""
-    own_seed, lot = derive(seed, f"trip {number}"), Dice(derive(seed, f"occasion {number}"))
+    own_seed, lot = (
+        derive(seed, f"trip {number}"),
+        Dice(derive(seed, f"occasion {number}")),
+    )
     occasions = {o: weight for o, weight in OCCASIONS.items() if profile in (None, *o.profiles)}
     if occasions and lot.chance(OCCASIONS_SHARE):
         keys, draft, happenings = _on_occasion(Dice(own_seed), lot.weighted(occasions), profile)
     else:
         keys, draft, happenings = _by_chance(Dice(own_seed), profile)
     last_s = max([draft.arrival_s(), *(step.get("at_s", 0) for step in draft.steps)])
-    story = ", ".join(happenings).replace("_", " ") or "nothing happens"
+    story = joined(", ", (term(h, h.replace("_", " ")) for h in happenings)) or tr(
+        "nothing happens"
+    )
     return build(
         Scenario,
         {
-            "name": f"Trip {number} of seed {seed}: {story}",
+            "name": tr(
+                "Trip {number} of seed {seed}: {story}", number=number, seed=seed, story=story
+            ),
             "duration_s": 2 * ceil((1.3 * last_s + SPARE_S) / 2),
             "seed": own_seed,
             **keys,

@@ -7,6 +7,7 @@ cassette, with the stated reaction, and the same trip without the fault shows no
 from typing import Final
 
 from bus.memory import cassette
+from bus.text import joined, tr
 from orchestrator import codes
 from orchestrator.codes import Meaning
 from orchestrator.recording.batch import Collector, Event
@@ -64,8 +65,12 @@ class CodeCase(Case):
         finding = Finding(
             table="B",
             id=self.id,
-            meaning=f"{codes.DEVICES[meaning.address][0]}: {meaning.english}",
-            cause=" + ".join(map(str, self.causes)),
+            meaning=tr(
+                "{device}: {meaning}",
+                device=codes.DEVICES[meaning.address][0],
+                meaning=meaning.english,
+            ),
+            cause=joined(" + ", map(str, self.causes)),
             expected=[meaning.code],
             observed=sorted({event["code"] for event in raised} - superseded),
             address=meaning.address,
@@ -73,19 +78,27 @@ class CodeCase(Case):
         )
         problems = finding.problems
         if own is None:
-            problems.append(f"{meaning.code} did not appear")
+            problems.append(tr("{code} did not appear", code=meaning.code))
         else:
             finding.detection_s = round(own["t_s"] - self._injected_s, 1)
             finding.reaction = _reaction(faulty, own["t_s"])
             problems += self._timing(own["t_s"]) + self._evidence(faulty)
             if finding.reaction != meaning.reaction:
-                problems.append(f"the reaction was '{finding.reaction}', not '{meaning.reaction}'")
+                problems.append(
+                    tr(
+                        "the reaction was '{reaction}', not '{expected}'",
+                        reaction=finding.reaction,
+                        expected=meaning.reaction,
+                    )
+                )
         if others := [code for code in finding.observed if code != meaning.code]:
-            problems.append(f"{', '.join(others)} appeared too")
+            problems.append(tr("{others} appeared too", others=", ".join(others)))
         if spurious := sorted({event["code"] for event in _raised(healthy)}):
-            problems.append(f"the trip without the fault showed {', '.join(spurious)}")
+            problems.append(
+                tr("the trip without the fault showed {spurious}", spurious=", ".join(spurious))
+            )
         elif _reaction(healthy, codes.POWER_ON_S - codes.STOP_WITHIN_S) != "show":
-            problems.append("the trip without the fault dropped the EPK")
+            problems.append(tr("the trip without the fault dropped the EPK"))
         return finding
 
     def _timing(self, t_s: float) -> list[str]:
@@ -95,16 +108,23 @@ class CodeCase(Case):
             latest_s = min(latest_s, earliest_s + 1) if self.causes == [SUMMED[1]] else latest_s
         if earliest_s <= t_s <= latest_s:
             return []
-        return [f"it appeared at {t_s:g} s, not between {earliest_s:g} and {latest_s:g} s"]
+        return [
+            tr(
+                "it appeared at {t_s:g} s, not between {earliest_s:g} and {latest_s:g} s",
+                t_s=t_s,
+                earliest_s=earliest_s,
+                latest_s=latest_s,
+            )
+        ]
 
     def _evidence(self, record: Collector) -> list[str]:
         code, problems = self.meaning.code, []
         shown = (e["t_s"] for e in record.events if e["kind"] == "display" and code in e["codes"])
         if next(shown, self._deadline_s + 1) > self._deadline_s:
-            problems.append("it was not on the display in time")
+            problems.append(tr("it was not on the display in time"))
         recorded = cassette.parse(record.cassette)
         if not any(r["kind"] == "diagnostic" and r.get("code") == code for r in recorded):
-            problems.append("it is not on the cassette")
+            problems.append(tr("it is not on the cassette"))
         return problems
 
 

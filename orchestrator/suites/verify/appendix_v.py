@@ -6,6 +6,7 @@ when the function still works, but is lost to a second failure that a healthy sy
 
 from typing import Final
 
+from bus.text import joined, term, tr
 from bus.wiring.units import UNITS
 from orchestrator.recording.batch import Collector
 from orchestrator.suites.verify.functions import FAILS_S, FUNCTIONS, LOST, PARTIAL, WORKS
@@ -30,6 +31,16 @@ _FAILURES: Final = {
     "track_antenna": [cause("antenna.lost")],
     "roof_antenna": [cause("satellite.antenna_lost")],
 }
+_TITLES: Final = {
+    "supply": tr("supply"),
+    "both_sensors": tr("both sensors"),
+    "one_sensor": tr("one sensor"),
+    "attachment": tr("attachment"),
+    "three_transducers": tr("three transducers"),
+    "one_transducer": tr("one transducer"),
+    "track_antenna": tr("track antenna"),
+    "roof_antenna": tr("roof antenna"),
+}
 _PARTS: Final = {
     1: ("dksv_m", "supply"),
     2: ("dksv_m", "supply"),
@@ -45,7 +56,7 @@ _PARTS: Final = {
 
 
 def _title(part: str) -> str:
-    return part.upper().replace("_", "-") if part in UNITS else part.replace("_", " ")
+    return term(part, part.upper().replace("_", "-")) if part in UNITS else _TITLES[part]
 
 
 class FunctionCase(Case):
@@ -68,11 +79,21 @@ class FunctionCase(Case):
         if observed == WORKS and reserve == [LOST, WORKS]:
             observed = PARTIAL
         expected = PARTIAL if self._part.startswith("one_") else LOST
-        problems = [f"its state is '{observed}', not '{expected}'"] if observed != expected else []
+        problems = (
+            [
+                tr(
+                    "its state is '{observed}', not '{expected}'",
+                    observed=observed,
+                    expected=expected,
+                )
+            ]
+            if observed != expected
+            else []
+        )
         if healthy != WORKS:
-            problems.append(f"without the failure, its state is '{healthy}'")
-        meaning = f"{self._number} {function.title}: {_title(self._part)}"
-        causes = " + ".join(map(str, _FAILURES[self._part]))
+            problems.append(tr("without the failure, its state is '{healthy}'", healthy=healthy))
+        meaning = joined(": ", (f"{self._number} " + function.title, _title(self._part)))
+        causes = joined(" + ", map(str, _FAILURES[self._part]))
         return Finding("V", self.id, meaning, causes, [expected], [observed], problems)
 
 

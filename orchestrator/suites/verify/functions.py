@@ -5,6 +5,7 @@ from typing import Any, Final, NamedTuple
 
 from bus.can import messages as can
 from bus.signals import Aspect
+from bus.text import tr
 from bus.timebase import SECOND
 from orchestrator.recording.batch import Collector, Sample
 from orchestrator.suites.verify.trial import Keys
@@ -104,26 +105,32 @@ _HANDLES: Final = ({"at_s": 13 + n, "press": key} for n, key in enumerate(("rb",
 _TWO_SECTIONS: Final = {"sections": [{"length_m": 200, "generator": "none"}, {"length_m": 2000}]}
 
 FUNCTIONS: Final = {
-    1: Function("Receive and decode the rail code", _YELLOW, _decodes),
-    2: Function("Show the code on the cab signal", _YELLOW, _lights_lamp),
+    1: Function(tr("Receive and decode the rail code"), _YELLOW, _decodes),
+    2: Function(tr("Show the code on the cab signal"), _YELLOW, _lights_lamp),
     3: Function(
-        "Control the EPK", _exercise(28, *_UP_TO_70, _speed(20, 88), _speed(24, 70)), _controls_epk
+        tr("Control the EPK"),
+        _exercise(28, *_UP_TO_70, _speed(20, 88), _speed(24, 70)),
+        _controls_epk,
     ),
-    4: Function("Read РБ, РБС and ВК", _exercise(17, *_HANDLES), _reads_handles),
+    4: Function(tr("Read РБ, РБС and ВК"), _exercise(17, *_HANDLES), _reads_handles),
     5: Function(
-        "Supervise the speed",
+        tr("Supervise the speed"),
         _exercise(28, *_UP_TO_70, _speed(20, 81), _speed(24, 83)),
         _controls_speed,
     ),
     6: Function(
-        "Control the brakes",
+        tr("Control the brakes"),
         _exercise(31, *_UP_TO_70, _speed(20, 83), _speed(27, 88)),
         _controls_brakes,
     ),
-    7: Function("Stop a rollaway", _exercise(23, _speed(15, 6, 2), driver="none"), _stops_rollaway),
-    8: Function(
-        "Read track generators", _exercise(28, *_UP_TO_70, route=_TWO_SECTIONS), _reads_generator
+    7: Function(
+        tr("Stop a rollaway"), _exercise(23, _speed(15, 6, 2), driver="none"), _stops_rollaway
     ),
-    9: Function("Position by GPS/GLONASS", _RUN, _positions(can.MmAltLong)),
-    10: Function("Position by MPD-N's receiver", _RUN, _positions(can.MpdPosition)),
+    8: Function(
+        tr("Read track generators"),
+        _exercise(28, *_UP_TO_70, route=_TWO_SECTIONS),
+        _reads_generator,
+    ),
+    9: Function(tr("Position by GPS/GLONASS"), _RUN, _positions(can.MmAltLong)),
+    10: Function(tr("Position by MPD-N's receiver"), _RUN, _positions(can.MpdPosition)),
 }

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from bus.compiled import BUILD
+from bus.text import joined, tr
 from orchestrator.codes import known_code
 from orchestrator.errors import InputError, RigError
 from orchestrator.hosts.commands import command_line
@@ -46,10 +47,16 @@ def _matching(word: str) -> Sequence[Case]:
         try:
             key = known_code(word)
         except ValueError as error:
-            raise InputError(f"--only: {error}") from None
+            raise InputError(tr("--only: {error}", error=error)) from None
     found = [case for case in CASES if f"{case.id.lower()}-".startswith(f"{key}-")]
     if not found:
-        raise InputError(f"--only: no case '{word}'; {hint(word, (case.id for case in CASES))}")
+        raise InputError(
+            tr(
+                "--only: no case '{word}'; {hint}",
+                word=word,
+                hint=hint(word, (case.id for case in CASES)),
+            )
+        )
     return found
 
 
@@ -77,7 +84,13 @@ def _breaches(rules: Iterable[Record]) -> list[str]:
     for rule in rules:
         if rule["outcome"] == BROKEN:
             culprit, at_s = rule["unit"] or rule["block"] or "system", rule["t_s"]
-            text = f"rule {rule['id']} ({culprit}) is broken at {at_s:g} s: {rule['evidence']}"
+            text = tr(
+                "rule {id} ({culprit}) is broken at {at_s:g} s: {evidence}",
+                id=rule["id"],
+                culprit=culprit,
+                at_s=at_s,
+                evidence=rule["evidence"],
+            )
             found.setdefault(rule["id"], text)
     return list(found.values())
 
@@ -135,7 +148,9 @@ def write(folder: Path, result: dict[str, Any]) -> None:
     write_json(folder / "verify.json", result)
     cases = (
         junit.Case(
-            f"table {c['table']}", f"{c['id']} {c['meaning']}", "; ".join(c["problems"]) or None
+            f"table {c['table']}",
+            f"{c['id']} {c['meaning']}",
+            joined("; ", c["problems"]) or None,
         )
         for c in result["cases"]
     )

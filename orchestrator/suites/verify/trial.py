@@ -16,7 +16,7 @@ class Cause(NamedTuple):
     parameters: Keys
 
     def __str__(self) -> str:
-        return self.fault + (f" ({pairs(self.parameters)})" if self.parameters else "")
+        return self.fault + (" (" + pairs(self.parameters) + ")" if self.parameters else "")
 
     def step(self, at_s: float, **options: Any) -> Keys:
         return {"at_s": at_s, "inject": self.fault, "with": self.parameters, **options}

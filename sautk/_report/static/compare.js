@@ -25,9 +25,9 @@ function read(x, axis) {
   const cells = runs.map(({ profile, curves, style }) => {
     const time = axis.unit === "s" ? x : curves.position_m.reaches(x);
     const speeds = [curves.true_speed_kmh, curves.permitted_kmh].map((curve) => number(curve.at(time)));
-    return [profile, Number.isNaN(time) ? say("not reached") : speeds.join(" / "), style];
+    return [profile, Number.isNaN(time) ? tr("not reached") : speeds.join(" / "), style];
   });
-  return [axis.unit === "s" ? [say("Time"), number(x, 1, "s")] : [say("Position"), number(x, 0, "m")], ...cells];
+  return [axis.unit === "s" ? [tr("Time"), number(x, 1, "s")] : [tr("Position"), number(x, 0, "m")], ...cells];
 }
 
 const axes = axesFor(runs.map((run) => run.curves.position_m), end, route.signals);

@@ -14,7 +14,7 @@ class Frames {
     const [about, hint, body] = [".about", ".hint", "tbody"].map((part) => section.querySelector(part));
     this.entry = entry;
     section.querySelector("[data-locate]").disabled = !entry;
-    about.textContent = entry ? `${number(entry.time, 1, "s")}: ${entry.text}` : say("Pick an event in the timeline.");
+    about.textContent = entry ? `${number(entry.time, 1, "s")}: ${entry.text}` : tr("Pick an event in the timeline.");
     if (!entry) return;
     const reach = this.reach_ms[entry.group] ?? this.reach_ms.other;
     const [first, middle, end] = [-reach, 0, reach].map((ms) => countUpTo(times, entry.time + ms / 1000 - 1e-7));
@@ -25,8 +25,8 @@ class Frames {
     body.replaceChildren(...before, instant, ...after);
     const kept = reach && entry.time + reach / 1000 <= (this.full_at_s ?? Infinity);
     hint.textContent = kept
-      ? say("{shown} of {all} frames within {reach} ms. Marked fields have just changed.", { shown: before.length + after.length, all: end - first, reach })
-      : say("This run has too many events for the page to hold this one's frames. sautk export writes out every frame of the run.");
+      ? tr("{shown} of {all} frames within {reach} ms. Marked fields have just changed.", { shown: before.length + after.length, all: end - first, reach })
+      : tr("This run has too many events for the page to hold this one's frames. sautk export writes out every frame of the run.");
     const scroll = section.querySelector(".scroll");
     scroll.scrollTop = instant.offsetTop - scroll.clientHeight / 2;
   }

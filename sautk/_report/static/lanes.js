@@ -138,7 +138,7 @@ function markLane(title, trip, entries, spans = []) {
       return svg(
         "g",
         { class: `mark ${entry.group}`, "data-mark": entry.index },
-        svg("title", {}, `${number(entry.time, 1, "s")}: ${entry.text}${more ? `, ${say("and {more} more", { more })}` : ""}`),
+        svg("title", {}, `${number(entry.time, 1, "s")}: ${entry.text}${more ? `, ${tr("and {count} more", { count: more })}` : ""}`),
         svg("rect", { x: x - 8, width: 16, height: view.height }),
         svg("path", { d: shape }),
         after ? svg("text", { x: start, y: 11.5 }, label) : "",
@@ -182,7 +182,8 @@ function signalLane(trip, signals) {
       const lamps = (ASPECT_LAMPS[aspect] ?? [aspect]).map((colour, n) =>
         svg("circle", { class: `lamp ${colour}`, cx: x, cy: 7 + 11 * n, r: 5 }),
       );
-      const about = say("Signal {name}at {place}: {aspect}", { name: name ? `${name} ` : "", place: number(at_m, 0, "m"), aspect: term(aspect) });
+      const facts = { name, place: number(at_m, 0, "m"), aspect: term(aspect) };
+      const about = name ? tr("Signal {name} at {place}: {aspect}", facts) : tr("Signal at {place}: {aspect}", facts);
       const mast = svg("line", { class: "mast", x1: x, x2: x, y1: 7, y2: view.height });
       shapes.push(svg("g", { "data-signal": aspect }, svg("title", {}, about), mast, ...lamps));
       if (name && fits(name, x - Math.max(last, 0) - 12)) {
@@ -192,7 +193,7 @@ function signalLane(trip, signals) {
     }
     return shapes;
   };
-  return { title: say("Signals"), height: stations.some(({ name }) => name) ? 38 : 26, draw };
+  return { title: tr("Signals"), height: stations.some(({ name }) => name) ? 38 : 26, draw };
 }
 
 /** Under the speeds: the limits, each signal's target point, and a line down from a red signal. */
@@ -201,7 +202,7 @@ const routeShapes = (trip, { signals, limits }) => (view, y) => {
   for (const { from_m, to_m, speed_kmh } of limits) {
     const box = stretch(view, trip, from_m, to_m);
     if (!box || y(speed_kmh) <= 0) continue;
-    const about = say("limit {speed_kmh}", { speed_kmh });
+    const about = tr("limit {speed_kmh}", { speed_kmh });
     shapes.push(svg("rect", { class: "limit", ...box, height: y(speed_kmh) }, svg("title", {}, about)));
     if (fits(about, box.width)) shapes.push(svg("text", { x: box.x + 4, y: 12 }, about));
   }
@@ -212,7 +213,7 @@ const routeShapes = (trip, { signals, limits }) => (view, y) => {
     if (!aspect) continue;
     if (red && inView(view, x)) shapes.push(svg("line", { class: "guide red", x1: x, x2: x, y2: view.height }));
     if (!inView(view, target) || (target - last < 11 && !red)) continue;
-    const about = svg("title", {}, say("Target point at {place}", { place: number(target_m, 0, "m") }));
+    const about = svg("title", {}, tr("Target point at {place}", { place: number(target_m, 0, "m") }));
     shapes.push(svg("path", { class: `target ${red ? "red" : "open"}`, d: `M${target} ${y(0)}l-4 -8h8z` }, about));
     last = target;
   }

@@ -15,7 +15,7 @@ for (const table of document.querySelectorAll("table.sortable")) {
     const wanted = search.value.trim().toLowerCase();
     for (const row of rows) row.hidden = !row.textContent.toLowerCase().includes(wanted);
     const found = rows.filter((row) => !row.hidden).length;
-    section.querySelector("[role=status]").textContent = wanted ? say("{found} of {all}", { found, all: rows.length }) : "";
+    section.querySelector("[role=status]").textContent = wanted ? tr("{found} of {all}", { found, all: rows.length }) : "";
   };
   search.addEventListener("input", filter);
   document.addEventListener("click", ({ target }) => {

@@ -8,12 +8,12 @@ const ASPECTS = {
   red: "red",
 };
 const POWER_ON_S = 10;
-const SPEEDS = { permitted_kmh: say("Permitted"), true_speed_kmh: say("True speed"), speed_kmh: say("Measured") };
+const SPEEDS = { permitted_kmh: tr("Permitted"), true_speed_kmh: tr("True speed"), speed_kmh: tr("Measured") };
 const PRESSURES = {
-  main_reservoir_mpa: say("Main res."),
-  brake_pipe_mpa: say("Brake pipe"),
-  equalising_mpa: say("Equalising"),
-  cylinder_mpa: say("Cylinder"),
+  main_reservoir_mpa: tr("Main res."),
+  brake_pipe_mpa: tr("Brake pipe"),
+  equalising_mpa: tr("Equalising"),
+  cylinder_mpa: tr("Cylinder"),
 };
 
 function speedTape(data, curves, entries, pick, picked) {
@@ -27,7 +27,7 @@ function speedTape(data, curves, entries, pick, picked) {
     const bands = [...shown].filter((value) => value && value !== "none").map((value) => ({
       spans: spans(state, value),
       style: ASPECTS[value] ? value : "white",
-      word: term(ASPECTS[value] ?? value),
+      word: term(value, ASPECTS[value]),
     }));
     return bandLane(title, trip, bands);
   };
@@ -37,21 +37,21 @@ function speedTape(data, curves, entries, pick, picked) {
   };
   const lines = (names) => Object.keys(names).map((name) => ({ curve: curves[name], trip, style: name }));
   const drops = spans("epk_powered", false).filter(([from, to]) => from > 0 || to > POWER_ON_S);
-  const powered = { spans: spans("epk_powered", true), style: "powered", word: say("powered") };
+  const powered = { spans: spans("epk_powered", true), style: "powered", word: tr("powered") };
   const lanes = [
     ...(route.signals.length ? [signalLane(trip, route.signals)] : []),
     curveLane(term("km/h"), 230, lines(SPEEDS), 20, routeShapes(trip, route)),
-    aspects(say("Rails"), "rail_code"),
-    aspects(say("Cab"), "cab_signal"),
-    ...(states.aspect.some(([, value]) => value) ? [aspects(say("Display"), "aspect")] : []),
-    bandLane(say("Traction"), trip, [band("traction", say("on")), band("traction_cut", say("cut"))]),
-    bandLane(say("Brake"), trip, [band("service_brake", say("SAUT brakes")), band("emergency_brake", say("emergency"))]),
-    bandLane(say("EPK"), trip, [powered, { spans: drops, style: "dropped", word: say("dropped") }]),
-    ...marks(say("Faults"), ({ group }) => group === "fault", data.faults.map(([from, to]) => [from, to ?? end])),
-    ...marks(say("Codes"), ({ group }) => group === "code"),
-    ...marks(say("Driver"), ({ group, kind }) => group === "driver" && kind !== "tape_mark"),
-    ...marks(say("Marks"), ({ kind }) => kind === "tape_mark"),
-    ...marks(say("Checks"), ({ group }) => group === "check"),
+    aspects(tr("Rails"), "rail_code"),
+    aspects(tr_in("cab signal", "Cab"), "cab_signal"),
+    ...(states.aspect.some(([, value]) => value) ? [aspects(tr("Display"), "aspect")] : []),
+    bandLane(tr("Traction"), trip, [band("traction", tr_in("traction", "on")), band("traction_cut", tr_in("traction", "cut"))]),
+    bandLane(tr("Brake"), trip, [band("service_brake", tr("SAUT brakes")), band("emergency_brake", tr("emergency"))]),
+    bandLane(tr("EPK"), trip, [powered, { spans: drops, style: "dropped", word: tr("dropped") }]),
+    ...marks(tr("Faults"), ({ group }) => group === "fault", data.faults.map(([from, to]) => [from, to ?? end])),
+    ...marks(tr("Codes"), ({ group }) => group === "code"),
+    ...marks(tr("Driver"), ({ group, kind }) => group === "driver" && kind !== "tape_mark"),
+    ...marks(tr("Marks"), ({ kind }) => kind === "tape_mark"),
+    ...marks(tr("Checks"), ({ group }) => group === "check"),
     curveLane(term("MPa"), 110, lines(PRESSURES), 0.9),
   ];
   // A standing train is at one place for many instants: the picked one is meant, or else the last.
@@ -64,9 +64,9 @@ function speedTape(data, curves, entries, pick, picked) {
     const time = Math.round((axis.unit === "s" ? x : timeAt(x)) * 10) / 10;
     const cell = (name, title, digits, unit) => [title, number(curves[name].at(time), digits, unit), name];
     return [
-      [say("Time"), number(time, 1, "s")],
-      [say("Position"), number(trip.at(time), 0, "m")],
-      [say("To target"), number(curves.distance_m.at(time), 0, "m")],
+      [tr("Time"), number(time, 1, "s")],
+      [tr("Position"), number(trip.at(time), 0, "m")],
+      [tr("To target"), number(curves.distance_m.at(time), 0, "m")],
       ...Object.entries(SPEEDS).map(([name, title]) => cell(name, title, name === "true_speed_kmh" ? 1 : 0, "km/h")),
       ...Object.entries(PRESSURES).map(([name, title]) => cell(name, title, 3, "MPa")),
     ];
@@ -76,17 +76,17 @@ function speedTape(data, curves, entries, pick, picked) {
 
 function busPlot(data) {
   const curves = curvesOf(data.traffic);
-  const loads = { line_load: say("RS-485 load"), can_load: say("CAN load") };
-  const errors = { spoilt: say("Spoilt"), unanswered: say("Unanswered"), can_errors: say("CAN errors") };
+  const loads = { line_load: tr("RS-485 load"), can_load: tr("CAN load") };
+  const errors = { spoilt: tr("Corrupted"), unanswered: tr("Unanswered"), can_errors: tr("CAN errors") };
   const lines = (names) => Object.keys(names).map((name) => ({ curve: curves[name], style: name }));
   const troubles = lines(errors).filter(({ curve }) => curve.greatest);
-  const lanes = [curveLane(say("Load, %"), 100, lines(loads), 10)];
-  if (troubles.length) lanes.push(curveLane(say("Errors/s"), 80, troubles, 3));
+  const lanes = [curveLane(tr("Load, %"), 100, lines(loads), 10)];
+  if (troubles.length) lanes.push(curveLane(tr("Errors/s"), 80, troubles, 3));
   const read = (x) => {
     const second = Math.floor(x);
     const cells = (names, digits, unit) =>
       Object.entries(names).map(([name, title]) => [title, number(curves[name].at(second), digits, unit), name]);
-    return [[say("Second"), number(second)], ...cells(loads, 1, "%"), ...cells(errors, 0, "")];
+    return [[tr("Second"), number(second)], ...cells(loads, 1, "%"), ...cells(errors, 0, "")];
   };
   return new Plot(document.getElementById("buses"), { time: timeAxis(data.end_s) }, lanes, read);
 }

@@ -2,25 +2,25 @@
 
 const PAGE_ROWS = 200;
 const GROUPS = {
-  fault: say("Faults"),
-  code: say("Codes"),
-  check: say("Checks"),
-  brake: say("Brakes"),
-  signal: say("Signals"),
-  driver: say("Driver"),
-  voice: say("Voice"),
-  other: say("Other"),
+  fault: tr("Faults"),
+  code: tr("Codes"),
+  check: tr("Checks"),
+  brake: tr("Brakes"),
+  signal: tr("Signals"),
+  driver: tr("Driver"),
+  voice: tr("Voice"),
+  other: tr("Other"),
 };
 const KIND_WORDS = {
   diagnostic: "code",
   fault_effect: "fault",
-  epk_powered: say("EPK"),
+  epk_powered: "EPK",
   traction_cut: "traction",
   service_brake: "brake",
   emergency_brake: "brake",
-  dps_lamps: say("DPS lamps"),
+  dps_lamps: "DPS lamps",
 };
-const kindOf = (kind) => term(KIND_WORDS[kind] ?? kind);
+const kindOf = (kind) => term(kind, KIND_WORDS[kind]);
 
 function entriesOf({ t_ms, order, wordings }) {
   return Array.from(sums(t_ms, 1000), (time, index) => {
@@ -64,8 +64,8 @@ class Timeline {
     section.querySelector("ol").replaceChildren(...shown.map((entry) => this.row(entry)));
     section.querySelector(".scroll").scrollTop = 0;
     section.querySelector(".pager span").textContent = shown.length
-      ? say("{first} to {last} of {all}", { first: number(first + 1), last: number(first + shown.length), all: number(found.length) })
-      : say("No events");
+      ? tr("{first} to {last} of {all}", { first: number(first + 1), last: number(first + shown.length), all: number(found.length) })
+      : tr("No events");
     const [earlier, later] = section.querySelectorAll("[data-page]");
     earlier.disabled = page === 0;
     later.disabled = first + PAGE_ROWS >= found.length;

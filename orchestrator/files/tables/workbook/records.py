@@ -6,6 +6,7 @@ from typing import Final
 
 from olefile import OleFileIO
 
+from bus.text import tr
 from orchestrator.files.tables.sheet import UNCALCULATED
 from orchestrator.files.tables.workbook.markup import Markup, percent_styles
 from orchestrator.files.tables.workbook.tags import Parts, targets_of
@@ -67,7 +68,7 @@ def _xls_sheet(name: str, records: Records, percents: dict[int, str], calculated
 def of_xls(content: bytes) -> Iterator[Markup]:
     with OleFileIO(BytesIO(content)) as container:
         if container.exists("EncryptedPackage"):
-            raise ValueError("it has a password")
+            raise ValueError(tr("it has a password"))
         name = "Workbook" if container.exists("Workbook") else "Book"
         if container.get_size(name) > len(content):
             raise ValueError("damaged")
@@ -75,7 +76,7 @@ def of_xls(content: bytes) -> Iterator[Markup]:
     book = list(_xls_records(stream, 0))
     kinds = {kind for kind, _ in book}
     if _FILE_PASS in kinds:
-        raise ValueError("it has a password")
+        raise ValueError(tr("it has a password"))
     formats = {_at(data, 0): _xls_text(data, 4) for kind, data in book if kind == _FORMAT}
     percents = percent_styles(formats, [_at(data, 2) for kind, data in book if kind == _XF])
     starts = {_at(data, 0, 4): _xls_text(data, 7) for kind, data in book if kind == _BOUND_SHEET}

@@ -9,6 +9,7 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from bus.text import tr
 from orchestrator.errors import InputError
 from orchestrator.extras import cause_of
 from orchestrator.files.tables.sheet import MAX_CELLS, Sheet
@@ -25,7 +26,13 @@ def _skim(content: bytes, source: str) -> list[Markup]:
     with ZipFile(BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             limit = MAX_UNPACKED_BYTES // 2**20
-            raise InputError(f"{source}: too large once unpacked; the limit is {limit} MiB")
+            raise InputError(
+                tr(
+                    "{source}: too large once unpacked; the limit is {limit} MiB",
+                    source=source,
+                    limit=limit,
+                )
+            )
 
         def parts(ending: str) -> bytes:
             ending = "/" + ending.lower().replace("\\", "/").lstrip("./")
@@ -74,7 +81,7 @@ def _fill(sheet: Sheet, found: CalamineSheet, markup: Markup) -> None:
     for (row, column), bottom in spans:
         below = range(row + 1, min(bottom, len(grid)) + 1)
         if (room := room - len(below)) < 0:
-            raise sheet.error(row, column, "too many cells are merged")
+            raise sheet.error(row, column, tr("too many cells are merged"))
         for text in sheet.rows.get(row, [])[column : column + 1]:
             sheet.merged.update({(each, column): text for each in below})
 
@@ -99,4 +106,6 @@ def read_workbook(content: bytes, source: str) -> list[Sheet]:
     except BaseException as error:
         # A damaged file fails in every way, and a panic of calamine's is no Exception.
         cause = cause_of(error) if isinstance(error, Exception) else "damaged"
-        raise InputError(f"{source}: cannot read it as a workbook: {cause}") from None
+        raise InputError(
+            tr("{source}: cannot read it as a workbook: {cause}", source=source, cause=cause)
+        ) from None

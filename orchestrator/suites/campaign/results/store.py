@@ -11,6 +11,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import marked_again, with_marks
 from orchestrator.errors import InputError
 from orchestrator.hosts.identity.files import Files, merge
 from orchestrator.recording.folder import PARTIAL, AppendFile, write_json, writing
@@ -136,7 +137,7 @@ class Store:
     def read(self, run: int) -> Record:
         with self._path.open("rb") as file:
             file.seek(self._starts[run - 1])
-            record: Record = json.loads(file.readline())
+            record: Record = marked_again(json.loads(file.readline()))
         return record
 
     def missing(self) -> Iterator[int]:
@@ -148,7 +149,7 @@ class Store:
             write_json(self._path.with_name(IDENTITY), self._identity)
 
     def add(self, record: Record) -> None:
-        line = json.dumps(record).encode() + b"\n"
+        line = json.dumps(with_marks(record)).encode() + b"\n"
         self._file.write(line)
         self._note(record["run"], len(line))
 
@@ -177,4 +178,4 @@ class Store:
 def read_results(folder: Path) -> Iterator[Record]:
     """Of a finished campaign."""
     with (folder / RESULTS).open("rb") as file:
-        yield from map(json.loads, file)
+        yield from map(marked_again, map(json.loads, file))

@@ -11,6 +11,7 @@ from functools import partial
 from math import ceil
 from typing import Any, Final, NamedTuple
 
+from bus.text import tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.options import Options
 from orchestrator.rules.book import all_rules
@@ -133,7 +134,7 @@ class Shrinker:
     def _choose(self, failures: list[Failure], check: str | None) -> Failure:
         if not failures:
             raise InputError(
-                "it fails no check, so there is nothing to shrink; is --replace missing?"
+                tr("it fails no check, so there is nothing to shrink; is --replace missing?")
             )
         named = [
             each
@@ -142,7 +143,9 @@ class Shrinker:
         ]
         if not named:
             names = ", ".join(dict.fromkeys(each.check for each in failures))
-            raise InputError(f"--check {check}: the checks that fail are {names}")
+            raise InputError(
+                tr("--check {check}: the checks that fail are {names}", check=check, names=names)
+            )
         return min(named, key=lambda each: (not each.rule, self._declared(each)))
 
     def _declared(self, failure: Failure) -> bool:

@@ -37,5 +37,6 @@ class TripSpace:
         if not (plans := self._fitting(number)):
             return Pick(number, [])
         return Pick(
-            number, some_faults(stream(campaign.seed, f"run {run}"), plans, campaign.counts)
+            number,
+            some_faults(stream(campaign.seed, f"run {run}"), plans, campaign.counts),
         )

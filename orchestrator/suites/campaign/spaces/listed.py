@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from bus.text import tr
 from orchestrator.randomness import stream
 from orchestrator.scenario.model import Scenario
 from orchestrator.suites.campaign.model import MAX_RUNS, Campaign
@@ -33,10 +34,17 @@ class Space:
         self.size = self._parts.size
         self.runs = min(self.size, campaign.runs or self.size)
         if not self.size:
-            raise Misplaced(("faults",), "pairs need two different faults that fit one scenario")
+            raise Misplaced(
+                ("faults",), tr("pairs need two different faults that fit one scenario")
+            )
         if self.runs > MAX_RUNS:
-            advice = "narrow it, or take a sample with --runs"
-            cause = f"the space holds {self.size:,} runs, and the limit is {MAX_RUNS:,}; {advice}"
+            advice = tr("narrow it, or take a sample with --runs")
+            cause = tr(
+                "the space holds {size:,} runs, and the limit is {max_runs:,}; {advice}",
+                size=self.size,
+                max_runs=MAX_RUNS,
+                advice=advice,
+            )
             raise Misplaced((), cause)
 
     def _partners(self, base: int, at: int) -> int:

@@ -15,6 +15,7 @@ from math import inf
 from random import Random
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.errors import RigError
 from orchestrator.extras import needing
 from orchestrator.randomness import stream
@@ -210,5 +211,7 @@ class Search:
                     return pick
                 old = pick
         if old is None:
-            raise RigError(f"the search found no set of faults that fits, in {DRAWS} draws")
+            raise RigError(
+                tr("the search found no set of faults that fits, in {draws} draws", draws=DRAWS)
+            )
         return old

@@ -9,6 +9,7 @@ from math import prod
 from random import Random
 from typing import Any, Final, NamedTuple
 
+from bus.text import tr
 from orchestrator.faults import FAULTS
 from orchestrator.faults.base import Fault
 from orchestrator.scenario.model import Scenario
@@ -132,8 +133,11 @@ def variants_of(plan: FaultPlan, campaign: Timing) -> list[Variant]:
 def refuse_too_many(campaign: Campaign, scenarios: int) -> None:
     count = scenarios * sum(prod(map(size, _divide(plan)[0].values())) for plan in campaign.faults)
     if count > MAX_VARIANTS:
-        cause = f"{count:,} combinations of parameters and scenarios are too many"
-        raise Misplaced(("faults",), f"{cause}; the limit is {MAX_VARIANTS:,}")
+        cause = tr("{count:,} combinations of parameters and scenarios are too many", count=count)
+        raise Misplaced(
+            ("faults",),
+            tr("{cause}; the limit is {max_variants:,}", cause=cause, max_variants=MAX_VARIANTS),
+        )
 
 
 def fit(
@@ -154,7 +158,9 @@ def fit(
             left_out[plan.inject] = cause
     if not any(map(any, fitting)):
         name, cause = next(iter(left_out.items()))
-        raise Misplaced(("faults",), f"no fault fits any scenario; {name}: {cause}")
+        raise Misplaced(
+            ("faults",), tr("no fault fits any scenario; {name}: {cause}", name=name, cause=cause)
+        )
     return fitting, left_out
 
 

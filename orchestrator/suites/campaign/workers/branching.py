@@ -18,6 +18,7 @@ from dataclasses import replace
 from math import ceil, inf
 from typing import Any, Final, NoReturn
 
+from bus.text import marked_again, tr, with_marks
 from bus.timebase import SECOND, next_cycle_ns, to_ns
 from orchestrator.engine.emulator import BATCH_NS
 from orchestrator.errors import RigError
@@ -99,7 +100,7 @@ class Opening:
     def branch(self, steps: Sequence[Step], sum_up: Sum) -> Outcome:
         """Play a copy to the end, with these steps."""
         if sys.platform != "linux":
-            raise RigError("a run can be copied only on Linux")
+            raise RigError(tr("a run can be copied only on Linux"))
         self._advance(steps)
         reading, writing = os.pipe()
         with warnings.catch_warnings():
@@ -115,7 +116,9 @@ class Opening:
             for line in lines:  # noqa: B007
                 self._run.marks.beat()
         os.waitpid(child, 0)
-        outcome: Outcome = json.loads(line) if line.endswith(b"}\n") else {"error": DIED}
+        outcome: Outcome = (
+            marked_again(json.loads(line)) if line.endswith(b"}\n") else {"error": DIED}
+        )
         return outcome
 
     def _play_copy(self, steps: Sequence[Step], sum_up: Sum, pipe: int) -> NoReturn:
@@ -135,6 +138,6 @@ class Opening:
             except Exception as error:
                 outcome = failure(error)
             with open(pipe, "wb") as sink:
-                sink.write(json.dumps(outcome).encode() + b"\n")
+                sink.write(json.dumps(with_marks(outcome)).encode() + b"\n")
         finally:
             os._exit(0)

@@ -12,6 +12,7 @@ from threading import Lock, Timer
 from typing import Any, Final
 from uuid import uuid4
 
+from bus.text import tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.extras import needing
 from orchestrator.hosts.loading import describe
@@ -72,7 +73,7 @@ def _unlogged() -> Iterator[None]:
 def connect(address: str) -> Iterator[Any]:
     parts = re.fullmatch(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):([0-9]{1,5})", address)
     if not parts or int(parts[4]) > 65_535:
-        raise InputError(f"--scheduler {address}: write tcp://HOST:PORT")
+        raise InputError(tr("--scheduler {address}: write tcp://HOST:PORT", address=address))
     with needing("cluster"):
         import distributed
     open_client: Any = distributed.Client
@@ -80,9 +81,13 @@ def connect(address: str) -> Iterator[Any]:
         try:
             client = open_client(address, timeout=CONNECT_S)
         except OSError:
-            raise RigError(f"--scheduler {address}: no Dask scheduler answers there") from None
+            raise RigError(
+                tr("--scheduler {address}: no Dask scheduler answers there", address=address)
+            ) from None
         except Exception as error:
-            raise RigError(f"--scheduler {address}: {describe(error)}") from None
+            raise RigError(
+                tr("--scheduler {address}: {error}", address=address, error=describe(error))
+            ) from None
         try:
             yield client
         finally:
@@ -103,8 +108,8 @@ def _run_on_cluster(client: Any, at_most: int | None, jobs: Jobs) -> Outcomes:
     except (InputError, RigError):
         raise
     except Exception as error:
-        cause = describe(error) if client.status == "running" else "the scheduler was lost"
-        raise RigError(f"the cluster failed: {cause}") from None
+        cause = describe(error) if client.status == "running" else tr("the scheduler was lost")
+        raise RigError(tr("the cluster failed: {cause}", cause=cause)) from None
 
 
 def _run(jobs: Jobs, client: Any, at_most: int | None) -> Outcomes:
@@ -123,7 +128,12 @@ def _run(jobs: Jobs, client: Any, at_most: int | None) -> Outcomes:
             counted_s, threads = now_s, sum(counts.values())
             staffed_s = now_s if threads else staffed_s
             if now_s - staffed_s > NO_WORKERS_S:
-                raise RigError(f"the cluster has had no worker for {NO_WORKERS_S} s")
+                raise RigError(
+                    tr(
+                        "the cluster has had no worker for {no_workers_s} s",
+                        no_workers_s=NO_WORKERS_S,
+                    )
+                )
         for run, job in islice(jobs, max(0, (at_most or 2 * threads + 1) - len(pending))):
             submit(run, job, 1)
         if not pending:

@@ -6,12 +6,13 @@ from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from typing import Any, Final, NamedTuple
 
+from bus.text import tr
 from orchestrator.errors import RigError
 from orchestrator.hosts.loading import describe
 
 Outcome = dict[str, Any]
 """What a worker answers: a run's findings and the user's `files`, or its `error`."""
-DIED: Final = "the worker died"
+DIED: Final = tr("the worker died")
 
 
 class Job(NamedTuple):
@@ -30,7 +31,11 @@ class Job(NamedTuple):
 
 
 def failure(error: Exception) -> Outcome:
-    cause = str(error) if isinstance(error, RigError) else f"the rig failed: {describe(error)}"
+    cause = (
+        str(error)
+        if isinstance(error, RigError)
+        else tr("the rig failed: {error}", error=describe(error))
+    )
     return {"error": cause}
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.errors import RigError
 from orchestrator.harm.blame import least_sets
 from orchestrator.options import Options
@@ -146,7 +147,7 @@ class Judge:
             try:
                 result, marks = self._play(job, options, [])
             except RigError as error:
-                raise RigError(f"without faults, {error}") from None
+                raise RigError(tr("without faults, {error}", error=error)) from None
             if len(self._faultless) >= USUAL_KEPT:
                 del self._faultless[next(iter(self._faultless))]
             self._faultless[job.base] = set(_failures(result)), marks

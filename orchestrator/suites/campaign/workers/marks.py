@@ -4,11 +4,12 @@ from collections.abc import Callable
 from math import inf
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.recording.batch import Batch, Event, Observer, Sample
 
 REACTIONS: Final = ("stop", "epk_dropped", "service_brake", "traction_cut")
 """The strongest first. `stop`: the EPK has vented the brake pipe."""
-BLANK: Final = "blank display"
+BLANK: Final = tr("blank display")
 SAME_WITHIN_S: Final = 5
 """What the faultless trip also does, this near in time, is not the faults' doing."""
 _STATES: Final = (*REACTIONS, BLANK)
@@ -22,10 +23,10 @@ def _states(sample: Sample) -> tuple[bool, ...]:
 
 
 _SIGNS: Final[dict[str, Callable[[Event], tuple[str, Any]]]] = {
-    "diagnostic": lambda event: (f"code {event['code']}", event["active"]),
-    "link": lambda event: (f"link {event['block']}", not event["up"]),
-    "brake_pipe": lambda event: ("brake pipe", event["broken"]),
-    "dps_lamps": lambda event: ("sensor lamp", event["lit"]),
+    "diagnostic": lambda event: (tr("code {code}", code=event["code"]), event["active"]),
+    "link": lambda event: (tr("link {block}", block=event["block"]), not event["up"]),
+    "brake_pipe": lambda event: (tr("brake pipe"), event["broken"]),
+    "dps_lamps": lambda event: (tr("sensor lamp"), event["lit"]),
 }
 
 

@@ -8,6 +8,7 @@ from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from types import ModuleType
 
+from bus.text import tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.hosts.identity.files import Sightings, name_of
 from orchestrator.hosts.identity.watch import watching
@@ -46,7 +47,7 @@ def _load_replacements(job: Job) -> None:
 def answer(job: Job) -> Outcome:
     """What is `fatal` would end any other run too. Raises RigError if only this one failed."""
     if job.rig_sha256 != rig_sha256():
-        return {"fatal": "a worker has another release of sautk; install the same on all"}
+        return {"fatal": tr("a worker has another release of sautk; install the same on all")}
     with watching(Options.from_data(job.options), rules=True) as files:
         outcome = _play(job)
     sent = {
@@ -59,7 +60,9 @@ def _play(job: Job) -> Outcome:
     try:
         _load_replacements(job)
     except (Exception, SystemExit) as error:
-        return {"fatal": f"--replace: a worker cannot load the block: {describe(error)}"}
+        return {
+            "fatal": tr("--replace: a worker cannot load the block: {error}", error=describe(error))
+        }
     try:
         outcome = _judge_of(job.campaign).judge(job)
     except InputError:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
+from bus.text import tr
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, case
 from orchestrator.suites.conform.stimuli.contracts import sweeps
@@ -26,22 +27,28 @@ def cases(fitting: Fitting) -> Iterator[Case]:
     if not fitting.unit.master:
         return
     for each in CASES:
-        yield Case(f"The cause of the code {each.id}", each.scenario(), forced=True)
-    yield case("A device has two errors at once", 20, *_OLD_PU_UNPLUGGED, forced=True)
-    yield case("A step is ordered and not made", 20, *_DEAD_VALVE, forced=True)
+        yield Case(tr("The cause of the code {code}", code=each.id), each.scenario(), forced=True)
+    yield case(tr("A device has two errors at once"), 20, *_OLD_PU_UNPLUGGED, forced=True)
+    yield case(tr("A step is ordered and not made"), 20, *_DEAD_VALVE, forced=True)
     for title, name in (
-        ("BS-DPS hangs at speed", "block.hang"),
-        ("BS-DPS restarts at speed", "block.restart"),
+        (tr("BS-DPS hangs at speed"), "block.hang"),
+        (tr("BS-DPS restarts at speed"), "block.restart"),
     ):
         failure = {"at_s": 14, "inject": name, "with": {"block": "bs_dps"}}
         yield case(title, 24, *_AT_SPEED, failure, forced=True)
     hang = {"at_s": 14, "inject": "block.hang", "with": {"block": "bs_dps"}, "for_s": 4}
-    yield case("BS-DPS hangs at speed, and comes back", 42, *_AT_SPEED, hang, forced=True)
+    yield case(tr("BS-DPS hangs at speed, and comes back"), 42, *_AT_SPEED, hang, forced=True)
     for block in ("bs_dps", "pu", "bk"):
         hang = {"at_s": 11, "inject": "block.hang", "with": {"block": block}}
-        yield case(f"{block} hangs at rest", 18, hang, forced=True)
+        yield case(tr("{block} hangs at rest", block=block), 18, hang, forced=True)
     dead = ({"at_s": 9, "inject": "dps.dead", "with": {"sensor": n}} for n in (1, 2))
-    yield case("Both speed sensors die at rest", 24, *dead, *_AT_SPEED, forced=True)
+    yield case(tr("Both speed sensors die at rest"), 24, *dead, *_AT_SPEED, forced=True)
     for block in ("bs_dps", "pu", "dd_i"):
         gaps = sweeps.gaps(14, "rs485.link_lost", (3, 3, 5), block=block)
-        yield case(f"The link to {block} comes and goes", 45, *_AT_SPEED, *gaps, forced=True)
+        yield case(
+            tr("The link to {block} comes and goes", block=block),
+            45,
+            *_AT_SPEED,
+            *gaps,
+            forced=True,
+        )

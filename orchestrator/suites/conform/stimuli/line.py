@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Final
 
 from bus.rs485 import ports
+from bus.text import tr
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, case
 
@@ -22,6 +23,6 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         {"at_s": READY_S, "inject": "rs485.bit_sweep", "with": {"address": address}}
         for address in swept
     )
-    yield case("Each bit of its transactions is flipped in turn", READY_S + SWEEP_S, *sweeps)
+    yield case(tr("Each bit of its transactions is flipped in turn"), READY_S + SWEEP_S, *sweeps)
     strays = {"at_s": READY_S, "inject": "rs485.stray_reads"}
-    yield case("Every empty address is read", READY_S + STRAYS_S, strays)
+    yield case(tr("Every empty address is read"), READY_S + STRAYS_S, strays)

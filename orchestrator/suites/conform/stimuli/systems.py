@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, Final
 
+from bus.text import tr
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, Keys, case
 
@@ -33,15 +34,15 @@ def _line(*sections: Keys, **keys: Any) -> Keys:
 
 AT_ALS: Final = {
     "permissive": case(
-        "Checks at АЛС under green and yellow",
+        tr("Checks at АЛС under green and yellow"),
         190,
         _AT_ALS,
         *_speeds((8, 62), (138, 58)),
         *_steps("code", (48, "yellow")),
     ),
-    "white": case("Checks at АЛС under white", 190, _AT_ALS, *_steps("code", (0, "none"))),
+    "white": case(tr("Checks at АЛС under white"), 190, _AT_ALS, *_steps("code", (0, "none"))),
     "restrictive": case(
-        "Checks and speeds at АЛС under red-yellow and red",
+        tr("Checks and speeds at АЛС under red-yellow and red"),
         125,
         _AT_ALS,
         *_speeds((8, 45), (16, 46), (22, 20), (118, 21)),
@@ -49,14 +50,14 @@ AT_ALS: Final = {
         locomotive={"v_kzh_kmh": 45},
     ),
     "red": case(
-        "Up to 20 km/h at АЛС under red",
+        tr("Up to 20 km/h at АЛС under red"),
         44,
         _AT_ALS,
         *_speeds((8, 9), (22, 20), (34, 21)),
         *_steps("code", (0, "red_yellow"), (8, "none")),
     ),
     "unanswered": case(
-        "A check of ALSN alone that is answered late, with РБС",
+        tr("A check of ALSN alone that is answered late, with РБС"),
         56,
         *_steps("code", (0, "red_yellow")),
         *_steps("press", (52, "rbs")),
@@ -64,7 +65,7 @@ AT_ALS: Final = {
         locomotive={"profile": "alsn"},
     ),
     "tied_down": case(
-        "A check at АЛС while РБ is tied down",
+        tr("A check at АЛС while РБ is tied down"),
         54,
         _AT_ALS,
         _TIED_DOWN,
@@ -73,7 +74,7 @@ AT_ALS: Final = {
 }
 TIED_DOWN: Final = [
     case(
-        f"A check of the profile '{profile}' while РБ is tied down",
+        tr("A check of the profile '{profile}' while РБ is tied down", profile=profile),
         30,
         _TIED_DOWN,
         *_steps("code", (12, "red_yellow")),
@@ -83,14 +84,14 @@ TIED_DOWN: Final = [
 ]
 SIGNAL_MODULE: Final = {
     "no_als_en": case(
-        "BLOK's signal module with ALSN alone",
+        tr("BLOK's signal module with ALSN alone"),
         58,
         *_steps("code", (10, "yellow"), (19, "none"), (30, "red_yellow"), (38, "none")),
         *_steps("press", (52, ["vk", "rb"])),
         **_under("blok"),
     ),
     "diverging": case(
-        "ALS-EN counts down to a diverging route",
+        tr("ALS-EN counts down to a diverging route"),
         62,
         *_speeds((9, 200)),
         route=_line(
@@ -103,14 +104,14 @@ SIGNAL_MODULE: Final = {
         **_under("blok"),
     ),
     "clears": case(
-        "A calling-on signal clears, and calls again",
+        tr("A calling-on signal clears, and calls again"),
         44,
         *({"at_s": 14 + 12 * n, "signal": s, "section": 1} for n, s in enumerate(_CLEARING)),
         route=_line({"signal": "calling_on"}, *[{}] * 5, block="moving"),
         **_under("blok"),
     ),
     "commands": case(
-        "BLOK's commands, and a train ahead that draws away",
+        tr("BLOK's commands, and a train ahead that draws away"),
         60,
         *_steps("command", (12, 72), (18, 73), (24, 799), (30, 800)),
         *_steps("ahead_kmh", (10, 100)),
@@ -118,7 +119,7 @@ SIGNAL_MODULE: Final = {
         **_under("blok"),
     ),
     "calling_on": case(
-        "BLOK passes a calling-on signal",
+        tr("BLOK passes a calling-on signal"),
         120,
         *_speeds((8, 14)),
         route=_line(
@@ -132,7 +133,7 @@ SIGNAL_MODULE: Final = {
 }
 MAPPED: Final = {
     "klub": case(
-        "KLUB through a limit and a yellow signal to a red one",
+        tr("KLUB through a limit and a yellow signal to a red one"),
         190,
         *_speeds((8, 38)),
         route=_line(
@@ -143,14 +144,14 @@ MAPPED: Final = {
         **_under("klub"),
     ),
     "white": case(
-        "KLUB under white, with the check unanswered",
+        tr("KLUB under white, with the check unanswered"),
         34,
         *_steps("code", (11, "none")),
         driver="none",
         **_under("klub", "freight"),
     ),
     "rollaway": case(
-        "KLUB rolls away from its second cab, until the EPK key is turned",
+        tr("KLUB rolls away from its second cab, until the EPK key is turned"),
         44,
         {"at_s": 0, "cab": 2},
         *_steps("speed_kmh", (12, 5), (28, 0)),
@@ -160,7 +161,7 @@ MAPPED: Final = {
         train=_UNIT,
     ),
     "yellow": case(
-        "BLOK on ALSN passes a yellow signal, with a red one soon after",
+        tr("BLOK on ALSN passes a yellow signal, with a red one soon after"),
         70,
         *_steps("command", (9, 72)),
         *_speeds((11, 45)),
@@ -173,7 +174,7 @@ MAPPED: Final = {
         **_under("blok"),
     ),
     "drawn_away": case(
-        "ВК under ALS-EN, and then the train ahead draws away",
+        tr("ВК under ALS-EN, and then the train ahead draws away"),
         50,
         *_steps("press", (14, "vk")),
         *_steps("ahead_kmh", (18, 120)),
@@ -181,7 +182,7 @@ MAPPED: Final = {
         **_under("blok"),
     ),
     "vk": case(
-        "ВК under ALSN: under green, red-yellow and red, standing and moving",
+        tr("ВК under ALSN: under green, red-yellow and red, standing and moving"),
         190,
         *_steps("code", (0, "red_yellow"), (25, "none"), (175, "green")),
         *_steps("press", (11, "vk"), (22, "vk"), (42, "vk"), (186, "vk")),
@@ -190,7 +191,7 @@ MAPPED: Final = {
         **_under("blok"),
     ),
     "late_red": case(
-        "BLOK's red-yellow turns red 400 m from the last stop",
+        tr("BLOK's red-yellow turns red 400 m from the last stop"),
         62,
         *_speeds((8, 36)),
         *_steps("code", (44, "none")),
@@ -198,7 +199,7 @@ MAPPED: Final = {
         **_under("blok"),
     ),
     "buffer_stop": case(
-        "ВК before a buffer stop",
+        tr("ВК before a buffer stop"),
         30,
         *_speeds((10, 18), (18, 0)),
         *_steps("press", (26, "vk")),
@@ -206,7 +207,7 @@ MAPPED: Final = {
         **_under("blok"),
     ),
     "als_en": case(
-        "ALS-EN through a diverging route, up to a train ahead",
+        tr("ALS-EN through a diverging route, up to a train ahead"),
         235,
         *_speeds((8, 30), (165, 0), (175, 25), (207, 0)),
         *_steps("press", (172, "vk"), (215, "vk")),
@@ -220,14 +221,14 @@ MAPPED: Final = {
         **_under("blok"),
     ),
     "all_free": case(
-        "ALS-EN's count stays at ten over a boundary, and then falls",
+        tr("ALS-EN's count stays at ten over a boundary, and then falls"),
         60,
         *_speeds((8, 70)),
         route=_line(*[{}] * 15, block="moving", train_ahead={"at_m": 4000}),
         **_under("blok"),
     ),
     "worn": case(
-        "The satellites correct a place that a worn wheel spoilt while they were lost",
+        tr("The satellites correct a place that a worn wheel spoilt while they were lost"),
         60,
         {"at_s": 0, "inject": "wheel.wrong_diameter", "with": {"mm": 1100}},
         {"at_s": 14, "inject": "satellite.antenna_lost", "for_s": 28},
@@ -237,7 +238,7 @@ MAPPED: Final = {
         **_under("blok"),
     ),
     "alsn": case(
-        "BLOK on moving block with ALSN alone",
+        tr("BLOK on moving block with ALSN alone"),
         175,
         *_steps("command", (9, 72)),
         *_speeds((11, 45)),
@@ -254,7 +255,7 @@ MAPPED: Final = {
 _TWO_REDS: Final = _line({"length_m": 500, "signal": "red"}, {"length_m": 400, "signal": "red"}, {})
 SAUT_CM: Final = {
     "no_data": case(
-        "К20 of SAUT-CM/485 with no section data",
+        tr("К20 of SAUT-CM/485 with no section data"),
         300,
         *_steps("code", (0, "red_yellow"), (275, "green")),
         *_steps("press", *((at_s, "k20") for at_s in (11, 82, 95, 270, 287, 295))),
@@ -263,7 +264,7 @@ SAUT_CM: Final = {
         **_under("saut_cm_485"),
     ),
     "generator": case(
-        "К20 of SAUT-CM/485 between two red signals",
+        tr("К20 of SAUT-CM/485 between two red signals"),
         200,
         *_speeds((8, 18), (16, 0), (26, 19), (185, 0)),
         *_steps("press", (23, "k20"), (35, _WITH_OS), (70, _WITH_OS)),
@@ -271,7 +272,7 @@ SAUT_CM: Final = {
         **_under("saut_cm_485", "freight"),
     ),
     "before_order": case(
-        "К20 in motion before order 2825р",
+        tr("К20 in motion before order 2825р"),
         70,
         *_steps("code", (0, "red_yellow")),
         *_steps("press", (11, "k20"), (22, "k20"), (32, "k20"), (55, "k20")),
@@ -279,7 +280,7 @@ SAUT_CM: Final = {
         **_under("saut_cm_485_2012"),
     ),
     "rollaway": case(
-        "SAUT-CM/485 rolls away",
+        tr("SAUT-CM/485 rolls away"),
         32,
         *_steps("speed_kmh", (12, 5), (22, 0)),
         *_steps("press", (28, "os")),
@@ -287,7 +288,7 @@ SAUT_CM: Final = {
         **_under("saut_cm_485"),
     ),
     "entry_generator": case(
-        "A station's entry generator is dead",
+        tr("A station's entry generator is dead"),
         100,
         {"at_s": 0, "inject": "generator.dead", "with": {"section": 2}},
         *_speeds((8, 60)),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from bus.rs485 import ports
+from bus.text import tr
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, Keys, case
 from orchestrator.suites.conform.stimuli.contracts import sweeps
@@ -17,9 +18,9 @@ def _traction(from_s: float, to_s: float) -> Iterator[Keys]:
 
 
 def cases(fitting: Fitting) -> Iterator[Case]:
-    for sign, title in ((1, "forward"), (-1, "in reverse")):
+    for sign, title in ((1, tr("forward")), (-1, tr("in reverse"))):
         yield case(
-            f"From rest to 250 km/h and back, {title}",
+            tr("From rest to 250 km/h and back, {title}", title=title),
             72,
             *(at(6 + 3 * n, speed_kmh=sign * kmh, over_s=1) for n, kmh in enumerate((1.8, 3, 7))),
             *(
@@ -31,7 +32,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
             forced=True,
         )
     yield case(
-        "Long even ramps up and down",
+        tr("Long even ramps up and down"),
         90,
         at(6, speed_kmh=50, over_s=16),
         at(22, speed_kmh=70, over_s=18),
@@ -44,7 +45,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         yield from _faults(sensor)
     yield _choice()
     yield case(
-        "A long run beside a slipping wheel, after the other sensor was faulty",
+        tr("A long run beside a slipping wheel, after the other sensor was faulty"),
         160,
         at(5, speed_kmh=180, over_s=2),
         fault(7, "dps.channel_open", 3, sensor=2, channel=1),
@@ -53,7 +54,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "A slow run and a crawl on a sensor that is sound again, but still distrusted",
+        tr("A slow run and a crawl on a sensor that is sound again, but still distrusted"),
         56,
         at(5, speed_kmh=6, over_s=1),
         fault(7, "dps.channel_open", 2, sensor=2, channel=1),
@@ -61,9 +62,9 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         at(30, speed_kmh=1.2, over_s=2),
         forced=True,
     )
-    yield case("Traction without pulses", 88, *_traction(5, 88), forced=True)
+    yield case(tr("Traction without pulses"), 88, *_traction(5, 88), forced=True)
     yield case(
-        "A stop from 8 km/h at a stroke, and then from 13",
+        tr("A stop from 8 km/h at a stroke, and then from 13"),
         26,
         at(6, speed_kmh=8, over_s=1),
         at(10, speed_kmh=0),
@@ -77,7 +78,11 @@ def _faults(sensor: int) -> Iterator[Case]:
     restart = fault(19, "block.restart", block="bs_dps")
     for channel in (1, 2):
         yield case(
-            f"Channel {channel} of sensor {sensor} opens; its lamp outlasts a restart",
+            tr(
+                "Channel {channel} of sensor {sensor} opens; its lamp outlasts a restart",
+                channel=channel,
+                sensor=sensor,
+            ),
             30,
             at(5, speed_kmh=(40, -4)[channel - 1], over_s=1),
             fault(8, "dps.channel_open", 9, sensor=sensor, channel=channel),
@@ -88,7 +93,10 @@ def _faults(sensor: int) -> Iterator[Case]:
             forced=True,
         )
     yield case(
-        f"Sensor {sensor} is dead from the start, then reversed, then has its channels shorted",
+        tr(
+            "Sensor {sensor} is dead from the start, then reversed, then has its channels shorted",
+            sensor=sensor,
+        ),
         36,
         fault(0, "dps.dead", 13, sensor=sensor),
         *_traction(5, 13),
@@ -105,7 +113,7 @@ def _faults(sensor: int) -> Iterator[Case]:
 def _choice() -> Case:
     wheels = ((1, 1190), (2, 1190), (1, 1400), (2, 1400))
     return case(
-        "Each sensor runs faster and slower than the other, coasting and under traction",
+        tr("Each sensor runs faster and slower than the other, coasting and under traction"),
         48,
         at(5, speed_kmh=50, over_s=1),
         *_traction(27, 48),

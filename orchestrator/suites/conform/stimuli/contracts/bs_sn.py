@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from bus.can import messages as can
 from bus.rs485 import ports
+from bus.text import tr
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, case
 from orchestrator.suites.conform.stimuli.contracts import ranges, small_blocks, sweeps
@@ -13,7 +14,7 @@ from orchestrator.suites.conform.stimuli.contracts.sweeps import at, fault, spre
 def cases(fitting: Fitting) -> Iterator[Case]:
     yield from ranges.cases()
     yield case(
-        "Every speed both ways, and each pressure from 0 to 1 MPa",
+        tr("Every speed both ways, and each pressure from 0 to 1 MPa"),
         96,
         at(6, speed_kmh=-250, over_s=15),
         at(23, speed_kmh=0, over_s=5),
@@ -27,7 +28,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
     )
     times_s = sweeps.pace(32, 1.3, 0, 0)
     yield case(
-        "BS-DPS's flags in many combinations, from the second cab",
+        tr("BS-DPS's flags in many combinations, from the second cab"),
         56,
         at(0, cab=2),
         at(5, speed_kmh=30, over_s=1),
@@ -38,7 +39,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "The cab's controls, each aspect, the handles and the mode",
+        tr("The cab's controls, each aspect, the handles and the mode"),
         52,
         *(
             fault(6 + 2 * n, "can.message_altered", 2, message="MP_STATE", field="aspect", value=a)
@@ -55,7 +56,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "Each neighbour falls silent, and the recorder's parts fail",
+        tr("Each neighbour falls silent, and the recorder's parts fail"),
         78,
         at(5, traction=True),
         at(6, speed_kmh=30, over_s=2),
@@ -80,7 +81,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "A wrong battery clock, without a satellite and with one",
+        tr("A wrong battery clock, without a satellite and with one"),
         22,
         fault(0, "clock.wrong", seconds=-90_000),
         fault(0, "satellite.antenna_lost", 7),
@@ -88,7 +89,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "Limits from the ground and hot-box alarms, before and after the first generator",
+        tr("Limits from the ground and hot-box alarms, before and after the first generator"),
         70,
         *small_blocks.limits(6, 20),
         at(16, speed_kmh=100, over_s=1),
@@ -107,7 +108,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "Braking for red-yellow with no route",
+        tr("Braking for red-yellow with no route"),
         40,
         at(8, traction=True),
         at(9, speed_kmh=50, over_s=3),

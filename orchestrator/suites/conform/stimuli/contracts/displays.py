@@ -6,6 +6,7 @@ from typing import Final
 from bus.can import messages as can
 from bus.rs485 import ports
 from bus.signals import Voice
+from bus.text import tr
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, Keys, case
 from orchestrator.suites.conform.stimuli.contracts import sweeps
@@ -31,7 +32,7 @@ def _written(fitting: Fitting) -> Iterator[Case]:
     times_s = sweeps.pace(8, 1.3, 247, 0.2)
     slow_s = [6 + 1.3 * n for n in range(47)]
     yield case(
-        "Every speed, distance, state and voice that can be written",
+        tr("Every speed, distance, state and voice that can be written"),
         times_s[-1] + 2,
         *sweeps.words(ports.ShowSpeeds, times_s),
         *sweeps.words(ports.ShowDistance, times_s),
@@ -40,7 +41,7 @@ def _written(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "The written words cease for a while, all together and one by one",
+        tr("The written words cease for a while, all together and one by one"),
         44,
         at(6, traction=True),
         at(6, speed_kmh=79, over_s=3),
@@ -63,7 +64,7 @@ def pm10(fitting: Fitting) -> Iterator[Case]:
     yield from _written(fitting)
     yield _frames()
     yield case(
-        "Each message on CAN ceases for a while",
+        tr("Each message on CAN ceases for a while"),
         54,
         *(fault(6 + 5 * n, "can.message_dropped", 4.5, message=m) for n, m in enumerate(_SENT)),
         *gaps(32, "can.link_lost", (0.4, 4), block="bs_sn"),
@@ -72,7 +73,7 @@ def pm10(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "Codes come and go, by the line and by CAN alone",
+        tr("Codes come and go, by the line and by CAN alone"),
         56,
         fault(0, "identity.mismatch", address=8, fields="modification"),
         *code_lists(6, 5),
@@ -81,7 +82,7 @@ def pm10(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "Every key in every window, and the receiver and the coprocessor fail",
+        tr("Every key in every window, and the receiver and the coprocessor fail"),
         76,
         *(at(6 + 1.2 * n, keys=keys) for n, keys in enumerate(_KEYS)),
         *_forms(52),
@@ -106,7 +107,7 @@ def _frames() -> Case:
         sweeps.messages(can.BlokState, count),
     )
     return case(
-        "Every figure that can be sent on CAN",
+        tr("Every figure that can be sent on CAN"),
         times_s[-1] + 5,
         *(fault(5, "can.link_lost", block=block) for block in ("bs_sn", "dksv_m")),
         fault(5, "rs485.message_altered", message="SHOW_FLAGS", field="dksv_m_lost", value=0),

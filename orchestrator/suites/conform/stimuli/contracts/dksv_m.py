@@ -5,6 +5,7 @@ from itertools import permutations
 from typing import Final
 
 from bus.can import messages as can
+from bus.text import tr
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, Keys, case
 from orchestrator.suites.conform.stimuli.contracts import sweeps
@@ -55,30 +56,32 @@ def _stretched(cycle: Cycle, by_s: float) -> Cycle:
 def cases(fitting: Fitting) -> Iterator[Case]:
     for n, carrier_hz in enumerate((50, 25, 75)):
         runs = [(cycle, 6) for cycle in _CODES[2 * n :] + _CODES[: 2 * n]]
-        title = f"Each code of each transmitter on {carrier_hz} Hz, and then none"
+        title = tr(
+            "Each code of each transmitter on {carrier_hz} Hz, and then none", carrier_hz=carrier_hz
+        )
         yield _played(title, *runs, carrier_hz=carrier_hz)
     yield _played(
-        "Cycles 0.11 s longer and shorter than they should be",
+        tr("Cycles 0.11 s longer and shorter than they should be"),
         *((_stretched(cycle, by_s), 6) for by_s in (0.11, -0.11) for cycle in _CODES),
     )
     yield _played(
-        "Pulses and gaps near their limits",
+        tr("Pulses and gaps near their limits"),
         ((0.17, 0.33, 0.17, 0.33, 0.17, 0.43), 6),
         ((0.68, 0.12, 0.68, 0.38), 6),
     )
     yield _played(
-        "Envelopes that are no code",
+        tr("Envelopes that are no code"),
         *((cycle, 4) for cycle in _NO_CODES),
         (GREEN_5, 6),
         ((*YELLOW_5, *GREEN_5), 5),
     )
     yield _played(
-        "One cycle of another code, and one spoilt cycle",
+        tr("One cycle of another code, and one spoilt cycle"),
         *((RED_YELLOW_5, 7), (GREEN_5, 1), (RED_YELLOW_5, 4), (YELLOW_5, 1), (RED_YELLOW_5, 4)),
         *((GREEN_7, 6), ((1.07, 0.79), 1), (GREEN_7, 4), (YELLOW_7, 1), (GREEN_7, 4)),
     )
     yield case(
-        "A code on another carrier, and the selector turned to it and away",
+        tr("A code on another carrier, and the selector turned to it and away"),
         42,
         at(0, carrier_hz=25),
         at(10, carrier_hz=50),
@@ -89,7 +92,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
     yield _handles()
     yield _verdicts()
     yield case(
-        "ALS-EN counts the free circuits down, and is lost",
+        tr("ALS-EN counts the free circuits down, and is lost"),
         60,
         at(10, speed_kmh=200, over_s=2),
         fault(50, "als_en.lost", 5),
@@ -107,7 +110,7 @@ def _handles() -> Case:
     pairs = [list(pair) for pair in permutations(("rb", "rbs", "vk"), 2)]
     harmless = ["rb", "rbs", "vk", *(pair for pair in pairs if "rbs" in pair)]
     return case(
-        "The handles, alone and together, under red-yellow and under red",
+        tr("The handles, alone and together, under red-yellow and under red"),
         64,
         at(0, code="red_yellow"),
         *(at(10 + 1.5 * n, press=pair) for n, pair in enumerate(pairs[:2])),
@@ -128,7 +131,7 @@ def _verdicts() -> Case:
         can.McoState, 12, epk_powered=(True, True, False, False), vigilance_request=(True, False)
     )
     return case(
-        "BS-SN's verdict in each state, its silence, the EPK key and the switch",
+        tr("BS-SN's verdict in each state, its silence, the EPK key and the switch"),
         52,
         fault(5, "can.link_lost", 23, block="bs_sn"),
         *sweeps.frames(verdicts, times_s),

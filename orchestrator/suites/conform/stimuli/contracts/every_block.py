@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from bus.rs485 import ports
+from bus.text import tr
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, case
 from orchestrator.suites.conform.stimuli.contracts.sweeps import at, fault
@@ -12,9 +13,9 @@ _MOVING_OFF = (at(6, traction=True), at(7, speed_kmh=20, over_s=3))
 
 def cases(fitting: Fitting) -> Iterator[Case]:
     name, unit = fitting.name, fitting.unit
-    yield case("Start-up and moving off, twice", 12, *_MOVING_OFF)._replace(twice=True)
+    yield case(tr("Start-up and moving off, twice"), 12, *_MOVING_OFF)._replace(twice=True)
     yield case(
-        "A power cycle, a restart and a hang",
+        tr("A power cycle, a restart and a hang"),
         36,
         at(5, power="cycle"),
         fault(14, "block.power_off", 0.3, block=name),
@@ -22,7 +23,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "The other cab leads, and then this one again",
+        tr("The other cab leads, and then this one again"),
         40,
         at(8, cab=2),
         at(10, press=["k20", "rb"]),
@@ -35,10 +36,10 @@ def cases(fitting: Fitting) -> Iterator[Case]:
     )
     if unit.addresses:
         noise = fault(0, "rs485.bit_errors", percent=3)
-        yield case("Spoilt characters on the line", 20, noise, *_MOVING_OFF, forced=True)
+        yield case(tr("Spoilt characters on the line"), 20, noise, *_MOVING_OFF, forced=True)
     if unit.on_can:
         yield case(
-            "CAN frames that no block knows",
+            tr("CAN frames that no block knows"),
             12,
             at(9, can_frame={"id": 0x7FF, "data": ""}),
             at(9, can_frame={"id": 0x050, "data": "00"}),
@@ -53,7 +54,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
 def _service(fitting: Fitting) -> Iterator[Case]:
     address, altered = fitting.addresses[-1], {"message": "COMMAND", "field": "page"}
     yield case(
-        "Another identity, and a master that falls silent while it asks",
+        tr("Another identity, and a master that falls silent while it asks"),
         14,
         fault(0, "identity.mismatch", address=fitting.addresses[0], fields="version"),
         fault(4, "identity.corrupt", address=address),
@@ -63,7 +64,7 @@ def _service(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "Each page of the EEPROM",
+        tr("Each page of the EEPROM"),
         9,
         fault(0, "rs485.message_altered", 7, message="COMMAND", field="identity", value=0),
         fault(0, "rs485.message_altered", 7, message="COMMAND", field="eeprom", value=1),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
+from bus.text import tr
 from orchestrator.suites.conform.case import Case, case
 from orchestrator.suites.conform.stimuli.contracts.sweeps import at, fault
 from orchestrator.suites.conform.stimuli.manual.stand import Stand, route
@@ -14,10 +15,14 @@ FAR_SECTIONS: Final = (37, 100, 129, 300, 600)
 def cases() -> Iterator[Case]:
     yield from map(_settings, range(MONTHS))
     yield from map(_far_section, FAR_SECTIONS)
-    yield Stand(train={"tightness_s": 130}).wait(260).case("A stop of over 255 s, on a tight pipe")
+    yield (
+        Stand(train={"tightness_s": 130})
+        .wait(260)
+        .case(tr("A stop of over 255 s, on a tight pipe"))
+    )
     line = route(*[250] * 16, block="moving", train_ahead={"at_m": 400})
     yield case(
-        "BLOK counts from no free circuit up to ten",
+        tr("BLOK counts from no free circuit up to ten"),
         70,
         at(12, ahead_kmh=170),
         route=line,
@@ -35,7 +40,18 @@ def _settings(n: int) -> Case:
         locomotive={"algorithm": "passenger", "v_max_kmh": kmh, "v_kzh_kmh": 5 + 10 * speed},
         route=route(length_m, 9000, 9000, 9000, start_km=40 + 900 * place),
     )
-    return stand.speed(25).wait(4).case(f"Up to {kmh} km/h on a section of {length_m} m, on {date}")
+    return (
+        stand.speed(25)
+        .wait(4)
+        .case(
+            tr(
+                "Up to {kmh} km/h on a section of {length_m} m, on {date}",
+                kmh=kmh,
+                length_m=length_m,
+                date=date,
+            )
+        )
+    )
 
 
 def _far_section(number: int) -> Case:
@@ -43,4 +59,4 @@ def _far_section(number: int) -> Case:
     word = {"message": "PU_TELEGRAM_LOW", "field": "bits", "value": number}
     altered = fault(0, "rs485.message_altered", **word)
     stand = Stand(route=route(*[1500] * (number + 4))).do(**altered).speed(25).wait(4)
-    return stand.case(f"The generator of section {number}")._replace(forced=True)
+    return stand.case(tr("The generator of section {number}", number=number))._replace(forced=True)

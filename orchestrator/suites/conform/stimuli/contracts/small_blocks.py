@@ -6,6 +6,7 @@ from typing import Final
 
 from bus.can import messages as can
 from bus.rs485 import ports
+from bus.text import tr
 from bus.wiring.units import Fitting
 from bus.wiring.wires import BUTTONS, PRESSURE_WIRES, RELAYS
 from orchestrator.suites.conform.case import Case, Keys, case
@@ -23,7 +24,7 @@ def bk(fitting: Fitting) -> Iterator[Case]:
     columns = dict(zip(ports.BkCommands._fields, zip(*orders, strict=True), strict=True))
     circuits = product(("forward", "neutral", "reverse"), *[(True, False)] * 3)
     yield case(
-        "Every combination of the commands, and of the locomotive's circuits",
+        tr("Every combination of the commands, and of the locomotive's circuits"),
         times_s[-1] + 1,
         at(0, speed_kmh=0),
         *sweeps.words(ports.BkCommands, times_s, **columns),
@@ -37,7 +38,7 @@ def bk(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "The commands cease for a while, at rest and under the EPT's brake",
+        tr("The commands cease for a while, at rest and under the EPT's brake"),
         34,
         *gaps(6, "rs485.link_lost", LAPSES_S, block=fitting.name),
         *sweeps.words(ports.BkCommands, (20, 34), cut_traction=[0], ept_lap=[1], ept_brake=[1]),
@@ -45,7 +46,7 @@ def bk(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "Each contact sticks in turn, and the relays lose their supply",
+        tr("Each contact sticks in turn, and the relays lose their supply"),
         60,
         *(
             fault(6 + 9 * n, "relay.stuck", 4.5, relay=relay, closed=relay.startswith("ept"))
@@ -59,14 +60,14 @@ def bk(fitting: Fitting) -> Iterator[Case]:
 def bs_port(fitting: Fitting) -> Iterator[Case]:
     times_s = sweeps.pace(8, 1, 0, 0)
     yield case(
-        "The toggle and the contact in every combination, and gaps in the commands",
+        tr("The toggle and the contact in every combination, and gaps in the commands"),
         32,
         *sweeps.words(ports.PortOutputs, times_s, epk_contact=(0, 1)),
         *(at(6.3 + 2 * n, mode=mode) for n, mode in enumerate(("single", "freight") * 2)),
         *gaps(16, "rs485.link_lost", LAPSES_S, block=fitting.name),
         forced=True,
     )
-    yield case("A start in single mode", 7, locomotive={"mode": "single"})
+    yield case(tr("A start in single mode"), 7, locomotive={"mode": "single"})
 
 
 def pressures(count: int, hold_s: float) -> list[Keys]:
@@ -81,9 +82,9 @@ def pressures(count: int, hold_s: float) -> list[Keys]:
 
 
 def dd_i(fitting: Fitting) -> Iterator[Case]:
-    yield case("Each pressure from 0 to 1 MPa", 78, *pressures(100, 0.7), forced=True)
+    yield case(tr("Each pressure from 0 to 1 MPa"), 78, *pressures(100, 0.7), forced=True)
     yield case(
-        "Each transducer is unplugged, and the brakes are applied",
+        tr("Each transducer is unplugged, and the brakes are applied"),
         30,
         *(
             fault(6 + 2 * n, "pressure.disconnected", 3, sensor=sensor)
@@ -97,7 +98,7 @@ def dd_i(fitting: Fitting) -> Iterator[Case]:
 def pu(fitting: Fitting) -> Iterator[Case]:
     panels = list(product((False, True), repeat=len(BUTTONS) + 1))
     yield case(
-        "Every combination of the buttons and the switch, and each pressure from 0 to 1 MPa",
+        tr("Every combination of the buttons and the switch, and each pressure from 0 to 1 MPa"),
         64,
         *pressures(80, 0.7),
         *(at(6 + n, switch="saut" if panel[0] else "als") for n, panel in enumerate(panels)),
@@ -110,7 +111,7 @@ def pu(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "Each sensor fails, and the calibration is lost",
+        tr("Each sensor fails, and the calibration is lost"),
         32,
         at(6, stand={"equalising_a": 0.0}, for_s=1),
         at(8, stand={"equalising_b": 0.05}, for_s=1),
@@ -120,11 +121,11 @@ def pu(fitting: Fitting) -> Iterator[Case]:
         at(19, power="cycle"),
         forced=True,
     )
-    yield case("Loops of each tone and length, with telegrams", 78, *_loops(), forced=True)
+    yield case(tr("Loops of each tone and length, with telegrams"), 78, *_loops(), forced=True)
     for bits in (3, 4):
         sections = [{"length_m": 200}, {"length_m": 200, "generator": "saut_u"}, {"length_m": 3000}]
         yield case(
-            f"Generators heard with {bits} wrong bits, both ways",
+            tr("Generators heard with {bits} wrong bits, both ways", bits=bits),
             38,
             fault(0, "antenna.bit_errors", bits=bits),
             at(6, speed_kmh=100, over_s=2),
@@ -175,7 +176,7 @@ def mpd_n(fitting: Fitting) -> Iterator[Case]:
     )
     wagons = spread(0, 255, 50)
     yield case(
-        "Each reported figure across its range, fixes all over the globe, and hot-box alarms",
+        tr("Each reported figure across its range, fixes all over the globe, and hot-box alarms"),
         end_s + 6,
         *(fault(5, "can.link_lost", block=block) for block in ("bs_sn", "dksv_m")),
         *(step for sent in heard for step in sweeps.frames(sent, times_s)),
@@ -187,7 +188,7 @@ def mpd_n(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "Limits come, change, outlast a power cut and a silent BS-SN, and are withdrawn",
+        tr("Limits come, change, outlast a power cut and a silent BS-SN, and are withdrawn"),
         92,
         *limits(6, 24),
         at(20, speed_kmh=60, over_s=2),
@@ -203,7 +204,7 @@ def mpd_n(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        "Codes come and go, and the receiver loses its fix",
+        tr("Codes come and go, and the receiver loses its fix"),
         40,
         *code_lists(6, 8),
         fault(8, "satellite.antenna_lost", 5),

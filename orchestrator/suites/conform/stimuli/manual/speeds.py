@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from bus.text import tr
 from orchestrator.suites.conform.case import Case
 from orchestrator.suites.conform.stimuli.manual.stand import PASSENGER, Stand
 
@@ -31,7 +32,7 @@ def _thresholds(kmh: int, **locomotive: Any) -> Case:
         stand.speed(kmh + above_kmh, 1).wait(1.5)
     stand.speed(kmh + 1.5, 1).wait(3).speed(kmh - 7, 3).wait(3).do(brake="release")
     return stand.wait(12 if locomotive.get("algorithm") else 24).case(
-        f"The four thresholds at {kmh} km/h"
+        tr("The four thresholds at {kmh} km/h", kmh=kmh)
     )
 
 
@@ -41,16 +42,18 @@ def _modes(algorithm: str, **locomotive: Any) -> Case:
         stand.do(mode=mode).wait(4)
     for mode in ("single", "freight"):
         stand.do(train_data={"mode": mode, "axles": 100, "length_m": 400, "mass_t": 900}).wait(4)
-    capped = " up to the design speed" if "design_kmh" in locomotive else ""
-    return stand.case(f"The modes of the {algorithm} algorithm{capped}")
+    capped = tr(" up to the design speed") if "design_kmh" in locomotive else ""
+    return stand.case(
+        tr("The modes of the {algorithm} algorithm{capped}", algorithm=algorithm, capped=capped)
+    )
 
 
 def _without_data() -> Iterator[Case]:
     yield (
         Stand().speed(57).code("yellow").run(1000).code("red_yellow").run(1100).code("green")
-    ).case("No data: yellow, red-yellow below Vkzh, and green again")
+    ).case(tr("No data: yellow, red-yellow below Vkzh, and green again"))
     yield (Stand(locomotive=PASSENGER).speed(130).code("yellow").code("red_yellow").run(3500)).case(
-        "No data: red-yellow above Vkzh"
+        tr("No data: red-yellow above Vkzh")
     )
     yield (
         Stand(locomotive=PASSENGER)
@@ -59,15 +62,28 @@ def _without_data() -> Iterator[Case]:
         .run(2000)
         .speed(150)
         .run(2500)
-        .case("No data: yellow from 160 km/h")
+        .case(tr("No data: yellow from 160 km/h"))
     )
-    yield Stand().speed(47).code("none").run(1500).code("yellow").case("No data: white, and yellow")
+    yield (
+        Stand()
+        .speed(47)
+        .code("none")
+        .run(1500)
+        .code("yellow")
+        .case(tr("No data: white, and yellow"))
+    )
     yield (
         Stand().speed(70).code("none").code("red_yellow").code("none").run(1600).code("red_yellow")
-    ).case("No data: white, red-yellow and red at speed")
+    ).case(tr("No data: white, red-yellow and red at speed"))
     stand = Stand().speed(15).code("none").code("red_yellow").wait(3).code("none").run(150)
-    yield stand.case("No data: white, red-yellow and red at a crawl")
+    yield stand.case(tr("No data: white, red-yellow and red at a crawl"))
     stand = Stand().speed(45).code("none").code("yellow").code("none").code("red_yellow")
-    yield stand.run(800).case("No data: white from yellow, and the fall from 50 km/h")
+    yield stand.run(800).case(tr("No data: white from yellow, and the fall from 50 km/h"))
     for code in ("red_yellow", "none", "yellow"):
-        yield Stand(code).wait(3).speed(5).wait(4).case(f"Switched on with the code '{code}'")
+        yield (
+            Stand(code)
+            .wait(3)
+            .speed(5)
+            .wait(4)
+            .case(tr("Switched on with the code '{code}'", code=code))
+        )

@@ -1,0 +1,1 @@
+"""`make messages`: keeps the Russian catalogue in step with the source."""
