@@ -154,8 +154,13 @@ class Crew:
     def unknowns(self) -> Unknowns:
         if self._unknowns is None:
             self._unknowns = Unknowns(self.tap)
-            self.on_cycle.insert(0, self._unknowns.age)
+            self.on_cycle.insert(0, self._age_unknowns)
         return self._unknowns
+
+    def _age_unknowns(self) -> None:
+        self.unknowns.age()
+        for name, _ in self.scene.faults:
+            self.unknowns.note_all("faults", name)
 
     def get(self, cls: type[W]) -> W:
         if cls not in self._members:

@@ -154,7 +154,7 @@ def _rows(column: Literal["codes", "faults"], name: str) -> tuple[Doubt, ...]:
 
 
 class Unknowns:
-    """The rows that are in force, for one block or for the system. A fault's are the system's."""
+    """The rows that are in force, for one block or for the system. A fault's are everyone's."""
 
     def __init__(self, clock: Any) -> None:
         """`clock` has the time as `t_s`."""
