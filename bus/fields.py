@@ -8,7 +8,7 @@ as one little-endian number (byte n, bit k is 8n + k). A value that does not fit
 typed `X | None` sends None as all ones.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from enum import StrEnum
 from functools import cached_property
 from itertools import accumulate
@@ -20,6 +20,7 @@ class Origin(StrEnum):
 
     MAKER = "maker's"
     OURS = "ours"
+    USER = "user's"
 
 
 class Bits:
@@ -74,11 +75,20 @@ class Layout:
     def __init__(self, message: type[Any]) -> None:
         self.message = message
         self.fields = tuple(_field(*item) for item in message.__annotations__.items())
-        self.used = sum(mask << at for field in self.fields for at, mask, _ in _masks(field.bits))
+        self.used = sum(mask << at for field in self.fields for at, mask, _ in masks(field.bits))
         """The bits that lie in some field."""
 
+    def limits(self, name: str) -> tuple[float, float]:
+        """Of what a field's bits can hold."""
+        field = next(field for field in self.fields if field.name == name)
+        return field.lowest * field.bits.scale, field.highest * field.bits.scale
+
+    def altered(self, packed: int, name: str, value: float) -> int:
+        message = self.unpack(packed)
+        return packed ^ self.pack(message) ^ self.pack(message._replace(**{name: value}))
+
     @cached_property
-    def pack(self) -> Callable[[Sequence[Any]], int]:
+    def pack(self) -> Callable[[Any], int]:
         lines, pieces = [f"{''.join(f'{f.name}, ' for f in self.fields)}= given"], []
         for name, bits, _, blank, lowest, highest in self.fields:
             raw = f"round({name} / {bits.scale})" if bits.scale != 1 else f"round({name})"
@@ -88,14 +98,14 @@ class Layout:
             if blank is not None:
                 fit = f"{blank} if {name} is None else {fit}"
             lines.append(f"{name} = {fit}")
-            pieces += [f"({name} >> {at} & {mask}) << {start}" for start, mask, at in _masks(bits)]
+            pieces += [f"({name} >> {at} & {mask}) << {start}" for start, mask, at in masks(bits)]
         return _compiled([*lines, f"return {' | '.join(pieces)}"])
 
     @cached_property
     def unpack(self) -> Callable[[int], Any]:
         values = []
         for _, bits, kind, blank, lowest, _ in self.fields:
-            raw = " | ".join(f"(given >> {s} & {mask}) << {at}" for s, mask, at in _masks(bits))
+            raw = " | ".join(f"(given >> {s} & {mask}) << {at}" for s, mask, at in masks(bits))
             raw = f"(({raw}) ^ {-lowest}) - {-lowest}" if lowest else raw.removesuffix(" << 0")
             if kind is bool:
                 values.append(f"{raw} != 0")
@@ -118,7 +128,7 @@ def _compiled(lines: list[str], **names: Any) -> Callable[[Any], Any]:
     return codec
 
 
-def _masks(bits: Bits) -> list[tuple[int, int, int]]:
+def masks(bits: Bits) -> list[tuple[int, int, int]]:
     """Each piece's start, its mask, and its place in the value."""
     shifts = accumulate((length for _, length in bits.pieces), initial=0)
     return [

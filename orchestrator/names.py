@@ -1,11 +1,16 @@
 """The names that scenarios use for blocks, buttons and codes."""
 
 import re
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Annotated, Any, Final, Literal
 
+from pydantic_core import CoreSchema, core_schema
+
+from bus.additions import Additions, added
 from bus.text import tr
 from bus.wiring.units import FITTINGS
-from railway.user_input.schema import Spelled, one_of
+from railway.user_input.schema import Spelled
 from railway.user_input.spelling import Vocabulary, shown
 
 RUSSIAN_BLOCKS: Final = {
@@ -27,7 +32,25 @@ RUSSIAN_BUTTONS: Final = {
 }
 
 
-BlockName = Annotated[str, *one_of(BLOCKS)]
+class InForce:
+    """Marks a name out of a table that grows with the user's additions. It is made for each."""
+
+    def __init__(self, make: Callable[[Additions], Vocabulary[str]]) -> None:
+        self._make = lru_cache(maxsize=8)(make)
+
+    def read(self, value: Any) -> str:
+        return self._make(added()).read(value)
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self.read, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: Any) -> dict[str, Any]:
+        return {"enum": sorted(set(self._make(added()).values()))}
+
+
+NODES: Final = InForce(lambda now: Vocabulary(tr("block"), [*FITTINGS, *now.nodes], RUSSIAN_BLOCKS))
+"""Our blocks and the added nodes."""
+BlockName = Annotated[str, NODES]
 Button = Annotated[
     Literal["k20", "podtyag", "otprav", "os", "rb", "rbs", "vk"], Spelled("button", RUSSIAN_BUTTONS)
 ]

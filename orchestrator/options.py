@@ -1,4 +1,4 @@
-"""How a scenario is run, as opposed to what happens in it. None of this changes the trace."""
+"""How a scenario is run, as opposed to what happens in it. Only users' code changes the trace."""
 
 import os
 from contextlib import suppress
@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Final, Self
 
+from bus.additions import Additions, additions
 from bus.text import tr
 from orchestrator.errors import InputError
 
@@ -63,6 +64,24 @@ class Options:
     """Where they were read from."""
     rule_files: dict[str, str] = field(default_factory=dict)
     """From the path of each file of the user's rules to its text."""
+    dbc: dict[str, str] = field(default_factory=dict)
+    """The same, for the user's DBC files."""
+    add: dict[str, str] = field(default_factory=dict)
+    """From the name of each further node on CAN to its `module:Class`."""
+
+    @property
+    def additions(self) -> Additions:
+        return additions(self.dbc, tuple(self.add), tuple(self.own_blocks))
+
+    @property
+    def classes(self) -> dict[str, str]:
+        """The user's Python classes, by block."""
+        return self.replace | self.add
+
+    @property
+    def with_our_blocks(self) -> "Options":
+        """For the run that a user's block is compared with. We have none for an added node."""
+        return Options(self.mode if self.add else "inprocess", dbc=self.dbc, add=self.add)
 
     @property
     def stand_ins(self) -> dict[str, dict[str, str]]:
@@ -72,6 +91,7 @@ class Options:
             "--launch": self.launch,
             "--firmware": self.firmware,
             "--external": dict.fromkeys(self.external, ""),
+            "--add": self.add,
         }
 
     @property

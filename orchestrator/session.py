@@ -20,6 +20,7 @@ from orchestrator.options import Options
 from orchestrator.recording import writer
 from orchestrator.recording.batch import Batch, Observer
 from orchestrator.recording.folder import write_json, write_whole
+from orchestrator.recording.kept import keep
 from orchestrator.recording.trace import Digest
 from orchestrator.rules.judgement import Judgement, failed
 from orchestrator.scenario.loader import dump_scenario
@@ -69,6 +70,8 @@ class Session(Observer):
         """`folder` has been claimed already; without one, nothing is written. `only` is a kind of
         block: the contracts of the others are then left out."""
         self.scenario, self.options, self.folder = scenario, options, folder
+        self.additions = options.additions
+        self.additions.use()
         self.result: dict[str, Any] = {}
         self._digest, self._judgement = Digest(), Judgement(scenario, only, options.rule_files)
         self._meter = HarmMeter(scenario)
@@ -115,6 +118,7 @@ class Session(Observer):
         self._log = RunLog(self.folder / writer.LOG, self.options.log_level)
         self.rig.observers[:0] = [self._writer, self]
         write_whole(self.folder / writer.SCENARIO, dump_scenario(self.scenario).encode())
+        keep(self.folder, self.additions)
         for name, pid in self._host.pids().items():
             self.log("info", "launched", block=name, pid=pid)
 
@@ -159,6 +163,7 @@ class Session(Observer):
 
     def cycle(self) -> None:
         """Run one cycle, with the attachments' inputs, and hand over its record at once."""
+        self.additions.use()
         for attachment in self._attachments:
             attachment.before_cycle(self.rig)
         self.rig.advance(self.rig.next_cycle_ns)
@@ -167,6 +172,7 @@ class Session(Observer):
     def _conclude(
         self, kind: type[BaseException] | None, error: BaseException | None, _: object
     ) -> None:
+        self.additions.use()
         try:
             if error is None:
                 self.rig.finish()
@@ -208,8 +214,9 @@ class Session(Observer):
         self.log("info", "ended", verdict=self.result["verdict"], error=self.result["error"])
 
     def _with_our_blocks(self) -> list[dict[str, Any]]:
-        checks: list[dict[str, Any]] = run_scenario(self.rig.as_played(), Options())["checks"]
-        return checks
+        result = run_scenario(self.rig.as_played(), self.options.with_our_blocks)
+        self.additions.use()
+        return list(result["checks"])
 
     def _harm(self, cut_short: bool) -> list[dict[str, Any]]:
         harms = self._meter.harms
@@ -222,7 +229,9 @@ class Session(Observer):
 
     def _result(self, error: BaseException | None) -> dict[str, Any]:
         options, not_reached = self.options, self.rig.script.not_reached()
-        reference = self._with_our_blocks if options.own_blocks and not error else None
+        reference = (
+            self._with_our_blocks if options.own_blocks != options.add and not error else None
+        )
         blocks = {name: {"pid": pid} for name, pid in self._host.pids().items()}
         harm = self._harm(cut_short=error is not None)
         judged = self._judgement.conclude(harm, self._meter.exposure, options.waivers, reference)
@@ -238,6 +247,8 @@ class Session(Observer):
             "replace": options.replace,
             "launch": options.launch,
             "firmware": options.firmware,
+            "add": options.add,
+            "dbc": list(options.dbc),
             "duration_s": self.rig.now_ns / SECOND,
             "trace_sha256": self._digest.hexdigest(),
             "diagnostics": self.rig.timeline.active_codes,

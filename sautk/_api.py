@@ -94,6 +94,8 @@ def run(
     board: FilePath | None = None,
     waive: FilePath | None = None,
     rules: FilePaths = None,
+    dbc: FilePaths = None,
+    add: Mapping[str, str | type] | None = None,
     strict: bool = False,
 ) -> Result:
     """Run a scenario, given as a path, a bundled name or a mapping of its keys.
@@ -102,7 +104,6 @@ def run(
     The other arguments are the flags of `sautk run`; those that name blocks are mappings.
     Raises InputError for a wrong scenario, and RigError if the rig itself fails.
     """
-    loaded = prepare(scenario, seed)
     options = read_options(
         mode=mode,
         replace=replace,
@@ -111,8 +112,12 @@ def run(
         board=board,
         waive=waive,
         rules=rules,
+        dbc=dbc,
+        add=add,
+        source=scenario,
         strict=strict,
     )
+    loaded = prepare(scenario, seed)
     check_options(options, loaded.locomotive)
     kept = Collector()
     with nullcontext() if out is None else occupy(Path(out), "run", loaded.name) as folder:

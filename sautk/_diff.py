@@ -16,6 +16,7 @@ from bus.rs485 import characters
 from bus.text import term, tr
 from bus.timebase import CYCLE_NS, SECOND, to_ns
 from orchestrator.recording.batch import Event, Sample
+from orchestrator.recording.kept import kept_in
 from orchestrator.recording.reader import RunFolder
 from orchestrator.recording.trace import CanFrame, LineFrame, TraceFrame
 from sautk._decode.meaning import Decoder, Record
@@ -94,10 +95,15 @@ def _items(run: RunFolder, side: int) -> list[Iterator[tuple[int, int, str, Any]
     ]
 
 
+def _decoder_of(run: RunFolder) -> Decoder:
+    with kept_in(run.path).in_force():
+        return Decoder()
+
+
 def compare(first: RunFolder, second: RunFolder) -> Comparison:
     """Where one run is longer, only the time that both ran is compared."""
     ends_s = [max((row.t_s for row in run.samples()), default=0.0) for run in (first, second)]
-    comparison, decoders = Comparison(ends_s), (Decoder(), Decoder())
+    comparison, decoders = Comparison(ends_s), (_decoder_of(first), _decoder_of(second))
     items = heapq.merge(*_items(first, 0), *_items(second, 1), key=itemgetter(0))
     for number, group in groupby(items, itemgetter(0)):
         if ends_s[0] != ends_s[1] and number >= to_ns(min(ends_s)) // CYCLE_NS:

@@ -59,6 +59,10 @@ class _Driver(Observer):
     def observe(self, batch: Batch) -> None:
         self._batches.append(batch)
 
+    def for_frame(self, name: str, signals: Fields) -> _waits.Watch:
+        self.session.additions.use()
+        return _waits.for_frame(name, signals)
+
     def require_cycle_at(self, time_ns: int) -> None:
         if self.ended:
             raise InputError("the run has ended")
@@ -161,11 +165,12 @@ class Rig:
         board: FilePath | None = None,
         waive: FilePath | None = None,
         rules: FilePaths = None,
+        dbc: FilePaths = None,
+        add: Mapping[str, str | type] | None = None,
         strict: bool = False,
     ) -> None:
         if scenario is None or isinstance(scenario, Mapping):
             scenario = {"duration_s": DEFAULT_DURATION_S, **(scenario or {})}
-        loaded = prepare(scenario, seed)
         options = read_options(
             mode=mode,
             replace=replace,
@@ -174,8 +179,12 @@ class Rig:
             board=board,
             waive=waive,
             rules=rules,
+            dbc=dbc,
+            add=add,
+            source=scenario,
             strict=strict,
         )
+        loaded = prepare(scenario, seed)
         check_options(options, loaded.locomotive)
         self._kept, self._driver = Collector(), _Driver(self._end)
         with ExitStack() as stack:
@@ -241,6 +250,7 @@ class Rig:
         self._driver.require_cycle_at(self._session.rig.next_cycle_ns)
         if action.keys() & {"at_s", "at_m"}:
             raise InputError("a live step has no trigger; advance the rig to its time")
+        self._session.additions.use()
         try:
             self._session.rig.act(action)
         except Misplaced as error:
@@ -272,7 +282,7 @@ class Rig:
         self, name: str, /, within_s: float = DEFAULT_WAIT_S, **signals: Any
     ) -> Fields:
         """Run until a message with these signals passes; returns it as `decode --json` would."""
-        return _run(self._driver.wait(_waits.for_frame(name, signals), within_s))
+        return _run(self._driver.wait(self._driver.for_frame(name, signals), within_s))
 
     def wait_for_event(
         self, kind: str, /, within_s: float = DEFAULT_WAIT_S, **fields: Any
@@ -313,7 +323,7 @@ class AsyncWaits:
     async def wait_for_frame(
         self, name: str, /, within_s: float = DEFAULT_WAIT_S, **signals: Any
     ) -> Fields:
-        return await self._wait(_waits.for_frame(name, signals), within_s)
+        return await self._wait(self._driver.for_frame(name, signals), within_s)
 
     async def wait_for_event(
         self, kind: str, /, within_s: float = DEFAULT_WAIT_S, **fields: Any

@@ -4,13 +4,17 @@ from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
+from bus.additions import Additions, additions
 from bus.text import tr
 from orchestrator.errors import InputError
-from orchestrator.hosts.arguments import read_pairs, read_replacements
+from orchestrator.files.text import read_text
+from orchestrator.hosts.arguments import read_added, read_pairs, read_replacements
 from orchestrator.hosts.choice import check_options, read_external
 from orchestrator.hosts.classes import reference_to
 from orchestrator.hosts.launched.program import require_startable
-from orchestrator.options import MODES, WATCHDOG_S, Options, time_limit_s
+from orchestrator.hosts.spawned.probe import require_loadable
+from orchestrator.options import MODES, START_S, WATCHDOG_S, Options, time_limit_s
+from orchestrator.recording.kept import kept_in, readable
 from railway.settings import Locomotive
 from railway.user_input.spelling import hint
 
@@ -33,6 +37,19 @@ def paths(given: FilePaths) -> list[Path]:
     return [Path(given)] if isinstance(given, str | PathLike) else list(map(Path, given or ()))
 
 
+def use_additions(dbc: FilePaths, add: ByBlock = None, source: object = None) -> Additions:
+    """Read `--dbc` and `--add`, and put them in force, so that a scenario can name them.
+
+    Without `dbc`, a `source` that is a run folder, or lies in one, gives the DBC files it keeps.
+    """
+    files = {str(path): read_text(path) for path in paths(dbc)}
+    if not files and isinstance(source, str | PathLike):
+        files = kept_in(Path(source)).dbc
+    given = readable(additions(files, tuple(read_added(pairs(add)))))
+    given.use()
+    return given
+
+
 def read_options(
     *,
     mode: str = "inprocess",
@@ -46,6 +63,9 @@ def read_options(
     watchdog: bool = True,
     waive: FilePath | None = None,
     rules: FilePaths = None,
+    dbc: FilePaths = None,
+    add: ByBlock = None,
+    source: object = None,
     strict: bool = False,
     realtime: bool = False,
     log_level: str = "warning",
@@ -55,9 +75,13 @@ def read_options(
     """Raises InputError for whatever can be known to be wrong before a run starts.
 
     `--external all` means the blocks of `locomotive`. `only` is the block that a command is about.
+    `source` is where the scenario or the capture comes from.
     """
     if mode not in MODES:
         raise InputError(tr("unknown mode '{mode}'; {hint}", mode=mode, hint=hint(mode, MODES)))
+    dbc_files, nodes = use_additions(dbc, add, source).dbc, read_added(pairs(add))
+    for name, reference in nodes.items():
+        require_loadable(name, reference, time_limit_s(START_S))
     rule_files = _load_rules(paths(rules))
     options = Options(
         mode=mode,
@@ -71,13 +95,15 @@ def read_options(
         watchdog_s=time_limit_s(WATCHDOG_S) if watchdog else None,
         waivers={} if waive is None else _load_waivers(Path(waive), rule_files),
         rule_files=rule_files,
+        dbc=dbc_files,
+        add=nodes,
         waiver_file=None if waive is None else Path(waive),
         strict=strict,
         realtime=realtime,
         log_level=log_level,
     )
     for flag, blocks in options.stand_ins.items():
-        if only and (others := blocks.keys() - {only}):
+        if only and flag != "--add" and (others := blocks.keys() - {only}):
             raise InputError(
                 tr(
                     "{flag}: this command is about {only}, not {others}",
@@ -99,7 +125,6 @@ def read_options(
 def _load_rules(given: list[Path]) -> dict[str, str]:
     if not given:
         return {}
-    from orchestrator.files.text import read_text
     from orchestrator.rules.book import all_rules
 
     files = {str(path): read_text(path) for path in given}

@@ -22,7 +22,7 @@ _BY_BLOCK: Final = {
     "launch": "BLOCK=COMMAND",
     "firmware": "BLOCK=IMAGE",
 }
-_SHARED: Final = ("mode", *_BY_BLOCK, "board", "waive", "rules", "strict")
+_SHARED: Final = ("mode", *_BY_BLOCK, "board", "waive", "rules", "dbc", "add", "strict")
 """The command line and the mark can both give these."""
 _RIG_OPTIONS: Final = (*_SHARED, "seed", "out")
 _SNIFFED_BYTES: Final = 65_536
@@ -50,6 +50,16 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "--sautk-rules", action="append", default=[], metavar="FILE.py", help="Your own rules."
     )
     group.addoption(
+        "--sautk-dbc", action="append", default=[], metavar="FILE", help="Your own CAN messages."
+    )
+    group.addoption(
+        "--sautk-add",
+        action="append",
+        default=[],
+        metavar="NAME=module:Class",
+        help="Put your own Python class on CAN as one more node.",
+    )
+    group.addoption(
         "--sautk-strict",
         action="store_true",
         help="Also fail a run in which a step was never reached.",
@@ -73,7 +83,7 @@ def _arguments(config: pytest.Config, marked: dict[str, Any]) -> dict[str, Any]:
     from sautk._shadowing import refuse_shadows
 
     refuse_shadows()
-    from orchestrator.hosts.arguments import read_pairs
+    from orchestrator.hosts.arguments import read_added, read_pairs
     from sautk._options import pairs
 
     given = {key: config.getoption(f"sautk_{key}") for key in _SHARED}
@@ -85,6 +95,7 @@ def _arguments(config: pytest.Config, marked: dict[str, Any]) -> dict[str, Any]:
     for key, form in _BY_BLOCK.items():
         blocks = read_pairs(f"--sautk-{key}", form, given[key])
         arguments[key] = {b: source for b, source in blocks.items() if b not in taken} | own[key]
+    arguments["add"] = read_added(given["add"]) | read_added(pairs(marked.get("add")))
     return arguments
 
 
@@ -94,17 +105,26 @@ def _replay(scenario: Path, arguments: dict[str, Any]) -> str:
     from sautk._options import paths
 
     options = Options(
-        **{key: arguments[key] for key in (*_BY_BLOCK, "board", "strict")},
+        **{key: arguments[key] for key in (*_BY_BLOCK, "add", "board", "strict")},
         waiver_file=arguments["waive"],
         rule_files=dict.fromkeys(map(str, paths(arguments["rules"])), ""),
+        dbc=dict.fromkeys(map(str, paths(arguments["dbc"])), ""),
     )
     return f"Replay with: {command_line('run', Path(scenario), options=options)}"
+
+
+def _beside(folder: Path, given: Any) -> list[Path]:
+    from sautk._options import paths
+
+    return [folder / path if (folder / path).is_file() else path for path in paths(given)]
 
 
 def _start(request: pytest.FixtureRequest, folder: Path) -> Rig:
     marker = request.node.get_closest_marker("sautk") or pytest.mark.sautk.mark
     keys = {key: value for key, value in marker.kwargs.items() if key not in _RIG_OPTIONS}
     marked = {key: value for key, value in marker.kwargs.items() if key in _RIG_OPTIONS}
+    if marked.get("dbc"):
+        marked["dbc"] = _beside(request.path.parent, marked["dbc"])
     arguments = _arguments(request.config, {"out": folder, **marked})
     from orchestrator.errors import InputError
     from sautk._live import Rig
@@ -136,7 +156,8 @@ def sautk_block(request: pytest.FixtureRequest) -> Iterator[Callable[..., BlockR
         from orchestrator.hosts.arguments import read_block
         from sautk._block_rig.rig import BlockRig
 
-        name, own = read_block("sautk_block", str(block)), keywords.keys() & _BY_BLOCK
+        given["add"], own = given["add"].get(block), keywords.keys() & _BY_BLOCK
+        name = block if (given | keywords)["add"] else read_block("sautk_block", str(block))
         given |= {key: None if own else given[key].get(name) for key in _BY_BLOCK}
         if not (given | keywords)["firmware"]:
             del given["board"]
@@ -186,7 +207,7 @@ class ScenarioItem(pytest.Item):
         from sautk._options import read_options
 
         try:
-            scenario, options = load_scenario(self.path), read_options(**arguments)
+            options, scenario = read_options(**arguments), load_scenario(self.path)
             if lacks_own_blocks(options, scenario.locomotive):
                 pytest.skip(f"its locomotive has no {', '.join(options.own_blocks)}")
             return problems_in(run_scenario(scenario, options))

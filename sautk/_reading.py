@@ -4,8 +4,10 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Final
 
-from bus.can import messages as can
+from bus.additions import added
 from bus.can.frame import Frame
+from bus.dbc.layout import DbcLayout
+from bus.fields import Layout
 from bus.rs485 import characters, ports
 from bus.rs485.characters import WRITE
 from bus.rs485.line import LineRecord
@@ -40,14 +42,22 @@ def require_known(what: str, name: str, valid: Iterable[str]) -> None:
         )
 
 
-def can_specs() -> dict[str, can.CanSpec]:
-    return {spec.name: spec for spec in can.SPECS.values()}
-
-
 def read_message(name: str) -> str:
-    name = str(name).upper()
-    require_known(tr("message"), name, [*PORTS, *can_specs()])
+    """In any case."""
+    names = {each.upper(): each for each in (*PORTS, *added().named)}
+    name = names.get(str(name).upper(), str(name).upper())
+    require_known(tr("message"), name, names.values())
     return name
+
+
+def unlabelled(layout: Layout, field: str, value: Any) -> Any:
+    """The number for which a DBC's label stands; any other value as it is."""
+    if not (isinstance(layout, DbcLayout) and isinstance(value, str)):
+        return value
+    try:
+        return layout.by_name[field].scaled(layout.by_name[field].raw_of(value))
+    except ValueError as error:
+        raise InputError(error.args[0]) from None
 
 
 def register_of(name: str, address: int | None, among: Iterable[int]) -> int:
@@ -121,7 +131,7 @@ class Latest(Observer):
     """The last of each message on the buses. It decodes only those that are asked for."""
 
     def __init__(self, rack: Rack) -> None:
-        self._rack, self._decoder = rack, Decoder()
+        self._rack, self._decoder, self._added = rack, Decoder(), added()
         self._line: dict[int, LineRecord] = {}
         self._can: dict[tuple[int, int], Frame] = {}
 
@@ -135,12 +145,13 @@ class Latest(Observer):
             self._can[identifier, len(data)] = identifier, data
 
     def read(self, name: str, address: int | None, among: Iterable[int]) -> Fields | None:
+        self._added.use()
         name = read_message(name)
         frame: LineFrame | CanFrame | None
         if name in PORTS:
             frame = self._transaction(register_of(name, address, among))
         else:
-            spec = can_specs()[name]
+            spec = added().named[name]
             last = self._can.get((spec.identifier, spec.length))
             frame = CanFrame(0, *last, 0) if last else None
         if frame is None:

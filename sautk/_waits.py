@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from bus.additions import added
 from bus.text import tr
 from orchestrator.recording.batch import EVENT_KINDS, Batch
 from orchestrator.recording.narrative import pairs
 from orchestrator.recording.trace import CanFrame, LineFrame
-from sautk._decode.meaning import LAYOUTS, Record
-from sautk._reading import read_message, require_known
+from sautk._decode.meaning import Record
+from sautk._reading import PORTS, read_message, require_known, unlabelled
 
 Found = dict[str, Any] | None
 
@@ -42,12 +43,16 @@ def _label(name: str, wanted: Mapping[str, Any]) -> str:
 
 def for_frame(name: str, signals: Mapping[str, Any]) -> Watch:
     name = read_message(name)
+    layout = (PORTS.get(name) or added().named[name]).layout
     for signal in signals:
-        require_known(tr("field of {message}", message=name), signal, LAYOUTS[name].message._fields)
+        require_known(
+            tr("field of {message}", message=name), signal, [f.name for f in layout.fields]
+        )
+    wanted = {key: unlabelled(layout, key, value) for key, value in signals.items()}
 
     def look(_: Batch, records: list[Record]) -> Found:
         named = (r for r in records if r["name"] == name and r["kind"] == "message")
-        return next((record for record in named if _meets(record["signals"], signals)), None)
+        return next((record for record in named if _meets(record["signals"], wanted)), None)
 
     return Watch(_label(name, signals), look)
 

@@ -9,6 +9,7 @@ BIT_NS: Final = 10_000
 """100 kbit/s (maker's)."""
 EXTENDED: Final = 1 << 31
 """Set in the identifier of a 29-bit frame."""
+MAX_BYTES: Final = 8
 TAIL_BITS: Final = 13
 """CRC delimiter, acknowledgement slot and delimiter, end of frame and intermission."""
 
@@ -34,6 +35,11 @@ def crc15(data: bytes) -> int:
     for byte in data:
         crc = (crc << 8 & 0x7FFF) ^ _CRC_TABLE[crc >> 7 ^ byte]
     return crc
+
+
+def spelt_identifier(identifier: int) -> str:
+    """In hexadecimal: three digits, or eight for a 29-bit one."""
+    return f"{identifier ^ EXTENDED:08X}" if identifier & EXTENDED else f"{identifier:03X}"
 
 
 def arbitration_field(identifier: int) -> int:

@@ -124,3 +124,8 @@ FITTINGS: Final = {
 }
 """Every block that can be fitted, by name, in the order in which blocks are served."""
 AT_ADDRESS: Final = {a: fitting for fitting in FITTINGS.values() for a in fitting.addresses}
+
+
+def fitting_of(name: str) -> Fitting:
+    """Any name that is not a block's of ours is that of a node that the user has added to CAN."""
+    return FITTINGS.get(name) or Fitting(name, Unit(name, name, "", on_can=True), 1)

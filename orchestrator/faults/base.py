@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from bus.text import tr
-from bus.wiring.units import AT_ADDRESS, FITTINGS, Unit
+from bus.wiring.units import AT_ADDRESS, Unit, fitting_of
 from orchestrator.faults.site import Site
 from orchestrator.names import BlockName
 from orchestrator.rack.depot import fitted
@@ -43,7 +43,7 @@ class Fault(Model):
 
 
 def require_fitted(block: str, locomotive: Locomotive, key: str) -> None:
-    if FITTINGS[block] not in fitted(locomotive):
+    if fitting_of(block) not in fitted(locomotive):
         raise Misplaced(
             (key,),
             tr(
@@ -68,7 +68,7 @@ class BlockFault(Fault):
         return True
 
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
-        if not self.suits(FITTINGS[self.block].unit):
+        if not self.suits(fitting_of(self.block).unit):
             names = ", ".join(f.name for f in fitted(locomotive) if self.suits(f.unit))
             raise Misplaced(
                 ("block",),

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Annotated, Final
 
-from bus.can import messages as can_messages
-from bus.can.frame import Frame
+from bus.additions import added
+from bus.can.frame import MAX_BYTES, Frame
 from bus.can.line import Node
 from bus.fields import Layout
 from bus.rs485 import characters, ports
@@ -16,32 +16,39 @@ from bus.wiring.units import AT_ADDRESS
 from orchestrator.faults import can, line, threats
 from orchestrator.faults.site import Site
 from orchestrator.faults.threats import Change, MessageFault
+from orchestrator.names import InForce
 from railway.user_input.schema import one_of
 from railway.user_input.spelling import Vocabulary
 
-_FRAMES: Final = {spec.name: spec for spec in can_messages.SPECS.values()}
+_FRAMES: Final = InForce(
+    lambda now: Vocabulary(
+        tr("CAN message"),
+        [name for name, spec in now.named.items() if spec.length <= MAX_BYTES],
+        {},
+    )
+)
 _PORTS: Final = {spec.name: spec for spec in ports.SPECS.values()}
 _JITTER_NS: Final = 10 * MS
 """How far a word's slot may move within the polling cycle."""
 
 
 class _OnCan(MessageFault):
-    message: Annotated[str, *one_of(Vocabulary(tr("CAN message"), _FRAMES, {}))]
+    message: Annotated[str, _FRAMES]
 
     @property
     def layout(self) -> Layout:
-        return _FRAMES[self.message].layout
+        return added().named[self.message].layout
 
     @property
     def unit(self) -> str:
-        return "can" if self.of_the_bus else _FRAMES[self.message].sender
+        return "can" if self.of_the_bus else added().named[self.message].sender or "can"
 
     def _is(self, node: Node, frame: Frame) -> bool:
-        spec = _FRAMES[self.message]
+        spec = added().named[self.message]
         return (frame[0], len(frame[1])) == (spec.identifier, spec.length) and node.name != "stray"
 
     def _frame(self, payload: int) -> Frame:
-        spec = _FRAMES[self.message]
+        spec = added().named[self.message]
         return spec.identifier, (payload % 256**spec.length).to_bytes(spec.length, "little")
 
     def intercept(self, site: Site, change: Change) -> None:

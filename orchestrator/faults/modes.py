@@ -1,13 +1,13 @@
 """Failure modes: a fault of the catalogue at one place, such as a channel, a block or a message."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import Any, Final, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
-from bus.can import messages
+from bus.additions import Additions, added
 from bus.rs485 import ports
 from bus.text import tr
 from bus.wiring.units import AT_ADDRESS, FITTINGS
@@ -46,7 +46,6 @@ def failure_modes(locomotive: Locomotive, route: Route | None = None) -> list[Mo
     return found
 
 
-@cache
 def all_units() -> list[str]:
     """Of every locomotive and route."""
     faults = (
@@ -95,9 +94,13 @@ def label(name: str, values: dict[str, Any]) -> str:
     return f"{name} ({', '.join(shown)})" if shown else name
 
 
-@cache
 def places(name: str) -> dict[str, tuple[Any, ...]]:
     """Each parameter that is a choice and not a size, with its values."""
+    return _places(name, added())
+
+
+@lru_cache(maxsize=1024)
+def _places(name: str, _: Additions) -> dict[str, tuple[Any, ...]]:
     found: dict[str, tuple[Any, ...]] = {}
     for key, schema in FAULTS[name].model_json_schema()["properties"].items():
         if key == "address":
@@ -119,7 +122,7 @@ def _examples(
     if "section" in fields:
         tried = [{"section": n} for n in range(len(route.sections) if route else 0, 0, -1)]
     elif "field" in fields:
-        specs: dict[Any, Any] = messages.SPECS if name.startswith("can.") else ports.SPECS
+        specs: dict[Any, Any] = added().named if name.startswith("can.") else ports.SPECS
         layouts = [spec.layout for spec in specs.values() if spec.name == where.get("message")]
         tried = [{"field": field.name} for layout in layouts for field in layout.fields]
     for more in tried:

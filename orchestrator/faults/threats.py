@@ -5,6 +5,7 @@ Each threat is written once, over payloads as numbers. `messages` joins it to a 
 
 from collections import Counter, deque
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from typing import Annotated, Literal
 
@@ -69,25 +70,18 @@ class Altered(MessageFault):
     value: Number
 
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
-        fields = {field.name: field for field in self.layout.fields}
+        fields = [field.name for field in self.layout.fields]
         if self.field not in fields:
             name, advice = shown(self.field), hint(self.field, fields)
             raise Misplaced(("field",), tr("unknown field {name}; {hint}", name=name, hint=advice))
-        field = fields[self.field]
-        low, high = field.lowest * field.bits.scale, field.highest * field.bits.scale
+        low, high = self.layout.limits(self.field)
         if not low <= self.value <= high:
             cause = tr("{field} holds {low:g} to {high:g}", field=self.field, low=low, high=high)
             raise Misplaced(("value",), cause)
 
     def apply(self, site: Site) -> None:
-        layout = self.layout
-
-        def alter(time_ns: int, _: int, payload: int) -> Timed:
-            message = layout.unpack(payload)
-            changed = layout.pack(message._replace(**{self.field: self.value}))
-            return [(time_ns, payload ^ layout.pack(message) ^ changed)]
-
-        self.intercept(site, alter)
+        alter = partial(self.layout.altered, name=self.field, value=self.value)
+        self.intercept(site, lambda t, _, payload: [(t, alter(payload))])
 
 
 class Repeated(MessageFault):

@@ -28,7 +28,7 @@ def blamed(
     harms: Sequence[Harm], rig: Emulator, options: Options, beat: Callable[[], None]
 ) -> list[dict[str, Any]]:
     """The result's `harm`. A block that someone else starts is played by ours."""
-    mode = options.mode if options.replace else "inprocess"
+    mode = options.mode if options.classes else "inprocess"
     again = replace(options, mode=mode, external=(), listen=None, keys=None, realtime=False)
     tried = [harm for harm in harms if not harm.excuse]
     faults = ((each.injected_ns / SECOND, each.fault) for each in rig.injector.injections)

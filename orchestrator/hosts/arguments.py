@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import Final
 
 from bus.text import tr
 from bus.wiring.units import FITTINGS
@@ -9,6 +10,9 @@ from orchestrator.errors import InputError
 from orchestrator.hosts.classes import GIVEN
 from orchestrator.hosts.spawned.probe import require_loadable
 from orchestrator.options import START_S, time_limit_s
+
+MAX_ADDED: Final = 16
+_TAKEN: Final = ("all", "can", "rs485", "stray", "outside")
 
 
 def read_block(place: str, name: str) -> str:
@@ -22,13 +26,17 @@ def read_block(place: str, name: str) -> str:
         raise InputError(tr("{place}: {error}", place=place, error=error)) from None
 
 
+def _is_class(reference: str) -> bool:
+    is_plain = re.fullmatch(r"\w+(\.\w+)*:\w+", reference) and ".py:" not in reference
+    return bool(is_plain) or reference in GIVEN
+
+
 def read_replacements(pairs: Iterable[str]) -> dict[str, str]:
     """From `BLOCK=module:Class` arguments. Each class is known to load."""
     replace: dict[str, str] = {}
     for pair in pairs:
         block, _, reference = pair.partition("=")
-        is_plain = re.fullmatch(r"\w+(\.\w+)*:\w+", reference) and ".py:" not in reference
-        if not (is_plain or reference in GIVEN):
+        if not _is_class(reference):
             raise InputError(
                 tr(
                     "--replace {pair}: write BLOCK=module:Class, as bs_dps=my_dps:MyDps for "
@@ -42,6 +50,34 @@ def read_replacements(pairs: Iterable[str]) -> dict[str, str]:
     for name, reference in replace.items():
         require_loadable(name, reference, time_limit_s(START_S))
     return replace
+
+
+def read_added(pairs: Iterable[str]) -> dict[str, str]:
+    """From `--add NAME=module:Class` arguments. The classes are not yet tried."""
+    add: dict[str, str] = {}
+    for pair in pairs:
+        from orchestrator.names import BLOCKS
+        from railway.user_input.spelling import fold
+
+        name, _, reference = pair.partition("=")
+        if not _is_class(reference):
+            cause = tr("write NAME=module:Class, as axles=my_unit:Axles for my_unit.py")
+        elif fold(name) in BLOCKS:
+            cause = tr("{name} is one of our blocks; use --replace", name=name)
+        elif not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,31}", name) or name.lower() in _TAKEN:
+            cause = tr(
+                "a node's name is up to 32 Latin letters, digits and _, and none of {taken}",
+                taken=", ".join(_TAKEN),
+            )
+        elif any(fold(n) == fold(name) and (n, r) != (name, reference) for n, r in add.items()):
+            cause = tr("{name} is given twice", name=name)
+        elif len(add) >= MAX_ADDED:
+            cause = tr("too many nodes; the limit is {limit}", limit=MAX_ADDED)
+        else:
+            add[name] = reference
+            continue
+        raise InputError(tr("--add {pair}: {cause}", pair=pair, cause=cause))
+    return add
 
 
 def read_pairs(flag: str, form: str, pairs: Iterable[str]) -> dict[str, str]:

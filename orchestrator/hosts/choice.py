@@ -14,13 +14,14 @@ from orchestrator.hosts.external.endpoints import read_endpoint
 from orchestrator.hosts.here.host import InProcessHost
 from orchestrator.hosts.mixed import MixedHost
 from orchestrator.options import DEFAULT_ENDPOINT, Options
-from orchestrator.rack.depot import fitted
+from orchestrator.rack.depot import fitted, stock
 from orchestrator.rack.host import Host
 from railway.settings import Locomotive
 
 
 def make_host(options: Options) -> Host:
     """Each kind is imported on use, as most runs need only the local host."""
+    options.additions.use()
     with ExitStack() as made:
         host = _local_host(options)
         made.callback(lambda: host.close())
@@ -51,20 +52,20 @@ def _local_host(options: Options) -> Host:
 def implementations(locomotive: Locomotive, options: Options) -> dict[str, str]:
     """Each fitted block's `module:Class`."""
     blocks = fitted(locomotive)
-    return {f.name: options.replace.get(f.name, IMPLEMENTATIONS[f.unit.kind]) for f in blocks}
+    return {f.name: options.classes.get(f.name) or IMPLEMENTATIONS[f.unit.kind] for f in blocks}
 
 
 def read_external(names: Iterable[str], locomotive: Locomotive) -> tuple[str, ...]:
     """From `--external` arguments."""
     names = list(names)
     if "all" in names:
-        return tuple(fitting.name for fitting in fitted(locomotive))
+        return tuple(fitting.name for fitting in stock(locomotive))
     return tuple(dict.fromkeys(read_block("--external", name) for name in names))
 
 
 def lacks_own_blocks(options: Options, locomotive: Locomotive) -> bool:
     """Whether the user gave blocks, and a run on this locomotive would try none of them."""
-    own = options.own_blocks
+    own = options.own_blocks.keys() - options.add.keys()
     return bool(own) and not any(fitting.name in own for fitting in fitted(locomotive))
 
 
@@ -89,7 +90,7 @@ def check_options(options: Options, locomotive: Locomotive | None = None) -> Non
     flags: dict[str, str] = {}
     for flag, blocks in options.stand_ins.items():
         for name in blocks:
-            if name not in names:
+            if name not in names and name not in options.add:
                 raise InputError(
                     tr(
                         "{flag}: {name} is not fitted to this scenario's locomotive",
@@ -106,14 +107,15 @@ def check_options(options: Options, locomotive: Locomotive | None = None) -> Non
                         flag=flag,
                     )
                 )
-    for name, reference in options.replace.items():
+    for name, reference in options.classes.items():
         if options.mode == "processes" and reference in classes.GIVEN:
             _require_portable(name, reference)
         elif options.mode == "processes" and reference.startswith("__main__:"):
             raise InputError(
                 tr(
-                    "--replace {name}={reference}: another process cannot import __main__; move "
+                    "{flag} {name}={reference}: another process cannot import __main__; move "
                     "the class to a module, or use the inprocess mode",
+                    flag=flags[name],
                     name=name,
                     reference=reference,
                 )

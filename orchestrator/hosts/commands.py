@@ -45,5 +45,7 @@ def _flags(options: Options) -> Iterator[str]:
             yield from (flag, str(value))
     for path in options.rule_files:
         yield from ("--rules", path)
+    for path in options.dbc:
+        yield from ("--dbc", path)
     if options.strict:
         yield "--strict"

@@ -1,9 +1,10 @@
 """What a user's Python block is written with. Messages go by their names in docs/wire.md."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, Final, NamedTuple
 
 from blocks.catalogue import IMPLEMENTATIONS
+from bus.additions import added
 from bus.block import Block
 from bus.can import messages as can_messages
 from bus.can.frame import Frame
@@ -13,20 +14,17 @@ from bus.text import tr
 from orchestrator.hosts.loading import load_class
 
 _PORTS: Final = {spec.name: cls for cls, spec in ports.SPECS.items()}
-_MESSAGES: Final = {spec.name: cls for cls, spec in can_messages.SPECS.items()}
+
+
+def _require_known(name: str, fields: Iterable[str], known: Collection[str]) -> None:
+    for field in fields:
+        if field not in known:
+            cause = tr("{name} has no field '{field}'; it has {fields}")
+            raise ValueError(tr(cause, name=name, field=field, fields=", ".join(known)))
 
 
 def _fill(cls: type[Any], name: str, fields: dict[str, Any]) -> Any:
-    for field in fields:
-        if field not in cls._fields:
-            raise ValueError(
-                tr(
-                    "{name} has no field '{field}'; it has {fields}",
-                    name=name,
-                    field=field,
-                    fields=", ".join(cls._fields),
-                )
-            )
+    _require_known(name, fields, cls._fields)
     return cls._make(fields.get(field, 0) for field in cls._fields)
 
 
@@ -76,18 +74,20 @@ class LineBlock(Slave):
 
 
 def encode_can(name: str, /, **fields: Any) -> Frame:
-    """A frame for `Outbox.can`. Fields that are left out are 0."""
-    if name not in _MESSAGES:
-        raise ValueError(tr("there is no CAN message '{name}'", name=name))
-    return can_messages.encode(_fill(_MESSAGES[name], name, fields))
+    """A frame for `Outbox.can`, of our messages or those of `--dbc`. Fields left out are 0."""
+    if (spec := added().named.get(name)) is None:
+        raise ValueError(tr("there is no CAN message '{name}'; your own need --dbc", name=name))
+    if isinstance(spec, can_messages.CanSpec):
+        return can_messages.encode(_fill(spec.layout.message, name, fields))
+    _require_known(name, fields, spec.layout.by_name)
+    return spec.identifier, spec.layout.pack(fields).to_bytes(spec.length, "little")
 
 
 def decode_can(frame: Frame) -> tuple[str, dict[str, Any]] | None:
-    """The name and the fields of a frame from `Inbox.can`, or None if it is not one of ours."""
-    message = can_messages.decode(frame)
-    if message is None:
-        return None
-    return can_messages.SPECS[type(message)].name, message._asdict()
+    """The name and the fields of a frame from `Inbox.can`, or None if it is not declared."""
+    spec = added().find(frame[0], len(frame[1]))
+    packed = int.from_bytes(frame[1], "little")
+    return (spec.name, spec.layout.unpack(packed)._asdict()) if spec else None
 
 
 class Transaction(NamedTuple):

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from bus.additions import added
 from bus.memory.images import Algorithm, Constants, Identity, seal, write_rows
 from bus.rs485 import ports
 from bus.wiring.profiles import PROFILES
@@ -18,6 +19,11 @@ VERSION: Final = 12
 
 
 def fitted(locomotive: Locomotive) -> list[Fitting]:
+    """Our blocks, and then the nodes that the user has added."""
+    return stock(locomotive) + added().fittings
+
+
+def stock(locomotive: Locomotive) -> list[Fitting]:
     kinds = PROFILES[locomotive.profile].kinds - (set() if locomotive.pm6 else {"pm6"})
     return [f for f in FITTINGS.values() if f.cab <= locomotive.cabs and f.unit.kind in kinds]
 
@@ -35,7 +41,7 @@ def program(locomotive: Locomotive, track: Track) -> dict[str, dict[str, bytes]]
     general, sections = database.images()
     configuration = {
         "profile": locomotive.profile,
-        "blocks": [fitting.name for fitting in fittings],
+        "blocks": [fitting.name for fitting in stock(locomotive)],
         "identities": list(identities.items()),
         "kio": locomotive.kio,
         "algorithm": Algorithm[locomotive.algorithm.upper()].value,

@@ -7,11 +7,13 @@ from importlib import import_module
 from operator import attrgetter
 from pkgutil import walk_packages
 
+from bus.additions import added
 from bus.timebase import SECOND
 from orchestrator import rules
 from orchestrator.recording.batch import Batch, Event, Observer, Turn
 from orchestrator.rules.monitor import CHARACTERS, MONITORS, BlockMonitor, Crew, Monitor
 from orchestrator.rules.own import RuleFiles, own_rules
+from orchestrator.rules.protocol.added import AddedFrames, added_rules
 from orchestrator.rules.rule import RULES, WHOLE_RECORD, Ledger, Rule
 from orchestrator.rules.scene import Scene
 from orchestrator.rules.statements.judge import enlist, enlist_own
@@ -21,8 +23,9 @@ from orchestrator.scenario.model import Scenario
 
 
 def all_rules(files: RuleFiles | None = None) -> dict[str, Rule]:
-    """By id: ours in the order of the ids, and then those of the user's files."""
-    return _our_rules() | own_rules(files) if files else _our_rules()
+    """By id: ours in the order of the ids, and then those of the user's additions and files."""
+    rules = _our_rules() | added_rules(added()) if added() else _our_rules()
+    return rules | own_rules(files) if files else rules
 
 
 @cache
@@ -84,6 +87,8 @@ class Book(Observer):
             for cls in _monitors(self.scene.locomotive.profile, record, kind):
                 crew.get(cls)
             enlist(crew, _stated(self.scene.locomotive.profile, record, kind))
+        if added():
+            crew.get(AddedFrames)
         return crew
 
     def observe(self, batch: Batch) -> None:

@@ -13,9 +13,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, Final
 
+from bus.additions import Additions, added
 from bus.text import one_line, tr
 from bus.wiring.units import UNITS
 from orchestrator.errors import InputError
+from orchestrator.rules.protocol.added import added_rules
 from orchestrator.rules.rule import ANY_PROFILE, RULES, USER, Rule
 from orchestrator.rules.statements.judge import try_out
 from orchestrator.rules.statements.operators import Expectation, Occasion
@@ -44,7 +46,7 @@ def rule(id: str, sentence: str, *statements: Expectation, block: str | None = N
         raise Misstated(
             tr("a rule's id is up to 100 letters, digits, dots, hyphens and underscores")
         )
-    for other in (*_RESERVED, *RULES, *found):
+    for other in (*_RESERVED, *RULES, *added_rules(added()), *found):
         if fold(other) == fold(id):
             raise Misstated(tr("there is already a rule {other}", other=shown(other)))
     if not (isinstance(sentence, str) and sentence.strip() and len(sentence) <= MAX_SENTENCE):
@@ -55,7 +57,7 @@ def rule(id: str, sentence: str, *statements: Expectation, block: str | None = N
             )
         )
     _require_statements(statements)
-    if block is not None and block not in UNITS:
+    if block is not None and block not in UNITS and block not in added().nodes:
         raise Misstated(
             tr("unknown kind of block {block}; {hint}", block=shown(block), hint=hint(block, UNITS))
         )
@@ -88,11 +90,11 @@ def _place(path: str, frames: Iterable[traceback.FrameSummary], name: str) -> st
 
 def own_rules(files: RuleFiles) -> dict[str, Rule]:
     """Call it once the book's own rules are declared. Raises InputError."""
-    return _load(tuple(files.items()))
+    return _load(tuple(files.items()), added())
 
 
 @lru_cache(maxsize=8)
-def _load(files: tuple[tuple[str, str], ...]) -> dict[str, Rule]:
+def _load(files: tuple[tuple[str, str], ...], _: Additions) -> dict[str, Rule]:
     found: dict[str, Rule] = {}
     for path, text in files:
         before, token = len(found), _loading.set((path, found))

@@ -10,7 +10,7 @@ from bus.can import messages as can
 from bus.rs485 import characters, ports
 from bus.rs485.characters import Poll
 from bus.timebase import SECOND
-from bus.wiring.units import FITTINGS
+from bus.wiring.units import fitting_of
 from bus.wiring.wires import WIRES
 from orchestrator.recording.batch import Turn
 from orchestrator.rules.rechecks import Rechecks
@@ -26,7 +26,7 @@ class Tap:
 
     def __init__(self, setup: Setup) -> None:
         self.name, self.cab, self.addresses = setup.name, setup.cab, setup.addresses
-        self.unit = FITTINGS[setup.name].unit
+        self.unit = fitting_of(setup.name).unit
         self.t_s = self.started_s = self.woke_s = setup.now_ns / SECOND
         self.hung = False
         self.settled_s = -inf

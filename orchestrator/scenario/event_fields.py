@@ -10,7 +10,7 @@ from bus.signals import Voice
 from bus.text import tr
 from orchestrator import codes
 from orchestrator.faults import FAULTS
-from orchestrator.names import BLOCKS, RUSSIAN_BUTTONS, Button
+from orchestrator.names import NODES, RUSSIAN_BUTTONS, Button
 from orchestrator.scenario.steps import Step
 from railway.user_input.schema import Misplaced, first_error
 from railway.user_input.spelling import (
@@ -62,7 +62,7 @@ FIELDS: Final[dict[str, dict[str, Reader]]] = {
     "voice": {"code": _one_of("voice", map(int, Voice))},
     "vigilance": {"cause": _one_of("cause", ("aspect", "periodic", "rollaway", "tskbm"))},
     "button": {"name": _BUTTON, "accepted": read_flag, "with_os": read_flag},
-    "link": {"block": BLOCKS.read, "up": read_flag},
+    "link": {"block": NODES.read, "up": read_flag},
     "fault": {"name": _FAULT, "active": read_flag},
     "fault_effect": {"name": _FAULT},
     "step": {
@@ -87,7 +87,7 @@ FIELDS: Final[dict[str, dict[str, Reader]]] = {
 def read_fields(kind: str, given: dict[str, str]) -> dict[str, Any]:
     """As an event would hold them. Raises `Misplaced` for what no event of this kind can have."""
     own = FIELDS[kind]
-    readers = own | {"t_s": read_number, "source": BLOCKS.read, "kind": _one_of("kind", [kind])}
+    readers = own | {"t_s": read_number, "source": NODES.read, "kind": _one_of("kind", [kind])}
     fields = {}
     for key, value in given.items():
         name = fold(key)

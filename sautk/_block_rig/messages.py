@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from typing import Any, Final
 
-from bus.can import messages as can
+from bus.additions import added
 from bus.can.frame import EXTENDED, Frame
+from bus.dbc.layout import DbcLayout
 from bus.fields import Layout
 from bus.rs485 import characters
 from bus.rs485.characters import WRITE, Chars
@@ -14,7 +15,7 @@ from bus.wiring.units import Fitting
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
 from orchestrator.scenario.outside import OutsideFrame
-from sautk._reading import PORTS, Fields, can_specs, require_known
+from sautk._reading import PORTS, Fields, require_known, unlabelled
 
 _NINE_BITS: Final = range(512)
 
@@ -24,8 +25,8 @@ def _values(name: str, layout: Layout, given: Fields) -> Any:
     fields = {field.name: field for field in layout.fields}
     for key, value in given.items():
         require_known(tr("field of {message}", message=name), key, fields)
-        field = fields[key]
-        lowest, highest = field.lowest * field.bits.scale, field.highest * field.bits.scale
+        field, value = fields[key], unlabelled(layout, key, value)
+        lowest, highest = layout.limits(key)
         if value is None and field.blank is not None:
             continue
         if not (isinstance(value, int | float) and lowest <= value <= highest):
@@ -38,11 +39,18 @@ def _values(name: str, layout: Layout, given: Fields) -> Any:
                     value=repr(value),
                 )
             )
+    if isinstance(layout, DbcLayout):
+        return given
     return layout.message._make(given.get(key, 0) for key in fields)
 
 
 def frame_of(name: str, fields: Fields) -> Frame:
-    return can.encode(_values(name, can_specs()[name].layout, fields))
+    spec = added().named[name]
+    try:
+        packed = spec.layout.pack(_values(name, spec.layout, fields))
+    except ValueError as error:
+        raise InputError(error.args[0]) from None
+    return raw_frame(spec.identifier, packed.to_bytes(spec.length, "little"), extended=False)
 
 
 def word_of(name: str, register: int, fields: Fields, block: Fitting) -> Chars:

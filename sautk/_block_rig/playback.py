@@ -13,6 +13,7 @@ from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import Any, Final
 
+from bus.additions import added
 from bus.can.frame import EXTENDED
 from bus.rs485 import characters
 from bus.rs485.characters import HALF_SET
@@ -32,7 +33,7 @@ from sautk._block_rig.messages import read_header
 from sautk._decode.judged import frames_to_judge
 from sautk._decode.meaning import Decoder, Record, Warn
 from sautk._decode.service import EEPROM, IDENTITY
-from sautk._reading import PORTS, Fields, can_specs, read_message, require_known
+from sautk._reading import PORTS, Fields, read_message, require_known
 
 MAX_ANSWERS: Final = 2_000_000
 _IDENTITY: Final = frozenset(spec.name for spec in IDENTITY)
@@ -78,7 +79,7 @@ def _read_ignored(ignore: str | Iterable[str]) -> set[str]:
         name, dot, field = str(each).partition(".")
         name = read_message(name)
         if dot:
-            fields = (PORTS.get(name) or can_specs()[name]).layout.fields
+            fields = (PORTS.get(name) or added().named[name]).layout.fields
             require_known(tr("field of {message}", message=name), field, [f.name for f in fields])
         ignored.add(f"{name}{dot}{field}")
     return ignored
@@ -98,7 +99,7 @@ class Playback(Observer):
         self._recorded: dict[Key, list[Answer]] = defaultdict(list)
         self._answered: dict[Key, list[Answer]] = defaultdict(list)
         self._capture, self._live, self._clock = Decoder(), Decoder(), Clock()
-        self._periods_ns = {n: (spec.period_ms or 0) * MS for n, spec in can_specs().items()}
+        self._periods_ns = {n: (spec.period_ms or 0) * MS for n, spec in added().named.items()}
         self._buses: set[str] = set()
         self._answers = self._end_ns = 0
 

@@ -13,7 +13,7 @@ from bus.can.frame import EXTENDED, Frame
 from bus.rs485.characters import Chars
 from bus.text import tr
 from bus.timebase import CYCLE_NS, MS, SECOND, to_ns
-from bus.wiring.units import FITTINGS
+from bus.wiring.units import fitting_of
 from bus.wiring.wires import WIRES
 from orchestrator.engine.alone.line import PlayedSlaves
 from orchestrator.engine.alone.rig import Alone
@@ -68,7 +68,7 @@ def _locomotive(block: str, given: Any) -> Any:
     """One that has this block."""
     if not (given is None or isinstance(given, Mapping)):
         return given
-    fitting = FITTINGS[block]
+    fitting = fitting_of(block)
     needed = {"cabs": fitting.cab, "pm6": fitting.unit.kind == "pm6"}
     return {**needed, **(given or {})}
 
@@ -78,6 +78,7 @@ class BlockRig:
 
     `replace`, `launch` and `firmware` take the block's class, command or image, or a mapping from
     its name. `locomotive` and `route` are a scenario's, and decide what the block's memory holds.
+    With `add`, a class, the block is a further node on CAN, of any name.
     The other arguments and the errors are those of `sautk.Rig`.
     """
 
@@ -93,10 +94,12 @@ class BlockRig:
         board: FilePath | None = None,
         waive: FilePath | None = None,
         rules: FilePaths = None,
+        dbc: FilePaths = None,
+        add: Any = None,
         locomotive: Mapping[str, Any] | FilePath | None = None,
         route: Mapping[str, Any] | FilePath | None = None,
     ) -> None:
-        self.block = name = read_block("BlockRig", str(block))
+        self.block = name = str(block) if add else read_block("BlockRig", str(block))
         keys = {"locomotive": _locomotive(name, locomotive)} | ({"route": route} if route else {})
         self._scenario = scenario = prepare({"duration_s": MAX_DURATION_S, **keys}, seed)
         self._options = options = read_options(
@@ -107,9 +110,14 @@ class BlockRig:
             board=board,
             waive=waive,
             rules=rules,
+            dbc=dbc,
+            add=_by_block(name, add),
             only=name,
         )
-        self._fitting = fitting = FITTINGS[name]
+        if add and options.add.keys() != {name}:
+            raise InputError(tr("`add` gives the class of the rig's one node, {name}", name=name))
+        self._additions = options.additions
+        self._fitting = fitting = fitting_of(name)
         if fitting not in fitted(scenario.locomotive):
             raise InputError(tr("{block} is not fitted to this locomotive", block=name))
         check_options(options, scenario.locomotive)
@@ -181,7 +189,7 @@ class BlockRig:
 
         To BS-SN a word is a slave's answer, and stays in its port until it is changed or stopped.
         """
-        name = read_message(name)
+        name = self._message(name)
         if name not in PORTS:
             self._send_frame(messages.frame_of(name, fields), after_s, every_s)
             return
@@ -226,7 +234,7 @@ class BlockRig:
             actions += [partial(rig.stop, ("can", name | flag)) for flag in (0, EXTENDED)]
         elif name in self._fitting.unit.inputs and WIRES[name].times:
             actions += [partial(rig.stop, name), partial(rig.wires.stop, name)]
-        elif (name := read_message(name)) in PORTS:
+        elif (name := self._message(name)) in PORTS:
             register = register_of(name, address, self._addresses)
             actions.append(partial(rig.stop, ("line", register)))
             if isinstance(rig.line, PlayedSlaves):
@@ -259,7 +267,7 @@ class BlockRig:
 
     def frames(self, name: str | None = None, *, since_s: float = 0) -> list[Record]:
         """What both buses have carried, as `sautk decode --json` gives it."""
-        name = name and read_message(name)
+        name = name and self._message(name)
         records = self._traffic.records()
         return [r for r in records if r["t_s"] >= since_s and name in (None, r["name"])]
 
@@ -308,7 +316,12 @@ class BlockRig:
             )
         require_known(tr("input of {block}", block=self.block), name, valid)
 
+    def _message(self, name: str) -> str:
+        self._additions.use()
+        return read_message(name)
+
     def _require_running(self) -> None:
+        self._additions.use()
         if self._ended:
             raise InputError(tr("the run has ended"))
 

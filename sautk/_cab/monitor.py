@@ -1,10 +1,11 @@
 """The bus monitor: the latest of each message, decoded only when a page asks."""
 
 from collections import deque
+from math import isfinite
 from typing import Any, Final, NamedTuple
 
-from bus.can import messages as can_messages
-from bus.can.frame import BIT_NS, EXTENDED
+from bus.additions import added
+from bus.can.frame import BIT_NS, spelt_identifier
 from bus.rs485 import characters, ports
 from bus.timebase import SECOND
 from bus.wiring.units import AT_ADDRESS
@@ -67,19 +68,18 @@ def rows(traffic: Traffic) -> list[dict[str, Any]]:
     """`fields` is None for a poll with no reply, and empty for what cannot be decoded."""
     found = []
     for (identifier, length), (count, time_ns, data) in sorted(traffic.can.items()):
-        spec, message = can_messages.BY_FRAME.get((identifier, length)), None
-        if spec:
-            message = can_messages.decode((identifier, data))
+        spec = added().find(identifier, length)
+        values = spec.layout.unpack(int.from_bytes(data, "little"))._asdict() if spec else {}
         found.append(
             {
                 "bus": "can",
-                "id": f"{identifier & ~EXTENDED:0{8 if identifier & EXTENDED else 3}X}",
+                "id": spelt_identifier(identifier),
                 "name": spec.name if spec else "",
                 "block": spec.sender if spec else "",
                 "count": count,
                 "t_s": time_ns / SECOND,
                 "raw": data.hex(" ").upper(),
-                "fields": message._asdict() if message else {},
+                "fields": {k: v if isfinite(v or 0) else None for k, v in values.items()},
             }
         )
     for register, (count, time_ns, chars) in sorted(traffic.line.items()):

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from bus.text import tr
-from sautk._cli.common import KeysOption, ReplaceOption
+from sautk._cli.common import DbcOption, KeysOption, ReplaceOption
 
 
 def command(
@@ -15,6 +15,7 @@ def command(
     ],
     keys: KeysOption = None,
     replace: ReplaceOption = None,
+    dbc: DbcOption = None,
     wait: Annotated[
         int, typer.Option(min=1, max=86_400, metavar="SECONDS", help="How long to wait for a hub.")
     ] = 300,
@@ -34,6 +35,10 @@ def command(
         raise InputError(
             tr("--connect {connect}: give the hub's own address and port", connect=connect)
         )
+    if dbc:
+        from sautk._options import use_additions
+
+        use_additions(dbc)
     reference = read_replacement(name, replace or ()) or IMPLEMENTATIONS[FITTINGS[name].unit.kind]
     inform(tr("{name} is joining the hub at {hub}", name=name, hub=hub))
     serve(name, reference, hub, keys, wait)

@@ -12,7 +12,9 @@ import typer
 
 from bus.text import tr
 from sautk._cli.common import (
+    AddOption,
     BoardOption,
+    DbcOption,
     FirmwareOption,
     LaunchOption,
     Mode,
@@ -47,6 +49,8 @@ def command(
     launch: LaunchOption = None,
     firmware: FirmwareOption = None,
     board: BoardOption = None,
+    dbc: DbcOption = None,
+    add: AddOption = None,
     mqtt: MqttOption = None,
     mqtt_ca: MqttCaOption = None,
 ) -> None:
@@ -58,13 +62,21 @@ def command(
     from sautk._api import prepare
     from sautk._cab.server import Server, listen
     from sautk._cab.trip import Trip
-    from sautk._options import read_options
+    from sautk._options import read_options, use_additions
 
+    use_additions(dbc, add, scenario)
     loaded = prepare(scenario, seed)
     # In this process, a class's native code could end the command as if all were well.
-    mode = Mode.PROCESSES if replace else mode
+    mode = Mode.PROCESSES if replace or add else mode
     options = read_options(
-        mode=mode.value, replace=replace, launch=launch, firmware=firmware, board=board
+        mode=mode.value,
+        replace=replace,
+        launch=launch,
+        firmware=firmware,
+        board=board,
+        dbc=dbc,
+        add=add,
+        source=scenario,
     )
     check_options(options, loaded.locomotive)
     with listen(port) as listener, ExitStack() as stack:

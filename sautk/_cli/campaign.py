@@ -7,7 +7,9 @@ import typer
 
 from bus.text import tr
 from sautk._cli.common import (
+    AddOption,
     BoardOption,
+    DbcOption,
     ExternalOption,
     FirmwareOption,
     JobsOption,
@@ -48,6 +50,8 @@ def command(
     launch: LaunchOption = None,
     firmware: FirmwareOption = None,
     board: BoardOption = None,
+    dbc: DbcOption = None,
+    add: AddOption = None,
     external: ExternalOption = None,
     listen: ListenOption = None,
     keys: KeysOption = None,
@@ -78,6 +82,8 @@ def command(
         launch=launch,
         firmware=firmware,
         board=board,
+        dbc=dbc,
+        add=add,
         external=external,
         listen=listen,
         keys=keys,

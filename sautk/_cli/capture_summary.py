@@ -2,6 +2,7 @@
 
 from typing import Any, Final
 
+from bus.additions import added
 from bus.can import messages as can
 from bus.text import tr
 from orchestrator.recording.batch import Event
@@ -60,7 +61,7 @@ def _buses(result: dict[str, Any]) -> list[str]:
 def _never_seen(result: dict[str, Any]) -> str:
     """The periodic messages of the profile that did not come, but for the second cab's."""
     idle = {r["id"] for r in result["rules"] if not (r["times"] or r.get("not_judged"))}
-    names = (spec.name for cls, spec in can.SPECS.items() if cls is not can.DksvIdle)
+    names = (name for name in added().named if name != can.SPECS[can.DksvIdle].name)
     return ", ".join(name for name in names if f"protocol.period.{name.lower()}" in idle)
 
 

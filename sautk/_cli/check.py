@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from bus.text import tr
-from sautk._cli.common import ListRulesOption, RulesOption, WaiveOption
+from sautk._cli.common import DbcOption, ListRulesOption, RulesOption, WaiveOption
 
 
 def command(
@@ -15,6 +15,7 @@ def command(
     ],
     waive: WaiveOption = None,
     rules: RulesOption = None,
+    dbc: DbcOption = None,
     channel: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Only this CAN channel, as the capture names it."),
@@ -41,7 +42,7 @@ def command(
         profile = PROFILE_NAMES.read(profile)
     except ValueError as error:
         raise InputError(tr("--profile: {error}", error=error)) from None
-    options = read_options(waive=waive, rules=rules)
+    options = read_options(waive=waive, rules=rules, dbc=dbc, source=capture)
     reading = Reading()
     frames = frames_to_judge(capture, complain, channel, reading)
     result = judge_capture(frames, reading, profile, options.waivers, options.rule_files)

@@ -68,6 +68,15 @@ RulesOption = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE.py", help="Also judge by your own rules, written with sautk.rules."),
 ]
+DbcOption = Annotated[
+    list[Path] | None, typer.Option(metavar="FILE", help="Your own CAN messages, as a DBC file.")
+]
+AddOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=module:Class", help="Put your own Python class on CAN as one more node."
+    ),
+]
 StrictOption = Annotated[
     bool, typer.Option("--strict", help="Also fail a run in which a step was never reached.")
 ]

@@ -17,6 +17,8 @@ def command(
     launch: common.LaunchOption = None,
     firmware: common.FirmwareOption = None,
     board: common.BoardOption = None,
+    dbc: common.DbcOption = None,
+    add: common.AddOption = None,
     external: Annotated[
         str | None, typer.Option(metavar="BLOCK", help="Wait for the block to join from outside.")
     ] = None,
@@ -48,6 +50,8 @@ def command(
         launch=launch,
         firmware=firmware,
         board=board,
+        dbc=dbc,
+        add=add,
         external=[read_block("--external", external)] if external else None,
         listen=listen,
         keys=keys,

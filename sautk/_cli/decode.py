@@ -6,6 +6,8 @@ from typing import Annotated, Any, Final
 
 import typer
 
+from sautk._cli.common import DbcOption
+
 _LINES_AT_ONCE: Final = 256
 
 
@@ -22,6 +24,7 @@ def command(
         ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object a frame.")] = False,
+    dbc: DbcOption = None,
     message: Annotated[
         list[str] | None, _filter("--message", "NAME", "Only this message; * stands for any text.")
     ] = None,
@@ -53,6 +56,7 @@ def command(
     """Show a capture as named messages and signals. Damage is reported on standard error."""
     from itertools import islice
 
+    from orchestrator.recording.kept import for_reading
     from sautk._cli.console import complain, say_all
     from sautk._decode.lines import STANDARD_INPUT, Damages
     from sautk._decode.meaning import Decoder
@@ -60,6 +64,7 @@ def command(
     from sautk._decode.view import lines_of, selection
     from sautk._decode.window import within
 
+    for_reading(file, dbc).use()
     wanted = selection(message=message, id=identifier, block=block, bus=bus, kind=kind)
     decoder, damages, live = Decoder(), Damages(file, complain), file == STANDARD_INPUT
     frames = read(file, damages, channel)

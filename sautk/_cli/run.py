@@ -55,6 +55,8 @@ def command(
     launch: common.LaunchOption = None,
     firmware: common.FirmwareOption = None,
     board: common.BoardOption = None,
+    dbc: common.DbcOption = None,
+    add: common.AddOption = None,
     external: common.ExternalOption = None,
     listen: common.ListenOption = None,
     keys: common.KeysOption = None,
@@ -84,11 +86,12 @@ def command(
     from orchestrator.hosts.choice import check_options
     from orchestrator.suites import many
     from sautk._api import prepare
-    from sautk._options import read_options
+    from sautk._options import read_options, use_additions
 
     sources = many.expand(
         scenarios, lambda path: inform(tr("Left out {path}: it is not a scenario", path=path))
     )
+    use_additions(dbc, add, scenarios[0] if sources is None else None)
     single = prepare(scenarios[0], seed) if sources is None else None
     options = read_options(
         mode=mode.value,
@@ -96,6 +99,9 @@ def command(
         launch=launch,
         firmware=firmware,
         board=board,
+        dbc=dbc,
+        add=add,
+        source=scenarios[0] if single else None,
         external=external,
         listen=listen,
         keys=keys,

@@ -8,7 +8,9 @@ import typer
 
 from bus.text import joined, tr, tr_plural
 from sautk._cli.common import (
+    AddOption,
     BoardOption,
+    DbcOption,
     ExternalOption,
     FirmwareOption,
     KeysOption,
@@ -37,6 +39,8 @@ def command(
     launch: LaunchOption = None,
     firmware: FirmwareOption = None,
     board: BoardOption = None,
+    dbc: DbcOption = None,
+    add: AddOption = None,
     external: ExternalOption = None,
     listen: ListenOption = None,
     keys: KeysOption = None,
@@ -56,14 +60,18 @@ def command(
     from orchestrator.suites.campaign.repeat import annotated
     from orchestrator.suites.campaign.shrinking.shrink import MAX_TRIALS, Shrinker, size_of
     from orchestrator.suites.pool import Pool
-    from sautk._options import read_options
+    from sautk._options import read_options, use_additions
 
+    use_additions(dbc, add, scenario)
     loaded = load_scenario(scenario)
     options = read_options(
         replace=replace,
         launch=launch,
         firmware=firmware,
         board=board,
+        dbc=dbc,
+        add=add,
+        source=scenario,
         external=external,
         listen=listen,
         keys=keys,

@@ -1,11 +1,14 @@
 """From frames to records that name the message and its signals, or say why there is none."""
 
 from collections.abc import Callable
+from math import isfinite
 from typing import Any, Final, NamedTuple
 
+from bus.additions import added
 from bus.can import messages as can_messages
 from bus.can.frame import EXTENDED
-from bus.fields import Layout
+from bus.dbc.layout import DbcLayout
+from bus.fields import Layout, Origin
 from bus.rs485 import characters, ports
 from bus.timebase import SECOND
 from bus.wiring.units import AT_ADDRESS
@@ -56,36 +59,50 @@ def _signals(layout: Layout, packed: int) -> dict[str, Any]:
     return {name: round(value, 9) if type(value) is float else value for name, value in values}
 
 
-def _can_record(frame: CapturedFrame) -> Record:
-    t_s, identifier, data, kind = *frame[:3], frame.kind
-    record: Record = {"t_s": t_s if frame.timed else None, "bus": "can", "kind": kind, "name": None}
-    record["channel"] = frame.channel
-    record |= {"id": None if frame.error else identifier, "data": data.hex()}
-    if frame.extended and not frame.error:
-        record["extended"] = True
-    spec = can_messages.BY_FRAME.get((identifier, len(data))) if kind == "unknown" else None
-    if spec is None:
-        return record
-    signals = _signals(spec.layout, int.from_bytes(data, "little"))
-    named = {"kind": "message", "name": spec.name, "origin": spec.origin.value}
-    return record | named | {"device": spec.sender, "signals": signals}
+def _own_content(layout: DbcLayout, packed: int) -> Record:
+    """JSON has no word for a float that is not finite, so that is blank."""
+    values = {name: v if isfinite(v) else None for name, v in layout.unpack(packed).items()}
+    labels = layout.labels(packed)
+    return {"signals": values} | ({"labels": labels} if labels else {})
 
 
 class Decoder:
-    """Takes the frames of one capture, in order."""
+    """Takes the frames of one capture, in order. It knows the user's messages that are in force."""
 
     def __init__(self) -> None:
-        self._services = Services()
+        self._services, self._added = Services(), added()
+        self.layouts = LAYOUTS | {spec.name: spec.layout for spec in self._added.own.values()}
+
+    def _can_record(self, frame: CapturedFrame) -> Record:
+        t_s, identifier, data, kind = *frame[:3], frame.kind
+        record: Record = {"t_s": t_s if frame.timed else None, "bus": "can", "kind": kind}
+        record |= {"name": None, "channel": frame.channel}
+        record |= {"id": None if frame.error else identifier, "data": data.hex()}
+        if frame.extended and not frame.error:
+            record["extended"] = True
+        spec = self._added.find(identifier | EXTENDED * frame.extended, len(data))
+        if (
+            spec is None
+            or frame.error
+            or frame.remote
+            or (frame.fd and spec.origin is not Origin.USER)
+        ):
+            return record
+        record |= {"kind": "message", "name": spec.name, "origin": spec.origin.value}
+        record["device"], packed = spec.sender or None, int.from_bytes(data, "little")
+        if isinstance(spec.layout, DbcLayout):
+            return record | _own_content(spec.layout, packed)
+        return record | {"signals": _signals(spec.layout, packed)}
 
     def record(self, frame: AnyFrame) -> Record:
         if isinstance(frame, CapturedFrame):
-            return _can_record(frame)
+            return self._can_record(frame)
         t_s = frame.time_ns / SECOND
         if isinstance(frame, CanErrorFrame):
-            return _can_record(CapturedFrame(t_s, 0, b"", error=True)) | {"error": frame.error}
+            return self._can_record(CapturedFrame(t_s, 0, b"", error=True)) | {"error": frame.error}
         if isinstance(frame, CanFrame):
             extended = bool(frame.identifier & EXTENDED)
-            return _can_record(
+            return self._can_record(
                 CapturedFrame(t_s, frame.identifier & ~EXTENDED, frame.data, extended)
             )
         record = {"t_s": t_s, "bus": "rs485", "kind": "damaged", "name": None}

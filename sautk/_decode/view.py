@@ -6,10 +6,12 @@ from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import Any, Final
 
+from bus.additions import added
 from bus.text import term, tr
 from bus.timebase import SECOND
+from bus.wiring.units import FITTINGS
 from orchestrator.errors import InputError
-from orchestrator.names import BLOCKS
+from orchestrator.names import RUSSIAN_BLOCKS
 from orchestrator.recording.trace import LineFrame
 from railway.user_input.spelling import Vocabulary, hint, shown
 from sautk._decode.meaning import KINDS, LAYOUTS, AnyFrame, CapturedFrame, Decoder, Record
@@ -25,9 +27,10 @@ _JSON_TIMES: Final = json.dumps({"t_s": 0})[:-2] + "%r", json.dumps({"t_s": None
 
 def names_like(pattern: str) -> list[str]:
     """The messages that a name stands for, in any case and with * and ?."""
-    names = [name for name in LAYOUTS if fnmatchcase(name, pattern.upper())]
+    known = Decoder().layouts
+    names = [name for name in known if fnmatchcase(name.upper(), pattern.upper())]
     if not names:
-        advice = hint(pattern, (name.lower() for name in LAYOUTS))
+        advice = hint(pattern, (name.lower() for name in known))
         raise ValueError(
             tr("unknown message {pattern}; {advice}", pattern=shown(pattern), advice=advice)
         )
@@ -43,6 +46,11 @@ def _identifier(text: str) -> int:
         ) from None
 
 
+def _device(text: str) -> str:
+    senders = (spec.sender for spec in added().own.values() if spec.sender)
+    return Vocabulary(tr("block"), dict.fromkeys([*FITTINGS, *senders]), RUSSIAN_BLOCKS).read(text)
+
+
 def _one(read: Callable[[str], Any]) -> Callable[[str], Iterable[Any]]:
     return lambda text: [read(text)]
 
@@ -50,7 +58,7 @@ def _one(read: Callable[[str], Any]) -> Callable[[str], Iterable[Any]]:
 _FILTERS: Final[dict[str, tuple[str, Callable[[str], Iterable[Any]]]]] = {
     "message": ("name", names_like),
     "id": ("id", _one(_identifier)),
-    "block": ("device", _one(BLOCKS.read)),
+    "block": ("device", _one(_device)),
     "bus": ("bus", _one(Vocabulary("bus", ("can", "rs485"), {"rs-485": "rs485"}).read)),
     "kind": ("kind", _one(Vocabulary("kind", KINDS, {}).read)),
 }
@@ -96,7 +104,20 @@ def _place(record: Record) -> str:
     return "-"
 
 
+def signal_texts(record: Record) -> dict[str, str]:
+    """Each value of a message, with its label if a DBC gives it one."""
+    labels = {name: f" ({text})" for name, text in record.get("labels", {}).items()}
+    return {
+        name: translate(tr("blank"))
+        if value is None
+        else ("%.10g" if type(value) is float else "%d") % value + labels.get(name, "")
+        for name, value in record["signals"].items()
+    }
+
+
 def _content(record: Record) -> str:
+    if "signals" in record and record["name"] not in LAYOUTS:
+        return " ".join(map("=".join, signal_texts(record).items()))
     if "signals" in record:
         page = f"page={record['page']} " if "page" in record else ""
         return page + _wording(record["name"])(tuple(record["signals"].values()))
@@ -175,6 +196,11 @@ def _writer(
         def write(data: bytes) -> str:
             text = json.dumps(decoder.record(CapturedFrame(0, frame.identifier, data, *frame[3:])))
             return text[text.index(",") :]
+
+    elif record["kind"] == "message" and record["name"] not in LAYOUTS:
+
+        def write(data: bytes) -> str:
+            return (heading + _content(decoder.record(frame._replace(data=data)))).rstrip()
 
     elif record["kind"] == "message":
         unpack, words = LAYOUTS[record["name"]].unpack, _wording(record["name"])

@@ -12,9 +12,12 @@ local function field(kind, proto, name, ...)
 end
 
 local function declare(proto, message)
+  local made = {}
   for _, signal in ipairs(message.fields) do
     local kind = not signal.whole and "double" or signal.signed and "int32" or "uint32"
-    signal.field = field(kind, proto, message.name:lower() .. "." .. signal.name)
+    local name = message.name:lower() .. "." .. signal.name
+    made[name] = made[name] or field(kind, proto, name)
+    signal.field = made[name]
   end
 end
 
@@ -49,20 +52,51 @@ for _, message in ipairs(IDENTITY) do
 end
 declare(line, EEPROM)
 
--- `bytes` holds the least significant byte first. Returns nil for a blank.
-local function read(signal, bytes)
-  local raw, weight = 0, 1
+local FRACTION_BITS = {[16] = 10, [32] = 23, [64] = 52}
+
+-- Of bits `first` to `last`, as an unsigned number; `inverted` turns each over.
+local function sum(bits, first, last, inverted)
+  local total = 0
+  for index = last, first, -1 do
+    total = total * 2.0 + (inverted and 1 - bits[index] or bits[index])
+  end
+  return total
+end
+
+local function as_float(bits)
+  local size = FRACTION_BITS[#bits]
+  local bias = 2 ^ (#bits - size - 2) - 1
+  local fraction, exponent = sum(bits, 1, size) / 2 ^ size, sum(bits, size + 1, #bits - 1)
+  local value = exponent > 2 * bias and (fraction == 0 and math.huge or 0 / 0)
+    or exponent == 0 and fraction * 2 ^ (1 - bias) or (1 + fraction) * 2 ^ (exponent - bias)
+  return bits[#bits] == 1 and -value or value
+end
+
+-- `bytes` holds the least significant byte first.
+local function raw_of(signal, bytes)
+  local bits = {}
   for _, piece in ipairs(signal.pieces) do
     for position = piece[1], piece[1] + piece[2] - 1 do
       local byte = bytes[math.floor(position / 8) + 1]
-      raw = raw + math.floor(byte / 2 ^ (position % 8)) % 2 * weight
-      weight = weight * 2
+      bits[#bits + 1] = math.floor(byte / 2 ^ (position % 8)) % 2
     end
   end
-  if raw == signal.blank then
-    return nil
+  if signal.float then
+    return as_float(bits)
   end
-  return (signal.signed and raw >= weight / 2 and raw - weight or raw) * signal.scale
+  return signal.signed and bits[#bits] == 1 and -1 - sum(bits, 1, #bits, true) or sum(bits, 1, #bits)
+end
+
+-- Returns nil for a blank.
+local function read(signal, bytes)
+  local raw = raw_of(signal, bytes)
+  return raw ~= signal.blank and raw * signal.scale + (signal.offset or 0) or nil
+end
+
+-- A multiplexed signal is there only on its pages.
+local function is_present(message, signal, bytes)
+  local selector = message.fields[signal.selector]
+  return not selector or signal.pages[raw_of(selector, bytes)] and is_present(message, selector, bytes)
 end
 
 local function values_of(message, bytes)
@@ -78,13 +112,15 @@ local function show(proto, tree, range, message, bytes)
   tree:add(labels[proto].origin, range, message.origin)
   local words = {message.name}
   for _, signal in ipairs(bytes and message.fields or {}) do
-    local value = read(signal, bytes)
-    if value then
-      tree:add(signal.field, range, value)
-    else
-      tree:add(range, signal.name .. ": blank")
+    if is_present(message, signal, bytes) then
+      local value = read(signal, bytes)
+      if value then
+        tree:add(signal.field, range, value)
+      else
+        tree:add(range, signal.name .. ": blank")
+      end
+      words[#words + 1] = signal.name .. "=" .. (value and string.format("%.10g", value) or "blank")
     end
-    words[#words + 1] = signal.name .. "=" .. (value and string.format("%.10g", value) or "blank")
   end
   return table.concat(words, " ")
 end
@@ -194,9 +230,11 @@ end
 DissectorTable.get("wtap_encap"):add(wtap_encaps.USER0, line)
 
 local can_id, can_remote = Field.new("can.id"), Field.new("can.flags.rtr")
+local can_extended = Field.new("can.flags.xtd")
 
 function can.dissector(tvb, pinfo, root)
-  local message = by_frame[can_id().value * 16 + tvb:len()]
+  local mark = can_extended() and can_extended().value and EXTENDED or 0
+  local message = by_frame[(can_id().value + mark) * 16 + tvb:len()]
   if not message or tvb:len() > 8 or not can_remote() or can_remote().value then
     return 0
   end
@@ -211,5 +249,5 @@ end
 for _, message in ipairs(CAN) do
   declare(can, message)
   by_frame[message.id * 16 + message.length] = message
-  DissectorTable.get("can.id"):add(message.id, can)
+  DissectorTable.get(message.id < EXTENDED and "can.id" or "can.extended_id"):add(message.id % EXTENDED, can)
 end

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import sautk
-from bus.can import messages as can_messages
-from bus.fields import Layout, Origin
+from bus.additions import added
+from bus.can.frame import EXTENDED, MAX_BYTES
+from bus.dbc.layout import DbcLayout
+from bus.fields import Field, Layout, Origin
 from bus.rs485 import characters, ports
 from bus.slave import SERVICE_TIMEOUT_NS
 from bus.timebase import SECOND
@@ -26,17 +28,32 @@ def _lua(value: Any) -> str:
     return "nil" if value is None else json.dumps(value)
 
 
+def _field(field: Field) -> dict[str, Any]:
+    return {
+        "name": field.name,
+        "whole": field.kind is not float,
+        "pieces": field.bits.pieces,
+        "signed": field.bits.signed,
+        "scale": field.bits.scale,
+        "blank": field.blank,
+    }
+
+
+def _own_fields(layout: DbcLayout) -> Iterator[dict[str, Any]]:
+    """Wireshark's whole numbers have 32 bits, so these are all shown as doubles."""
+    numbers = {each.name: n for n, each in enumerate(layout.signals, start=1)}
+    for each in layout.signals:
+        signal = each.signal
+        keys = {"whole": False, "offset": signal.offset, "float": signal.is_float}
+        if signal.multiplexer_signal:
+            keys["selector"] = numbers.get(signal.multiplexer_signal)
+            keys["pages"] = dict.fromkeys(sorted(each.pages), True)
+        yield _field(each.field) | keys
+
+
 def _message(name: str, origin: Origin, layout: Layout, **keys: Any) -> dict[str, Any]:
     fields = [
-        {
-            "name": field.name,
-            "whole": field.kind is not float,
-            "pieces": field.bits.pieces,
-            "signed": field.bits.signed,
-            "scale": field.bits.scale,
-            "blank": field.blank,
-        }
-        for field in layout.fields
+        *(_own_fields(layout) if isinstance(layout, DbcLayout) else map(_field, layout.fields))
     ]
     return {"name": name, "origin": origin, **keys, "fields": fields}
 
@@ -53,6 +70,7 @@ def _declarations() -> Iterator[str]:
         "DEVICES": {address: fitting.name for address, fitting in AT_ADDRESS.items()},
         "SETTLING_S": service.SETTLING_NS / SECOND,
         "LAPSE_S": SERVICE_TIMEOUT_NS / SECOND,
+        "EXTENDED": EXTENDED,
         "EEPROM": _port(service.EEPROM),
     }
     tables = {
@@ -60,7 +78,8 @@ def _declarations() -> Iterator[str]:
         "IDENTITY": map(_port, service.IDENTITY),
         "CAN": (
             _message(s.name, s.origin, s.layout, id=s.identifier, length=s.length)
-            for s in can_messages.SPECS.values()
+            for s in added().named.values()
+            if s.length <= MAX_BYTES
         ),
     }
     yield from (f"local {name} = {_lua(value)}" for name, value in constants.items())

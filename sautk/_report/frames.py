@@ -4,7 +4,8 @@ from array import array
 from collections.abc import Iterable
 from typing import Any, Final, NamedTuple
 
-from bus.can import messages as can_messages
+from bus.additions import added
+from bus.can.frame import spelt_identifier
 from bus.rs485 import characters, ports
 from bus.text import plain, tr
 from bus.timebase import MS, SECOND
@@ -64,7 +65,7 @@ def _wording(frame: TraceFrame) -> Wording:
     if isinstance(frame, LineFrame):
         return _line_wording(frame.chars)
     if not isinstance(frame, CanFrame):
-        place = f"0x{frame.identifier:03X}"
+        place = f"0x{spelt_identifier(frame.identifier)}"
         return Wording(
             "CAN",
             place,
@@ -73,7 +74,8 @@ def _wording(frame: TraceFrame) -> Wording:
             "",
             True,
         )
-    content = _fields(can_messages.decode((frame.identifier, frame.data)))
+    spec = added().find(frame.identifier, len(frame.data))
+    content = _fields(spec and spec.layout.unpack(int.from_bytes(frame.data, "little")))
     return Wording(*can_message(frame.identifier, len(frame.data)), content, frame.data.hex(" "))
 
 

@@ -3,12 +3,14 @@
 from pathlib import Path
 from typing import Any, Final
 
+from bus.additions import NONE
 from bus.text import tr_in
 from bus.wiring.profiles import PROFILES
 from orchestrator import codes
 from orchestrator.errors import InputError
 from orchestrator.hosts.commands import command_line
 from orchestrator.options import Options
+from orchestrator.recording.kept import kept_in
 from orchestrator.recording.narrative import harm_with_cause
 from orchestrator.recording.reader import RunFolder
 from orchestrator.recording.writer import RESULT, SCENARIO
@@ -36,7 +38,16 @@ def scenario_of(folder: Path, notes: Notes) -> Scenario | None:
 
 
 def gather(folder: Path) -> dict[str, Any]:
-    notes = Notes(folder)
+    notes, kept = Notes(folder), NONE
+    try:
+        kept = kept_in(folder)
+    except InputError as error:
+        notes.add(str(error))
+    with kept.in_force():
+        return _gather(folder, notes)
+
+
+def _gather(folder: Path, notes: Notes) -> dict[str, Any]:
     run = RunFolder(folder, notes.add)
     result = read_json(folder / RESULT) if (folder / RESULT).exists() else {}
     scenario = scenario_of(folder, notes)
@@ -45,7 +56,7 @@ def gather(folder: Path) -> dict[str, Any]:
     # A breach that a check already stands for is marked once.
     marked = {(check["t_s"], check["evidence"]) for check in checks}
     breaches = [{"name": r["id"], **r} for r in breached if (r["t_s"], r["evidence"]) not in marked]
-    users_blocks = {key: result.get(key, {}) for key in ("replace", "launch", "firmware")}
+    users_blocks = {key: result.get(key, {}) for key in ("replace", "launch", "firmware", "add")}
     tape, timeline = Tape(run), Timeline(notes)
     samples = tape.record(notes.tolerate(run.samples()))
     timeline.read(notes.tolerate(run.events()), samples, checks + breaches)

@@ -8,8 +8,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, Final
 
-from bus.can import messages as can_messages
-from bus.can.frame import BIT_NS
+from bus.additions import added
+from bus.can.frame import BIT_NS, spelt_identifier
 from bus.can.line import ERROR_FRAME_BITS
 from bus.rs485 import characters, ports
 from bus.timebase import SECOND
@@ -45,11 +45,10 @@ def line_message(transaction: characters.Transaction) -> Message:
 
 
 def can_message(identifier: int, length: int) -> Message:
-    spec = can_messages.BY_FRAME.get((identifier, length))
-    return "CAN", f"0x{identifier:03X}", spec.name if spec else "unknown"
+    spec = added().find(identifier, length)
+    return "CAN", f"0x{spelt_identifier(identifier)}", spec.name if spec else "unknown"
 
 
-@lru_cache(maxsize=2048)
 def _sort_of(body: tuple[Any, ...]) -> _Sort:
     match body:
         case (chars,):
@@ -66,6 +65,7 @@ def _sort_of(body: tuple[Any, ...]) -> _Sort:
 class Traffic:
     def __init__(self, duration_s: float) -> None:
         self._duration_s = duration_s
+        self._sort_of = lru_cache(maxsize=2048)(_sort_of)
         self._stretch = int(duration_s) // MAX_STRETCHES + 1
         self._curves = {name: Curve(100, self._stretch) for name in _LOADS + _ERRORS}
         self._seconds: list[tuple[int, dict[str, int]]] = []
@@ -93,7 +93,7 @@ class Traffic:
 
     def _count(self, second: int, frames: list[TraceFrame]) -> None:
         sums = dict.fromkeys(self._curves, 0)
-        for sort, count in Counter(map(_sort_of, map(_without_time, frames))).items():
+        for sort, count in Counter(map(self._sort_of, map(_without_time, frames))).items():
             message = sort.message
             sums[sort.load] += sort.busy_ns * count
             if sort.error:

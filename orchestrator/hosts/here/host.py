@@ -51,7 +51,7 @@ class InProcessHost(Host):
         self._classes: dict[str, type[Block]] = {}
         self._wakes: dict[str, Wake] = {}
         self._hears: dict[str, Callable[[Heard], Said]] = {}
-        self._vetters = {name: Vetter(name) for name in options.replace}
+        self._vetters = {name: Vetter(name) for name in options.classes}
         self._calls = count()
         self._watchdog = Watchdog(options.watchdog_s)
         if self._vetters and not self.supervised:
@@ -98,7 +98,7 @@ class InProcessHost(Host):
         watchdog, options = self._watchdog, self._options
         for name, reference in implementations.items():
             watchdog.name, watchdog.limit_s = name, options.watchdog_s and options.start_s
-            if name in options.replace:
+            if name in options.classes:
                 InProcessHost.announce(name, 0)
             self._classes[name] = self._guard(load_class, reference, tr("could not start"))
         watchdog.limit_s = options.watchdog_s

@@ -86,7 +86,7 @@ def watching(options: Options, rules: bool = False) -> Iterator[Files]:
     With `rules`, what the user's files of rules import counts too. Their own text is in `options`.
     """
     global _classes, _gathered
-    if (options.replace or (rules and options.rule_files)) and not _classes:
+    if (options.classes or (rules and options.rule_files)) and not _classes:
         _classes = _Classes()
     files = _gathered = Sightings(_firmware_files(options)).files
     try:

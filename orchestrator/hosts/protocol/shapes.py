@@ -6,6 +6,7 @@ from collections.abc import Callable
 from math import isfinite
 from typing import Any, Final, NamedTuple
 
+from bus.additions import added
 from bus.block import CAN, CHARACTERS
 from bus.can.frame import EXTENDED
 from bus.can.messages import GroundLimit
@@ -120,6 +121,10 @@ def _is_report(value: Any) -> bool:
     )
 
 
+def _is_block(value: Any) -> bool:
+    return type(value) is str and (value in FITTINGS or value in added().nodes)
+
+
 def _is_limit(value: Any) -> object:
     return MAP.fits(value) and value.keys() == _LIMIT_KEYS and WORD.fits(value["number"])
 
@@ -149,7 +154,7 @@ EVENT_FIELDS: Final[dict[str, dict[str, Shape]]] = {
     "voice": {"code": WORD},
     "vigilance": {"cause": _or_nil(_type("text", str))},
     "button": {"name": NAME, "accepted": FLAG},
-    "link": {"block": _text(tr("a block's name"), "|".join(FITTINGS)), "up": FLAG},
+    "link": {"block": Shape(tr("a block's name"), _is_block), "up": FLAG},
     "generator": {"section": WORD},
     "brake_coefficient": {"value": Shape(tr("a number"), lambda v: type(v) in (int, float))},
     "brake_pipe": {"broken": FLAG},

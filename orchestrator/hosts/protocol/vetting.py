@@ -14,7 +14,7 @@ from bus.envelope import Fields, ProtocolError
 from bus.rs485.characters import WRITE
 from bus.text import tr
 from bus.timebase import SECOND
-from bus.wiring.units import FITTINGS
+from bus.wiring.units import fitting_of
 from orchestrator.errors import RigError
 from orchestrator.hosts.protocol import shapes
 
@@ -31,7 +31,7 @@ class Vetter:
     """Reads one block's answers."""
 
     def __init__(self, name: str) -> None:
-        self._fitting = FITTINGS[name]
+        self._fitting = fitting_of(name)
         self._regions: set[str] = set()
 
     def outbox(self, now_ns: int, fields: Fields) -> Outbox:

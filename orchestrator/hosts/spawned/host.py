@@ -14,6 +14,7 @@ from orchestrator.errors import RigError
 from orchestrator.hosts import classes
 from orchestrator.hosts.protocol.hub import Hub
 from orchestrator.hosts.spawned import children
+from orchestrator.hosts.spawned.tether import with_additions
 from orchestrator.options import Options
 
 
@@ -26,7 +27,7 @@ def _local_endpoint() -> str:
 
 class ProcessHost(Hub):
     def __init__(self, options: Options) -> None:
-        super().__init__(options, foreign=options.replace)
+        super().__init__(options, foreign=options.classes)
         self._socket.bind(_local_endpoint())
         self._endpoint = self._socket.get_string(zmq.LAST_ENDPOINT)
         self._implementations: dict[str, str] = {}
@@ -42,6 +43,8 @@ class ProcessHost(Hub):
         route = secrets.token_hex(12)
         arguments = [self._endpoint, name, self._implementations[name]]
         line = f"{route} {classes.pack(self._implementations[name])}"
+        if name in self._options.classes:
+            line += with_additions(self._options.additions)
         try:
             child = children.spawn("orchestrator.hosts.spawned.worker", arguments, line)
         except OSError as error:

@@ -7,13 +7,14 @@ from contextlib import suppress
 from threading import Thread
 from typing import IO, Final
 
+from bus.additions import added
 from bus.text import tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.hosts.classes import GIVEN
 from orchestrator.hosts.hiding import hider_of
 from orchestrator.hosts.loading import describe, load_class
 from orchestrator.hosts.spawned import children
-from orchestrator.hosts.spawned.tether import tether
+from orchestrator.hosts.spawned.tether import tether, with_additions
 
 _LOADED: Final = "loaded"
 _MAX_ANSWER_BYTES: Final = 4096
@@ -27,7 +28,8 @@ def require_loadable(name: str, reference: str, limit_s: float) -> None:
     outcome = _try(reference) if loaded else _try_apart(name, reference, limit_s)
     outcome = hider_of(module, loaded=outcome == _LOADED) or outcome
     if outcome != _LOADED:
-        raise InputError(f"--replace {name}={reference}: " + outcome)
+        flag = "--add" if name in added().nodes else "--replace"
+        raise InputError(f"{flag} {name}={reference}: " + outcome)
 
 
 def _try(reference: str) -> str:
@@ -40,7 +42,7 @@ def _try(reference: str) -> str:
 
 def _try_apart(name: str, reference: str, limit_s: float) -> str:
     """The answer comes by a pipe, as a container may have nowhere to write a file."""
-    child = children.spawn(__name__, [reference], stdout=subprocess.PIPE)
+    child = children.spawn(__name__, [reference], with_additions(added()), stdout=subprocess.PIPE)
     answer = bytearray()
     # In a thread, because a process that the import has forked could hold the pipe open.
     reader = Thread(target=_read, args=(child.stdout, answer), daemon=True)

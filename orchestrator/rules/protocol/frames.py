@@ -3,8 +3,9 @@
 from functools import lru_cache
 from typing import Any, Final
 
+from bus.additions import added
 from bus.can import messages as can
-from bus.can.frame import EXTENDED, Frame
+from bus.can.frame import EXTENDED, Frame, spelt_identifier
 from bus.fields import Origin
 from bus.timebase import CYCLE_S
 from bus.wiring.units import UNITS
@@ -63,7 +64,7 @@ def frame_error(frame: Frame, sender: str | None = None) -> tuple[str, str] | No
     identifier, data = frame
     spec = can.BY_FRAME.get((identifier, len(data))) or _BY_IDENTIFIER.get(identifier)
     if spec is None:
-        return "a declared message", f"the unknown identifier {identifier:03X}"
+        return "a declared message", f"the unknown identifier {spelt_identifier(identifier)}"
     if sender and sender != spec.sender:
         return f"{spec.name} only from {spec.sender}", f"it from {sender}"
     if len(data) != spec.length:
@@ -101,7 +102,7 @@ class Frames(BlockMonitor):
     def _judge_sent(self) -> None:
         tap, frames = self.tap, FRAMES[self.tap.unit.kind]
         for frame in tap.out.can:
-            if error := frame_error(frame, tap.unit.kind):
+            if (error := frame_error(frame, tap.unit.kind)) and frame[0] not in added().own:
                 self.broken(frames, *error)
         self.held(frames)
         for cls in map(type, tap.sent):
@@ -151,7 +152,8 @@ class OutsideFrames(Monitor):
     def on_event(self, event: Event) -> None:
         if frame := event.get("can_frame"):
             identifier = frame["id"] | EXTENDED * frame["extended"]
-            if error := frame_error((identifier, bytes.fromhex(frame["data"]))):
+            error = frame_error((identifier, bytes.fromhex(frame["data"])))
+            if error and identifier not in added().own:
                 self.broken(OUTSIDE, *error)
             else:
                 self.held(OUTSIDE)

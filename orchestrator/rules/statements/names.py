@@ -7,10 +7,11 @@ cab `_2`. A block's own wires and ports never have the `_2`.
 
 from collections.abc import Callable
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 from operator import attrgetter, itemgetter
 from typing import Any, Final, NamedTuple, get_args
 
+from bus.additions import Additions, added
 from bus.can import messages as can
 from bus.rs485 import ports
 from bus.signals import ASPECT_NAMES
@@ -30,6 +31,8 @@ PARTS: Final = {
 """The wires that are arrays."""
 NEWS: Final = "news"
 """The key of this cycle's events and messages."""
+OWN: Final = "dbc"
+"""Begins the key of a message of the user's."""
 _ASPECTS: Final = tuple(ASPECT_NAMES.values())
 _WORDS: Final = {
     "aspect": _ASPECTS,
@@ -91,14 +94,25 @@ def catalogue() -> dict[str, Signal]:
     return {each.text: each for each in found}
 
 
+@lru_cache(maxsize=8)
+def _with_own(additions: Additions) -> dict[str, Signal]:
+    """The value of a user's message is a mapping."""
+    own = (
+        _connector(f"{s.name}.{f.name}", f"{OWN} {s.name}", f.kind, itemgetter(f.name))
+        for s in additions.own.values()
+        for f in s.layout.fields
+    )
+    return catalogue() | {each.text: each for each in own}
+
+
 def signal(name: str) -> Signal:
     """MESSAGE.field, a wire, or a column of samples.csv."""
     if not isinstance(name, str):
         raise Misstated(tr("expected a signal's name, in quotes"))
-    if name in catalogue():
-        return catalogue()[name]
-    if name in MESSAGES:
-        fields = ", ".join(f"{name}.{field.name}" for field in MESSAGES[name].layout.fields)
+    if name in (known := _with_own(added())):
+        return known[name]
+    if spec := MESSAGES.get(name) or added().named.get(name):
+        fields = ", ".join(f"{name}.{field.name}" for field in spec.layout.fields)
         raise Misstated(
             tr("{name} is a whole message; use one of {fields}", name=shown(name), fields=fields)
         )
@@ -106,7 +120,7 @@ def signal(name: str) -> Signal:
         raise Misstated(
             tr("the wire {name} carries edges, and has no level to judge", name=shown(name))
         )
-    folded = {each.lower(): each for each in catalogue()}
+    folded = {each.lower(): each for each in known}
     near = get_close_matches(name[:200].lower(), folded, _NEAR_NAMES, cutoff=0)
     listed = ", ".join(folded[each] for each in near)
     raise Misstated(
@@ -121,7 +135,7 @@ def derived(key: str) -> Signal:
 
 def event(kind: str, /, **fields: Any) -> Signal:
     """True in the cycle of an event of this kind, or a message of this name, with these values."""
-    if kind in MESSAGES:
+    if kind in MESSAGES or kind in added().named:
         for field, value in fields.items():
             # Comparing them refuses a misspelt field, and a value of the wrong kind.
             _ = signal(f"{kind}.{field}") == fixed(value)
@@ -136,7 +150,7 @@ def event(kind: str, /, **fields: Any) -> Signal:
             tr(
                 "unknown event {kind}; {hint}",
                 kind=shown(kind),
-                hint=hint(kind, [*FIELDS, *MESSAGES]),
+                hint=hint(kind, [*FIELDS, *MESSAGES, *added().named]),
             )
         )
     items = {"kind": kind, **wanted}.items()
@@ -145,7 +159,8 @@ def event(kind: str, /, **fields: Any) -> Signal:
         return any(items <= each.items() for each in news)
 
     text = f"event({', '.join([repr(kind), *(f'{k}={v!r}' for k, v in fields.items())])})"
-    key = f"{NEWS} {kind.lower()}" if kind in MESSAGES else f"{NEWS} "
+    about = kind.lower() if kind in MESSAGES else f"{OWN} {kind}" if kind in added().named else ""
+    key = f"{NEWS} {about}"
     return Signal("connector", (), text, bool, (key, came))
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from math import inf
 from typing import Any, Final
 
+from bus.additions import added
 from bus.can import messages as can
 from bus.rs485 import characters, ports
 from bus.text import tr
@@ -15,7 +16,7 @@ from bus.timebase import SECOND
 from bus.wiring.wires import WIRES
 from orchestrator.recording.batch import Batch, Event, Sample
 from orchestrator.rules.monitor import ON_DEMAND, Monitor
-from orchestrator.rules.statements.names import ALL_PORTS, MESSAGES, NEWS
+from orchestrator.rules.statements.names import ALL_PORTS, MESSAGES, NEWS, OWN
 from orchestrator.rules.unknowns import NO_TRAIN, NOT_CAPTURED, SERVING, Unknown
 
 WORD_STALE_S: Final = 1.5
@@ -27,7 +28,7 @@ _COLUMNS: Final = {name: n for n, name in enumerate(Sample._fields)}
 
 def _stale_s(spec: Any) -> float:
     """A frame that is sent on an event keeps its value."""
-    if not isinstance(spec, can.CanSpec):
+    if isinstance(spec, ports.PortSpec):
         return WORD_STALE_S
     return 1 + 2 * spec.period_ms / 1000 if spec.period_ms else inf
 
@@ -48,7 +49,9 @@ class Record(Monitor):
 
     def watch(self, keys: Iterable[str]) -> None:
         for key in keys:
-            if (name := key.removeprefix(f"{NEWS} ")).upper() in MESSAGES:
+            if (name := key.removeprefix(f"{NEWS} ")).upper() in MESSAGES or name.startswith(
+                f"{OWN} "
+            ):
                 self._latest.setdefault(name, (-inf, None))
 
     def __getitem__(self, key: str) -> Any:
@@ -58,7 +61,9 @@ class Record(Monitor):
             return (
                 message
                 if scene.t_s <= stale_s
-                else Unknown(tr("no fresh {upper} had come", upper=key.upper()))
+                else Unknown(
+                    tr("no fresh {upper} had come", upper=key.partition(" ")[2] or key.upper())
+                )
             )
         if (name := key.removeprefix(f"{NEWS} ")) in self._latest:
             return self._news.get(name, ())
@@ -95,6 +100,8 @@ class Record(Monitor):
             _, identifier, data, _ = self._frames.popleft()
             if message := can.decode((identifier, data)):
                 self._take(can.SPECS[type(message)].name.lower(), message)
+            elif spec := added().find(identifier, len(data)):
+                self._take_own(spec, spec.layout.unpack(int.from_bytes(data, "little")))
         while self._words and self._words[0][0] < now_ns:
             register, _, word = characters.parse(self._words.popleft()[1]) or (0, 0, None)
             if word is not None:
@@ -109,6 +116,16 @@ class Record(Monitor):
                 self._latest[key] = t_s + WORD_STALE_S, SERVING
             else:
                 self._take(key, ports.decode(register, word))
+
+    def _take_own(self, spec: Any, values: dict[str, Any]) -> None:
+        """A multiplexed signal keeps its value until its page comes again."""
+        if (key := f"{OWN} {spec.name}") in self._latest:
+            stale_s, before = self._latest[key]
+            if self.scene.t_s > stale_s:
+                absent = Unknown(tr("no {name} with that signal had come", name=spec.name))
+                before = dict.fromkeys(spec.layout.by_name, absent)
+            self._latest[key] = self.scene.t_s + _stale_s(spec), before | values
+            self._news.setdefault(key, []).append({"kind": spec.name, **values})
 
     def _take(self, key: str, message: Any) -> None:
         if key in self._latest:

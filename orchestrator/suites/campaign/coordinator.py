@@ -82,7 +82,7 @@ def play_missing(
 ) -> None:
     in_hand: dict[int, Pick] = {}
     doubted: list[Record] = []
-    trusted = bool(store.done) or plan.options.own_blocks.keys() <= plan.options.replace.keys()
+    trusted = bool(store.done) or plan.options.own_blocks.keys() <= plan.options.classes.keys()
 
     def keep(record: Record) -> None:
         if record["file"]:

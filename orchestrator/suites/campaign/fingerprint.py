@@ -22,5 +22,5 @@ def fingerprint(campaign: Campaign, trips: Trips, options: Options, profile: str
     file = campaign.plain() | {"runs": None, "scenarios": None, "counts": repr(campaign.counts)}
     listed = [(label, scenario.plain(), hazards) for label, scenario, hazards in trips]
     blocks = options.stand_ins, options.board
-    judged_by = sorted(options.waivers), list(options.rule_files.values())
+    judged_by = sorted(options.waivers), [*options.rule_files.values(), *options.dbc.values()]
     return _digest((file, listed, profile, blocks, judged_by))

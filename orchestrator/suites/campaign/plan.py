@@ -69,7 +69,7 @@ class Plan:
 
     @cached_property
     def _sources(self) -> dict[str, str]:
-        return own_sources(self.options.replace)
+        return own_sources(self.options.classes)
 
     @cached_property
     def _token(self) -> str:

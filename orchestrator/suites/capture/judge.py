@@ -4,6 +4,7 @@ The frames are turned back into what each block must have put out and heard: a C
 its declared sender, and a word to the master or to the device at its address.
 """
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from itertools import groupby, islice
 from operator import itemgetter
 from typing import Any, Final
 
+from bus.additions import added
 from bus.block import Inbox, Outbox, Setup
 from bus.can import messages as can
 from bus.can.frame import Frame
@@ -18,7 +20,7 @@ from bus.rs485 import characters
 from bus.rs485.characters import Chars
 from bus.text import tr
 from bus.timebase import CYCLE_NS, MS, SECOND
-from bus.wiring.units import AT_ADDRESS, FITTINGS
+from bus.wiring.units import AT_ADDRESS, FITTINGS, fitting_of
 from orchestrator.recording.batch import Batch, Turn
 from orchestrator.recording.trace import CanFrame, LineFrame
 from orchestrator.rules.book import Book
@@ -45,7 +47,7 @@ MAX_REPEATS: Final = 10
 _EARLY_NS: Final = 2 * MS
 """A frame this early counts for the next cycle, since times are rounded."""
 _PERIOD: Final = "protocol.period."
-_TIMELESS: Final = (".frames", ".words", ".characters")
+_TIMELESS: Final = re.compile(r"\.(frames|words|characters)$|^protocol\.(length|range)\.")
 """The rules that judge each frame by itself."""
 _PERIODIC: Final = frozenset(spec.identifier for spec in can.SPECS.values() if spec.period_ms)
 _SENDERS: Final = {s.identifier: s.sender for s in can.SPECS.values() if s.sender in FITTINGS}
@@ -73,6 +75,9 @@ class _Replay:
         self._seen: set[str] = set()
         """The blocks that have been heard, and so are expected again after a break."""
         self._inboxes: dict[str, Inbox] = {}
+        own = {identifier: spec.sender or "?" for identifier, spec in added().own.items()}
+        self._senders = _SENDERS | own
+        self._fittings = FITTINGS | {name: fitting_of(name) for name in own.values()}
 
     def stretch(self, frames: Iterable[Captured]) -> None:
         if self._last_cycle >= 0:
@@ -118,7 +123,7 @@ class _Replay:
                 self._frame((frame.identifier, frame.data), outs)
         turns = []
         self._seen.update(outs)
-        for name, fitting in FITTINGS.items():
+        for name, fitting in self._fittings.items():
             if name in self._seen and name not in self._on:
                 self._on.add(name)
                 setup = Setup(name, fitting.cab, fitting.addresses, now_ns, 0, {})
@@ -133,7 +138,7 @@ class _Replay:
         self.book.end_batch(batch)
 
     def _frame(self, frame: Frame, outs: dict[str, Outbox]) -> None:
-        sender = _SENDERS.get(frame[0])
+        sender = self._senders.get(frame[0])
         if sender:
             outs[sender].can.append(frame)
         elif can.decode(frame) is None:
@@ -213,7 +218,7 @@ def judge_capture(
     count = sum(bus["frames"] for bus in history.buses.values())
     damage = _damage(reading, count)
     if reason := damage if reading.timed else tr("the capture holds no times"):
-        _set_aside(ledger, reason, lambda rule: not rule.id.endswith(_TIMELESS))
+        _set_aside(ledger, reason, lambda rule: not _TIMELESS.search(rule.id))
     _set_aside(
         ledger,
         tr("the message came only once"),

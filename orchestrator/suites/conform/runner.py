@@ -83,8 +83,9 @@ def _lost(pool: Pool, options: Options, case: Case, lost: WorkerLost) -> Outcome
 
 
 def _imported(options: Options) -> Files:
+    options.additions.use()
     with watching(options) as files:
-        for reference in options.replace.values():
+        for reference in options.classes.values():
             load_class(reference)
     return files
 
@@ -141,6 +142,6 @@ def _run(block: str, case: Case, options: Options, signs: _Signs, only: str | No
         if not session.result:
             raise
         woken = session.rig.now_ns or session.rig.rack.slots[block].wake_ns >= 0
-        if not (woken or block in options.replace):
+        if not (woken or block in options.classes):
             raise
     return session.result

@@ -60,7 +60,7 @@ class Pool:
     def for_runs(cls, options: Options, runs: int = 1, jobs: int | None = None) -> Self:
         """A few runs are not worth a worker, unless a user's class would share their process."""
         size = min(worker_count(options, jobs), runs if runs > TOO_FEW_TO_SPREAD else 1)
-        apart = size > 1 or (options.replace and options.mode == "inprocess")
+        apart = size > 1 or (options.classes and options.mode == "inprocess")
         return cls(size if apart else 0, debugged=options.watchdog_s is None)
 
     def __enter__(self) -> Self:

@@ -107,7 +107,7 @@ class Judge:
         outcome = self._outcome(job, options, steps, usual)
         excusable = [each for each in outcome.get("failures", ()) if each["hazard"]]
         if options.own_blocks and excusable:
-            ours = _failures(self._play(job, Options(), steps)[0])
+            ours = _failures(self._play(job, options.with_our_blocks, steps)[0])
             for failure in excusable:
                 failure["ours"] = ours.get(failure["rule"], {"t_s": None})
         for failure in excusable:

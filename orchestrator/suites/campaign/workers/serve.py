@@ -40,7 +40,7 @@ def _load_replacements(job: Job) -> None:
             sys.modules[name] = module
             sys.path.append(os.getcwd())
             exec(compile(source, module.__file__, "exec", dont_inherit=True), vars(module))
-    for reference in Options.from_data(job.options).replace.values():
+    for reference in Options.from_data(job.options).classes.values():
         load_class(reference)
 
 
@@ -48,7 +48,9 @@ def answer(job: Job) -> Outcome:
     """What is `fatal` would end any other run too. Raises RigError if only this one failed."""
     if job.rig_sha256 != rig_sha256():
         return {"fatal": tr("a worker has another release of sautk; install the same on all")}
-    with watching(Options.from_data(job.options), rules=True) as files:
+    options = Options.from_data(job.options)
+    options.additions.use()
+    with watching(options, rules=True) as files:
         outcome = _play(job)
     sent = {
         name_of(_file_of(n)): sha256(text.encode()).hexdigest() for n, text in job.sources.items()
