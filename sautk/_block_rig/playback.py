@@ -4,7 +4,7 @@ An answer agrees if the other side gave the same within the tolerance. The block
 need not be in step with the capture's, so for those the tolerance is a period longer.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -24,7 +24,6 @@ from orchestrator.engine.alone.rig import Alone
 from orchestrator.errors import InputError
 from orchestrator.rack.clock import Phase
 from orchestrator.recording.batch import Batch, Observer
-from orchestrator.recording.narrative import pairs
 from orchestrator.recording.trace import CanFrame, LineFrame
 from orchestrator.suites.capture.clock import Captured, Clock
 from orchestrator.suites.capture.judge import Reading
@@ -57,20 +56,20 @@ class Difference:
     answered: Fields | None
 
     def __str__(self) -> str:
-        recorded, answered = (
-            tr("nothing") if each is None else pairs(each)
-            for each in (self.recorded, self.answered)
-        )
         return tr(
             "{start:g} s to {end:g} s: {name}: recorded {recorded}; answered {answered}",
             start=self.t_s,
             end=self.until_s,
             name=self.name if self.address is None else f"{self.name}@{self.address}",
-            recorded=recorded,
-            answered=answered,
+            recorded=_spelt(self.recorded),
+            answered=_spelt(self.answered),
         )
 
     __repr__ = __str__
+
+
+def _spelt(fields: Fields | None) -> str:
+    return tr("nothing") if fields is None else ", ".join(f"{k}={v}" for k, v in fields.items())
 
 
 def _read_ignored(ignore: str | Iterable[str]) -> set[str]:
@@ -202,6 +201,7 @@ class Playback(Observer):
             for at_ns, now, was in _lacking(answered, recorded, within_ns)
             if self._start_ns + period_ns <= at_ns <= self._end_ns - period_ns
         ]
+        times = [time_ns for time_ns, _ in recorded]
         last: Difference | None = None
         last_ns = 0
         for at_ns, was, now in sorted([*missed, *extra], key=itemgetter(0)):
@@ -210,7 +210,8 @@ class Playback(Observer):
                 names = [name for name in was if was[name] != now.get(name)]
                 was, now = ({name: each.get(name) for name in names} for each in (was, now))
             alike = last and _names(last.recorded, last.answered) == _names(was, now)
-            if last and alike and at_ns - last_ns <= within_ns + CYCLE_NS:
+            agreed_between = bisect_left(times, at_ns) > bisect_right(times, last_ns)
+            if last and alike and not agreed_between:
                 last.until_s = t_s
             else:
                 yield (last := Difference(t_s, t_s, *key, was, now))
@@ -242,7 +243,7 @@ def _offer(slaves: PlayedSlaves, record: Record) -> None:
         return
     if word is None:
         slaves.silence(register)
-    elif record["kind"] == "settling":
+    elif record["kind"] == "settling" and slaves.is_identity(register, word):
         slaves.wake(register)
     elif record["name"] in _IDENTITY or record["name"] == EEPROM.name:
         slaves.store(register, record.get("page"), word)

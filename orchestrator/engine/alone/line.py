@@ -134,6 +134,10 @@ class PlayedSlaves:
         if register >> 4 in self._devices:
             self._devices[register >> 4].silent.add(register)
 
+    def is_identity(self, register: int, word: int) -> bool:
+        identity = self._device(register).pages.memory[f"identity_{register >> 4}"]
+        return identity.startswith(word.to_bytes(2), 2 * (register & 0xF))
+
     def store(self, register: int, page: int | None, word: int) -> None:
         """A word of the device's identity, or of a page of its EEPROM."""
         device = self._device(register)

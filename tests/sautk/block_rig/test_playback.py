@@ -47,7 +47,7 @@ def test_a_difference_is_timed_by_the_captures_own_clock(sautk_block, tmp_path):
     frames += [word(500 + n / 10, "PORT_INPUTS", epk_contact=True) for n in range(1, 30)]
     (difference,) = sautk_block("bs_port").play(capture(tmp_path / "a.jsonl", *frames))
     assert str(difference) == (
-        "501.1 s to 502.9 s: PORT_INPUTS@19: recorded epk_contact true; answered epk_contact false"
+        "501.1 s to 502.9 s: PORT_INPUTS@19: recorded epk_contact=True; answered epk_contact=False"
     )
 
 
