@@ -26,7 +26,13 @@ from sautk import _waits
 from sautk._api import Result, ScenarioSource, prepare, result_of
 from sautk._decode.meaning import Decoder
 from sautk._options import FilePath, FilePaths, read_options
-from sautk._reading import Edges, Fields, Latest, Levels, require_known
+from sautk._reading import (
+    Edges,
+    Fields,
+    Latest,
+    Levels,
+    require_known,
+)
 
 DEFAULT_DURATION_S: Final = 86_400
 DEFAULT_WAIT_S: Final = 10.0
@@ -198,9 +204,7 @@ class Rig:
         rack = self._session.rig.rack
         self._latest, self._edges = Latest(rack), Edges(rack.harness)
         self._session.rig.observers += [self._latest, self._edges]
-        self._levels = Levels(
-            rack.harness, {wire: wire for wire in rack.harness.levels}, tr("wire")
-        )
+        self._levels = Levels(rack.harness, {wire: wire for wire in rack.harness.levels})
         self.aio = AsyncWaits(self._driver)
         """`advance` and the waits as coroutines, which let other tasks run between cycles."""
 
@@ -237,7 +241,7 @@ class Rig:
 
     def edges(self, wire: str) -> list[tuple[Any, ...]]:
         """The last thousand items of an edge wire, each beginning with its time in nanoseconds."""
-        require_known(tr("edge wire"), wire, self._edges.kept)
+        require_known(tr("unknown edge wire {name}; {hint}"), wire, self._edges.kept)
         return list(self._edges.kept[wire])
 
     def read(self, name: str, address: int | None = None) -> Fields | None:

@@ -17,7 +17,7 @@ from bus.wiring.harness import Harness
 from bus.wiring.wires import WIRES, in_cab
 from orchestrator.errors import InputError
 from orchestrator.rack.rack import Rack
-from orchestrator.recording.batch import Batch, Observer
+from orchestrator.recording.batch import EVENT_KINDS, Batch, Observer
 from orchestrator.recording.trace import CanFrame, LineFrame
 from railway.user_input.spelling import hint, shown
 from sautk._decode.meaning import Decoder
@@ -35,18 +35,25 @@ class UnknownName(InputError, KeyError):
     __str__ = InputError.__str__
 
 
-def require_known(what: str, name: str, valid: Iterable[str]) -> None:
+def require_known(message: str, name: str, valid: Iterable[str], **values: str) -> None:
+    """`message` has places for `name` and `hint`."""
     if name not in (valid := list(valid)):
-        raise UnknownName(
-            tr("unknown {what} {name}; {hint}", what=what, name=shown(name), hint=hint(name, valid))
-        )
+        raise UnknownName(tr(message, name=shown(name), hint=hint(name, valid), **values))
+
+
+def require_field(message: str, name: str, valid: Iterable[str]) -> None:
+    require_known(tr("{of} has no field {name}; {hint}"), name, valid, of=message)
+
+
+def require_event(kind: str) -> None:
+    require_known(tr("unknown kind of event {name}; {hint}"), kind, EVENT_KINDS)
 
 
 def read_message(name: str) -> str:
     """In any case."""
     names = {each.upper(): each for each in (*PORTS, *added().named)}
     name = names.get(str(name).upper(), str(name).upper())
-    require_known(tr("message"), name, names.values())
+    require_known(tr("unknown message {name}; {hint}"), name, names.values())
     return name
 
 
@@ -81,9 +88,9 @@ def register_of(name: str, address: int | None, among: Iterable[int]) -> int:
 class Levels(Mapping[str, Any]):
     """The level wires as their readers see them now."""
 
-    def __init__(self, harness: Harness, wiring: Mapping[str, str], what: str) -> None:
+    def __init__(self, harness: Harness, wiring: Mapping[str, str]) -> None:
         """`wiring` leads from each name to its wire."""
-        self._harness, self._what = harness, what
+        self._harness = harness
         self._edges = {name for name in wiring if carries_edges(name)}
         self._wiring = {name: wire for name, wire in wiring.items() if name not in self._edges}
 
@@ -91,7 +98,7 @@ class Levels(Mapping[str, Any]):
         if name in self._edges:
             raise UnknownName(tr("the wire {name} carries edges, and has no level", name=name))
         if name not in self._wiring:
-            require_known(self._what, name, self._wiring)
+            require_known(tr("this rig has no wire {name}; {hint}"), name, self._wiring)
         return self._harness.levels[self._wiring[name]]
 
     def __iter__(self) -> Iterator[str]:

@@ -4,12 +4,17 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from bus.additions import added
-from bus.text import tr
-from orchestrator.recording.batch import EVENT_KINDS, Batch
+from orchestrator.recording.batch import Batch
 from orchestrator.recording.narrative import pairs
 from orchestrator.recording.trace import CanFrame, LineFrame
 from sautk._decode.meaning import Record
-from sautk._reading import PORTS, read_message, require_known, unlabelled
+from sautk._reading import (
+    PORTS,
+    read_message,
+    require_event,
+    require_field,
+    unlabelled,
+)
 
 Found = dict[str, Any] | None
 
@@ -45,9 +50,7 @@ def for_frame(name: str, signals: Mapping[str, Any]) -> Watch:
     name = read_message(name)
     layout = (PORTS.get(name) or added().named[name]).layout
     for signal in signals:
-        require_known(
-            tr("field of {message}", message=name), signal, [f.name for f in layout.fields]
-        )
+        require_field(name, signal, [f.name for f in layout.fields])
     wanted = {key: unlabelled(layout, key, value) for key, value in signals.items()}
 
     def look(_: Batch, records: list[Record]) -> Found:
@@ -58,7 +61,7 @@ def for_frame(name: str, signals: Mapping[str, Any]) -> Watch:
 
 
 def for_event(kind: str, fields: Mapping[str, Any]) -> Watch:
-    require_known(tr("kind of event"), kind, EVENT_KINDS)
+    require_event(kind)
     wanted = {"kind": kind, **fields}
     return Watch(
         _label(f"a {kind} event", fields),

@@ -57,6 +57,7 @@ class DksvM(Block):
         self._hear(inbox)
         if "cab_key" in inbox.levels:
             self._go_dark(now_ns)
+            self._pressed = {name for name in _KEYS if levels[name] and name not in inbox.levels}
             out.levels.update(epk_feed=False, cab_signal=None, vigilance_lamp=False)
         if not levels["cab_key"]:
             if periodic:

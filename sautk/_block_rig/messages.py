@@ -15,7 +15,7 @@ from bus.wiring.units import Fitting
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
 from orchestrator.scenario.outside import OutsideFrame
-from sautk._reading import PORTS, Fields, require_known, unlabelled
+from sautk._reading import PORTS, Fields, require_field, unlabelled
 
 _NINE_BITS: Final = range(512)
 
@@ -24,7 +24,7 @@ def _values(name: str, layout: Layout, given: Fields) -> Any:
     """Fields that are left out are 0. A codec would saturate a value that does not fit."""
     fields = {field.name: field for field in layout.fields}
     for key, value in given.items():
-        require_known(tr("field of {message}", message=name), key, fields)
+        require_field(name, key, fields)
         field, value = fields[key], unlabelled(layout, key, value)
         lowest, highest = layout.limits(key)
         if value is None and field.blank is not None:

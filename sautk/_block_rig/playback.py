@@ -32,7 +32,7 @@ from sautk._block_rig.messages import read_header
 from sautk._decode.judged import frames_to_judge
 from sautk._decode.meaning import Decoder, Record, Warn
 from sautk._decode.service import EEPROM, IDENTITY
-from sautk._reading import PORTS, Fields, read_message, require_known
+from sautk._reading import PORTS, Fields, read_message, require_field
 
 MAX_ANSWERS: Final = 2_000_000
 _IDENTITY: Final = frozenset(spec.name for spec in IDENTITY)
@@ -79,7 +79,7 @@ def _read_ignored(ignore: str | Iterable[str]) -> set[str]:
         name = read_message(name)
         if dot:
             fields = (PORTS.get(name) or added().named[name]).layout.fields
-            require_known(tr("field of {message}", message=name), field, [f.name for f in fields])
+            require_field(name, field, [f.name for f in fields])
         ignored.add(f"{name}{dot}{field}")
     return ignored
 

@@ -24,7 +24,7 @@ from orchestrator.hosts.arguments import read_block
 from orchestrator.hosts.choice import check_options, implementations, make_host
 from orchestrator.rack.clock import Phase
 from orchestrator.rack.depot import fitted
-from orchestrator.recording.batch import EVENT_KINDS, MAX_DURATION_S, Batch, Collector, Observer
+from orchestrator.recording.batch import MAX_DURATION_S, Batch, Collector, Observer
 from orchestrator.recording.trace import CanFrame, Digest, LineFrame
 from orchestrator.rules.alone import BlockJudgement
 from orchestrator.rules.rule import BROKEN
@@ -34,7 +34,16 @@ from sautk._block_rig import messages, playback
 from sautk._decode.meaning import Decoder, Record
 from sautk._live import DEFAULT_WAIT_S, span_ns
 from sautk._options import FilePath, FilePaths, read_options
-from sautk._reading import PORTS, Fields, Latest, Levels, read_message, register_of, require_known
+from sautk._reading import (
+    PORTS,
+    Fields,
+    Latest,
+    Levels,
+    read_message,
+    register_of,
+    require_event,
+    require_known,
+)
 
 KEPT_FRAMES: Final = 200_000
 SHORTEST_PERIOD_S: Final = 0.001
@@ -137,7 +146,7 @@ class BlockRig:
         self._latest = Latest(rig.rack)
         self._observers.append(self._latest)
         wiring = rig.slot.pins.wiring | rig.slot.outputs
-        self.levels = Levels(rig.rack.harness, wiring, tr("wire of {block}", block=name))
+        self.levels = Levels(rig.rack.harness, wiring)
         """The block's input and output wires, by name."""
 
     def __enter__(self) -> Self:
@@ -274,7 +283,7 @@ class BlockRig:
     def events(self, kind: str | None = None, *, since_s: float = 0) -> list[Fields]:
         """The block's events, as in events.jsonl."""
         if kind is not None:
-            require_known(tr("kind of event"), kind, EVENT_KINDS)
+            require_event(kind)
         return [e for e in self._kept.events if e["t_s"] >= since_s and kind in (None, e["kind"])]
 
     def play(
@@ -314,7 +323,7 @@ class BlockRig:
             raise InputError(
                 tr("{block} drives {name} itself; read `levels`", block=self.block, name=name)
             )
-        require_known(tr("input of {block}", block=self.block), name, valid)
+        require_known(tr("{block} has no input {name}; {hint}"), name, valid, block=self.block)
 
     def _message(self, name: str) -> str:
         self._additions.use()

@@ -65,3 +65,12 @@ def test_a_cycle_of_the_wrong_length_is_no_code():
 
 def test_spikes_in_the_gaps_do_not_turn_red_yellow_into_green():
     assert set(decode(levels((230, 230, 100, 240, 230, 570), 20_000))) == {(0, 0)}
+
+
+def test_a_handle_that_was_let_go_while_the_cab_was_idle_is_heard_again(sautk_block):
+    rig = sautk_block("dksv_m")
+    for wires in ({"rb": True}, {"cab_key": False}, {"rb": False}, {"cab_key": True}, {"rb": True}):
+        rig.set(**wires)
+        rig.advance(1)
+    assert [frame["signals"]["action"] for frame in rig.frames("SYS_KEY")] == [1, 1]
+    assert rig.finish().broken == {}
