@@ -39,7 +39,7 @@ class Generators:
         """What the antenna picks up in the cycle that ends now, in `span`."""
         if span is not self._span and (span is None or to_m > span.start_m):
             self._span = span
-            self._loops = self._lay(span) if span and span.number not in self.dead else []
+            self._loops = self.loops(span) if span and span.number not in self.dead else []
         low_m, high_m = (from_m, to_m) if from_m < to_m else (to_m, from_m)
         heard: list[tuple[int, int, bool, int | None]] = []
         for loop in self._loops:
@@ -53,7 +53,7 @@ class Generators:
                 heard.append((now_ns, loop.tone_hz, True, loop.bits))
         return sorted(heard, key=lambda item: item[0])
 
-    def _lay(self, span: Span) -> list[Loop]:
+    def loops(self, span: Span) -> list[Loop]:
         kind, a_m = span.plan.generator, span.start_m
         if kind == "none":
             return []

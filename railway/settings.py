@@ -151,10 +151,13 @@ class Locomotive(Model):
         highest_kmh = alone.get(self.algorithm, self.v_max_kmh) if single else self.v_max_kmh
         return min(highest_kmh, self.top_kmh)
 
+    def is_passenger(self, single: bool) -> bool:
+        """In single mode or out of it."""
+        return self.algorithm in ("passenger", "emu") or (single and self.algorithm == "mixed")
+
     @property
     def hauls_passengers(self) -> bool:
-        mixed_single = self.algorithm == "mixed" and self.mode == "single"
-        return mixed_single or self.algorithm in ("passenger", "emu")
+        return self.is_passenger(self.mode == "single")
 
     @property
     def ept_on(self) -> bool:
@@ -206,3 +209,6 @@ class Train(Model):
                 ),
             )
         return self
+
+    def is_passenger(self, locomotive: Locomotive) -> bool:
+        return self.kind == "passenger" if self.kind else locomotive.hauls_passengers

@@ -38,7 +38,7 @@ class World:
         route: Route | None,
         stream: Callable[[str], Random],
     ) -> None:
-        passenger = train.kind == "passenger" if train.kind else locomotive.hauls_passengers
+        passenger = train.is_passenger(locomotive)
         self.harness, self.locomotive, self.train = harness, locomotive, train
         self.profile = PROFILES[locomotive.profile]
         self.track = Track(route)

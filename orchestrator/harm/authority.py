@@ -10,22 +10,20 @@ from typing import Final
 
 from orchestrator.harm.situation import Situation
 from orchestrator.recording.batch import Press
+from orchestrator.rules.manual.figures import (
+    K20_KMH,
+    K20_M,
+    K20_WITHIN_M,
+    OTPRAV_KMH,
+    OTPRAV_M,
+    PODTYAG_FROM_REST_M,
+    PODTYAG_KMH,
+    PODTYAG_M,
+    PODTYAG_WITHIN_M,
+    UNMOVED_S,
+)
 from railway.track import Span
 
-PODTYAG_KMH: Final = 15
-PODTYAG_WITHIN_M: Final = 560
-PODTYAG_M: Final = 300
-PODTYAG_FROM_REST_M: Final = 50
-"""Clause 1.2.5."""
-K20_KMH: Final = 20
-K20_WITHIN_M: Final = 300
-K20_M: Final = 600
-"""Clause 1.2.6."""
-OTPRAV_KMH: Final = 50
-OTPRAV_M: Final = 600
-"""Clause 1.2.9."""
-UNMOVED_S: Final = 60
-"""Each of the three lapses if the train has not moved by then."""
 VK_KMH: Final = 20
 VK_M: Final = {"red_yellow": 300, "none": 200}
 """By the rail code: paragraphs 1.2 and 1.3 of the moving-block proposal for BLOK."""

@@ -17,9 +17,8 @@ from orchestrator.harm.harm import OVER_KMH, OVERSPEED, PASSED_RED
 from orchestrator.harm.situation import GENERATOR_M, Situation
 from orchestrator.harm.suspects import Suspect
 from orchestrator.recording.batch import Event
-from orchestrator.rules.manual.knowledge.braking import Brakes, Fall, holds_on, runs_away
-from orchestrator.rules.manual.knowledge.train import COEFFICIENT, SINGLE_COEFFICIENT, WHISTLE_S
-from orchestrator.rules.manual.train.promise import least_coefficient
+from orchestrator.rules.manual.braking import Brakes, Fall, holds_on, least_coefficient, runs_away
+from orchestrator.rules.manual.figures import COEFFICIENT, SINGLE_COEFFICIENT, WHISTLE_S
 from railway.brakes import usual_preparation_s
 from railway.track import Span
 

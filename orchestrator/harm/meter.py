@@ -10,8 +10,8 @@ from orchestrator.harm.circumstances import BUTTON_ENDED, DECODING_S, Circumstan
 from orchestrator.harm.harm import OVER_KMH, OVERSPEED, PASSED_RED, ROLLAWAY, Harm
 from orchestrator.harm.situation import Situation
 from orchestrator.recording.batch import Batch, Event, Observer, Press, Sample
-from orchestrator.rules.manual.knowledge.braking import Bound, Brakes, stopping_m
-from orchestrator.rules.manual.knowledge.train import WHISTLE_S
+from orchestrator.rules.manual.braking import Bound, Brakes, stopping_m
+from orchestrator.rules.manual.figures import WHISTLE_S
 from orchestrator.scenario.model import Scenario
 from railway.track import Span
 

@@ -46,8 +46,7 @@ class Situation:
 
     @property
     def passenger(self) -> bool:
-        algorithm = self.locomotive.algorithm
-        return algorithm in ("passenger", "emu") or (self.single and algorithm == "mixed")
+        return self.locomotive.is_passenger(self.single)
 
     @property
     def has_section_data(self) -> bool:

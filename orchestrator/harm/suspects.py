@@ -7,8 +7,7 @@ from typing import Any, Final
 
 from bus.text import tr
 from orchestrator.faults.base import Fault
-from orchestrator.rules.manual.knowledge.braking import Brakes
-from orchestrator.rules.manual.train.promise import least_coefficient
+from orchestrator.rules.manual.braking import Brakes, least_coefficient
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import Step
 from railway.route import Route, Section

@@ -159,8 +159,8 @@ class Crew:
 
     def _age_unknowns(self) -> None:
         self.unknowns.age()
-        for name, _ in self.scene.faults:
-            self.unknowns.note_all("faults", name)
+        for fault in self.scene.faults:
+            self.unknowns.note_fault(*fault)
 
     def get(self, cls: type[W]) -> W:
         if cls not in self._members:

@@ -42,8 +42,8 @@ class Scene:
     def age(self) -> None:
         """A fault that is still on renews its rows as they run out."""
         if self.unknowns.age():
-            for name, _ in self.faults:
-                self.unknowns.note_all("faults", name)
+            for fault in self.faults:
+                self.unknowns.note_fault(*fault)
 
     def follow(self, event: Event) -> None:
         self.track.replay(event)
@@ -53,7 +53,7 @@ class Scene:
             self.stand_code = event["code"] != "route" if "code" in event else self.stand_code
         elif event["kind"] == "fault":
             fault = event["name"], event["with"]
-            self.unknowns.note_all("faults", event["name"])
+            self.unknowns.note_fault(*fault)
             if event["active"]:
                 self.faults.append(fault)
             else:

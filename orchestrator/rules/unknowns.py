@@ -23,6 +23,10 @@ Quantity = Literal[
     "measured_brakes",  # that the true brakes are what BS-SN could measure
     "shown_speed",  # that the true speed reaches the display
     "shown_distance",  # that the true place reaches the display
+    "telegrams",  # that a generator's telegram and its place reach BS-SN
+    "loop_lengths",  # that BS-SN can measure a loop
+    "database",  # that BS-SN's database is the route's
+    "readings",  # that the pressures which BS-SN hears are the true ones
     "line",  # that a silence or a bad character on RS-485 is a block's doing
     "fixes",  # that a change of the satellite position is the train's own
     "slots",  # that an empty odometer slot is BS-DPS's doing
@@ -62,6 +66,8 @@ class Doubt:
     faults: tuple[str, ...] = ()
     """How the codes or the faults that cause it begin. A monitor notes any other cause."""
     but: tuple[str, ...] = ()
+    spares: tuple[str, ...] = ()
+    """How the names begin of blocks and messages whose own faults are no cause."""
 
 
 SETTLE_S: Final = 1.5
@@ -69,6 +75,15 @@ READY_S: Final = 10
 _A_GAP: Final[dict[Quantity, float]] = {"inputs": SETTLE_S, "reactions": 5, "curve": READY_S}
 _ELECTRONICS: Final = ("block.", "supply.", "rs485.", "eeprom.", "ram.")
 _PLACING: Final = ("dps.", "wheel.", "antenna.", "generator.", "database.")
+_ALL_BUT_SPEED_AND_PU: Final = (
+    *("bk", "bs_port", "dd_i", "dksv_m", "mpd_n", "pm"),
+    *("BK_", "DD_", "PORT_", "SHOW_", "SPEAK", "PU_PRESSURE"),
+)
+_ALL_BUT_PRESSURES: Final = (
+    *("bs_port", "dksv_m", "mpd_n", "pm"),
+    *("PORT_", "SHOW_", "SPEAK", "PU_ANTENNA", "PU_MAIN", "PU_INNER", "PU_TELEGRAM"),
+)
+_OF_ONE_VICTIM: Final = ("block.", "rs485.link_lost", "rs485.message_")
 
 STARTING: Final = Doubt(
     tr("BS-SN had just started"),
@@ -101,6 +116,24 @@ MISMEASURED: Final = Doubt(
     {"measured_brakes": inf},
     faults=(*_ELECTRONICS, *_PLACING, "pressure.", "pipe.", "valve.", "brakes.", "relay."),
 )
+MISREAD: Final = Doubt(
+    tr("a fault had touched the pressures on their way to BS-SN"),
+    {"readings": 5},
+    faults=(*_ELECTRONICS, "pressure."),
+    spares=_ALL_BUT_PRESSURES,
+)
+NO_TELEGRAM: Final = Doubt(
+    tr("a fault had touched the generator's data on its way to BS-SN"),
+    {"telegrams": 2, "loop_lengths": 2},
+    faults=("block.", "supply.", "rs485.", "antenna.", "generator.relays_dropped"),
+    spares=_ALL_BUT_SPEED_AND_PU,
+)
+FALSE_LENGTH: Final = Doubt(
+    tr("a fault had touched the measuring of a loop"),
+    {"loop_lengths": 2},
+    faults=("dps.", "wheel."),
+)
+NO_DATABASE: Final = Doubt(tr("the database was corrupted"), {"database": 1}, faults=("database.",))
 SPEED_PATH: Final = Doubt(
     tr("a fault had touched the speed on its way to the display"),
     {"shown_speed": inf},
@@ -141,6 +174,12 @@ NO_SPEED: Final = Unknown(tr("DKSV-M had no fresh speed"))
 UNANSWERED: Final = Unknown(tr("the device left some reads unanswered"))
 AT_ALS: Final = Unknown(tr("the switch was at АЛС"))
 MASKED: Final = Unknown(tr("another device answered at the lost block's address"))
+AT_BOUNDARY: Final = Unknown(tr("the train was at a boundary or on a generator"))
+NOT_TOLD: Final = Unknown(tr("the line had given no data for this section"))
+LOST_DISTANCE: Final = Unknown(tr("BS-SN had missed a part of the distance run"))
+FALSE_DISTANCE: Final = Unknown(tr("BS-SN had been given a false distance or direction"))
+UNREAD_LOOP: Final = Unknown(tr("the train passed a generator while BS-SN's inputs were not sound"))
+FALSE_BOUNDARY: Final = Unknown(tr("BS-SN had been told of a boundary where there is none"))
 CUT_SHORT: Final = Unknown(tr("the record ended before the time was up"))
 
 
@@ -148,9 +187,10 @@ _unknown = cache(Unknown)
 
 
 @cache
-def _rows(column: Literal["codes", "faults"], name: str) -> tuple[Doubt, ...]:
+def _rows(column: Literal["codes", "faults"], name: str, victim: str = "") -> tuple[Doubt, ...]:
     named = (row for row in TABLE if name.startswith(getattr(row, column)))
-    return tuple(row for row in named if not name.startswith(row.but))
+    spared = victim if name.startswith(_OF_ONE_VICTIM) and "masquerade" not in name else ""
+    return tuple(r for r in named if not (name.startswith(r.but) or spared.startswith(r.spares)))
 
 
 class Unknowns:
@@ -173,6 +213,10 @@ class Unknowns:
 
     def note_all(self, column: Literal["codes", "faults"], name: str) -> None:
         for row in _rows(column, name):
+            self.note(row)
+
+    def note_fault(self, name: str, parameters: dict[str, Any]) -> None:
+        for row in _rows("faults", name, parameters.get("message", parameters.get("block", ""))):
             self.note(row)
 
     def age(self) -> bool:

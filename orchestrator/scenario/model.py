@@ -98,9 +98,7 @@ class Scenario(Model):
     @property
     def preparation_s(self) -> float:
         """That of the true train's air brake, on the level."""
-        kind = self.train.kind
-        passenger = kind == "passenger" if kind else self.locomotive.hauls_passengers
-        return preparation_s(self.train, passenger)
+        return preparation_s(self.train, self.train.is_passenger(self.locomotive))
 
     @property
     def unix_s(self) -> int:

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from orchestrator.rules.manual.knowledge.ceiling import CATCH_UP_ABOVE_KMH
+from orchestrator.rules.manual.figures import CATCH_UP_ABOVE_KMH
 from orchestrator.rules.monitor import ON_DEMAND, Monitor
 from orchestrator.rules.rule import OURS, rule
 from orchestrator.rules.statements import Signal, during, fact, signal

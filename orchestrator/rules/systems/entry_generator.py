@@ -4,7 +4,7 @@ from math import floor
 from typing import Final
 
 from bus.memory.database import SectionRow
-from orchestrator.rules.manual.knowledge.braking import Fall
+from orchestrator.rules.manual.braking import Fall
 from orchestrator.rules.manual.knowledge.heard import Heard
 from orchestrator.rules.manual.knowledge.loops import Loops
 from orchestrator.rules.manual.knowledge.odometer import Odometer

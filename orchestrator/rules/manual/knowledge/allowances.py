@@ -9,7 +9,7 @@ from typing import Final, Literal
 
 from bus.signals import PERMISSIVE, Aspect
 from orchestrator.recording.batch import Event
-from orchestrator.rules.manual.knowledge.braking import TOP_KMH
+from orchestrator.rules.manual.braking import TOP_KMH
 from orchestrator.rules.manual.knowledge.heard import _Watch
 from orchestrator.rules.manual.knowledge.loops import Loops
 from orchestrator.rules.manual.knowledge.odometer import Odometer

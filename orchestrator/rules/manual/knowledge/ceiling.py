@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from mypy_extensions import mypyc_attr
 
-from orchestrator.rules.manual.knowledge.braking import Brakes, Fall
+from orchestrator.rules.manual.braking import Brakes, Fall
 from orchestrator.rules.manual.knowledge.curves import Curves
 from orchestrator.rules.manual.knowledge.heard import _Watch
 from orchestrator.rules.manual.knowledge.odometer import Odometer

@@ -6,8 +6,8 @@ from typing import Final
 
 from bus.memory.database import SectionRow
 from bus.signals import Aspect
+from orchestrator.rules.manual.braking import Bound, Fall, speed_kmh
 from orchestrator.rules.manual.knowledge.allowances import Allowance
-from orchestrator.rules.manual.knowledge.braking import Bound, Fall, speed_kmh
 from orchestrator.rules.manual.knowledge.falls import Falls, Programme
 from orchestrator.rules.manual.knowledge.heard import REACTION_S, _Watch
 from orchestrator.rules.manual.knowledge.odometer import Odometer

@@ -3,7 +3,7 @@
 from typing import Final, NamedTuple
 
 from bus.signals import Aspect
-from orchestrator.rules.manual.knowledge.braking import Fall
+from orchestrator.rules.manual.braking import Fall
 from orchestrator.rules.manual.knowledge.heard import _Watch
 from orchestrator.rules.manual.knowledge.odometer import Odometer
 from orchestrator.rules.manual.knowledge.place import Place

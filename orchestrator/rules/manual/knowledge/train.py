@@ -5,7 +5,7 @@ from typing import Final
 
 from bus.can import messages as can
 from bus.rs485 import ports
-from orchestrator.rules.manual.knowledge.braking import Brakes, force
+from orchestrator.rules.manual.braking import Brakes, force
 from orchestrator.rules.manual.knowledge.heard import _Watch
 from orchestrator.rules.manual.knowledge.place import Place
 from orchestrator.rules.unknowns import FALSE_BRAKING

@@ -3,23 +3,15 @@
 from math import floor
 from typing import Final
 
-from orchestrator.rules.manual.knowledge.braking import Bound, Brakes, runs_away, speed_kmh
+from orchestrator.rules.manual.braking import Bound, Brakes, least_coefficient, runs_away, speed_kmh
 from orchestrator.rules.manual.knowledge.heard import Heard
 from orchestrator.rules.manual.knowledge.train import Train
 from orchestrator.rules.monitor import Monitor
 from orchestrator.rules.rule import SAUT
-from railway import settings
 
 TOO_LATE: Final = "the restriction became known too late for service braking"
 RUNS_AWAY: Final = "on this descent the train gains speed faster than its brakes can come on"
 WEAK_BRAKES: Final = "the brakes were weaker than SAUT assumes"
-COMPOSITE_GAIN: Final = 4 / 3
-"""The least by which composite shoes out-brake cast iron: at a standstill."""
-
-
-def least_coefficient(train: settings.Train) -> float:
-    """What the true brakes are worth as cast-iron ones, at the speed at which that is least."""
-    return train.brake_coefficient * (COMPOSITE_GAIN if train.shoes == "composite" else 1)
 
 
 class Promise(Monitor):

@@ -6,7 +6,7 @@ from typing import Final
 from bus.memory.database import SectionRow
 from bus.signals import Aspect
 from bus.wiring.als_en import MOST_CIRCUITS, RED_YELLOW_CIRCUITS
-from orchestrator.rules.manual.knowledge.braking import Bound, Fall, speed_kmh
+from orchestrator.rules.manual.braking import Bound, Fall, speed_kmh
 from orchestrator.rules.rule import MANUAL, OURS, Rule, Source, rule
 from orchestrator.rules.systems.blok.limits import Limits
 from orchestrator.rules.systems.blok.outlook import BLOK, MAP_ERROR_M, MAPPED, _Onboard

@@ -6,7 +6,7 @@ from typing import Final
 from bus.can import messages as can
 from bus.memory.database import LimitRow
 from bus.wiring import als_en
-from orchestrator.rules.manual.knowledge.braking import Bound, speed_kmh
+from orchestrator.rules.manual.braking import Bound, speed_kmh
 from orchestrator.rules.rule import MANUAL, OURS, rule
 from orchestrator.rules.systems.blok.outlook import BLOK, MAP_ERROR_M, MAPPED, _Onboard
 

@@ -8,7 +8,7 @@ from bus.can import messages as can
 from bus.memory.database import Database, SectionRow
 from bus.rs485 import ports
 from bus.signals import Aspect
-from orchestrator.rules.manual.knowledge.braking import Brakes
+from orchestrator.rules.manual.braking import Brakes
 from orchestrator.rules.manual.knowledge.heard import FRAME_STALE_S, WORD_STALE_S, Heard
 from orchestrator.rules.manual.knowledge.odometer import Odometer
 from orchestrator.rules.manual.knowledge.train import GREATEST_COEFFICIENT, WHISTLE_S, Train

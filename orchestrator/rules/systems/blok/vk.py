@@ -5,7 +5,7 @@ from typing import Final
 
 from bus.can import messages as can
 from bus.signals import Aspect
-from orchestrator.rules.manual.knowledge.braking import Bound, speed_kmh
+from orchestrator.rules.manual.braking import Bound, speed_kmh
 from orchestrator.rules.rule import MANUAL, OURS, Rule, Source, rule
 from orchestrator.rules.systems.blok.limits import Limits
 from orchestrator.rules.systems.blok.outlook import BLOK, _Onboard

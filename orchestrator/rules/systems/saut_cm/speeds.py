@@ -4,7 +4,7 @@ from math import ceil, floor, inf
 from typing import Final
 
 from bus.signals import PERMISSIVE, Aspect
-from orchestrator.rules.manual.knowledge.braking import Bound, Fall, speed_kmh
+from orchestrator.rules.manual.braking import Bound, Fall, speed_kmh
 from orchestrator.rules.manual.knowledge.limits import Limits
 from orchestrator.rules.manual.knowledge.place import target_of
 from orchestrator.rules.manual.knowledge.train import Train

@@ -10,6 +10,8 @@ from enum import Enum
 from functools import lru_cache
 from typing import Final, NamedTuple
 
+from railway.settings import Train
+
 TOP_KMH: Final = 255
 
 
@@ -33,6 +35,17 @@ class Brakes(NamedTuple):
 def force(coefficient: float, speed_kmh: float) -> float:
     """The full brake force in N/kN."""
     return 1000 * coefficient * 0.27 * (speed_kmh + 100) / (5 * speed_kmh + 100)
+
+
+def greatest_coefficient(train: Train, up_to_kmh: float) -> float:
+    """What the true brakes are worth as cast-iron ones. Composite shoes gain with speed."""
+    kmh = up_to_kmh
+    composite = 360 * (kmh + 150) / (2 * kmh + 150) / force(1, kmh)
+    return train.brake_coefficient * (composite if train.shoes == "composite" else 1)
+
+
+def least_coefficient(train: Train) -> float:
+    return greatest_coefficient(train, 0)
 
 
 @lru_cache(maxsize=256)
