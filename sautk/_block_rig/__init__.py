@@ -1,1 +1,1 @@
-"""`sautk.BlockRig`: `messages` encodes what a test sends, and `playback` plays a capture."""
+"""`sautk.BlockRig`: `inputs` and `messages` are what a test sends, and `playback` a capture."""

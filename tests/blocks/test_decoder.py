@@ -1,11 +1,12 @@
-"""The decoder against envelopes written out here."""
+"""DKSV-M against envelopes written out here."""
 
-from itertools import cycle
+from itertools import cycle, groupby
+from operator import itemgetter
 
 from hypothesis import given
 from hypothesis import strategies as st
 
-from blocks.dksv_m.decoder import Decoder
+import sautk
 
 MS = 10**6
 CODES = {
@@ -26,20 +27,26 @@ def levels(lengths, duration_ms, phase_ms=0):
     return [level for _, level in repeated][phase_ms // 10 :]
 
 
-def decode(envelope):
-    decoder, decoded = Decoder(0), []
-    for tick, level in enumerate(envelope):
-        decoder.edge(tick * 10 * MS, level)
-        decoder.expire(tick * 10 * MS)
-        decoded.append((decoder.code, decoder.transmitter))
-    return decoded
+def decode(envelope, from_ms=0):
+    """Each code that MP_STATE gives, from the one that stands at `from_ms`."""
+    edges = [
+        (next(run)[0] * 10 * MS, on, 50) for on, run in groupby(enumerate(envelope), itemgetter(1))
+    ]
+    with sautk.BlockRig("dksv_m") as rig:
+        rig.set(coil=edges)
+        rig.advance(from_ms // 100 / 10)
+        before, since_s = rig.read("MP_STATE"), rig.t_s
+        rig.advance(len(envelope) / 100 - since_s + 0.2)
+        states = [before, *(frame["signals"] for frame in rig.frames("MP_STATE", since_s=since_s))]
+        assert rig.finish().broken == {}
+    return [(state["code"], state["transmitter"]) for state in states if state]
 
 
 @given(codes, codes, st.integers(0, 1850), st.integers(0, 1850))
 def test_a_new_code_is_taken_within_8_s_with_nothing_in_between(old, new, end_ms, phase_ms):
     before = levels(CODES[old], 8000 + end_ms)
-    decoded = decode(before + levels(CODES[new], 7700, phase_ms))
-    assert set(decoded[len(before) - 1 :]) <= {old, new}
+    decoded = decode(before + levels(CODES[new], 7700, phase_ms), len(before) * 10)
+    assert set(decoded) <= {old, new}
     assert decoded[-1] == new
 
 
@@ -47,7 +54,7 @@ def test_a_new_code_is_taken_within_8_s_with_nothing_in_between(old, new, end_ms
 def test_one_spoilt_cycle_changes_nothing(code, at_ms, noise):
     envelope, start = levels(CODES[code], 20_000), (8000 + at_ms) // 10
     envelope[start : start + 160] = [level for level in noise for _ in range(10)]
-    assert set(decode(envelope)[800:]) == {code}
+    assert set(decode(envelope, 8000)) == {code}
 
 
 @given(codes, st.booleans())

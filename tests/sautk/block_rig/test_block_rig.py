@@ -4,6 +4,7 @@ import pytest
 
 import sautk
 from bus.wiring.units import FITTINGS
+from tests.support import ROOT
 
 
 class Latching(sautk.stock_block("bs_port")):
@@ -179,3 +180,18 @@ def test_a_block_that_crashed_does_not_pass(sautk_block):
 def test_a_mistake_is_named(sautk_block, mistake, cause):
     with pytest.raises(sautk.InputError, match=re.escape(cause)):
         mistake(sautk_block("bs_port"))
+
+
+def test_an_added_node_is_held_alone_with_its_own_messages(sautk_block, monkeypatch):
+    monkeypatch.chdir(ROOT / "examples" / "protocol")
+    rig = sautk_block("bearings", add="bearings:Bearings", dbc="bearings.dbc")
+    other = sautk_block("mpd_n")
+    rig.send("IPD_STATE", speed_kmh=40, every_s=0.5)
+    rig.advance(3)
+    other.advance(1)
+    assert rig.frames("BEARING_STATE")[-1]["labels"]["alarm"] == "none"
+    other.advance(1)
+    rig.stop("IPD_STATE")
+    rig.advance(4)
+    assert rig.frames("BEARING_STATE")[-1]["labels"]["alarm"] == "no_speed"
+    assert outcomes(rig.finish())["protocol.period.bearing_state"] == "held"

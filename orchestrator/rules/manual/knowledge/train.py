@@ -69,7 +69,7 @@ class Train(_Watch):
         """A block may not choose the figure that its curves are judged by. A capture has none."""
         first = self.first_coefficient
         unknown = self.braked_kmh and "measured_brakes" in self.scene.unknowns.now
-        if shown == first or unknown or self.scene.captured:
+        if shown == first or unknown or self.scene.captured or self.scene.alone:
             return shown
         least, most = self.measurable if self.braked_kmh else (inf, 0)
         return round(min(max(shown, min(least, first)), max(most, first)), 2)

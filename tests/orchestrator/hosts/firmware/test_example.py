@@ -37,6 +37,14 @@ def test_the_example_builds_by_its_makefile_and_conforms(bs_port, tmp_path):
     assert [outcome for id, outcome in outcomes.items() if id.startswith("line.")] == ["held"] * 5
 
 
+def test_the_example_alone_obeys_a_word_and_not_a_corrupted_one(bs_port, sautk_block):
+    rig = sautk_block("bs_port", firmware=bs_port, board=BOARD)
+    rig.send("PORT_OUTPUTS", epk_contact=True)
+    rig.send_characters([0x10B, 0x13A, 0x0FF], every_s=0.2)
+    rig.advance(0.5)
+    assert rig.read("PORT_INPUTS")["epk_contact"] and rig.finish().broken == {}
+
+
 def test_a_copy_that_answers_late_fails(tmp_path):
     status, outcomes = conform(
         example(tmp_path, LATE), tmp_path / "out", "--fail-fast", "--jobs", 1
