@@ -52,7 +52,7 @@ class BsSn(Block):
         self._recorder = Recorder(self.levels, now_ns)
         self._constants: Constants | None = None
         self._database: Database | None = None
-        self._database_usable = False
+        self._database_usable = self._ready = False
         self._ruling, self._orders = Ruling(), Orders()
 
     def step(self, inbox: Inbox, out: Outbox) -> None:
@@ -65,7 +65,8 @@ class BsSn(Block):
         train = self._train.update(sensed, self._constants, self._ruling.measured, health.can_brake)
         moment = Moment(sensed, place, train, health.can_brake, self._ruling)
         self._ruling = self._protection.rule(moment)
-        self._orders = self._commands.give(sensed, self._ruling, bool(self._constants), health.stop)
+        self._ready = self._ready or (sensed.speed_known and self._constants is not None)
+        self._orders = self._commands.give(sensed, self._ruling, self._ready, health.stop)
         self._links.report(sensed)
         if out.events or self._keeping.due(inbox.now_ns):
             self._keep_limits(out)

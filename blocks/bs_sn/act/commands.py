@@ -45,9 +45,10 @@ class Commands:
         self._addresses, self._wired_to_brakes = frozenset(addresses), wired_to_brakes
         self._relapse = Relapse()
 
-    def give(self, s: Sensed, ruling: Ruling, has_constants: bool, stop: bool) -> Orders:
+    def give(self, s: Sensed, ruling: Ruling, ready: bool, stop: bool) -> Orders:
+        """Before it is `ready`, with its constants and a speed, it must not cut a whistle short."""
         failed = self._relapse.holds(stop or s.silent.decoder, s.now_ns)
-        contact = has_constants and s.decoder is not None and not (failed or ruling.drop_epk)
+        contact = ready and s.decoder is not None and not (failed or ruling.drop_epk)
         cut = ruling.cut_traction or s.pipe_open or (s.controller and not contact)
         if not (cut and s.switch_saut and self._wired_to_brakes):
             return Orders(_AT_REST, contact)

@@ -35,6 +35,8 @@ class _Limit:
     approached: bool = False
     entered: bool = False
     ended: bool = False
+    in_reach: bool = False
+    """Its curve is below the maximum here. Until the train is placed again, it holds in full."""
 
 
 class Limits:
@@ -58,14 +60,16 @@ class Limits:
     def to_keep(self) -> tuple[Any, ...]:
         """What must outlast a restart."""
         placed = self._lost_place or self._origin_m is not None
-        near = tuple((row, x.route_set, x.entered, x.ended) for row, x in self._near.items())
+        near = tuple(
+            (x.row, x.route_set, x.approached, x.entered, x.ended, x.in_reach)
+            for x in self._near.values()
+        )
         return placed, near, self._loop_kmh, self.hot_box
 
     def resume(self, kept: tuple[Any, ...]) -> None:
         self._lost_place, near, self._loop_kmh, self.hot_box = kept
-        for columns, route_set, entered, ended in near:
-            row = LimitRow(*columns)
-            self._near[row] = _Limit(row, route_set, entered, entered, ended)
+        for columns, *flags in near:
+            self._near[LimitRow(*columns)] = _Limit(LimitRow(*columns), *flags)
 
     def alarm(self, m: Moment, level: int, wagon: int) -> None:
         if level in HOT_BOX_KMH and level > self.hot_box[0]:
@@ -106,7 +110,10 @@ class Limits:
         """ОС. Ignored before a limit's start; from there on the driver answers for the tail."""
         cancelled, self._loop_kmh = self._loop_kmh is not None, None
         for row, limit in self._near.items():
-            if limit.entered and limit.route_set and not (limit.ended or row.temporary):
+            if self._origin_m is None:
+                cancelled |= limit.in_reach
+                limit.in_reach, limit.ended = False, limit.entered and not row.temporary
+            elif limit.entered and limit.route_set and not (limit.ended or row.temporary):
                 limit.ended = cancelled = True
         if self.hot_box[0] and not m.sensed.speed_kmh:
             self._hot_box_fall, self.hot_box, cancelled = None, (0, 0), True
@@ -122,16 +129,18 @@ class Limits:
         elif self._lost_place and self._origin_m is None:
             self._origin_m = _origin_by_satellite(m)
         if self._origin_m is None:
-            held = (x.row for x in self._near.values() if x.entered and x.route_set and not x.ended)
+            held = (x.row for x in self._near.values() if x.in_reach and not x.ended)
             return targets + [(0, _speed_kmh(m, row), m.curve()) for row in held]
         here_m = s.position_m - self._origin_m
         if m.place.database and abs(here_m - self._gathered_m) > GATHER_EVERY_M:
             self._gather(m.place.database, here_m, m.train.length_m)
         for limit in self._near.values():
+            limit.in_reach = False
             if self._holds(m, limit, here_m):
-                row = limit.row
-                curve = m.curve_over(row.from_m - here_m)
-                targets.append((row.from_m - here_m, _speed_kmh(m, row), curve))
+                ahead_m, speed_kmh = limit.row.from_m - here_m, _speed_kmh(m, limit.row)
+                curve = m.curve_over(ahead_m)
+                limit.in_reach = ahead_m <= max(0.0, curve.distance_m(m.train.v_max_kmh, speed_kmh))
+                targets.append((ahead_m, speed_kmh, curve))
         if self._from_ground and m.place.database:
             targets += self._ground_targets(m, m.place.database.origin_m + here_m)
         return targets

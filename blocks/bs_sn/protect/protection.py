@@ -108,10 +108,11 @@ class Protection:
         self._announcer.update(m)
         targets: list[Target] = []
         permitted_kmh = distance_m = None
-        if self._aspect is Aspect.DARK or not m.train.v_max_kmh:
+        if not m.train.v_max_kmh:
             supervision.rest()
         elif s.aspect is Aspect.DARK:
-            targets = self._targets(m)[0]
+            first = self._aspect is Aspect.DARK
+            targets = self.limits.targets(m) if first else self._targets(m)[0]
             supervision.run_blind(s, targets)
         else:
             targets, distance_m = self._targets(m)

@@ -122,3 +122,21 @@
     - {sample: permitted_kmh, min: 50, from_s: 20, to_s: 28}
     - {sample: permitted_kmh, equals: 20, from_s: 35, to_s: 39}
     - {sample: permitted_kmh, equals: 20, from_s: 46}
+
+- shows: A limit is braked for while the cab signal is still dark after a power cycle
+  rule: safety.overspeed
+  duration_s: 70
+  driver: reckless
+  train: {mass_t: 1200, axles: 56, length_m: 220}
+  route: {sections: [{length_m: 5000}], limits: [{from_m: 300, to_m: 900, speed_kmh: 25}]}
+  steps: [{at_m: 150, power: cycle}]
+
+- shows: A BS-SN that restarts during the whistle feeds no EPK before it has a speed
+  rule: safety.passed_red
+  duration_s: 100
+  driver: reckless
+  locomotive: {profile: klub}
+  train: {mass_t: 1200, axles: 56, length_m: 220}
+  route: {sections: [{length_m: 900, signal: red}, {length_m: 2000}]}
+  steps: [{at_s: 45, inject: block.restart, with: {block: bs_sn}}]
+  expect: [{sample: epk_powered, equals: 0, from_s: 44, to_s: 55}]
