@@ -162,6 +162,8 @@ def sautk_block(request: pytest.FixtureRequest) -> Iterator[Callable[..., BlockR
         if not (given | keywords)["firmware"]:
             del given["board"]
         del given["strict"]
+        if keywords.get("dbc"):
+            keywords["dbc"] = _beside(request.path.parent, keywords["dbc"])
         return rigs.enter_context(BlockRig(name, **given | keywords))
 
     with ExitStack() as rigs:

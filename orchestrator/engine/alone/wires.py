@@ -72,10 +72,10 @@ def _checked(pin: str, value: Any) -> Any:
 
 
 def _item(pin: str, values: tuple[Any, ...]) -> tuple[Any, ...]:
-    values = _checked(pin, values)
-    if pin == "radio" and values[0] in _RADIO:
-        return values[0], build(_RADIO[values[0]], values[1]).plain()
-    return values
+    item: tuple[Any, ...] = _checked(pin, values)
+    if pin == "radio" and item[0] in _RADIO:
+        return item[0], build(_RADIO[item[0]], item[1]).plain()
+    return item
 
 
 def _timed(pin: str, item: tuple[Any, ...]) -> tuple[Any, ...]:
