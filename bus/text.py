@@ -15,6 +15,8 @@ TERM: Final = "term"
 BUNDLED: Final = "bundled"
 LIBRARY: Final = "library"
 """The contexts of `term`, `bundled_text` and `library_text`."""
+FIELD: Final = "field"
+"""The context of the keys of steps, events and faults."""
 MARKS_KEY: Final = "texts"
 
 

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Final
 
 from bus.block import Block
-from bus.text import tr
+from bus.text import joined, library_text, one_line, tr
 from orchestrator.hosts.classes import GIVEN
 
 _OURS: Final = tuple(
@@ -39,5 +39,5 @@ def describe(error: BaseException) -> str:
         for frame in traceback.extract_tb(error.__traceback__)
         if not frame.filename.startswith((*_OURS, "<frozen")) and frame.name != "import_module"
     ]
-    text = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
-    return text.encode(errors="replace").decode()[:_MAX_CHARACTERS] + "".join(places[-1:])
+    said = library_text(one_line(str(error), _MAX_CHARACTERS))
+    return joined(": ", filter(None, (type(error).__name__, said))) + joined("", places[-1:])

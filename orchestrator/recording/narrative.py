@@ -5,12 +5,10 @@ from heapq import merge
 from typing import Any, Final, NamedTuple
 
 from bus.signals import Voice
-from bus.text import joined, term, tr, tr_in, tr_plural
+from bus.text import FIELD, joined, term, tr, tr_in, tr_plural
 from orchestrator import codes
 from orchestrator.recording.batch import Event, Sample
 
-FIELD: Final = "field"
-"""The context of the keys of steps, events and faults."""
 VOICE_TEXTS: Final = {
     Voice.LEVEL_CROSSING: tr("Level crossing ahead"),
     Voice.BRIDGE: tr("Bridge ahead"),
@@ -54,7 +52,7 @@ def pairs(fields: dict[str, Any]) -> str:
             return joined("+", map(term, map(str, value)))
         if isinstance(value, bool):
             return term(str(value).lower())
-        return f"{value:g}" if isinstance(value, float) else term(str(value))
+        return f"{value:.9g}" if isinstance(value, float) else term(str(value))
 
     return joined(", ", (tr_in(FIELD, str(key)) + " " + show(v) for key, v in fields.items()))
 

@@ -1,6 +1,7 @@
 """The command line. Each module that COMMANDS names holds the command of its name.
 
-Those modules import little at the top, so that `sautk --help` stays quick.
+Those modules import little at the top, so that `sautk --help` stays quick. This one imports none
+of our other packages until it knows that no module of the user's hides them.
 """
 
 import os
@@ -15,8 +16,6 @@ from typing import Annotated, Final
 import typer
 
 import sautk
-from bus.text import library_text, tr
-from sautk._cli import help
 from sautk._cli.console import complain, inform, tolerate_any_console
 from sautk._language import VARIABLE, choose
 from sautk._shadowing import refuse_shadows
@@ -62,6 +61,8 @@ def _root(
 
 
 def build_app() -> typer.Typer:
+    from sautk._cli import help
+
     app = typer.Typer(
         cls=help.Group,
         add_completion=False,
@@ -100,6 +101,8 @@ def _catch_interrupts() -> None:
 
 def _choose_language() -> None:
     """Blocks' programs do not inherit it, since what they say may be stored."""
+    from sautk._cli import help
+
     variable = os.environ.pop(VARIABLE, None)
     if (option := help.language_in(sys.argv[1:])) is not None:
         choose(option, help.LANG)
@@ -115,9 +118,11 @@ def main() -> None:
     except ImportError as error:
         complain(str(error))
         sys.exit(RIG_FAILED)
+    from bus.text import library_text
     from orchestrator.errors import InputError, RigError
     from orchestrator.hosts.inherited import restore_signals, restore_streams
     from railway.user_input import notices
+    from sautk._cli import help
 
     restore_signals()
     restore_streams()
@@ -133,8 +138,8 @@ def main() -> None:
         sys.exit(RIG_FAILED)
     except OSError as error:
         complain(
-            tr("{filename}: {cause}", filename=error.filename, cause=library_text(error.strerror))
+            f"{error.filename}: " + library_text(error.strerror)
             if error.filename
-            else str(error)
+            else library_text(error)
         )
         sys.exit(RIG_FAILED)

@@ -20,6 +20,7 @@ def command(
     from bus.memory.records import FormatError
     from orchestrator.errors import InputError
     from sautk._cli.console import complain, say_all
+    from sautk._language import ENGLISH, current, translate, worded
 
     path = file / "cassette.bin" if file.is_dir() else file
 
@@ -28,19 +29,26 @@ def command(
         if as_json:
             return json.dumps({**record, "time": moment.isoformat()})
         t_s, _, kind = record.pop("t_s"), record.pop("unix_s"), record.pop("kind")
-        fields = " ".join(f"{key}={value}" for key, value in record.items() if value is not None)
-        return f"{t_s:8.1f}  {moment:%Y-%m-%d %H:%M:%S}  {kind:<10}  {fields}".rstrip()
+        fields = {key: value for key, value in record.items() if value is not None}
+        if current() == ENGLISH:
+            told = f"{kind:<10}  " + " ".join(f"{key}={value}" for key, value in fields.items())
+        else:
+            told = f"{worded(kind):<17}  {translate(_in_words(kind, fields))}"
+        return f"{t_s:8.1f}  {moment:%Y-%m-%d %H:%M:%S}  {told}".rstrip()
 
     if not path.is_file():
         raise InputError(tr("{path}: no such file", path=path))
     try:
-        say_all(
-            map(
-                show,
-                cassette.read(
-                    path, lambda damage: complain(tr("{path}: {damage}", path=path, damage=damage))
-                ),
-            )
-        )
+        say_all(map(show, cassette.read(path, lambda damage: complain(f"{path}: " + str(damage)))))
     except FormatError as error:
         raise InputError(str(error)) from None
+
+
+def _in_words(kind: str, fields: dict[str, Any]) -> str:
+    """As a run's timeline would say it. Another recorder's event may lack a field."""
+    from orchestrator.recording.narrative import describe, pairs
+
+    try:
+        return describe({"t_s": 0, "kind": kind, **fields}).text
+    except (KeyError, TypeError, ValueError):
+        return pairs(fields)

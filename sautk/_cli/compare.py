@@ -4,12 +4,12 @@ from typing import Annotated, Any
 
 import typer
 
-from bus.text import bundled_text, term, tr
+from bus.text import bundled_text, term, tr, tr_in
 from sautk._cli.common import NoReportOption, OutOption, ScenarioArgument, SeedOption
 
 _COLUMNS = (
     *(tr("profile"), tr("top speed"), tr("ends"), tr("past red"), tr("service brakings")),
-    *(tr("EPK drops"), tr("verdict")),
+    *(tr_in("how many", "EPK drops"), tr("verdict")),
 )
 
 

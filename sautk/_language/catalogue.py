@@ -15,7 +15,19 @@ from typing import Any, Final
 from babel.messages.catalog import Catalog
 from babel.messages.pofile import read_po
 
-from bus.text import BUNDLED, LIBRARY, TERM, Joined, Marked, Text, library_text, plain, simple, term
+from bus.text import (
+    BUNDLED,
+    FIELD,
+    LIBRARY,
+    TERM,
+    Joined,
+    Marked,
+    Text,
+    library_text,
+    plain,
+    simple,
+    term,
+)
 
 PLACEHOLDER: Final = re.compile(r"\{(\w+)([!:][^{}]*)?\}")
 MAX_LIBRARY_TEXT: Final = 500
@@ -69,12 +81,12 @@ class Translator(Formatter):
         return None
 
     def for_scripts(self, source: str) -> dict[str, str]:
-        """The terms, and the messages that these scripts quote, by their keys in a .mo file."""
+        """The terms, the keys, and the messages that these scripts quote, by their keys in a .mo file."""
         quoted = set(source.split('"'))
         return {
             f"{context}\x04{message}" if context else message: translation
             for (context, message), (translation, *_) in self.entries.items()
-            if context == TERM or message in quoted
+            if context in (TERM, FIELD) or message in quoted
         }
 
     def _worded(self, text: Text) -> str:

@@ -4,7 +4,7 @@ from typing import Final
 
 TERMS: Final = """
     pass fail error skipped incomplete held broken waived expected_hazard not_exercised not_run
-    not_applicable manual maker ours user system show stop lost kept works none
+    not_applicable manual maker ours user system show stop lost works none
     k20 podtyag otprav os rb rbs vk saut als true false yes no
     green yellow red_yellow red white flashing_white flashing_yellow two_yellow two_yellow_flashing
     yellow_green calling_on auto blank
@@ -18,19 +18,23 @@ TERMS: Final = """
     message unknown extended remote fd silent settling damaged bit stuff form ack crc
     scenario route locomotive campaign board run verify conform compare shrink hub block cassette
     reads writes inputs outputs external firmware launch replace
-    sensor channel cab bus kind driver mode algorithm event column action object carrier transmitter
-    field port position profile signal code
-    detected undetected hazardous masked tolerated no_effect no_fault pairs random trips search
+    position signal
+
+    detected undetected hazardous masked tolerated no_effect no_fault pairs random trips search crashed
     any_buttons brakes_by_hand signal_opens signal_closes entry_opens_late
     button_on_approach rolls_away passes_red_by_k20 passes_red_by_vk is_called_on departs_toward_red
     sleeps_at_als pulls_against_brakes button_at_signal departs_under_white ends_limit changes_mode
     types_train_data switches_to_als switches_ept tskbm_asks limit_by_radio types_command
     train_ahead_moves crawl stop_on_boundary stop_on_loop set_back restart drive_through change_cab
-    partial s ms m km km/h MPa t h min mm Hz
+    partial traction_relay brake_valve release_valve ept_brake ept_lap both buffer wire
+    s ms m km km/h MPa t h min mm Hz
 """.split()  # noqa: SIM905
 """The ids that reach `bus.text.term`, or a translation's `{value:term}`."""
 
 FIELDS: Final = """
+    aspect traction_cut service_brake epk_powered permitted_kmh distance_m position_m brake_pipe_mpa
+    latitude_deg longitude_deg stand main_reservoir brake_pipe cylinder equalising_a equalising_b
+    fix silent coil loop hot_box envelope_s tone_hz length_s telegram
     speed_kmh code traction brake dynamic_brake ept press switch epk_key reverser carrier_hz cab
     mode keys train_data command ahead_kmh power signal tskbm reset ground_limit can_frame line_word
     over_s section for_s every_s times broken alarm wagon single axles length_m mass_t number placed

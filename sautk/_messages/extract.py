@@ -1,6 +1,7 @@
 """Every message of the product: those that are marked, and those whose declaration is the mark."""
 
 import ast
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO, Final
@@ -9,11 +10,10 @@ import typer
 from babel.messages.extract import extract_from_file
 from ruamel.yaml import YAML
 
-from bus.text import BUNDLED, LIBRARY, TERM, Joined, Text, tr
+from bus.text import BUNDLED, FIELD, LIBRARY, TERM, Joined, Text, tr
 from bus.wiring.units import FITTINGS
 from orchestrator.faults import FAULTS
 from orchestrator.files.bundled import bundled
-from orchestrator.recording.narrative import FIELD
 from orchestrator.rules.book import all_rules
 from sautk._cli import build_app
 from sautk._cli.help import paragraphs
@@ -25,13 +25,14 @@ Found = tuple[str | None, str | tuple[str, ...]]
 """A context, and a message or its singular and plural."""
 
 ROOT: Final = Path(__file__).parents[2]
-_KEYWORDS: Final[Any] = {"tr": (1,), "term": (1,), "tr_in": ((1, "c"), 2), "tr_plural": (1, 2)}
+_MARKS: Final[Any] = {"tr": (1,), "tr_in": ((1, "c"), 2), "tr_plural": (1, 2)}
+_TERM_MARKS: Final[Any] = dict.fromkeys(("term", "Vocabulary", "Spelled", "_one_of"), (1,))
+"""All but the first begin with the name of what they read, for the error."""
 
 
 def _python(file: BinaryIO, keywords: Any, *_: Any, **__: Any) -> Iterator[Any]:
     """Babel's own extractor misses a mark inside a call inside a mark."""
-    source = file.read()
-    for node in ast.walk(ast.parse(source if b"bus.text" in source else "")):
+    for node in ast.walk(ast.parse(file.read())):
         if isinstance(node, ast.Call) and (name := getattr(node.func, "id", "")) in keywords:
             texts = [each.value if isinstance(each, ast.Constant) else None for each in node.args]
             yield node.lineno, name, tuple(texts), []
@@ -46,13 +47,12 @@ _OPTIONS: Final = {"silent": "false", "template_string": True, "parse_template_s
 
 
 def marked_in(path: Path) -> Iterator[Found]:
-    """`term` is looked for apart, since Babel does not say which keyword it met."""
-    is_python = path.suffix == ".py"
-    for names, given in (({"term"}, TERM), (_KEYWORDS.keys() - {"term"}, None)):
-        if not is_python or not given or b'term("' in path.read_bytes():
-            keywords = {name: _KEYWORDS[name] for name in names}
+    """Terms are looked for apart, since Babel does not say which keyword it met."""
+    source = path.read_text(encoding="utf-8")
+    for keywords, context in ((_MARKS, None), (_TERM_MARKS, TERM)):
+        if re.search(rf"\b({'|'.join(keywords)})\(\s*[\"']", source):
             for found in extract_from_file(_METHODS[path.suffix], path, keywords, (), _OPTIONS):
-                yield given or found[3], found[1]
+                yield context or found[3], found[1]
 
 
 def _messages_of(text: object) -> Iterator[Found]:

@@ -129,13 +129,18 @@ class ExternalHub(Hub):
             )
             self._refuse(route, tr(cause, name=reprlib.repr(name)))
         elif version not in envelope.VERSIONS:
-            cause = tr(
-                "speaks protocol version {version}, and this hub 1 to {envelope_version}",
-                version=version,
-                envelope_version=envelope.VERSION,
+            versions = {"version": version, "newest": envelope.VERSION}
+            self._refuse(
+                route,
+                tr("it speaks protocol version {version}, and this hub 1 to {newest}", **versions),
             )
-            self._refuse(route, tr("it {cause}", cause=cause))
-            raise RigError(tr("block {name} {cause}", name=name, cause=cause))
+            raise RigError(
+                tr(
+                    "block {name} speaks protocol version {version}, and this hub 1 to {newest}",
+                    name=name,
+                    **versions,
+                )
+            )
         else:
             self._door.attend()
             descriptor = int(message.get(zmq.SRCFD))

@@ -3,13 +3,13 @@
 import ctypes
 import os
 import signal
-import sys
 import threading
 from types import FrameType
 from typing import Any, Final
 
 from bus.text import tr
 from orchestrator.hosts.here.native_exit import RIG_FAILED
+from railway.user_input.notices import notify
 
 _TICKS: Final = 8
 """Time is counted in ticks of the watching thread, so a suspended run is not taken for hung."""
@@ -49,7 +49,7 @@ class Watchdog:
             last, ticks = call, ticks + 1 if call == last else 0
             if call and ticks >= 2 * _TICKS:
                 # The block swallows every interruption. What was recorded is on disk already.
-                print(tr("sautk: {verdict}", verdict=self.verdict), file=sys.stderr, flush=True)
+                notify("sautk: " + self.verdict)
                 os._exit(RIG_FAILED)
             if call and ticks >= _TICKS:
                 self.verdict = tr(

@@ -3,14 +3,14 @@
 import { act } from "./api.js";
 import { drawDiagram, placeName } from "./diagram.js";
 import { $, html, redraw, setPressed, setText } from "./dom.js";
-import { pick, word } from "./words.js";
+import { pick, term, tr_in, word } from "./words.js";
 
 let selected;
 let active = [];
 
 const clear = (fault) => act({ clear: fault.name, with: fault.with });
 const options = (choices, value) =>
-  choices.map((choice) => html("option", { selected: choice === value ? "" : null }, String(choice)));
+  choices.map((choice) => html("option", { value: String(choice), selected: choice === value ? "" : null }, term(String(choice))));
 
 /** Those that a row stands for as its lists are now set, so that sensor 2 can follow sensor 1. */
 function activeOf(form) {
@@ -23,7 +23,7 @@ function input({ key, value, choices, by_message: byMessage }) {
   const field = choices || byMessage
     ? html("select", { name: key }, options(choices ?? [value], value))
     : html("input", { name: key, value, inputmode: "decimal", size: 5 });
-  return html("label", {}, key, field);
+  return html("label", {}, tr_in("field", key), field);
 }
 
 function row(entry) {
@@ -60,7 +60,7 @@ function chips(layout) {
   if (!active.length) return html("small", {}, word("noFaults"));
   return active.map((fault) => {
     const text = `${placeName(fault.place, layout)}: ${fault.name}`;
-    const title = Object.entries(fault.with).map((pair) => pair.join(" ")).join(", ");
+    const title = Object.entries(fault.with).map(([key, value]) => `${tr_in("field", key)} ${term(String(value))}`).join(", ");
     const attributes = { class: "chip alarm", title, "aria-label": `${word("clear")} ${text}` };
     return html("button", { ...attributes, onclick: () => clear(fault) }, `${text}  ✕`);
   });

@@ -152,7 +152,7 @@ def test_bus_load_and_errors_agree_with_the_trace(show, trip):
     assert figure(rs485[1]) == len(line)
     assert figure(rs485[2]) == pytest.approx(sum(map(len, line)) * 11 / 115_200 / 0.8, abs=0.06)
     assert figure(can[2]) == pytest.approx(can_bits / 100_000 / 0.8, abs=0.06)
-    assert rs485[4] == f"0 spoilt, {sum(len(chars) <= 4 for chars in line)} unanswered"
+    assert rs485[4] == f"0 corrupted, {sum(len(chars) <= 4 for chars in line)} unanswered"
 
 
 def test_it_fits_a_phone_and_answers_a_tap(show, trip):

@@ -36,7 +36,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
     )
     if unit.addresses:
         noise = fault(0, "rs485.bit_errors", percent=3)
-        yield case(tr("Spoilt characters on the line"), 20, noise, *_MOVING_OFF, forced=True)
+        yield case(tr("Corrupted characters on the line"), 20, noise, *_MOVING_OFF, forced=True)
     if unit.on_can:
         yield case(
             tr("CAN frames that no block knows"),
