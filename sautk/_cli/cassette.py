@@ -33,7 +33,8 @@ def command(
         if current() == ENGLISH:
             told = f"{kind:<10}  " + " ".join(f"{key}={value}" for key, value in fields.items())
         else:
-            told = f"{worded(kind):<17}  {translate(_in_words(kind, fields))}"
+            title = translate(tr("satellite fix")) if kind == "position" else worded(kind)
+            told = f"{title:<17}  {translate(_in_words(kind, fields))}"
         return f"{t_s:8.1f}  {moment:%Y-%m-%d %H:%M:%S}  {told}".rstrip()
 
     if not path.is_file():

@@ -81,7 +81,7 @@ class Translator(Formatter):
         return None
 
     def for_scripts(self, source: str) -> dict[str, str]:
-        """The terms, the keys, and the messages that these scripts quote, by their keys in a .mo file."""
+        """The terms, the fields and the messages that the scripts quote, keyed as in a .mo."""
         quoted = set(source.split('"'))
         return {
             f"{context}\x04{message}" if context else message: translation
@@ -123,11 +123,14 @@ class Translator(Formatter):
 
     @cached_property
     def _library_patterns(self) -> list[tuple[re.Pattern[str], str]]:
+        """The longest first, since a shorter one may fit the same text."""
+
         def pattern(message: str) -> re.Pattern[str]:
             return re.compile(re.sub(r"\\\{(\w+)\\\}", r"(?P<\1>.+?)", re.escape(message)))
 
         found = (each for each in self.entries.items() if each[0][0] == LIBRARY)
-        return [(pattern(key[1]), wording[0]) for key, wording in found if "{" in key[1]]
+        wordings = {key[1]: wording[0] for key, wording in found if "{" in key[1]}
+        return [(pattern(each), wordings[each]) for each in sorted(wordings, key=len, reverse=True)]
 
     def _library_wordings(self, text: str) -> Iterator[str]:
         """A library fills its messages in before we see them. A `cause` is another of them."""

@@ -20,7 +20,8 @@ TERMS: Final = """
     reads writes inputs outputs external firmware launch replace
     position signal
 
-    detected undetected hazardous masked tolerated no_effect no_fault pairs random trips search crashed
+    detected undetected hazardous masked tolerated no_effect no_fault pairs random trips search
+    crashed
     any_buttons brakes_by_hand signal_opens signal_closes entry_opens_late
     button_on_approach rolls_away passes_red_by_k20 passes_red_by_vk is_called_on departs_toward_red
     sleeps_at_als pulls_against_brakes button_at_signal departs_under_white ends_limit changes_mode
@@ -130,6 +131,7 @@ LIBRARY_MESSAGES: Final = (
     "could not find expected ':'",
     "found unexpected end of stream",
     "expected {token}, but got {found}",
+    "expected {token} or {another}, but got {found}",
     "expected {token}, but found {found}",
     "found character {character} that cannot start any token",
     "found unknown escape character {character}",

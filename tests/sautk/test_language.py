@@ -2,12 +2,16 @@
 
 import json
 import re
+import shutil
 
 import pytest
 from babel.messages.catalog import Catalog
+from markupsafe import escape
 
+from bus.text import marked_again, term, tr_plural
 from bus.wiring.units import FITTINGS, UNITS
 from orchestrator.rules.book import all_rules
+from orchestrator.suites.campaign.workers.judge import CLASSES
 from orchestrator.suites.conform.catalogue import cases_for
 from railway.user_input.spelling import in_ascii
 from sautk._language import RUSSIAN, translator
@@ -17,7 +21,6 @@ from sautk._messages.update import mismatched, missing, updated
 from tests.support import ROOT, sautk
 
 ENGLISH_PROSE = re.compile(r"(?<![\w.\-/`])[A-Za-z]{2,} [a-z]{2,}(?![\w.\-])")
-FAULTY_BK = ("--replace", "bk=faulty_bk:NeverCutsTraction")
 
 
 def prose_in(text):
@@ -71,15 +74,61 @@ def test_stored_files_are_the_same_and_a_stored_run_is_reported_in_either_langua
     english, russian = (result | {"blocks": None} for result in results)
     assert english == russian
     assert sautk("report", tmp_path / "en", "--lang", "ru").returncode == 0
-    assert 'lang="ru"' in (tmp_path / "en" / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "en" / "report.html").read_text(encoding="utf-8")
+    assert "проезд запрещающего сигнала (отметка" in page
+    assert "питание ЭПК снято (2" in page
 
 
-def test_the_acceptance_record_has_no_english_left(tmp_path):
-    flags = (*FAULTY_BK, "--fail-fast", "--jobs", 1, "--out", tmp_path, "--lang", "ru")
-    done = sautk("conform", "bk", *flags, cwd=ROOT / "examples" / "python")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "Протокол приёмки блока bk" in page
-    assert (done.returncode, prose_in(done.stdout), prose_in(page)) == (1, [], [])
+def test_a_folder_without_marks_shows_its_text_as_it_was_stored(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "samples" / "run-folder-1", tmp_path / "run")
+    evidence = json.loads((folder / "result.json").read_bytes())["checks"][0]["evidence"]
+    assert sautk("report", folder, "--lang", "ru").returncode == 0
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert escape(evidence) in page
+    assert "Скоростемерная лента" in page
+
+
+def test_a_stored_message_that_no_longer_fits_the_catalogue_stays_english():
+    stored = {"id": "{code} clears", "text": "01-11 clears", "values": {"number": "01-11"}}
+    text = marked_again({"text": "01-11 clears", "texts": [stored]})["text"]
+    assert translator(RUSSIAN).translate(text) == "01-11 clears"
+
+
+def test_a_message_that_left_the_source_is_kept_for_stored_folders():
+    old = Catalog(locale="ru")
+    old.add("no reply", "нет ответа")
+    twice = updated(updated(old, []), [])
+    assert [entry.string for entry in twice.obsolete.values()] == ["нет ответа"]
+    assert updated(twice, [(None, "no reply")])["no reply"].string == "нет ответа"
+
+
+@pytest.mark.parametrize(("count", "noun"), [(1, "ось"), (22, "оси"), (11, "осей"), (176, "осей")])
+def test_a_count_takes_its_russian_plural(count, noun):
+    text = tr_plural("{count} axle", "{count} axles", count)
+    assert translator(RUSSIAN).translate(text) == f"{count} {noun}"
+
+
+def test_a_users_text_is_never_taken_for_a_message(tmp_path):
+    (tmp_path / "named.yaml").write_text("name: no reply\nduration_s: 1\n", encoding="utf-8")
+    done = sautk("run", "named.yaml", "--mode", "inprocess", "--lang", "ru", cwd=tmp_path)
+    assert done.stdout.startswith(
+        "no reply\n1 с, 9 блоков в одном процессе, начальное значение ГСЧ"
+    )
+
+
+def test_the_catalogue_has_one_decimal_mark_and_the_trades_terms():
+    texts = [text for each in translator(RUSSIAN).entries.values() for text in each]
+    assert [text for text in texts if re.search(r"\d,\d|(?i:\bз[её]рн)|\bне т[ае] мод", text)] == []
+
+
+def test_the_classes_of_a_campaign_differ_in_russian():
+    assert len({translator(RUSSIAN).translate(term(name)) for name in CLASSES}) == len(CLASSES)
+
+
+def test_the_cassette_is_told_in_words():
+    done = sautk("cassette", ROOT / "tests" / "samples" / "run-folder-1", "--lang", "ru")
+    assert "включение питания" in done.stdout
+    assert not re.search("[a-z]", done.stdout)
 
 
 def test_an_error_in_input_keeps_its_file_line_and_key(tmp_path):
