@@ -13,7 +13,7 @@ from bus.text import tr
 
 Quantity = Literal[
     "inputs",  # BS-SN's vital inputs: the speed, the aspect, the panel and the circuits
-    "map_inputs",  # the same for KLUB and BLOK, which have no panel
+    "map_place",  # that KLUB and BLOK can tell where on the map the train is
     "readiness",  # that BS-SN has had its time to start
     "reactions",  # that a cut, a braking or a drop of the EPK is no answer to a lost input
     "curve",  # that Vp has caught up with the train
@@ -87,17 +87,16 @@ _OF_ONE_VICTIM: Final = ("block.", "rs485.link_lost", "rs485.message_")
 
 STARTING: Final = Doubt(
     tr("BS-SN had just started"),
-    {**_A_GAP, "map_inputs": SETTLE_S, "readiness": READY_S, "reactions": READY_S},
+    {**_A_GAP, "readiness": READY_S, "reactions": READY_S},
 )
 NO_WORDS: Final = Doubt(
     tr("BS-SN had no speed, panel or circuits"), _A_GAP, codes=("01-01", "01-13")
 )
 NO_ASPECT: Final = Doubt(tr("BS-SN had no aspect"), _A_GAP)
 CONTRADICTED: Final = Doubt(tr("BS-SN's inputs contradicted each other"), _A_GAP)
-OFF_THE_MAP: Final = Doubt(
-    tr("BS-SN had no speed or no aspect, or was stopping the train for a failure"),
-    {"map_inputs": SETTLE_S},
-)
+NO_FIX: Final = Doubt(tr("BS-SN had no true satellite position to go by"), {"map_place": 3})
+SETTING_BACK: Final = Doubt(tr("the train was setting back, or seemed to"), {"map_place": 3})
+FALSE_SPEED: Final = Doubt(tr("the measured speed was far from the true one"), {"map_place": 3})
 STOPPING: Final = Doubt(tr("BS-SN was stopping the train for a failure"), {"service": 0})
 NO_PRESSURE: Final = Doubt(
     tr("BS-SN showed a failure of a pressure channel or of the brake's outputs"),
@@ -180,6 +179,7 @@ LOST_DISTANCE: Final = Unknown(tr("BS-SN had missed a part of the distance run")
 FALSE_DISTANCE: Final = Unknown(tr("BS-SN had been given a false distance or direction"))
 UNREAD_LOOP: Final = Unknown(tr("the train passed a generator while BS-SN's inputs were not sound"))
 FALSE_BOUNDARY: Final = Unknown(tr("BS-SN had been told of a boundary where there is none"))
+OFF_THE_MAP: Final = Unknown(tr("a hot-box alarm or a limit from the ground had come"))
 CUT_SHORT: Final = Unknown(tr("the record ended before the time was up"))
 
 

@@ -1,106 +1,98 @@
 """The speeds that KLUB and BLOK hold whatever the aspect: the maximum, and the track's limits."""
 
-from math import floor, inf
+from math import inf
 from typing import Final
 
-from bus.can import messages as can
 from bus.memory.database import LimitRow
-from bus.wiring import als_en
-from orchestrator.rules.manual.braking import Bound, speed_kmh
-from orchestrator.rules.rule import MANUAL, OURS, rule
-from orchestrator.rules.systems.blok.outlook import BLOK, MAP_ERROR_M, MAPPED, _Onboard
-
-MAXIMUM: Final = rule(
-    "klub.maximum", OURS, "KLUB", "bs_sn", "Vp is never above the maximum.", profiles=MAPPED
+from orchestrator.rules.manual.facts.train import Train
+from orchestrator.rules.manual.signals import (
+    maximum_kmh,
+    mode_age_s,
+    permitted_kmh,
+    position_m,
+    provided,
+    speed_kmh,
 )
-LIMIT: Final = rule(
-    "klub.limit",
-    MANUAL,
-    "slides: requirements",
-    "bs_sn",
-    "Within a limit on the map, Vp is no higher than the limit.",
-    profiles=MAPPED,
+from orchestrator.rules.rule import MANUAL, OURS
+from orchestrator.rules.statements import computed, during, fact, least
+from orchestrator.rules.systems.blok.outlook import (
+    MAP_ERROR_M,
+    Map,
+    Outlook,
+    blok_rule,
+    judged,
+    klub_rule,
+    outlook,
+    placed,
+    settled,
 )
-DIVERGING: Final = rule(
-    "blok.diverging",
-    MANUAL,
-    "BLOK 2.2",
-    "bs_sn",
-    "On a route that ALS-EN has told of as diverging, Vp is no higher than the turnout's limit.",
-    profiles=BLOK,
-)
+from orchestrator.rules.unknowns import OFF_THE_MAP
 
 HORIZON_M: Final = 12_000
 NOTICE_M: Final = 3000
 """A limit that was known this far ahead did not come too late for any curve."""
 
+Sides = dict[int, tuple[bool, float, float]]
 
-class Limits(_Onboard):
-    def start(self) -> None:
-        super().start()
-        self.lowest_kmh = 0.0
-        """No right block holds Vp under this for a limit's sake."""
-        self._rows = self.outlook.database.limits if self.outlook.database else ()
-        self._sides: dict[int, tuple[bool, float, float]] = {}
-        """By section number: whether it diverges, and the place and speed when that was told."""
-        self._placed: tuple[float, float] | None = None
-        self._unmapped = False
-        """A hot-box alarm or a limit from the ground has come."""
 
-    def on_cycle(self) -> None:
-        heard, outlook = self.heard, self.outlook
-        if not heard.look:
-            return
-        self._unmapped |= bool(self.tap.heard(can.HotBox) or self.tap.heard(can.GroundLimit))
-        train, permitted_kmh = outlook.train, heard.permitted_kmh
-        self.lowest_kmh = 0 if self._unmapped or self._rows else train.maximum_kmh
-        if not outlook.informed or permitted_kmh is None or heard.t_s - train.changed_s < 1:
-            self.lowest_kmh = 0
-            return
-        expected = f"at most {train.maximum_kmh} km/h"
-        self.require(MAXIMUM, permitted_kmh <= train.maximum_kmh, expected, f"{permitted_kmh} km/h")
-        if outlook.section is None:
-            self._placed = None
-            self._sides.clear()
-        elif self._rows:
-            self._placed = self._placed or (outlook.at_m, heard.speed_kmh)
-            self._follow_route()
-            from_m, to_m = outlook.at_m - train.length_m - 2 * MAP_ERROR_M, outlook.at_m + HORIZON_M
-            rows = [r for r in self._rows if r.to_m > from_m and r.from_m < to_m]
-            speeds = [self._judge(row.for_train(train.passenger), permitted_kmh) for row in rows]
-            self.lowest_kmh = 0 if self._unmapped else min([train.maximum_kmh, *speeds])
+def _in_force(seen: Outlook, rows: list[LimitRow], told: Sides) -> float:
+    """The lowest limit here that was told of in time: by its side route's section, or under 0."""
+    found = [inf]
+    for row in rows:
+        is_set, at_m, kmh = told.get(row.side_route_of, (False, 0, 0))
+        if is_set and row.from_m + MAP_ERROR_M < seen.at_m < row.to_m - MAP_ERROR_M:
+            in_time_kmh = seen.lowest_kmh(row.from_m, row.speed_kmh, at_m + MAP_ERROR_M)
+            found += [row.speed_kmh] * (row.from_m - at_m > NOTICE_M or kmh <= in_time_kmh)
+    return min(found)
 
-    def _follow_route(self) -> None:
-        outlook, route = self.outlook, self.outlook.als_en.route
-        if route == als_en.ROUTE_UNKNOWN:
-            self._sides.clear()
-        elif outlook.settled and self.heard.t_s - outlook.als_en_s > 1:
-            for count in range(min(route, als_en.STRAIGHT - 1)):
-                number, diverges = outlook.index + 1 + count, count == route - 1
-                if number not in self._sides or self._sides[number][0] != diverges:
-                    self._sides[number] = diverges, outlook.at_m, self.heard.speed_kmh
-        elif self.heard.t_s - outlook.als_en_s <= 1 and outlook.settled:
-            self._sides = {n: side for n, side in self._sides.items() if n <= outlook.index}
 
-    def _judge(self, row: LimitRow, permitted_kmh: int) -> float:
-        """Returns the lowest Vp that this limit can account for."""
-        outlook, side = self.outlook, self._sides.get(row.side_route_of)
-        if side and not side[0] and outlook.settled:
-            return inf
-        told = side[1:] if side and side[0] else None if row.side_route_of else self._placed
-        inside = row.from_m + MAP_ERROR_M < outlook.at_m < row.to_m - MAP_ERROR_M
-        if inside and told and self._in_time(row, *told):
-            expected, seen = f"at most {row.speed_kmh} km/h", f"{permitted_kmh} km/h"
-            self.require(
-                DIVERGING if side else LIMIT, permitted_kmh <= row.speed_kmh, expected, seen
-            )
-        return self._timid_kmh(row, outlook.at_m)
+def _on_any_route(seen: Outlook, rows: list[LimitRow], placed_m: float, kmh: float) -> float:
+    return _in_force(seen, rows, {0: (True, placed_m, kmh)})
 
-    def _in_time(self, row: LimitRow, at_m: float, kmh: float) -> bool:
-        return row.from_m - at_m > NOTICE_M or kmh <= self._timid_kmh(row, at_m)
 
-    def _timid_kmh(self, row: LimitRow, at_m: float) -> float:
-        outlook = self.outlook
-        gradient = floor(min(outlook.gradients(row.from_m)))
-        room_m = row.from_m - at_m - MAP_ERROR_M
-        return speed_kmh(Bound.TIMID, outlook.worst, gradient, room_m, row.speed_kmh)
+def _least_allowed(seen: Outlook, rows: list[LimitRow], length_m: float, told: Sides) -> float:
+    """The lowest Vp that a limit can account for, until the train's tail has left it."""
+    from_m, to_m = seen.at_m - length_m - 2 * MAP_ERROR_M, seen.at_m + HORIZON_M
+    near = (row for row in rows if row.to_m > from_m and row.from_m < to_m)
+    possible = (row for row in near if told.get(row.side_route_of, (True,))[0])
+    return min((seen.lowest_kmh(row.from_m, row.speed_kmh) for row in possible), default=inf)
+
+
+limits, sides = fact(Map, "limits"), fact(Map, "sides")
+in_mode = judged & (mode_age_s >= 1)
+on_map = in_mode & limits & placed
+unplaced = ~fact(Map, "placed")
+told = position_m.at(unplaced), speed_kmh.at(unplaced)
+limit_kmh = computed(_on_any_route, outlook, limits, *told).named("limit_kmh")
+turnout_kmh = computed(_in_force, outlook, limits, sides).named("turnout_kmh")
+for_limits_kmh = computed(
+    _least_allowed, outlook, limits, fact(Train, "length_m"), settled.then(sides, {})
+)
+floor_kmh = (
+    (provided(~fact(Map, "restricted"), OFF_THE_MAP) & in_mode & (~limits | placed))
+    .then(least(maximum_kmh, limits.then(for_limits_kmh, inf)), 0)
+    .named("least_for_limits_kmh")
+)
+"""No right block holds Vp under this for a limit's sake."""
+
+klub_rule(
+    "maximum",
+    OURS,
+    "KLUB",
+    "Vp is never above the maximum.",
+    during(in_mode).expect(permitted_kmh <= maximum_kmh),
+)
+klub_rule(
+    "limit",
+    MANUAL,
+    "slides: requirements",
+    "Within a limit on the map, Vp is no higher than the limit.",
+    during(on_map & (limit_kmh < inf)).expect(permitted_kmh <= limit_kmh),
+)
+blok_rule(
+    "diverging",
+    MANUAL,
+    "BLOK 2.2",
+    "On a route that ALS-EN has told of as diverging, Vp is no higher than the turnout's limit.",
+    during(on_map & sides & (turnout_kmh < inf)).expect(permitted_kmh <= turnout_kmh),
+)
