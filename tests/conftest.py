@@ -23,6 +23,14 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
+def _no_additions():
+    """A DBC or an added node stays in force after its run."""
+    yield
+    if additions := sys.modules.get("bus.additions"):
+        additions.NONE.use()
+
+
+@pytest.fixture(autouse=True)
 def _own_module_path(monkeypatch):
     """Loading a block adds the working folder, whose modules would hide a later test's."""
     monkeypatch.setattr(sys, "path", [*sys.path])

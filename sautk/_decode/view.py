@@ -108,7 +108,7 @@ def signal_texts(record: Record) -> dict[str, str]:
     """Each value of a message, with its label if a DBC gives it one."""
     labels = {name: f" ({text})" for name, text in record.get("labels", {}).items()}
     return {
-        name: translate(tr("blank"))
+        name: worded("blank")
         if value is None
         else ("%.10g" if type(value) is float else "%d") % value + labels.get(name, "")
         for name, value in record["signals"].items()

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cantools.database.can import Database, Node
+from cantools.database.can.formats.dbc import DbcSpecifics
 
 import sautk
 from bus.additions import added
@@ -17,9 +18,9 @@ def write(_: Iterable[TraceFrame], path: Path) -> None:
     own = [message for _, message in new_messages(added().dbc)]
     for message in own:
         # Their attributes would be written without the definitions.
-        message.dbc = None
+        message.dbc = DbcSpecifics()
         for signal in message.signals:
-            signal.dbc = None
+            signal.dbc = DbcSpecifics()
     messages = [*our_messages(), *own]
     names = {name for message in messages for name in (*message.senders, *message.receivers)}
     nodes = [Node(name) for name in sorted(names - {"Vector__XXX"})]

@@ -92,15 +92,26 @@ def _windows(entries: Iterable[Entry], key_ms: int, other_ms: int) -> list[list[
     return windows
 
 
+def windows_within(
+    entries: list[Entry], choices_ms: Iterable[tuple[int, int]], budget_ns: int
+) -> tuple[tuple[int, int], list[list[int]]]:
+    """The first reaches that fit the budget, or else the last; and their windows, latest first."""
+    for reaches_ms in choices_ms:
+        windows = _windows(entries, *reaches_ms)
+        if sum(end - start for start, end in windows) <= budget_ns:
+            break
+    return reaches_ms, windows[::-1]
+
+
+def reach_data(reaches_ms: tuple[int, int]) -> dict[str, int]:
+    return {**dict.fromkeys(KEY_GROUPS, reaches_ms[0]), "other": reaches_ms[1]}
+
+
 class Excerpts:
     """Give it every frame in order of time."""
 
     def __init__(self, entries: list[Entry]) -> None:
-        for reaches_ms in _REACHES_MS:
-            windows = _windows(entries, *reaches_ms)
-            if sum(end - start for start, end in windows) <= BUDGET_NS:
-                break
-        self._reaches_ms, self._windows = reaches_ms, windows[::-1]
+        self._reaches_ms, self._windows = windows_within(entries, _REACHES_MS, BUDGET_NS)
         self._numbers: dict[tuple[Any, ...], int] = {}
         self._wordings: list[Wording] = []
         self._order, self._gaps_us = array("i"), array("q")
@@ -131,9 +142,8 @@ class Excerpts:
         return len(self._order) >= MAX_FRAMES or len(self._wordings) >= MAX_DISTINCT
 
     def data(self) -> dict[str, Any]:
-        key_ms, other_ms = self._reaches_ms
         return {
-            "reach_ms": {**dict.fromkeys(KEY_GROUPS, key_ms), "other": other_ms},
+            "reach_ms": reach_data(self._reaches_ms),
             "full_at_s": self._last_us * US / SECOND if self._full else None,
             "t_us": self._gaps_us,
             "order": self._order,

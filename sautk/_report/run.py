@@ -10,6 +10,7 @@ from orchestrator import codes
 from orchestrator.errors import InputError
 from orchestrator.hosts.commands import command_line
 from orchestrator.options import Options
+from orchestrator.rack.depot import fitted
 from orchestrator.recording.kept import kept_in
 from orchestrator.recording.narrative import harm_with_cause
 from orchestrator.recording.reader import RunFolder
@@ -18,8 +19,10 @@ from orchestrator.rules.book import all_rules
 from orchestrator.rules.verdict import shown_verdict, sort_rules
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.scenario.model import Scenario
+from railway.settings import Locomotive
 from sautk._report.frames import Excerpts
 from sautk._report.route import route_data
+from sautk._report.sequence import Sequence
 from sautk._report.series import Tape
 from sautk._report.sources import Notes, read_json
 from sautk._report.timeline import Timeline
@@ -61,7 +64,9 @@ def _gather(folder: Path, notes: Notes) -> dict[str, Any]:
     samples = tape.record(notes.tolerate(run.samples()))
     timeline.read(notes.tolerate(run.events()), samples, checks + breaches)
     traffic, excerpts = Traffic(tape.end_s), Excerpts(timeline.entries)
-    traffic.read(notes.tolerate(run.frames()), excerpts.offer)
+    sequence = Sequence(timeline.entries)
+    traffic.read(notes.tolerate(run.frames()), excerpts.offer, sequence.offer)
+    fittings = fitted(scenario.locomotive if scenario else Locomotive())
     faults = result.get("faults", [])
     return {
         "name": result.get("name") or (scenario and scenario.name) or tr_in("noun", "Run"),
@@ -92,5 +97,6 @@ def _gather(folder: Path, notes: Notes) -> dict[str, Any]:
             "timeline": timeline.data(),
             "traffic": traffic.data(),
             "frames": excerpts.data(),
+            "sequence": sequence.data([each.name for each in fittings if each.unit.on_can]),
         },
     }

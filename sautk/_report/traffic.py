@@ -75,12 +75,14 @@ class Traffic:
         self.messages: Counter[Message] = Counter()
         self.unanswered: Counter[Message] = Counter()
 
-    def read(self, frames: Iterable[TraceFrame], also: Callable[[list[TraceFrame]], None]) -> None:
+    def read(self, frames: Iterable[TraceFrame], *also: Callable[[list[TraceFrame]], None]) -> None:
         """Each second's frames are handed on to `also`, so that the trace is read once."""
         last = -1
         for second, group in groupby(frames, lambda frame: frame[0] // SECOND):
             self._count_silence(last + 1, second - 1)
-            also(found := list(group))
+            found = list(group)
+            for reader in also:
+                reader(found)
             self._count(second, found)
             last = second
         if last >= 0:

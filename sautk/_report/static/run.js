@@ -9,6 +9,7 @@ const tape = speedTape(data, curves, entries, pick, () => pickedTime);
 const buses = busPlot(data);
 const timeline = new Timeline(document.getElementById("timeline"), entries, trip, pick);
 const frames = new Frames(document.getElementById("frames"), data.frames);
+const sequence = new Sequence(document.getElementById("sequence"), data.sequence, entries);
 
 function pick(index) {
   const entry = entries[index];
@@ -17,6 +18,7 @@ function pick(index) {
   for (const plot of [tape, buses]) plot.pin((axis) => atTime(axis, trip, entry.time));
   timeline.select(entry);
   frames.show(entry);
+  sequence.show(entry);
   const picked = tape.section.querySelector(".picked");
   picked.hidden = false;
   picked.firstElementChild.textContent = `${number(entry.time, 1, "s")}: ${entry.text}.`;

@@ -173,3 +173,24 @@ def test_saut_cm_marks_the_tape_three_times_for_os_with_k20(show, tmp_path):
     mark = show(tmp_path).locator('[data-lane="Marks"] .mark').last
     assert mark.locator("text").text_content() == "К20"
     assert mark.locator("path").get_attribute("d").count("M") == 3
+
+
+def test_the_sequence_diagram_shows_who_sent_what_changed(show, trip):
+    page = show(trip)
+    page.locator("#timeline li button", has_text="01-01").first.click()
+    page.select_option("#sequence select", "2000")
+
+    def rows(name):
+        found = page.locator("#sequence .row", has=page.locator(f'[data-message="{name}"]')).all()
+        return [(row.locator(".lanes").get_attribute("aria-label"), words(row)) for row in found]
+
+    ((route, text),) = [row for row in rows("PORT_OUTPUTS") if "epk_contact" in row[1]]
+    assert route == "RS-485: bs_sn → bs_port"
+    assert text.endswith("PORT_OUTPUTS epk_contact 1 → 0")
+    assert [route for route, text in rows("DPS_SPEED") if "no reply" in text] == [
+        "RS-485: bs_dps → bs_sn"
+    ]
+    assert rows("IPD_DATE")[0][0] == "CAN: bs_sn → pm10, dksv_m, mpd_n"
+    assert rows("MP_STATE") == []
+    page.locator('#sequence [data-message="IPD_DATE"]').first.click()
+    assert rows("IPD_DATE") == []
