@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from bus.can import messages as can
 from bus.rs485 import ports
-from bus.wiring.units import FITTINGS
+from bus.wiring.units import fitting_of
 from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
 
 EARTH_RADIUS_M: Final = 6_371_000
@@ -28,7 +28,7 @@ class Unreported(BlockMonitor):
     def on_cycle(self) -> None:
         tap = self.tap
         if self.scene.faults or self.hung:
-            hung = (FITTINGS[w["block"]] for name, w in self.scene.faults if name == "block.hang")
+            hung = (fitting_of(w["block"]) for name, w in self.scene.faults if name == "block.hang")
             self.hung = frozenset(a for f in hung if f.unit.kind in _WATCHED for a in f.addresses)
         if not tap.words_in.get(_SPEED):
             for fix in tap.received:

@@ -99,15 +99,16 @@ class AddedFrames(Monitor):
                 self._judge_content(spec, bytes.fromhex(frame["data"]))
 
     def on_cycle(self) -> None:
-        if tap := self._tap:
-            for frame in tap.out.can:
-                self._judge_sent(tap, frame)
-            resting = not tap.levels.get("cab_key", True) or tap.t_s < tap.settled_s
-            for pace in self._paces.values():
-                if resting:
-                    pace.due_s, pace.since_s = tap.t_s + START_UP_S + pace.period_s, None
-                else:
-                    self._judge_pace(tap, pace)
+        if (tap := self._tap) is None:
+            return
+        resting = not tap.levels.get("cab_key", True) or tap.t_s < tap.settled_s
+        for pace in self._paces.values():
+            if resting or self._is_late(tap, pace):
+                pace.due_s, pace.since_s = tap.t_s + START_UP_S + pace.period_s, None
+        for frame in tap.out.can:
+            self._judge_sent(tap, frame)
+        for pace in self._paces.values():
+            self._judge_rate(tap.t_s, pace)
 
     def _judge_sent(self, tap: Tap, frame: Frame) -> None:
         spec, kind = self._added.own.get(frame[0]), tap.unit.kind
@@ -153,20 +154,25 @@ class AddedFrames(Monitor):
         else:
             self.held(self._rule("range", spec))
 
-    def _judge_pace(self, tap: Tap, pace: _Pace) -> None:
-        t_s, period_s, spec = tap.t_s, pace.period_s, pace.spec
-        seen = None
-        if t_s > pace.due_s + 1e-6:
-            silent_s = t_s - (tap.started_s if pace.last_s is None else pace.last_s)
-            seen = tr("none for {seconds:.1f} s", seconds=silent_s)
-            pace.due_s, pace.since_s = t_s + START_UP_S + period_s, None
-        elif pace.since_s is None:
+    def _is_late(self, tap: Tap, pace: _Pace) -> bool:
+        if late := tap.t_s > pace.due_s + 1e-6:
+            silent_s = tap.t_s - (tap.started_s if pace.last_s is None else pace.last_s)
+            self._off_pace(pace, tr("none for {seconds:.1f} s", seconds=silent_s))
+        return late
+
+    def _judge_rate(self, t_s: float, pace: _Pace) -> None:
+        """A window opens with a frame."""
+        if pace.since_s is None:
             pace.since_s, pace.count = t_s if pace.last_s == t_s else None, 0
-        elif (span_s := t_s - pace.since_s) >= max(WINDOW_S, WINDOW_PERIODS * period_s):
-            most = span_s / period_s * (ON_CHANGE_FACTOR if spec.on_change else RATE_FACTOR)
-            if not span_s / period_s / RATE_FACTOR - 1 <= pace.count <= most + 1:
+        elif (span_s := t_s - pace.since_s) >= max(WINDOW_S, WINDOW_PERIODS * pace.period_s):
+            due = span_s / pace.period_s
+            most = due * (ON_CHANGE_FACTOR if pace.spec.on_change else RATE_FACTOR)
+            if not due / RATE_FACTOR - 1 <= pace.count <= most + 1:
                 seen = tr("{count} frames in {seconds:.1f} s", count=pace.count, seconds=span_s)
+                self._off_pace(pace, seen)
             pace.since_s, pace.count = t_s, 0
-        if seen:
-            expected = tr("{name} with a period of {period:g} s", name=spec.name, period=period_s)
-            self.broken(self._rule("period", spec), expected, seen)
+
+    def _off_pace(self, pace: _Pace, seen: str) -> None:
+        name, period_s = pace.spec.name, pace.period_s
+        expected = tr("{name} with a period of {period:g} s", name=name, period=period_s)
+        self.broken(self._rule("period", pace.spec), expected, seen)

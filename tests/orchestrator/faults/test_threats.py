@@ -8,6 +8,7 @@ from bus.timebase import SECOND
 from tests.support import drive, fault
 
 FROM_S = 8
+IDENTIFIED_DEVICES = 5
 SPEED = {"can": "IPD_STATE", "rs485": "DPS_SPEED"}
 on_both_buses = pytest.mark.parametrize("bus", list(SPEED))
 
@@ -78,7 +79,8 @@ def test_insertion_adds_a_message_that_its_sender_never_sent():
         fault("rs485.message_inserted", FROM_S, 4, message="COMMAND", every_ms=4000),
     )
     assert [t // SECOND for t, number, _, _ in played.can if number == 0x321] == [8, 9, 10, 11]
-    assert len(words(played, "COMMAND")) == len(("bs_dps", "pu", "pu's second half", "bk", "pm10"))
+    added = set(words(played, "COMMAND")) - set(words(record(), "COMMAND"))
+    assert [words(played, "COMMAND").count(word) for word in added] == [IDENTIFIED_DEVICES]
 
 
 def test_a_masquerading_word_is_the_one_before_it():

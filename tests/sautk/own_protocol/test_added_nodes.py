@@ -1,6 +1,9 @@
 import pytest
 
 import sautk
+from orchestrator.faults.modes import failure_modes
+from railway.settings import Locomotive
+from sautk._options import use_additions
 from tests.sautk.own_protocol.helpers import DBC, broken, dbc_file
 from tests.support import fault
 
@@ -106,6 +109,14 @@ def test_faults_reach_the_node_and_its_messages_with_one_trace_in_both_modes(tmp
             rig.advance(from_s - rig.t_s)
             assert rig.wait_for_frame(AXLE)["t_s"] == pytest.approx(until_s, abs=0.05)
         assert rig.wait_for_frame(AXLE, front_c=-12.5)["t_s"] >= 6
+
+
+def test_every_failure_mode_of_an_added_node_can_be_played():
+    use_additions(DBC, {"bearings": "a:B"})
+    modes = [mode for mode in failure_modes(Locomotive()) if mode.unit == "bearings"]
+    assert {"block.restart", "can.bus_off", "can.message_frozen"} <= {mode.fault for mode in modes}
+    steps = (fault(m.fault, n / 5, 0.2, **m.example.plain()) for n, m in enumerate(modes))
+    assert len(run(unit(), *steps).faults) == len(modes)
 
 
 def test_two_rigs_keep_their_own_messages(tmp_path):

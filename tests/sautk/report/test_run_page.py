@@ -126,7 +126,7 @@ def test_a_click_on_a_mark_shows_the_frames_around_its_event(show, trip):
     assert rows.count() == len(frames)
     speeds = rows.filter(has_text="DPS_SPEED").all_inner_texts()
     assert "speed_kmh" in speeds[0] and "no reply" in speeds[-1]
-    page.get_by_label("RS-485", exact=True).uncheck()
+    page.locator("#frames").get_by_label("RS-485", exact=True).uncheck()
     page.get_by_label("Raw").check()
     payloads = [frame.data.hex(" ") for frame in frames if isinstance(frame, CanFrame)]
     assert rows.locator("code").all_inner_texts() == payloads
