@@ -52,7 +52,7 @@ def pairs(fields: dict[str, Any]) -> str:
             return joined("+", map(term, map(str, value)))
         if isinstance(value, bool):
             return term(str(value).lower())
-        return f"{value:.9g}" if isinstance(value, float) else term(str(value))
+        return f"{value:g}" if isinstance(value, float) else term(str(value))
 
     return joined(", ", (tr_in(FIELD, str(key)) + " " + show(v) for key, v in fields.items()))
 

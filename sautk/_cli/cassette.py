@@ -49,7 +49,8 @@ def _in_words(kind: str, fields: dict[str, Any]) -> str:
     """As a run's timeline would say it. Another recorder's event may lack a field."""
     from orchestrator.recording.narrative import describe, pairs
 
+    whole = {key: f"{v:.9g}" if isinstance(v, float) else v for key, v in fields.items()}
     try:
-        return describe({"t_s": 0, "kind": kind, **fields}).text
+        return describe({"t_s": 0, "kind": kind, **whole}).text
     except (KeyError, TypeError, ValueError):
-        return pairs(fields)
+        return pairs(whole)

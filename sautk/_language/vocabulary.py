@@ -17,11 +17,9 @@ TERMS: Final = """
     main_reservoir cylinder equalising version modification modernisation general sections
     message unknown extended remote fd silent settling damaged bit stuff form ack crc
     scenario route locomotive campaign board run verify conform compare shrink hub block cassette
-    reads writes inputs outputs external firmware launch replace
-    position signal
-
-    detected undetected hazardous masked tolerated no_effect no_fault pairs random trips search
-    crashed
+    reads writes inputs outputs external firmware launch replace plain compiled
+    detected undetected hazardous stopped_safely never_took_effect no_effect no_fault
+    pairs random trips search crashed position signal
     any_buttons brakes_by_hand signal_opens signal_closes entry_opens_late
     button_on_approach rolls_away passes_red_by_k20 passes_red_by_vk is_called_on departs_toward_red
     sleeps_at_als pulls_against_brakes button_at_signal departs_under_white ends_limit changes_mode

@@ -12,8 +12,10 @@ from bus.additions import added
 from bus.can.frame import BIT_NS, spelt_identifier
 from bus.can.line import ERROR_FRAME_BITS
 from bus.rs485 import characters, ports
+from bus.text import tr
 from bus.timebase import SECOND
 from orchestrator.recording.trace import TraceFrame
+from sautk._language import translate
 from sautk._report.series import MAX_STRETCHES, TICKS_PER_S, Curve
 
 MAX_MESSAGES: Final = 300
@@ -40,7 +42,7 @@ _sort: Final = lru_cache(maxsize=4096)(_Sort)
 
 def line_message(transaction: characters.Transaction) -> Message:
     port = ports.BY_REGISTER.get(transaction.register)
-    name = port.name if port else f"port {transaction.selector}"
+    name = port.name if port else translate(tr("port {number}", number=transaction.selector))
     return "RS-485", f"{transaction.address:02d}", name
 
 

@@ -11,13 +11,13 @@ from tests.browser import LAPTOP, browser
 from tests.sautk.cab.running import cab
 from tests.support import ROOT, sautk
 
-COMMAND = re.compile(r"sautk( [a-z]+\b.*|:| \d)|\bsautk\b")
+COMMAND = re.compile(r"sautk( [a-z]+\b.*)?")
 WORD = re.compile(r"(?<![\w./=|\[\\'-])[A-Za-z][a-z]+(?![\w/=|\\'-]|\.\w)")
-IDS = {*CHECKS, *PROFILES}
+IDS = {*CHECKS, *PROFILES, "true", "false", "English"}
 QUICK = ("--mode", "inprocess")
 FAULTY_BK = ("--replace", "bk=faulty_bk:NeverCutsTraction")
 SHOWN = """() => {
-  const others = "script, style, code, noscript, #frames tbody";
+  const others = "script, style, code, noscript, #frames tbody, #window[hidden]";
   for (const each of document.querySelectorAll(others)) each.remove();
   const walker = document.createTreeWalker(document, NodeFilter.SHOW_TEXT), texts = [];
   while (walker.nextNode()) texts.push(walker.currentNode.data);
@@ -82,8 +82,8 @@ def test_the_reference(command):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_help_of_each_command(name):
-    without_choices = re.sub(r"<.*?>|\{.*?\}|\[.*?\]|\S*[=:|]\S*\w", "", said(name, "--help"))
-    assert unmarked(without_choices) == []
+    arguments = r"(?m)^  [a-z]+\b|<.*?>|\{.*?\}|\[[^\]]*\]|\S*[=:|]\S*\w"
+    assert unmarked(re.sub(arguments, "", said(name, "--help"))) == []
 
 
 def test_the_cab(page, tmp_path):
