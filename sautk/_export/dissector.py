@@ -44,7 +44,7 @@ def _own_fields(layout: DbcLayout) -> Iterator[dict[str, Any]]:
     numbers = {each.name: n for n, each in enumerate(layout.signals, start=1)}
     for each in layout.signals:
         signal = each.signal
-        keys = {"whole": False, "offset": signal.offset, "float": signal.is_float}
+        keys: dict[str, Any] = {"whole": False, "offset": signal.offset, "float": signal.is_float}
         if signal.multiplexer_signal:
             keys["selector"] = numbers.get(signal.multiplexer_signal)
             keys["pages"] = dict.fromkeys(sorted(each.pages), True)

@@ -5,6 +5,8 @@ from hypothesis import strategies as st
 
 import sautk
 from bus.additions import additions
+from orchestrator.recording.folder import claim
+from orchestrator.recording.kept import kept_in
 from sautk._export import dbc as export
 from sautk._options import use_additions
 from tests.sautk.own_protocol.helpers import DBC, HEAD, dbc_file
@@ -76,3 +78,14 @@ def test_our_own_export_agrees_with_us_and_a_changed_one_is_shown_beside_ours(tm
     path.write_text(path.read_text().replace("SG_ fault : 0|8@1+", "SG_ fault : 0|7@1+"))
     with pytest.raises(sautk.InputError, match=r"(?s)0x0D6.*sautk.*fault : 0\|8.*fault : 0\|7"):
         use_additions(path)
+
+
+def test_a_stored_folder_gives_its_messages_until_another_run_takes_it(tmp_path):
+    folder = claim(tmp_path / "run", "run", "run")
+    (folder / "additions.json").write_text('{"format": 1, "dbc": ["additions-1.dbc"], "nodes": []}')
+    dbc_file(folder, "BO_ 9 Mine: 1 UNIT\n", "additions-1.dbc")
+    mine = dbc_file(folder, "BO_ 9 Mine: 1 UNIT\n")
+    assert kept_in(folder / "trace.bin").own[9].name == "Mine"
+    sautk.run({"duration_s": 1}, mode="inprocess", out=folder)
+    assert not kept_in(folder)
+    assert list(folder.glob("*.dbc")) == [mine]
