@@ -25,11 +25,13 @@ class DbcError(Exception):
     """Its one argument names the file, the line and the cause."""
 
 
-def _place(path: str, text: str, message: Message) -> str:
-    number = message.frame_id | EXTENDED * message.is_extended_frame
-    found = re.search(rf"\bBO_\s+{number}\s+{re.escape(message.name[:27])}", text)
-    found = found or re.search(rf"\bBO_\s+{number}\s+\w+\s*:", text)
-    return _at(path, text, found)
+def _lines_of_messages(text: str) -> dict[int, list[int]]:
+    """By identifier. cantools keeps no lines."""
+    found: dict[int, list[int]] = {}
+    for number, line in enumerate(text.split("\n"), start=1):
+        for identifier in re.findall(r"\bBO_\s+(\d{1,10})\s+\w+\s*:", line):
+            found.setdefault(int(identifier), []).append(number)
+    return found
 
 
 def _at(path: str, text: str, found: re.Match[str] | None) -> str:
@@ -99,8 +101,8 @@ def _conflict(place: str, new: Message, other: str | None, old: Message) -> DbcE
         if same
         else tr("the name of another message"),
     )
-    first = tr("  As {place} has it:", place=other or "sautk")
-    second = tr("  As {place} has it:", place=place)
+    first = "  " + tr("As {place} has it:", place=other or "sautk")
+    second = "  " + tr("As {place} has it:", place=place)
     return DbcError(joined("\n", [heading, first, *_layout(old), second, *_layout(new)]))
 
 
@@ -113,8 +115,10 @@ def new_messages(files: Files) -> list[tuple[str, Message]]:
     for path, text in files.items():
         if not (messages := _database(path, text).messages):
             raise DbcError(tr("{path}: it declares no message", path=path))
+        lines = _lines_of_messages(text)
         for message in messages:
-            place, name = _place(path, text, message), message.name.lower()
+            left, name = lines.get(_identifier(message)), message.name.lower()
+            place = f"{path}:{left.pop(0)}" if left else path
             if earlier := known.get(_identifier(message)) or known.get(name):
                 if not _agrees(message, earlier[1]):
                     raise _conflict(place, message, *earlier)

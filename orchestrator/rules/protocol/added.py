@@ -47,7 +47,7 @@ def added_rules(additions: Additions) -> dict[str, Rule]:
             "length": tr("{name} has a length of {length}.", name=name, length=spec.length),
             "range": tr("Each signal of {name} is within its range.", name=name),
             "period": tr("{name} is sent every {ms} ms.", name=name, ms=ms) if ms else "",
-            "sender": tr("{name} comes only from {node}.", name=name, node=", ".join(spec.senders))
+            "sender": tr("Only {node} sends {name}.", name=name, node=", ".join(spec.senders))
             if _is_in_rig(spec, additions)
             else "",
         }
@@ -149,7 +149,7 @@ class AddedFrames(Monitor):
             return
         self.held(self._rule("length", spec))
         if error := spec.layout.out_of_range(int.from_bytes(data, "little")):
-            expected = tr("{name} with {signal}", name=spec.name, signal=error[0])
+            expected = tr("{name}: {signal}", name=spec.name, signal=error[0])
             self.broken(self._rule("range", spec), expected, error[1])
         else:
             self.held(self._rule("range", spec))
