@@ -11,13 +11,12 @@ from bus.additions import added
 from bus.timebase import SECOND
 from orchestrator import rules
 from orchestrator.recording.batch import Batch, Event, Observer, Turn
-from orchestrator.rules.monitor import CHARACTERS, MONITORS, BlockMonitor, Crew, Monitor
+from orchestrator.rules.monitor import CHARACTERS, MONITORS, BlockMonitor, Group, Monitor
 from orchestrator.rules.own import RuleFiles, own_rules
 from orchestrator.rules.protocol.added import AddedFrames, added_rules
 from orchestrator.rules.rule import RULES, WHOLE_RECORD, Ledger, Rule
 from orchestrator.rules.scene import Scene
 from orchestrator.rules.statements.judge import enlist, enlist_own
-from orchestrator.rules.statements.operators import Expectation
 from orchestrator.rules.tap import Tap
 from orchestrator.scenario.model import Scenario
 
@@ -53,7 +52,7 @@ def _stated(profile: str, record: frozenset[str], kind: str | None) -> tuple[Rul
         rule
         for rule in all_rules().values()
         if rule.block == kind and profile in rule.profiles and rule.needs <= record
-        if any(isinstance(each, Expectation) for each in rule.statements)
+        if rule.statements
     )
 
 
@@ -75,21 +74,21 @@ class Book(Observer):
         self.scene, self._record = Scene(scenario, record != WHOLE_RECORD), record
         self._only, self.scene.alone = only, alone
         self.scene.ledger.rules = all_rules(files)
-        self._blocks: dict[str, Crew] = {}
-        self._system = self._muster(None)
+        self._blocks: dict[str, Group] = {}
+        self._system = self._group_for(None)
         enlist_own(self._system, own_rules(files or {}).values())
         self._turns: deque[Turn] = deque()
 
-    def _muster(self, tap: Tap | None) -> Crew:
-        crew, kind = Crew(self.scene, self._blocks, tap), tap.unit.kind if tap else None
+    def _group_for(self, tap: Tap | None) -> Group:
+        group, kind = Group(self.scene, self._blocks, tap), tap.unit.kind if tap else None
         record = CHARACTERS if self.scene.alone and not tap else self._record
         if self._only is None or kind in (None, "bs_sn", self._only):
             for cls in _monitors(self.scene.locomotive.profile, record, kind):
-                crew.get(cls)
-            enlist(crew, _stated(self.scene.locomotive.profile, record, kind))
+                group.get(cls)
+            enlist(group, _stated(self.scene.locomotive.profile, record, kind))
         if added():
-            crew.get(AddedFrames)
-        return crew
+            group.get(AddedFrames)
+        return group
 
     def observe(self, batch: Batch) -> None:
         scene, events = self.scene, deque(batch.events)
@@ -126,7 +125,7 @@ class Book(Observer):
                 each.pop(turn.block, None)
             if turn.setup:
                 scene.taps[turn.block] = tap = Tap(turn.setup)
-                blocks[turn.block] = self._muster(tap)
+                blocks[turn.block] = self._group_for(tap)
         for name, tap in scene.taps.items():
             tap.advance(now_ns, turns[name])
             if not tap.hung:
@@ -140,14 +139,14 @@ class Book(Observer):
             hook(batch)
 
     def end_batch(self, batch: Batch) -> None:
-        for crew in (*self._blocks.values(), self._system):
-            for hook in crew.on_batch:
+        for group in (*self._blocks.values(), self._system):
+            for hook in group.on_batch:
                 hook(batch)
 
     def close(self) -> Ledger:
         """Call it once, when the record has ended."""
         if self.scene.t_s:
-            for crew in (*self._blocks.values(), self._system):
-                for hook in crew.finish:
+            for group in (*self._blocks.values(), self._system):
+                for hook in group.finish:
                     hook()
         return self.scene.ledger

@@ -39,10 +39,10 @@ class Monitor:
         if not cls.__name__.startswith(("_", "BlockMonitor")):
             MONITORS.append(cls)
 
-    def __init__(self, crew: "Crew") -> None:
-        self.scene, self._crew = crew.scene, crew
-        self._times = crew.scene.ledger.times
-        self._clock: Scene | Tap = crew.tap or crew.scene
+    def __init__(self, group: "Group") -> None:
+        self.scene, self._group = group.scene, group
+        self.times = group.scene.ledger.times
+        self._clock: Scene | Tap = group.tap or group.scene
         self._since_s: dict[Any, float] = {}
 
     def start(self) -> None:
@@ -65,35 +65,35 @@ class Monitor:
 
     def use(self, cls: type[W]) -> W:
         """Another monitor of the same block, or of the system, which then runs before this one."""
-        return self._crew.get(cls)
+        return self._group.get(cls)
 
     def of(self, block: str, cls: type[W]) -> W | None:
         """A block's present monitor, or None while the block has no power."""
-        crew = self._crew.blocks.get(block)
-        return crew.get(cls) if crew else None
+        group = self._group.blocks.get(block)
+        return group.get(cls) if group else None
 
     @property
     def unknowns(self) -> Unknowns:
         """The block's own, or the system's. A block's must first be asked for in `start`."""
-        return self._crew.unknowns
+        return self._group.unknowns
 
     def held(self, rule: Rule) -> None:
-        self._times[rule] += 1
+        self.times[rule] += 1
 
     def broken(self, rule: Rule, expected: object, seen: object, t_s: float | None = None) -> None:
         """The verdict reads "expected <expected>; saw <seen>"."""
-        tap, breaches = self._crew.tap, self.scene.ledger.breaches
+        tap, breaches = self._group.tap, self.scene.ledger.breaches
         if tap and tap.t_s < tap.settled_s:
             self.not_judged(rule, CATCHING_UP.reason)
             return
-        self._times[rule] += 1
+        self.times[rule] += 1
         if rule not in breaches:
             t_s = self.scene.t_s if t_s is None else t_s
             breaches[rule] = Breach(t_s, tap.name if tap else None, _shown(expected), _shown(seen))
 
     def require(self, rule: Rule, ok: object, expected: object, seen: object) -> None:
         if ok:
-            self._times[rule] += 1
+            self.times[rule] += 1
         else:
             self.broken(rule, expected, seen)
 
@@ -109,7 +109,7 @@ class Monitor:
         if self._since_s:
             self._since_s.pop((rule, key), None)
         if due:
-            self._times[rule] += 1
+            self.times[rule] += 1
         return False
 
     def not_judged(self, rule: Rule, reason: str) -> None:
@@ -118,7 +118,7 @@ class Monitor:
 
     def knows(self, rule: Rule, *quantities: Quantity) -> bool:
         """The rule's moment has come. If the table hides one of these, it is passed over."""
-        hidden = self._crew.unknowns.now
+        hidden = self._group.unknowns.now
         for quantity in quantities:
             if quantity in hidden:
                 self.not_judged(rule, hidden[quantity].reason)
@@ -137,13 +137,14 @@ class BlockMonitor(Monitor):
     tap: Tap
 
 
-class Crew:
+class Group:
     """The monitors of one block, or those of the system."""
 
-    def __init__(self, scene: Scene, blocks: dict[str, "Crew"], tap: Tap | None = None) -> None:
+    def __init__(self, scene: Scene, blocks: dict[str, "Group"], tap: Tap | None = None) -> None:
         self.scene, self.blocks, self.tap = scene, blocks, tap
         self._members: dict[type[Monitor], Any] = {}
         self._unknowns = None if tap else scene.unknowns
+        self._faults: list[tuple[str, dict[str, Any]]] = []
         self.before_batch: list[Callable[[Batch], None]] = []
         self.on_event: list[Callable[[Event], None]] = []
         self.on_cycle: list[Callable[[], object]] = []
@@ -158,9 +159,12 @@ class Crew:
         return self._unknowns
 
     def _age_unknowns(self) -> None:
-        self.unknowns.age()
-        for fault in self.scene.faults:
-            self.unknowns.note_fault(*fault)
+        """A fault renews its rows as they run out, and once more as it ends."""
+        unknowns, faults = self.unknowns, self.scene.faults
+        if unknowns.age() or faults != self._faults:
+            for name, given in self._faults + faults:
+                unknowns.note_fault(name, given)
+            self._faults = faults.copy()
 
     def get(self, cls: type[W]) -> W:
         if cls not in self._members:

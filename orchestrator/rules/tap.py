@@ -49,7 +49,10 @@ class Tap:
         """This cycle's CAN messages, decoded."""
         self.fresh: dict[int, int] = {}
         """The words that it heard on the line in this cycle, by register."""
+        self.new_words: list[tuple[int, int]] = []
+        """In order, each register and word that differs from what it heard at its last wake-up."""
         self.words_in: dict[int, int] = {}
+        self._compared = self.fresh
         self.misplaced: set[int] = set()
         """The registers whose last word came in another poll's turn, as a collision can make it."""
         self.words_out: dict[int, int] = {}
@@ -124,6 +127,12 @@ class Tap:
         self.t_s = t_s = (now_ns + self._ahead_ns) / SECOND
         if inbox.line != line:
             self._hear_line(before_s)
+        if self.new_words:
+            self.new_words = []
+        if (self.fresh is not self._compared or self.earlier) and out.wake_ns:
+            for each in self.earlier:
+                self._compare(characters.read_round(tuple(each.line)).words)
+            self._compare(self.fresh)
         if inbox.levels:
             self.levels.update(inbox.levels)
         if inbox.can or self.received:
@@ -141,9 +150,15 @@ class Tap:
         if inbox.memory or out.memory:
             self.memory |= inbox.memory | (out.memory or {})
 
+    def _compare(self, words: dict[int, int]) -> None:
+        before, self._compared = self._compared, words
+        self.new_words += [(r, word) for r, word in words.items() if before.get(r) != word]
+
     def _take_polls(self, polls: list[Poll]) -> None:
         before, self._polls = self._polls, polls or self._polls
-        if len(polls) == len(before) == len(dict(polls)):
+        if polls == before:
+            self.new_polls = []
+        elif len(polls) == len(before) == len(dict(polls)):
             self.new_polls = list(compress(polls, map(ne, polls, before)))
         else:
             self.new_polls = polls

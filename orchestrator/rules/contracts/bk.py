@@ -1,17 +1,15 @@
 """BK-SAUT-K: the locomotive's circuits in, and the five contacts out."""
 
-from operator import itemgetter
 from typing import Final
 
+from bus.timebase import CYCLE_S
 from bus.wiring.wires import RELAYS
-from orchestrator.rules.contracts.connectors import contract_of
-from orchestrator.rules.contracts.service import Served
+from orchestrator.rules.contracts.common import contract_of
 from orchestrator.rules.rule import MANUAL, OURS
 from orchestrator.rules.statements import ANY, copies, derived, follows, signal
 
 READY_S: Final = 3
 """Of the 5 s in which error 12 must be shown (ours)."""
-_CONTACTS: Final = itemgetter(*RELAYS)
 
 rule = contract_of("bk")
 commanded = ~derived("BK_COMMANDS").blank
@@ -19,7 +17,8 @@ cut, lap, brake, ept_lap, ept_brake = (
     signal(f"BK_COMMANDS.{name}")
     for name in ("cut_traction", "lap", "brake", "ept_lap", "ept_brake")
 )
-stuck = derived("contact_stuck").or_else(False)
+stuck = (signal("relay_readback") != tuple(map(signal, RELAYS))).held_for(CYCLE_S)
+"""A contact takes a cycle to follow its coil."""
 
 rule(
     "inputs",
@@ -66,21 +65,3 @@ rule(
     "The block is ready just while the relays have their supply and each contact obeys its coil.",
     follows("BK_INPUTS.ready", signal("relay_supply") & ~stuck, READY_S),
 )
-
-
-class Bk(Served):
-    kinds = ("bk",)
-
-    def start(self) -> None:
-        super().start()
-        self._differed = False
-
-    def sense(self) -> None:
-        tap = self.tap
-        if self.serving:
-            self.serve()
-        if self._differed or tap.out.levels or tap.inbox.levels:
-            # A contact takes a cycle to follow its coil.
-            differs = self.values["relay_readback"] != _CONTACTS(tap.outputs)
-            self.set("contact_stuck", differs and self._differed)
-            self._differed = differs

@@ -1,6 +1,6 @@
 """BS-PORT: the mode toggle, and SAUT's contact in the EPK circuit."""
 
-from orchestrator.rules.contracts.connectors import Contract, contract_of
+from orchestrator.rules.contracts.common import contract_of
 from orchestrator.rules.rule import MANUAL, OURS
 from orchestrator.rules.statements import ANY, follows, signal
 
@@ -35,7 +35,3 @@ rule(
     "PORT_INPUTS gives the state of the block's own EPK contact.",
     follows("PORT_INPUTS.epk_contact", signal("epk_contact")),
 )
-
-
-class BsPort(Contract):
-    kinds = ("bs_port",)

@@ -23,21 +23,3 @@ class CodeList:
         if entry.last:
             self.codes = None if self._gathered is None else frozenset(self._gathered)
             self._gathered = None
-
-
-class SameCodes:
-    """Equal to any array of just these codes, in any order."""
-
-    def __init__(self, codes: frozenset[str]) -> None:
-        self._codes = codes
-
-    def __eq__(self, seen: object) -> bool:
-        if not seen:
-            return seen == () and not self._codes
-        return isinstance(seen, tuple) and sorted(map(str, seen)) == sorted(self._codes)
-
-    def __hash__(self) -> int:
-        return hash(self._codes)
-
-    def __str__(self) -> str:
-        return f"({', '.join(sorted(self._codes))})"

@@ -2,7 +2,7 @@
 
 from typing import Any, Final
 
-from orchestrator.rules.contracts.connectors import Contract, contract_of
+from orchestrator.rules.contracts.common import contract_of
 from orchestrator.rules.rule import MANUAL
 from orchestrator.rules.statements import Between, computed, follows, signal
 
@@ -22,7 +22,3 @@ for wire, sentence in {
 }.items():
     reads = follows(f"DD_{wire.upper()}.pressure_mpa", computed(_reading, signal(wire)), LATE_S)
     contract_of("dd_i")(wire, MANUAL, "1.2.2, 2.13", sentence, reads)
-
-
-class DdI(Contract):
-    kinds = ("dd_i",)

@@ -1,21 +1,20 @@
 """PM6: three figures, the release lamp and the speaker."""
 
-from typing import Any, Final
+from typing import Final
 
-from bus.rs485.ports import ShowDistance, ShowSpeeds
-from orchestrator.rules.contracts.connectors import Contract, contract_of
+from orchestrator.rules.contracts.common import contract_of
 from orchestrator.rules.rule import MANUAL, OURS
-from orchestrator.rules.statements import Either, derived, follows, signal
+from orchestrator.rules.statements import Either, follows, signal
 
 SCREEN_S: Final = 0.5
 
 rule = contract_of("pm6")
-barred = signal("SHOW_FLAGS.release_barred").or_else(True)
-
-
-def figures(show_speeds: ShowSpeeds | None, show_distance: ShowDistance | None) -> Any:
-    return (show_speeds or (None, None)) + (show_distance or (None,))
-
+barred, voice = signal("SHOW_FLAGS.release_barred").or_else(True), signal("SPEAK.code")
+figures = (
+    signal("SHOW_SPEEDS.speed_kmh"),
+    signal("SHOW_SPEEDS.permitted_kmh"),
+    signal("SHOW_DISTANCE.distance_m"),
+)
 
 rule(
     "figures",
@@ -36,7 +35,7 @@ rule(
     MANUAL,
     "2.3",
     "The speaker plays the voice message that was last written.",
-    follows("pm6_speaker", derived("voice").or_else(0)),
+    follows("pm6_speaker", voice.at(voice.or_else(0) > 0).or_else(0)),
 )
 rule(
     "state",
@@ -45,12 +44,3 @@ rule(
     "PM6 has no satellite module or coprocessor, and reports both good.",
     follows("DISPLAY_STATE.satellite_module,coprocessor", (True, True)),
 )
-
-
-class Pm6(Contract):
-    kinds = ("pm6",)
-
-    def sense(self) -> None:
-        speak = self.values["speak"]
-        if speak and speak.code:
-            self.set("voice", speak.code)

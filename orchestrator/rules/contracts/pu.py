@@ -7,8 +7,10 @@ from bus.rs485 import ports
 from bus.timebase import SECOND
 from bus.wiring import telegram
 from bus.wiring.wires import SENSOR_V_PER_MPA, SENSOR_ZERO_V
-from orchestrator.rules.contracts.connectors import contract_of
-from orchestrator.rules.contracts.service import Served
+from orchestrator.rules.contracts.common import (
+    contract_of,
+)
+from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
 from orchestrator.rules.rule import MANUAL, OURS
 from orchestrator.rules.statements import (
     ANY,
@@ -16,7 +18,7 @@ from orchestrator.rules.statements import (
     Either,
     computed,
     copies,
-    derived,
+    fact,
     follows,
     near,
     signal,
@@ -33,8 +35,53 @@ OLDEST_S: Final = 0xFFFF / 10_000
 _NOMINAL: Final = ((SENSOR_ZERO_V, SENSOR_V_PER_MPA),) * 2
 _HALF_SETS: Final = {"PU_PRESSURE": "equalising_a", "PU_PRESSURE_B": "equalising_b"}
 
+
+class Pu(BlockMonitor):
+    """What the antenna and the EEPROM give. The counts are modulo 4, as the ports have them."""
+
+    profiles = ON_DEMAND
+
+    def start(self) -> None:
+        self.counts, self.telegrams = [0] * 4, 0
+        self.ages_s: tuple[float | None, ...] = (None,) * 4
+        self.station_tone: bool | None = None
+        self.decoded: int | None = None
+        self.calibration = self._calibration()
+        self._edges_s: list[float | None] = [None] * 4
+        self._ageing = self._counted = False
+
+    def on_cycle(self) -> None:
+        inbox = self.tap.inbox
+        if inbox.memory:
+            self.calibration = self._calibration()
+        if inbox.edges:
+            for item in inbox.edges.get("antenna", ()):
+                self._listen(*item)
+        if self._ageing:
+            now_s = self.tap.woke_s
+            ages_s = (None if s is None else min(now_s - s, OLDEST_S) for s in self._edges_s)
+            self.ages_s = tuple(ages_s)
+            self._ageing = not set(self.ages_s) <= {None, OLDEST_S}
+
+    def _calibration(self) -> tuple[tuple[float, float], ...] | None:
+        rows = read_rows(self.tap.memory["eeprom"])
+        usable = rows and all(row[1] for row in rows)
+        return tuple((row[0] / 1000, row[1] / 1000) for row in rows) if rows and usable else None
+
+    def _listen(self, time_ns: int, tone_hz: int, present: bool, bits: int | None) -> None:
+        if bits is None:
+            edge = (2 if tone_hz == telegram.INNER_TONE_HZ else 0) + (0 if present else 1)
+            if edge == 0:
+                self._counted, self.station_tone = False, tone_hz == telegram.STATION_TONE_HZ
+            self._edges_s[edge], self._ageing = time_ns / SECOND, True
+            self.counts[edge] = (self.counts[edge] + 1) % 4
+        elif not self._counted and (decoded := telegram.demodulate(bits)) is not None:
+            self._counted, self.decoded, self.telegrams = True, decoded, (self.telegrams + 1) % 4
+
+
 rule = contract_of("pu")
-calibration, decoded = derived("calibration"), derived("decoded")
+calibration, decoded = fact(Pu, "calibration"), fact(Pu, "decoded")
+edges = *(fact(Pu, f"counts[{edge}]") for edge in range(4)), fact(Pu, "station_tone").or_else(ANY)
 
 
 def _pressure(volts: float, rows: Any, half_set: int) -> Any:
@@ -46,16 +93,12 @@ def _pressure(volts: float, rows: Any, half_set: int) -> Any:
     return Either(reading, None) if volts < MISSING_BELOW_V[1] else reading
 
 
-def _counters(counts: tuple[int, ...], station_tone: bool | None) -> Any:
-    return *(count % 4 for count in counts), ANY if station_tone is None else station_tone
-
-
 def _age(ages_s: tuple[float | None, ...], edge: int) -> Any:
     return near(ages_s[edge], AGE_ERROR_S) or ANY
 
 
-def _half(bits: int | None, shift: int) -> Any:
-    return ANY if bits is None else bits >> shift & 0xFFF
+def _half(bits: int, shift: int) -> int:
+    return bits >> shift & 0xFFF
 
 
 rule(
@@ -90,7 +133,7 @@ rule(
     OURS,
     "1.4.15",
     "PU_ANTENNA counts each tone's beginnings and ends, and tells 31 kHz from 19.6 kHz.",
-    follows("PU_ANTENNA.main_on,main_off,inner_on,inner_off,station_tone", _counters),
+    follows("PU_ANTENNA.main_on,main_off,inner_on,inner_off,station_tone", edges),
 )
 rule(
     "loop_ages",
@@ -98,7 +141,7 @@ rule(
     "1.4.15",
     "The age of each tone's last edge is right to 2 ms, up to 6.55 s.",
     *(
-        follows(f"{ports.SPECS[port].name}.age_s", computed(_age, derived("ages_s"), edge))
+        follows(f"{ports.SPECS[port].name}.age_s", computed(_age, fact(Pu, "ages_s"), edge))
         for edge, port in enumerate(ports.EDGE_AGES)
     ),
 )
@@ -107,52 +150,7 @@ rule(
     OURS,
     "1.4.15",
     "A loop's telegram is corrected, counted once and given; one past correcting is ignored.",
-    follows("PU_ANTENNA.telegrams", lambda telegrams: telegrams % 4),
-    follows("PU_TELEGRAM_LOW.bits", computed(_half, decoded, 0)),
-    follows("PU_TELEGRAM_HIGH.bits", computed(_half, decoded, 12)),
+    follows("PU_ANTENNA.telegrams", fact(Pu, "telegrams")),
+    follows("PU_TELEGRAM_LOW.bits", computed(_half, decoded.or_else(ANY), 0)),
+    follows("PU_TELEGRAM_HIGH.bits", computed(_half, decoded.or_else(ANY), 12)),
 )
-
-
-class Pu(Served):
-    kinds = ("pu",)
-
-    def start(self) -> None:
-        super().start()
-        self._edges_s: list[float | None] = [None] * 4
-        self._ageing = self._counted = False
-        self.values.update(counts=(0,) * 4, ages_s=(None,) * 4, telegrams=0)
-        self.values["calibration"] = self._calibration()
-
-    def sense(self) -> None:
-        inbox = self.tap.inbox
-        if self.serving:
-            self.serve()
-        if inbox.memory:
-            self.set("calibration", self._calibration())
-        if inbox.edges:
-            for item in inbox.edges.get("antenna", ()):
-                self._listen(*item)
-        if self._ageing:
-            now_s = inbox.now_ns / SECOND
-            ages_s = tuple(None if s is None else min(now_s - s, OLDEST_S) for s in self._edges_s)
-            self.set("ages_s", ages_s)
-            self._ageing = not set(ages_s) <= {None, OLDEST_S}
-
-    def _calibration(self) -> tuple[tuple[float, float], ...] | None:
-        rows = read_rows(self.tap.memory["eeprom"])
-        usable = rows and all(row[1] for row in rows)
-        return tuple((row[0] / 1000, row[1] / 1000) for row in rows) if rows and usable else None
-
-    def _listen(self, time_ns: int, tone_hz: int, present: bool, bits: int | None) -> None:
-        if bits is not None:
-            if not self._counted and (decoded := telegram.demodulate(bits)) is not None:
-                self._counted = True
-                self.set("telegrams", self.values["telegrams"] + 1)
-                self.set("decoded", decoded)
-            return
-        edge = (2 if tone_hz == telegram.INNER_TONE_HZ else 0) + (0 if present else 1)
-        if edge == 0:
-            self._counted = False
-            self.set("station_tone", tone_hz == telegram.STATION_TONE_HZ)
-        self._edges_s[edge], self._ageing = time_ns / SECOND, True
-        self.set("counts", tuple(n + (at == edge) for at, n in enumerate(self.values["counts"])))

@@ -1,12 +1,15 @@
 """COMMAND: while it asks, ports 0 to 3 carry the identity or a page of the EEPROM."""
 
-from typing import Any, Final
+from typing import Final
 
 from bus.memory.images import PAGE_BYTES, Identity
 from bus.rs485 import characters, ports
 from bus.wiring.units import AT_ADDRESS
-from orchestrator.rules.contracts.connectors import Contract, contract_of
-from orchestrator.rules.rule import MAKER, OURS, Rule
+from orchestrator.rules.contracts.common import contract_of
+from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
+from orchestrator.rules.rule import MAKER, OURS
+from orchestrator.rules.statements import Either, Signal, computed, during, fact
+from orchestrator.rules.statements.connectors import Connectors
 from orchestrator.rules.statements.names import port_keys
 
 ANSWER_S: Final = 0.099
@@ -15,107 +18,131 @@ LAPSE_S: Final = (0.35, 0.95)
 """Our format's 0.5 s, with room for a block that is a cycle early or a few late."""
 
 
-def _of_each(name: str, clause: str, sentence: str, makers: str = "") -> dict[str, Rule]:
-    kinds = dict.fromkeys(AT_ADDRESS[address].unit.kind for address in ports.IDENTIFIED)
-    return {
-        kind: contract_of(kind)(name, MAKER if kind == makers else OURS, clause, sentence)
-        for kind in kinds
-    }
+class _Pages:
+    """For each address that is judged in this cycle: its four ports, and the page in question."""
+
+    def __init__(self) -> None:
+        self.given: tuple[str, ...] = ()
+        self.stored: tuple[Either, ...] = ()
 
 
-IDENTITY: Final = _of_each(
-    "identity",
-    "Appendix А",
-    "Asked for its identity, the block gives the eight bytes of its identity region.",
-)
-EEPROM: Final = _of_each(
-    "eeprom_pages",
-    "RS-485",
-    "Asked for a page of its EEPROM, the block gives those eight bytes.",
-    makers="bs_dps",
-)
-LAPSE: Final = _of_each(
-    "command_lapses",
-    "RS-485",
-    "A COMMAND that is not repeated lapses after 0.5 s, and the ports return to their words.",
-)
-CHECKSUM: Final = contract_of("bs_dps")(
+class Service(BlockMonitor):
+    """While an address is asked, the statements on its usual words are paused."""
+
+    profiles = ON_DEMAND
+
+    def start(self) -> None:
+        self.asked: dict[int, tuple[float, ports.Command]] = {}
+        """By address: what was last asked for, and since when."""
+        self.serving = self.restarted = False
+        """In this cycle: some address was asked; firmware restarted its own processor."""
+        self.identity = self.eeprom = self.lapsed = _Pages()
+        self._connectors, addresses = self.use(Connectors), self.tap.addresses
+        self._commands = {ports.register_of(a, ports.Command): a for a in addresses}
+        self._ports = {r: key for r, key in port_keys(addresses, False).items() if r & 15 < 4}
+        self._served: dict[int, str] = {}
+        self._at_power_on = dict(self.tap.memory)
+
+    def on_cycle(self) -> None:
+        tap = self.tap
+        for register, word in tap.new_words:
+            if register in self._commands:
+                address, command = register >> 4, ports.decode(register, word)
+                if command.identity or command.eeprom or address in self.asked:
+                    self.asked[address] = tap.t_s, command
+                    self._pause(address, True)
+        if self._connectors.by_characters:
+            self.restarted = any(event["kind"] == "processor" for event in tap.out.events)
+            for address in list(self.asked) if self.restarted else ():
+                self._pause(address, False)
+        if self.asked or self.serving:
+            self.serving = bool(self.asked)
+            self.identity, self.eeprom, self.lapsed = _Pages(), _Pages(), _Pages()
+            for address, (since_s, command) in list(self.asked.items()):
+                if tap.out.wake_ns and tap.t_s - since_s >= ANSWER_S:
+                    self._look(address, command)
+
+    def _look(self, address: int, command: ports.Command) -> None:
+        tap, registers = self.tap, [characters.register(address, n) for n in range(4)]
+        if not (command.identity or command.eeprom):
+            self._pause(address, False)
+            return
+        if self._connectors.by_characters and not tap.out.registers.keys() >= set(registers):
+            return
+        given = " ".join(f"{tap.words_out.get(register, 0):04x}" for register in registers)
+        stored = [_page(memory, address, command) for memory in (tap.memory, self._at_power_on)]
+        age_s = tap.t_s - tap.read_s(ports.register_of(address, ports.Command))
+        # The maker's EEPROM goes on past the rows that the rig programs.
+        beyond = command.page * PAGE_BYTES >= len(tap.memory.get("eeprom", b""))
+        if age_s > LAPSE_S[1]:
+            pages, stored = self.lapsed, [*stored, self._served.get(address, stored[0])]
+            if given not in stored:
+                self._pause(address, False)
+        elif age_s < LAPSE_S[0] and command.identity != command.eeprom:
+            pages, self._served[address] = self.identity if command.identity else self.eeprom, given
+            if command.eeprom and beyond and tap.unit.kind == "bs_dps":
+                return
+        else:
+            return
+        pages.given += (given,)
+        pages.stored += (Either(*dict.fromkeys(stored)),)
+
+    def _pause(self, address: int, paused: bool) -> None:
+        for key in [key for register, key in self._ports.items() if register >> 4 == address]:
+            trace = self._connectors.trace(key)
+            trace.pause() if paused else trace.resume()
+        if not paused:
+            del self.asked[address]
+
+
+def _page(memory: dict[str, bytes], address: int, command: ports.Command) -> str:
+    start = command.page * PAGE_BYTES
+    eeprom = memory.get("eeprom", b"")[start : start + PAGE_BYTES].ljust(PAGE_BYTES, b"\xff")
+    return (memory[f"identity_{address}"] if command.identity else eeprom).hex(" ", 2)
+
+
+def _sum_is_right(*pages: str) -> bool:
+    return all(Identity.read(bytes.fromhex(page)) for page in pages)
+
+
+def _pages(which: str) -> tuple[Signal, Signal, Signal]:
+    given, stored = fact(Service, f"{which}.given"), fact(Service, f"{which}.stored")
+    return fact(Service, "serving") & given, given, stored
+
+
+for kind in dict.fromkeys(AT_ADDRESS[address].unit.kind for address in ports.IDENTIFIED):
+    rule = contract_of(kind)
+    asked, given, stored = _pages("identity")
+    rule(
+        "identity",
+        OURS,
+        "Appendix А",
+        "Asked for its identity, the block gives the eight bytes of its identity region.",
+        during(asked).expect(given == stored),
+    )
+    asked, given, stored = _pages("eeprom")
+    rule(
+        "eeprom_pages",
+        MAKER if kind == "bs_dps" else OURS,
+        "RS-485",
+        "Asked for a page of its EEPROM, the block gives those eight bytes.",
+        during(asked).expect(given == stored),
+    )
+    lapsed, given, stored = _pages("lapsed")
+    rule(
+        "command_lapses",
+        OURS,
+        "RS-485",
+        "A COMMAND that is not repeated lapses after 0.5 s, and the ports return to their words.",
+        during(lapsed).expect(given != stored),
+    )
+asked, given, stored = _pages("identity")
+contract_of("bs_dps")(
     "identity_sum",
     MAKER,
     "RS-485",
     "The last word of a sound identity is the sum of its first six bytes.",
+    during(asked & computed(lambda pages: _sum_is_right(*pages[0].values), stored)).expect(
+        computed(lambda pages: _sum_is_right(*pages), given).named("sum_is_right")
+    ),
 )
-
-
-class Served(Contract):
-    """The contract of a block that has an identity. Call `serve` while `serving` is not empty."""
-
-    def start(self) -> None:
-        super().start()
-        self.serving: dict[int, tuple[float, ports.Command]] = {}
-        """By address: what was last asked for, and since when."""
-        self._commands = [ports.register_of(a, ports.Command) for a in self.tap.addresses]
-        self._served: dict[int, bytes] = {}
-        self._at_power_on = dict(self.tap.memory)
-
-    def hear_words(self, words: Any) -> None:
-        super().hear_words(words)
-        for register, word in words:
-            if register in self._commands:
-                address, command = register >> 4, ports.decode(register, word)
-                if command.identity or command.eeprom:
-                    self.serving[address] = self.t_s, command
-                    self.unjudged.update(self._ports(address))
-                elif address in self.serving:
-                    self.serving[address] = self.t_s, command
-
-    def serve(self) -> None:
-        tap, kind = self.tap, self.tap.unit.kind
-        for address, (since_s, command) in list(self.serving.items()):
-            if self.t_s - since_s < ANSWER_S:
-                continue
-            if not (command.identity or command.eeprom):
-                self._leave(address)
-                continue
-            registers = [characters.register(address, number) for number in range(4)]
-            if self.by_characters and not tap.out.registers.keys() >= set(registers):
-                continue
-            seen = b"".join(tap.words_out.get(r, 0).to_bytes(2) for r in registers)
-            pages = [_page(memory, address, command) for memory in (tap.memory, self._at_power_on)]
-            age_s = self.t_s - tap.read_s(ports.register_of(address, ports.Command))
-            if age_s < LAPSE_S[0]:
-                self._judge_page(command, pages, seen)
-                self._served[address] = seen
-            elif age_s > LAPSE_S[1]:
-                lapsed = seen not in (*pages, self._served.get(address))
-                self.require(LAPSE[kind], lapsed, "the usual words", seen.hex(" ", 2))
-                if lapsed:
-                    self._leave(address)
-
-    def _judge_page(self, command: ports.Command, pages: list[bytes], seen: bytes) -> None:
-        kind, shown = self.tap.unit.kind, (pages[0].hex(" ", 2), seen.hex(" ", 2))
-        if command.identity and not command.eeprom:
-            self.require(IDENTITY[kind], seen in pages, *shown)
-            if kind == "bs_dps" and all(map(Identity.read, pages)):
-                self.require(CHECKSUM, Identity.read(seen), "a right sum", shown[1])
-        elif not command.identity:
-            # The maker's EEPROM goes on past the rows that the rig programs.
-            beyond = command.page * PAGE_BYTES >= len(self.tap.memory.get("eeprom", b""))
-            if not (beyond and kind == "bs_dps"):
-                self.require(EEPROM[kind], seen in pages, *shown)
-
-    def _leave(self, address: int) -> None:
-        del self.serving[address]
-        for name in self._ports(address):
-            self.resume(name)
-
-    def _ports(self, address: int) -> list[str]:
-        names = port_keys(self.tap.addresses, False).items()
-        return [name for register, name in names if register >> 4 == address and register & 15 < 4]
-
-
-def _page(memory: dict[str, bytes], address: int, command: ports.Command) -> bytes:
-    if command.identity:
-        return memory[f"identity_{address}"]
-    start = command.page * PAGE_BYTES
-    return memory.get("eeprom", b"")[start : start + PAGE_BYTES].ljust(PAGE_BYTES, b"\xff")

@@ -81,7 +81,7 @@ class AddedFrames(Monitor):
     profiles = ON_DEMAND
 
     def start(self) -> None:
-        self._added, self._tap = added(), self._crew.tap
+        self._added, self._tap = added(), self._group.tap
         self._rules, self._paces = added_rules(self._added), dict[int, _Pace]()
         tap = self._tap
         if tap and tap.unit.kind in self._added.users and not self.scene.captured:

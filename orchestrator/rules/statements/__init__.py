@@ -5,31 +5,41 @@
     follows("epk_contact", signal("PORT_OUTPUTS.epk_contact").or_else(False))
 
 `signals` are expressions, true, false or unknown in each cycle; `names` finds them by name. The
-`operators` own every timer and the evidence. `program` writes a block's statements out as one
-Python function, which `judge` calls in each cycle. A `board` holds a block's connectors and wakes
-each `follows` only on a change, and `record` holds what the whole system's statements read.
+`operators` make statements of them. `program` writes a block's statements out as one Python
+function, which `judge` calls in each cycle; `memories` and `deadlines` are its timers, and `board`
+wakes each `follows` only on a change. A block's statements read its `connectors`, and the whole
+system's the `record`.
 """
 
-from orchestrator.rules.statements.allowed import ANY, Between, Either, near, spelt
+from orchestrator.rules.statements.allowed import ANY, Between, Either, Unordered, near, spelt
 from orchestrator.rules.statements.names import derived, event, signal
 from orchestrator.rules.statements.operators import (
-    Covers,
     always,
     copies,
     during,
     follows,
     never,
+    once_each,
     when,
 )
-from orchestrator.rules.statements.signals import Signal, computed, fact, greatest, least, states
+from orchestrator.rules.statements.signals import (
+    Signal,
+    cases,
+    computed,
+    fact,
+    greatest,
+    least,
+    states,
+)
 
 __all__ = [
     "ANY",
     "Between",
-    "Covers",
     "Either",
     "Signal",
+    "Unordered",
     "always",
+    "cases",
     "computed",
     "copies",
     "derived",
@@ -41,6 +51,7 @@ __all__ = [
     "least",
     "near",
     "never",
+    "once_each",
     "signal",
     "spelt",
     "states",

@@ -1,5 +1,6 @@
 """What an output may be, where that is more than one value. Each compares equal to all of them."""
 
+from collections.abc import Callable, Iterable
 from typing import Any, Final
 
 from bus.text import tr
@@ -44,6 +45,26 @@ class Either:
 
     def __str__(self) -> str:
         return " / ".join(map(spelt, self.values))
+
+
+class Unordered:
+    """Equal to any array of just these items, in any order."""
+
+    def __init__(self, items: Iterable[Any], plain: Callable[[Any], Any] = str) -> None:
+        """`plain` makes an item that was seen comparable."""
+        self._items, self._plain = list(items), plain
+
+    def __eq__(self, seen: object) -> bool:
+        if not isinstance(seen, tuple) or len(seen) != len(self._items):
+            return False
+        items = list(map(self._plain, seen))
+        return all(item in items for item in self._items)
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __str__(self) -> str:
+        return spelt(tuple(sorted(self._items, key=str)))
 
 
 def spelt(value: Any, digits: int = 10) -> str:

@@ -7,7 +7,7 @@ cab `_2`. A block's own wires and ports never have the `_2`.
 
 from collections.abc import Callable
 from difflib import get_close_matches
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from operator import attrgetter, itemgetter
 from typing import Any, Final, NamedTuple, get_args
 
@@ -61,6 +61,7 @@ def port_keys(addresses: tuple[int, ...], master: bool) -> dict[int, str]:
 
 
 ALL_PORTS: Final = port_keys(tuple(AT_ADDRESS), True)
+FRAMES: Final = {spec.name.lower(): spec for spec in can.SPECS.values()}
 MESSAGES: Final[dict[str, Any]] = {
     **{spec.name: spec for spec in can.SPECS.values()},
     **{key.upper(): ports.BY_REGISTER[register] for register, key in ALL_PORTS.items()},
@@ -129,7 +130,7 @@ def signal(name: str) -> Signal:
 
 
 def derived(key: str) -> Signal:
-    """A whole message, or a value that a block's monitor puts on its board."""
+    """A whole message; or at a block's connectors, a wire that speaks once a second."""
     return _connector(key, key.lower(), object)
 
 
@@ -191,4 +192,11 @@ def _picker(name: str, parts: tuple[str, ...]) -> Callable[[Any], Any]:
         return lambda level: get(level or dark)
     if len(parts) == 1:
         return lambda level: (level or {}).get(parts[0])
-    return lambda level: tuple(map((level or {}).get, parts))
+    return partial(_members, parts, itemgetter(*parts))
+
+
+def _members(parts: tuple[str, ...], get: Callable[[Any], Any], level: Any) -> Any:
+    try:
+        return get(level)
+    except (KeyError, TypeError):
+        return tuple(map((level or {}).get, parts))

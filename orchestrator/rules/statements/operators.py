@@ -1,14 +1,11 @@
-"""The statements that a rule can make. All but `follows` are looked at once in each cycle."""
+"""The statements that a rule can make."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from inspect import signature
-from operator import itemgetter
 from typing import Any, Final
 
 from orchestrator.rules.statements import names
-from orchestrator.rules.statements.program import Program
+from orchestrator.rules.statements.expressions import Formula
 from orchestrator.rules.statements.signals import Signal, condition, lift, seconds
 
 PROMPT_S: Final = 0.4
@@ -73,29 +70,20 @@ class Follows:
     """
 
     output: names.Output
-    expected: Signal | Callable[..., Any]
+    expected: Signal
     within_s: float
 
     @cached_property
-    def rule_of_inputs(self) -> tuple[tuple[str, ...], Callable[..., Any]]:
-        """The board's keys that it reads, and a function of their values."""
-        if not isinstance(self.expected, Signal):
-            return tuple(signature(self.expected).parameters), self.expected
-        program = Program(by_parameters=True)
-        function = program.of_connectors(self.expected)
-        return tuple(program.keys), function
+    def formula(self) -> Formula:
+        return Formula(self.expected)
 
 
 def follows(output: str, expected: Any, within_s: float = PROMPT_S) -> Follows:
     """`output` is a wire or a message, and after a dot the parts of it, between commas.
 
-    `expected` is a signal, a tuple of them, or a function whose parameters name the board's keys.
+    For several parts, `expected` is a tuple, or a signal that gives one.
     """
-    if isinstance(expected, tuple):
-        parts = tuple(map(lift, expected))
-        expected = Signal("tuple", parts, ", ".join(part.text for part in parts))
-    given = expected if callable(expected) else lift(expected)
-    return Follows(names.output(output), given, within_s)
+    return Follows(names.output(output), lift(expected), within_s)
 
 
 def copies(output: str) -> Follows:
@@ -104,14 +92,19 @@ def copies(output: str) -> Follows:
     return follows(output, wires if len(wires) > 1 else wires[0])
 
 
-def gatherer(keys: Sequence[str]) -> Callable[[dict[str, Any]], Sequence[Any]]:
-    if len(keys) == 1:
-        return lambda values: (values[keys[0]],)
-    return itemgetter(*keys) if keys else lambda _: ()
+@dataclass(frozen=True, eq=False)
+class OnceEach:
+    """Each value that is `owed` is `given` once within `within_s`, in any order.
+
+    Nothing else is given, except once for each value that is `allowed`. All three are signals
+    that list the values of one cycle.
+    """
+
+    given: Signal
+    owed: Signal
+    within_s: float
+    allowed: Signal
 
 
-@dataclass(frozen=True)
-class Covers:
-    """An output, as for `follows`, that the block's monitor judges by this rule."""
-
-    output: str
+def once_each(given: Signal, owed: Any, within_s: float, allowed: Any = ()) -> OnceEach:
+    return OnceEach(given, lift(owed), within_s, lift(allowed))

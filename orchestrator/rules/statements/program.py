@@ -1,184 +1,184 @@
-"""Writes signals out as Python, as `bus.fields` does its codecs: several times as fast as a walk.
+"""Writes a set of rules out as one function, which does a cycle's work for all their statements.
 
-A condition's source gives exactly True, False or an `Unknown`. An operand that cannot change the
-result is never worked out, so a costly fact may stand to the right of a cheap one.
+The memories are stepped first, the innermost first, and then the statements. Steps whose triggers
+begin with the same condition are skipped together while it is false and they are all at rest.
 """
 
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from itertools import count
-from typing import Any
+from typing import Any, Final, NamedTuple
 
+from orchestrator.rules.rule import Rule
+from orchestrator.rules.statements.deadlines import Ban, Deadline, Pending
+from orchestrator.rules.statements.expressions import Writer, meaning
 from orchestrator.rules.statements.memories import HAIR_S, MEMORIES
+from orchestrator.rules.statements.operators import Expectation, Follows, OnceEach
 from orchestrator.rules.statements.signals import Signal
-from orchestrator.rules.unknowns import Unknown
 
-Maker = Callable[[Any], Any]
-"""From the monitor that runs a program to one of the objects that the program works on."""
-
-
-def _truth(value: Any, blank: Unknown) -> Any:
-    return blank if value is None else value if type(value) is Unknown else bool(value)
+_WORTH_A_GROUP: Final = 3
+_LAST: Final = 1 << 30
+"""The stage of the statements, after that of any memory."""
 
 
-def _divided(one: Any, other: Any) -> Any:
-    unknown = next((each for each in (one, other) if type(each) is Unknown), None)
-    return unknown or (one / other if other else Unknown("a divisor was 0"))
+class _Step(NamedTuple):
+    part: str
+    gates: list[Signal]
+    """Its trigger is false if any of these is. Each is the beginning of the next."""
+    write: Callable[[], Iterator[str]]
 
 
-class Program:
-    def __init__(self, by_parameters: bool = False) -> None:
-        """With `by_parameters`, each connector is a parameter, and nothing else can be read."""
-        self.names: dict[str, Any] = {"Unknown": Unknown, "truth": _truth, "divided": _divided}
-        self.parts: dict[str, Maker] = {}
-        """What each run needs of its own, by its name in the source."""
-        self.lines: list[str] = []
-        """One cycle's work, in order."""
-        self.keys: dict[str, None] = {}
-        """The connectors that it reads."""
-        self._by_parameters, self._numbers = by_parameters, count()
+def _gates(trigger: Signal) -> list[Signal]:
+    trigger = meaning(trigger)
+    return [*_gates(trigger.operands[0]), trigger] if trigger.op == "&" else [trigger]
+
+
+class Program(Writer):
+    def __init__(self, rules: tuple[Rule, ...]) -> None:
+        super().__init__()
+        self.parts: dict[str, Callable[[Any], Any]] = {"times": lambda judge: judge.times}
+        """By its name in the source: how a run's judge makes each object that it works on."""
+        self.follows: list[tuple[Rule, Follows, list[str]]] = []
+        """Each with the parts that are its inputs."""
         self._part_names: dict[Any, str] = {}
-
-    def part(self, key: Any, make: Maker) -> str:
-        if key not in self._part_names:
-            self._part_names[key] = name = f"part_{next(self._numbers)}"
-            self.parts[name] = make
-        return self._part_names[key]
-
-    def step_deadline(self, name: str, *signals: Signal) -> None:
-        """From a statement's `due`, `met` and `unless`. Idle, it costs only its `due`."""
-        due, met, lapsed = map(self.source, signals)
-        step = f"{name}.step(t_s, due, {met}, {lapsed})"
-        self.lines.append(f"if (due := {due}) is not False or {name}.open: {step}")
+        self._stages: dict[int, list[_Step]] = defaultdict(list)
+        self._depths: dict[int, int] = {}
+        self._flags: list[str] = []
+        for rule in rules:
+            for statement in rule.statements:
+                self._add(rule, statement)
+        self._lines = [
+            line for stage in sorted(self._stages) for line in self._write(self._stages[stage], 0)
+        ]
 
     @cached_property
     def bind(self) -> Callable[..., Any]:
         """From the parts to the function of one cycle, which takes the time."""
-        body = (f" {line}" for line in self.lines)
-        return self._function(self.parts, "def cycle(t_s):", *body, "return cycle")
+        flags = [f"{flag} = True" for flag in self._flags]
+        shared = [f" nonlocal {flag}" for flag in self._flags]
+        body = [f" {line}" for line in self._lines or ["pass"]]
+        return self.function(self.parts, *flags, "def cycle(t_s):", *shared, *body, "return cycle")
 
-    def of_connectors(self, signal: Signal) -> Callable[..., Any]:
-        source = self.source(signal)
-        return self._function(self.keys, f"return {source}")
+    def value_of(self, signal: Signal, parts: dict[str, Any], t_s: float) -> Any:
+        """For the evidence."""
+        self.ready = set()
+        return eval(self.source(signal), self.names, parts | {"t_s": t_s})
 
-    def _function(self, parameters: Iterable[str], *body: str) -> Callable[..., Any]:
-        exec("\n ".join([f"def statements({', '.join(parameters)}):", *body]), self.names)
-        function: Callable[..., Any] = self.names.pop("statements")
-        return function
-
-    def source(self, signal: Signal) -> str:
-        op, detail = signal.op, signal.detail
-        if op in MEMORIES:
-            return self._remembered(signal)
-        if op in ("&", "|"):
-            return self._joined(signal)
-        one, other, third, *_ = *(given := list(map(self.source, signal.operands))), "", "", ""
-        a = f"a{next(self._numbers)}"
-        match op:
-            case "constant":
-                return self._constant(detail)
-            case "connector":
-                return self._connector(detail[0], detail[1], a)
+    def stored(self, signal: Signal) -> str:
+        name, detail = self._part_of(signal), signal.detail
+        match signal.op:
             case "fact":
-                return f"{self.part(detail[0], lambda judge: judge.use(detail[0]))}.{detail[1]}"
-            case "same":
-                return one
+                return f"{name}.{detail[1]}"
+            case "age_s":
+                return f"{name}.read(t_s)"
+        return name if signal.op == "rests_on" else f"{name}.value"
+
+    def _part_of(self, signal: Signal) -> str:
+        detail = signal.detail
+        match signal.op:
+            case "connector":
+                return self._part(detail[0], lambda judge: judge.trace(detail[0]))
+            case "fact":
+                return self._part(detail[0], lambda judge: judge.use(detail[0]))
             case "rests_on":
-                hidden = self.part(Unknown, lambda judge: judge.unknowns.now)
-                return f"({''.join(f'{hidden}.get({each!r}) or ' for each in detail)}{one})"
-            case "truth":
-                blank = self._blank(signal)
-                return f"({a} if ({a} := {one}) is True or {a} is False else truth({a}, {blank}))"
-            case "number":
-                return f"({self._blank(signal)} if ({a} := {one}) is None else {a})"
-            case "or_else":
-                return f"({other} if ({a} := {one}) is None else {a})"
-            case "blank":
-                return f"({a} if type({a} := {one}) is Unknown else {a} is None)"
-            case "one_of":
-                return (
-                    f"({a} if type({a} := {one}) is Unknown else {a} in {self._constant(detail)})"
-                )
-            case "known":
-                return f"(({a} := {one}) is not None and type({a}) is not Unknown)"
-            case "~":
-                return f"(False if ({a} := {one}) is True else {a} is False or {a})"
-            case "then":
-                return f"({other} if ({a} := {one}) is True else {third} if {a} is False else {a})"
-            case "abs":
-                return f"abs({one})"
-            case "/":
-                return f"divided({one}, {other})"
-            case "tuple":
-                return f"({', '.join(given)},)"
-            case "call":
-                return self._call(detail, given, a)
-        return f"({one} {op} {other})"
+                return self._part(None, lambda judge: judge.unknowns.now)
+        return self._part(self.key(signal), lambda _: MEMORIES[signal.op](detail))
 
-    def _joined(self, signal: Signal) -> str:
-        """A chain of `&`, or of `|`: the first part that decides it, or else the first unknown."""
-        decides = signal.op == "|"
-        parts = {f"a{next(self._numbers)}": self.source(each) for each in _chain(signal, signal.op)}
-        decided = " or ".join(f"({a} := {source}) is {decides}" for a, source in parts.items())
-        unknown = "".join(f"{a} if {a} is not {not decides} else " for a in parts)
-        return f"({decides} if {decided} else {unknown}{not decides})"
+    def _part(self, key: Any, make: Callable[[Any], Any]) -> str:
+        if key not in self._part_names:
+            self._part_names[key] = name = f"part_{len(self.parts)}"
+            self.parts[name] = make
+        return self._part_names[key]
 
-    def _constant(self, value: Any) -> str:
-        if value is None or type(value) in (bool, int):
-            return f"({value})"
-        self.names[name := f"constant_{next(self._numbers)}"] = value
-        return name
+    def _add(self, rule: Rule, statement: object) -> None:
+        if isinstance(statement, Follows):
+            inputs = map(self._input, statement.formula.inputs.values())
+            self.follows.append((rule, statement, list(inputs)))
+        elif isinstance(statement, OnceEach):
+            part = self._part((rule, statement), lambda judge: Pending(judge, rule, statement))
+            lists = statement.given, statement.owed, statement.allowed
+            self._add_last(_Step(part, [], partial(self._step_pending, part, lists)), *lists)
+        elif isinstance(statement, Expectation):
+            timer = Ban if statement.throughout else Deadline
+            part = self._part((rule, statement), lambda judge: timer(judge, rule, statement))
+            step = _Step(part, _gates(statement.due), partial(self._expect, part, rule, statement))
+            self._add_last(step, statement.due, statement.met, statement.unless)
 
-    def _blank(self, signal: Signal) -> str:
-        return self._constant(Unknown(f"{signal.text} was blank"))
+    def _input(self, signal: Signal) -> str:
+        """A connector has a history already. That of a fact or a memory is kept here."""
+        if signal.op == "connector":
+            return self._part_of(signal)
+        if (key := f"input {self.key(signal)}") not in self._part_names:
+            part = self._part(key, lambda judge: judge.trace(key))
+            line = f"if (now := {{}}) is not {part}.value: {part}.set(now)"
+            write = partial(map, line.format, map(self.source, [signal]))
+            self._add_last(_Step(part, [], write), signal)
+        return self._part_names[key]
 
-    def _connector(self, key: str, pick: Callable[[Any], Any] | None, a: str) -> str:
-        self.keys[key] = None
-        whole = key
-        if not self._by_parameters:
-            whole = f"{self.part('values', lambda judge: judge.values(self.keys))}[{key!r}]"
-        if pick is None:
-            return whole
-        absent = f"({a} := {whole}) is None or type({a}) is Unknown"
-        return f"({a} if {absent} else {self._constant(pick)}({a}))"
+    def _add_last(self, step: _Step, *signals: Signal) -> None:
+        self.count(signals)
+        for signal in signals:
+            self._depth(signal)
+        self._stages[_LAST].append(step)
 
-    def _call(self, function: Callable[..., Any], given: list[str], a: str) -> str:
-        names = [f"{a}_{n}" for n in range(len(given))]
-        pairs = zip(names, given, strict=True)
-        tests = "".join(
-            f"{name} if type({name} := {each}) is Unknown else " for name, each in pairs
-        )
-        return f"({tests}{self._constant(function)}({', '.join(names)}))"
+    def _depth(self, signal: Signal) -> int:
+        """How deeply its memories lie within each other. It gives each of them a step."""
+        signal, key = meaning(signal), self.key(signal)
+        if key not in self._depths:
+            self._depths[key] = max(map(self._depth, signal.operands), default=0)
+            if signal.op in MEMORIES:
+                self._depths[key] += 1
+                part, is_table = self._part_of(signal), signal.op == "states"
+                write = partial(self._step_states if is_table else self._step_memory, part, signal)
+                gates = [] if is_table else _gates(signal.operands[0])
+                self._stages[self._depths[key]].append(_Step(part, gates, write))
+        return self._depths[key]
 
-    def _remembered(self, signal: Signal) -> str:
-        if id(signal) not in self._part_names and signal.op == "states":
-            self._write_states(signal)
-        elif id(signal) not in self._part_names:
-            first, *others = map(self.source, signal.operands)
-            name = self.part(id(signal), partial(_memory, signal))
-            step = f"{name}.step({', '.join(['t_s', 'now', *others])})"
-            self.lines.append(f"if (now := {first}) is not False or {name}.busy: {step}")
-        return f"{self._part_names[id(signal)]}.value"
+    def _write(self, steps: list[_Step], level: int) -> Iterator[str]:
+        groups: dict[int | str, list[_Step]] = defaultdict(list)
+        for step in steps:
+            groups[self.key(step.gates[level]) if step.gates[level:] else step.part].append(step)
+        for key, group in groups.items():
+            if len(group) < _WORTH_A_GROUP or isinstance(key, str):
+                yield from (line for step in group for line in step.write())
+                continue
+            self._flags.append(busy := f"busy_{len(self._flags)}")
+            gate = self.source(group[0].gates[level])
+            yield f"if (gate_{level} := {gate}) is not False or {busy}:"
+            with self.perhaps():
+                yield from (f" {line}" for line in self._write(group, level + 1))
+            waiting = "".join(f" or {step.part}.rest is not False" for step in group)
+            yield f" {busy} = gate_{level} is not False{waiting}"
 
-    def _write_states(self, signal: Signal) -> None:
-        causes = list(map(self.source, signal.operands))
-        name = self.part(id(signal), partial(_memory, signal))
-        self.lines.append(f"if {name}.since_s > t_s: {name}.since_s = t_s")
-        for (old, new), cause, given in zip(signal.detail[1], causes, signal.operands, strict=True):
-            here = "" if old == "any" else f"({name}.value == {old!r}) is True and "
-            why = f"t_s - {name}.since_s >= {cause} - {HAIR_S}" if given.kind is float else cause
-            move = f"{name}.step(t_s, {new!r} if now is True else now)"
-            self.lines.append(f"elif {here}(now := {why}) is not False: {move}")
-        self.lines[-len(causes)] = self.lines[-len(causes)].removeprefix("el")
+    def _step_memory(self, part: str, signal: Signal) -> Iterator[str]:
+        yield f"if (now := {self.source(signal.operands[0])}) is not {part}.rest:"
+        with self.perhaps():
+            given = ["t_s", "now", *map(self.source, signal.operands[1:])]
+        yield f" {part}.step({', '.join(given)})"
 
+    def _step_states(self, part: str, signal: Signal) -> Iterator[str]:
+        yield f"if {part}.since_s > t_s: {part}.since_s = t_s"
+        for n, ((old, new), cause) in enumerate(
+            zip(signal.detail[1], signal.operands, strict=True)
+        ):
+            here = "" if old == "any" else f"({part}.value == {old!r}) is True and "
+            why = self._branch(cause)
+            why = f"t_s - {part}.since_s >= {why} - {HAIR_S}" if cause.kind is float else why
+            yield f"{'elif' if n else 'if'} {here}(now := {why}) is not False:"
+            yield f" {part}.step(t_s, {new!r} if now is True else now)"
 
-def _chain(signal: Signal, op: str) -> list[Signal]:
-    return (
-        [part for each in signal.operands for part in _chain(each, op)]
-        if signal.op == op
-        else [signal]
-    )
+    def _step_pending(self, part: str, lists: tuple[Signal, ...]) -> Iterator[str]:
+        yield f"given, owed, allowed = {', '.join(map(self.source, lists))}"
+        yield f"if given or owed or allowed or {part}.open: {part}.step(t_s, given, owed, allowed)"
 
-
-def _memory(signal: Signal, _: object) -> Any:
-    return MEMORIES[signal.op](signal.detail)
+    def _expect(self, part: str, rule: Rule, statement: Expectation) -> Iterator[str]:
+        yield f"if (due := {self.source(statement.due)}) is not {part}.rest:"
+        with self.perhaps():
+            yield f" met = {self.source(statement.met)}"
+            step = f"{part}.step(t_s, due, met, {self.source(statement.unless)})"
+        if statement.throughout:
+            yield f" {step}"
+        else:
+            count = f"times[{self.constant(rule)}] += 1"
+            yield f" if met is True and due is True and {part}.rest is False: {count}"
+            yield f" else: {step}"

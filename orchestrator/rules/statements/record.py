@@ -4,7 +4,6 @@ A message is taken as the bus carried it, whoever sent it and whatever a fault d
 """
 
 from collections import deque
-from collections.abc import Iterable
 from math import inf
 from typing import Any, Final
 
@@ -16,6 +15,7 @@ from bus.timebase import SECOND
 from bus.wiring.wires import WIRES
 from orchestrator.recording.batch import Batch, Event, Sample
 from orchestrator.rules.monitor import ON_DEMAND, Monitor
+from orchestrator.rules.statements.board import Agenda, Trace
 from orchestrator.rules.statements.names import ALL_PORTS, MESSAGES, NEWS, OWN
 from orchestrator.rules.unknowns import NO_TRAIN, NOT_CAPTURED, SERVING, Unknown
 
@@ -34,46 +34,49 @@ def _stale_s(spec: Any) -> float:
 
 
 class Record(Monitor):
-    """Looks each key up when it is asked for, and decodes only the messages that are watched."""
+    """It decodes only the messages that some statement reads."""
 
     profiles = ON_DEMAND
 
     def start(self) -> None:
         self._latest: dict[str, tuple[float, Any]] = {}
         """Each watched message, and when it goes stale."""
+        self._traces: dict[str, Trace] = {}
+        self._columns: list[tuple[Trace, int]] = []
+        self._others: list[tuple[Trace, str]] = []
         self._frames: deque[Any] = deque()
         self._words: deque[Any] = deque()
         self._served_s: dict[int, float] = {}
         self._events: list[Event] = []
         self._news: dict[str, list[Event]] = {}
 
-    def watch(self, keys: Iterable[str]) -> None:
-        for key in keys:
-            if (name := key.removeprefix(f"{NEWS} ")).upper() in MESSAGES or name.startswith(
-                f"{OWN} "
-            ):
+    def trace(self, key: str) -> Trace:
+        if key not in self._traces:
+            self._traces[key] = trace = Trace(Agenda(0))
+            name = key.removeprefix(f"{NEWS} ")
+            if name.upper() in MESSAGES or name.startswith(f"{OWN} "):
                 self._latest.setdefault(name, (-inf, None))
+            if key in _COLUMNS and not (self.scene.captured or self.scene.alone):
+                self._columns.append((trace, _COLUMNS[key]))
+            else:
+                self._others.append((trace, key))
+        return self._traces[key]
 
-    def __getitem__(self, key: str) -> Any:
+    def _look_up(self, key: str) -> Any:
         scene = self.scene
         if key in self._latest:
             stale_s, message = self._latest[key]
-            return (
-                message
-                if scene.t_s <= stale_s
-                else Unknown(
-                    tr("no fresh {upper} had come", upper=key.partition(" ")[2] or key.upper())
-                )
-            )
+            if scene.t_s <= stale_s:
+                return message
+            name = key.partition(" ")[2] or key.upper()
+            return Unknown(tr("no fresh {upper} had come", upper=name))
         if (name := key.removeprefix(f"{NEWS} ")) in self._latest:
             return self._news.get(name, ())
-        if scene.captured:
+        if key == "t_s" or scene.captured:
             return scene.t_s if key == "t_s" else NOT_CAPTURED
         if not name:
             return self._news[""]
-        if scene.alone and key != "t_s":
-            return self._level(key) if key in WIRES or key not in _COLUMNS else NO_TRAIN
-        return scene.sample[_COLUMNS[key]] if key in _COLUMNS else self._level(key)
+        return NO_TRAIN if key in _COLUMNS and key not in WIRES else self._level(key)
 
     def _level(self, key: str) -> Any:
         """As its driver gives it, or if that is no block, as a block reads it."""
@@ -90,9 +93,18 @@ class Record(Monitor):
             self._words += batch.line
 
     def on_event(self, event: Event) -> None:
-        self._events.append(event)
+        if self._others:
+            self._events.append(event)
 
     def on_cycle(self) -> None:
+        for trace, column in self._columns:
+            trace.value = self.scene.sample[column]
+        if self._others:
+            self._take_news()
+            for trace, key in self._others:
+                trace.value = self._look_up(key)
+
+    def _take_news(self) -> None:
         self._news, self._events = {"": self._events}, []
         # A capture is given cycle by cycle, each with the frames that follow its start.
         now_ns = inf if self.scene.captured else round(self.scene.t_s * SECOND)

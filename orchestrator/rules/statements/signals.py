@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
-from operator import add
+from operator import add, contains
 from typing import Any, Final, NoReturn
 
 from orchestrator.rules.unknowns import Quantity
@@ -129,6 +129,11 @@ class Signal:
         listed = ", ".join((self == fixed(value)).operands[-1].text for value in values)
         return Signal("one_of", (self,), f"{self._tight}.one_of({listed})", bool, values)
 
+    def has(self, member: Any) -> "Signal":
+        """Of a set or a list. A blank has nothing."""
+        found = self.or_else(False) & computed(contains, self, member)
+        return _same(found, f"{self._tight}.has({lift(member).text})")
+
     def then(self, value: Any, otherwise: Any) -> "Signal":
         one, other = lift(value), lift(otherwise)
         text = f"{self._tight}.then({one.text}, {other.text})"
@@ -137,10 +142,8 @@ class Signal:
 
     def table(self, states: Mapping[Any, Any], otherwise: Any) -> "Signal":
         """For each of this signal's values, a constant or another signal."""
-        chosen = lift(otherwise)
-        for state, value in reversed(list(states.items())):
-            chosen = (self == state).then(value, chosen)
-        return replace(chosen, text=f"{self._tight}.table(...)")
+        rows = ((self == state, value) for state, value in states.items())
+        return replace(cases(*rows, otherwise=otherwise), text=f"{self._tight}.table(...)")
 
     @cached_property
     def before(self) -> "Signal":
@@ -196,13 +199,16 @@ class Signal:
 
     def highest(self, over: Any) -> "Signal":
         """Over the last so many seconds, or over the present stretch of a condition."""
-        if isinstance(over, Signal):
-            return self._fold("highest", max, over)
-        text = f"{self._tight}.highest({seconds(over):g})"
-        return Signal("highest", (number(self),), text, float, over)
+        return self._extreme("highest", over, 1)
 
     def lowest(self, over: Any) -> "Signal":
-        return _same(-(-self).highest(over), f"{self._tight}.lowest({lift(over).text})")
+        return self._extreme("lowest", over, -1)
+
+    def _extreme(self, name: str, over: Any, sign: int) -> "Signal":
+        if isinstance(over, Signal):
+            return self._fold(name, max if sign > 0 else min, over)
+        text = f"{self._tight}.{name}({seconds(over):g})"
+        return Signal("extreme", (number(self),), text, float, (over, sign))
 
     def total(self, over: Any) -> "Signal":
         """The sum of its values in each cycle of the present stretch of a condition."""
@@ -243,6 +249,9 @@ class Signal:
 def lift(value: Any) -> Signal:
     if isinstance(value, Signal):
         return value
+    if type(value) is tuple and any(isinstance(each, Signal) for each in value):
+        parts = tuple(map(lift, value))
+        return Signal("tuple", parts, f"({', '.join(part.text for part in parts)})")
     kind = float if isinstance(value, int) and not isinstance(value, bool) else type(value)
     text = repr(value) if isinstance(value, str) else str(getattr(value, "name", value))
     return Signal("constant", (), text, kind if kind in _KINDS else object, value)
@@ -284,6 +293,14 @@ def computed(function: Callable[..., Any], *inputs: Any) -> Signal:
     name = getattr(function, "__name__", "computed").strip("_")
     text = f"{name}({', '.join(each.text for each in operands)})"
     return Signal("call", operands, text, object, function)
+
+
+def cases(*rows: tuple[Any, Any], otherwise: Any) -> Signal:
+    """Each row is a condition and a value. The first that is true decides."""
+    chosen = lift(otherwise)
+    for state, value in reversed(rows):
+        chosen = condition(state).then(value, chosen)
+    return chosen
 
 
 def least(*values: Any) -> Signal:

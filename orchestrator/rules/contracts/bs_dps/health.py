@@ -7,25 +7,27 @@ from collections.abc import Iterable
 from typing import Any, Final
 
 from bus.rs485.ports import DpsState
-from orchestrator.rules.contracts.bs_dps import terms
 from orchestrator.rules.contracts.bs_dps.pulses import HELD_S, Pulses
 
+FINDING_S: Final = 2.5
+"""To find a sensor's fault, or to change sensors: half of Appendix Б's 5 s (ours)."""
 RUNNING_KMH: Final = 1.5
-SILENT_S: Final = (0.15, 0.5)
-BESIDE_KMH: Final = (2.5, 3.5)
+SILENT_S: Final[tuple[float, ...]] = (0.15, 0.5)
+BESIDE_KMH: Final[tuple[float, ...]] = (2.5, 3.5)
 SUDDEN_KMH: Final = (9, 11)
 TRACTION_S: Final = (73, 77)
 TRUST_S: Final = (62, 66)
 HYSTERESIS_KMH: Final = 1.5
-APART_KMH: Final = (4.5, 5.5)
+APART_KMH: Final[tuple[float, ...]] = (4.5, 5.5)
 APART_S: Final = (61, 65)
 SOUND: Final = frozenset({"sound"})
 
 
 class Health:
     def __init__(self, sensors: tuple[Pulses, Pulses], t_s: float, kept: dict[Any, Any]) -> None:
-        self.findings: tuple[frozenset[str], ...] = (SOUND, SOUND)
+        self.findings: tuple[frozenset[str], ...] = (frozenset(), frozenset())
         self.choice: tuple[str, int] | None = None
+        """Why a block must use one sensor, and which."""
         self.lamps: list[bool | None] = kept.setdefault("lamps", [False] * 4)
         """True where one must burn, and None where it may."""
         self._sensors, self._t_s = sensors, t_s
@@ -57,7 +59,7 @@ class Health:
         ]
         self.findings = (self._find(0, step_s, state), self._find(1, step_s, state))
         self._hidden_s = 0.0 if state else self._hidden_s + step_s
-        self.choice = state and self._choose(step_s, state, traction)
+        self.choice = self._choose(step_s, state, traction) if state else None
         if reset:
             self.lamps[:] = [None if lamp in self._blamed else False for lamp in range(4)]
 
@@ -84,9 +86,9 @@ class Health:
             self._flagged_s[n] = None
             return SOUND
         self._open_s[n] = self._open_s[n] + step_s if running and sensor.open is not None else 0.0
-        if self._open_s[n] > terms.FINDING_S and sensor.open is not None and state:
+        if self._open_s[n] > FINDING_S and sensor.open is not None and state:
             self.lamps[2 * n + sensor.open] = True
-        says = {
+        says: dict[str, object] = {
             "open_channel": self._open_s[n],
             "quadrature": running and sensor.together,
             "silence": self._silent_beside(n) or self._fell_silent(n),

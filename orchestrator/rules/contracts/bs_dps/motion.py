@@ -6,11 +6,8 @@ from typing import Final
 
 from orchestrator.rules.contracts.bs_dps.pulses import HELD_S, Pulses
 
-DISTANCE_ERROR_M: Final = 2
 DISTANCE_RANGE_M: Final = 9999
 NIBBLE_M: Final = 1.6
-ODOMETER_LATE_S: Final = 0.2
-ACCELERATION_ERROR_MS2: Final = 0.06
 GREATEST_MS2: Final = 127 / 128
 STEP_S: Final = 0.5
 FORGETTING: Final = 0.8
@@ -25,33 +22,29 @@ class Odometer:
     def __init__(self) -> None:
         self.run_m = self.error_m = 0.0
         self._nibble: int | None = None
-        self._kmh = 0.0
+        self.first_kmh = 0.0
 
     def restart(self) -> None:
-        self._nibble = None
+        self._nibble, self.error_m = None, 0.0
 
-    def strays(self, nibble: int, sensor: Pulses) -> bool:
+    def count(self, nibble: int, sensor: Pulses) -> None:
         if self._nibble is None or self.run_m > DISTANCE_RANGE_M:
-            self._nibble, self._kmh, self.run_m, self.error_m = nibble, sensor.kmh, 0.0, 0.0
-            return False
+            self._nibble, self.first_kmh, self.run_m, self.error_m = nibble, sensor.kmh, 0.0, 0.0
+            return
         off_m = (nibble - self._nibble) / 10 - sensor.moved_m
         self.error_m += (off_m + NIBBLE_M / 2) % NIBBLE_M - NIBBLE_M / 2
         self.run_m += sensor.moved_m
         self._nibble = nibble
-        if -DISTANCE_ERROR_M <= self.error_m <= DISTANCE_ERROR_M:
-            return False
-        late_m = abs(sensor.kmh - self._kmh) / 3.6 * ODOMETER_LATE_S
-        return abs(self.error_m) > DISTANCE_ERROR_M + late_m
 
 
 class Acceleration:
     """The band in which any filter lies that is no slower than the maker's."""
 
     def __init__(self) -> None:
-        self._low, self._high = -1.0, 1.0
+        self._low, self._high = self.least_ms2, self.most_ms2 = -1.0, 1.0
         self._lows, self._highs = deque([-1.0], maxlen=3), deque([1.0], maxlen=3)
 
-    def band(self, sensor: Pulses, t_s: float, jump_ms2: float) -> tuple[float, float]:
+    def step(self, sensor: Pulses, t_s: float, jump_ms2: float) -> None:
         """Call it once in each step. `jump_ms2`: the speed word may have jumped by so much."""
         samples = list(islice(reversed(sensor.speeds), 7))
         changes = [(a[1] - b[1]) / 3.6 / (a[0] - b[0]) for a, b in pairwise(samples) if a[0] > b[0]]
@@ -64,7 +57,4 @@ class Acceleration:
         self._highs.append(high)
         self._low = min(low + (self._low - low) * FORGETTING, *self._lows)
         self._high = max(high + (self._high - high) * FORGETTING, *self._highs)
-        return (
-            min(self._low, GREATEST_MS2) - ACCELERATION_ERROR_MS2,
-            max(self._high, -GREATEST_MS2) + ACCELERATION_ERROR_MS2,
-        )
+        self.least_ms2, self.most_ms2 = min(self._low, GREATEST_MS2), max(self._high, -GREATEST_MS2)

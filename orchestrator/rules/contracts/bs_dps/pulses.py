@@ -58,15 +58,24 @@ class Pulses:
         """One channel has switched twice running: the other is open, or the direction changed."""
         return abs(self._lone) == LONE_EDGES - 1
 
-    def span(self, t_s: float) -> tuple[float, float]:
-        """The least and the greatest speed that a block may still hold."""
+    @property
+    def least_kmh(self) -> float:
+        return min(self._held_kmh())
+
+    @property
+    def most_kmh(self) -> float:
+        return max(self._held_kmh())
+
+    def _held_kmh(self) -> list[float]:
+        """The speeds that a block may still hold."""
+        t_s = self.speeds[-1][0]
         since_s = self.last_s if t_s - self.last_s < HELD_S else t_s
         speeds = []
         for then_s, kmh in reversed(self.speeds):
             speeds.append(kmh)
             if then_s < since_s - OLDEST_S + 1e-6:
                 break
-        return min(speeds), max(speeds)
+        return speeds
 
     def _take_slowly(self, t_s: float, *channels: Any) -> None:
         counts, speeds = [0, 0], [0.0, 0.0]
@@ -98,6 +107,6 @@ class Pulses:
             self.odd = self.odd or (0, 1)
             return
         way = (levels[0] == levels[1]) != (edges_ns[1] > edges_ns[0])
-        if self._way is (not way) and self.span(t_s)[1] > 1:
+        if self._way is (not way) and self.most_kmh > 1:
             self.odd = (0, 1)
         self.backwards = self._way = way

@@ -1,96 +1,129 @@
 """BS-DPS's rules. Those marked as the maker's allow all that its firmware of 2014 does."""
 
 from collections.abc import Iterator
+from functools import partial
 from operator import itemgetter
 from typing import Any, Final
 
+from bus.timebase import CYCLE_S
+from orchestrator.rules.contracts.bs_dps.health import FINDING_S
+from orchestrator.rules.contracts.bs_dps.monitor import Sensors
 from orchestrator.rules.contracts.bs_dps.pulses import OLDEST_S
-from orchestrator.rules.contracts.connectors import contract_of
+from orchestrator.rules.contracts.common import contract_of, either
 from orchestrator.rules.rule import MAKER, MANUAL, OURS
 from orchestrator.rules.statements import (
     ANY,
-    Covers,
-    Either,
+    Signal,
+    cases,
     computed,
-    derived,
+    during,
+    fact,
     follows,
+    signal,
+    when,
 )
 
-FINDING_S: Final = 2.5
-"""To find a sensor's fault, or to change sensors: half of Appendix Б's 5 s (ours)."""
+SPEED_ERROR_KMH: Final = 1
+CHANGE_OVER_S: Final = 1.5
+"""The selected sensor's flag, its speed and its distance may change over this far apart."""
+DISTANCE_ERROR_M: Final = 2
+ODOMETER_LATE_S: Final = 0.2
+ACCELERATION_ERROR_MS2: Final = 0.06
 
-rule = contract_of("bs_dps")
+rule, of = contract_of("bs_dps"), partial(fact, Sensors)
+measuring, choice = of("measuring"), of("health.choice")
+word_kmh, kmh = signal("DPS_SPEED.speed_kmh"), of("used.kmh", "sensor_kmh")
 
 
-def _each_sensor(part: str, function: Any, key: str, late_s: float) -> Iterator[Any]:
-    """`key` holds a value for each sensor, and `function` says what that calls for."""
-    for n in range(2):
-        own = computed(itemgetter(n), derived(key))
-        yield follows(f"DPS_STATE.{part}_{n + 1}", computed(function, own), late_s)
+def _could_hold(sensor: str) -> Signal:
+    low, high = (of(f"{sensor}.{end}_kmh", f"{sensor}_{end}_kmh") for end in ("least", "most"))
+    return (word_kmh >= low - SPEED_ERROR_KMH) & (word_kmh <= high + SPEED_ERROR_KMH)
 
 
 def _health(finding: str, healthy: bool, late_s: float = FINDING_S) -> Iterator[Any]:
-    return _each_sensor(
-        "healthy", lambda found: healthy if finding in found else ANY, "findings", late_s
-    )
+    for n in range(2):
+        found = of(f"health.findings[{n}]").has(finding)
+        yield follows(f"DPS_STATE.healthy_{n + 1}", found.then(healthy, ANY), late_s)
 
 
 def _selects(reason: str) -> Any:
-    return follows(
-        "DPS_STATE.selected",
-        lambda choice: choice[1] if choice and choice[0] == reason else ANY,
-        FINDING_S,
-    )
+    sensor = computed(itemgetter(1), choice)
+    return follows("DPS_STATE.selected", choice.has(reason).then(sensor, ANY), FINDING_S)
 
 
-def _known(value: Any) -> Any:
-    return ANY if value is None else value
+def _wheel(n: int) -> Any:
+    mm = of(f"wheels_mm[{n}]")
+    expected = cases((mm == 0, ANY), (of("commanded"), mm), otherwise=either(mm, 0))
+    return follows(f"DPS_WHEEL_{n + 1}.diameter_mm", expected)
 
 
-def _wheel(wheels_mm: Any, n: int, commanded: bool | None) -> Any:
-    return ANY if not wheels_mm else wheels_mm[n] if commanded else Either(wheels_mm[n], 0)
+read = measuring & ~word_kmh.blank
+fits = (abs(word_kmh - kmh) <= SPEED_ERROR_KMH) | _could_hold("used")
+fitted = ((read & fits) | (of("tap.t_s") < of("measuring_s") + CYCLE_S / 2)).within(CHANGE_OVER_S)
+moving = read & ((kmh > 0) | ~fits)
+of_the_other, one_channel = ~fits & _could_hold("other"), ~of("used.open").blank
+changing_over = (fitted & (of_the_other | ~of("calm"))).named("changing_over")
 
+late_m = (abs(kmh - of("odometer.first_kmh")) / 3.6 * ODOMETER_LATE_S).named("late_m")
+error_m = abs(of("odometer.error_m", "odometer_error_m"))
+counts_right = (error_m <= DISTANCE_ERROR_M) | (error_m <= DISTANCE_ERROR_M + late_m)
 
-SPEED: Final = rule(
+size_ms2 = signal("DPS_STATE.acceleration_ms2")
+word_ms2 = signal("DPS_STATE.slowing").then(-size_ms2, size_ms2)
+least_ms2 = of("acceleration.least_ms2") - ACCELERATION_ERROR_MS2
+most_ms2 = of("acceleration.most_ms2") + ACCELERATION_ERROR_MS2
+
+rule(
     "speed",
     MANUAL,
     "1.2.2",
     "The speed word is within 1 km/h of a sensor's speed at some moment of the last 1.3 s.",
-    Covers("DPS_SPEED.speed_kmh"),
+    during(moving & ~one_channel & ~of_the_other).expect(fits | changing_over),
 )
-OF_SELECTED: Final = rule(
-    "selected_speed", MAKER, "RS-485", "The speed word is that of the sensor named as selected."
+rule(
+    "selected_speed",
+    MAKER,
+    "RS-485",
+    "The speed word is that of the sensor named as selected.",
+    during(moving & (of_the_other | ~choice.blank)).expect(~of_the_other | changing_over),
 )
-ONE_CHANNEL: Final = rule(
-    "one_channel", OURS, "1.2.19", "A sensor with one open channel still measures on the other."
+rule(
+    "one_channel",
+    OURS,
+    "1.2.19",
+    "A sensor with one open channel still measures on the other.",
+    during(moving & one_channel & ~of_the_other).expect(fits | changing_over),
 )
-ODOMETER: Final = rule(
+rule(
     "odometer",
     MANUAL,
     "1.2.2",
     "The odometer counts the selected sensor's distance, either way, to ±2 m in 9,999 m.",
-    Covers("odometer"),
+    during(measuring & ((kmh > 0) | ~counts_right)).expect(counts_right, CHANGE_OVER_S),
 )
-ACCELERATION: Final = rule(
+rule(
     "acceleration",
     MAKER,
     "RS-485",
     "The acceleration follows the speed's change, to 90% within 5 s, and to ±0.06 m/s².",
-    Covers("DPS_STATE.acceleration_ms2,slowing"),
+    when(measuring & of("stepped") & ((least_ms2 > -1) | (most_ms2 < 1))).expect(
+        (word_ms2 >= least_ms2) & (word_ms2 <= most_ms2)
+    ),
 )
 rule(
     "standstill",
     MAKER,
     "RS-485",
     "Standstill is set after 1.64 s without an edge, not in motion.",
-    follows("DPS_STATE.standstill", derived("standing").or_else(ANY), OLDEST_S),
+    follows("DPS_STATE.standstill", of("standing").or_else(ANY), OLDEST_S),
 )
 rule(
     "direction",
     MAKER,
     "RS-485",
     "A sensor runs backwards just while its channel 2 leads.",
-    *_each_sensor("backwards", _known, "ways", OLDEST_S),
+    follows("DPS_STATE.backwards_1", of("backwards[0]").or_else(ANY), OLDEST_S),
+    follows("DPS_STATE.backwards_2", of("backwards[1]").or_else(ANY), OLDEST_S),
 )
 rule(
     "open_channel",
@@ -160,24 +193,19 @@ rule(
     MAKER,
     "RS-485",
     "The restart flag is set after power-on, for 2.5 to 8 s.",
-    follows("DPS_STATE.restarted", derived("just_started").or_else(ANY)),
+    follows("DPS_STATE.restarted", of("just_started").or_else(ANY)),
 )
 rule(
     "wheels",
     MAKER,
     "RS-485",
     "Once a COMMAND has come, ports 2 and 3 give the EEPROM's wheels.",
-    follows(
-        "DPS_WHEEL_1.diameter_mm", lambda wheels_mm, commanded: _wheel(wheels_mm, 0, commanded)
-    ),
-    follows(
-        "DPS_WHEEL_2.diameter_mm", lambda wheels_mm, commanded: _wheel(wheels_mm, 1, commanded)
-    ),
+    *map(_wheel, range(2)),
 )
 rule(
     "lamps",
     OURS,
     "1.4.8",
     "A channel's lamp lights for its fault alone, and is kept through power cuts until a reset.",
-    follows("dps_lamps", lambda lamps: tuple(map(_known, lamps)), FINDING_S),
+    follows("dps_lamps", tuple(of(f"lamps[{n}]").or_else(ANY) for n in range(4)), FINDING_S),
 )

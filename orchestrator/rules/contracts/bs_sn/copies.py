@@ -6,130 +6,169 @@ from bus.can import messages as can
 from bus.rs485 import ports
 from bus.signals import Aspect
 from bus.wiring.wires import JUMPERS_RIGHT
-from orchestrator.rules.contracts.bs_sn.motion import SENT_S, WRITTEN_S, rule
+from orchestrator.rules.codes.shown import codes_on
+from orchestrator.rules.contracts.bs_sn.monitor import SENT_S, Metres, Told
+from orchestrator.rules.contracts.bs_sn.motion import (
+    WRITTEN_S,
+    cab,
+    controller,
+    in_leading_cab,
+    rule,
+    usable,
+)
+from orchestrator.rules.contracts.bs_sn.words import Words
+from orchestrator.rules.contracts.common import between, either, received, sent, starting
 from orchestrator.rules.rule import MAKER, MANUAL, OURS, SAUT
 from orchestrator.rules.statements import (
     ANY,
     Between,
-    Covers,
     Either,
+    Signal,
+    cases,
+    computed,
     derived,
+    fact,
     follows,
     near,
+    once_each,
+    signal,
 )
+from orchestrator.rules.statements.connectors import Connectors
 from orchestrator.rules.statements.names import MESSAGES
 
 STEP_MPA: Final = 0.0101
 RANGE_MPA: Final = 1.0
 EACH_SECOND_S: Final = 1.3
-_ASPECTS: Final = frozenset(Aspect)
-_DD_I: Final = ports.DD_I[0]
+STARTING_S: Final = 3
+"""Until then BS-SN cannot tell that a CAN node is silent."""
 _SHOWN: Final = ("SHOW_SPEEDS", "SHOW_DISTANCE", "SHOW_FLAGS", "SHOW_CODE", "SPEAK")
 
 
-def _pressure(word: Any, doubt: bool) -> Any:
-    if word is None:
-        return None
-    return ANY if doubt else near(word[0] and min(word[0], RANGE_MPA), STEP_MPA)
+def _transducer(mpa: float | None) -> Between | None:
+    return near(mpa and min(mpa, RANGE_MPA), STEP_MPA)
 
 
-def _pressures(dd_main_reservoir: Any, dd_brake_pipe: Any, dd_cylinder: Any, doubted: Any) -> Any:
-    words = dd_main_reservoir, dd_brake_pipe, dd_cylinder
-    return tuple([_pressure(word, _DD_I in doubted) for word in words])
-
-
-def _equalising(half_sets_mpa: tuple[float, ...] | None) -> Any:
-    if not half_sets_mpa:
-        return ANY if half_sets_mpa is None else None
-    return Between(min(*half_sets_mpa, RANGE_MPA) - STEP_MPA, max(half_sets_mpa) + STEP_MPA)
-
-
-def _decoder(mp_state: Any, dksv_state: Any, handles: frozenset[int]) -> Any:
-    aspect = mp_state.aspect if mp_state and mp_state.aspect in _ASPECTS else Aspect.DARK
-    if mp_state is None or dksv_state is None:
-        return Either(aspect, Aspect.DARK), ANY, ANY, ANY
-    return aspect, dksv_state.epk_key, can.Key.RB in handles, can.Key.RBS in handles
-
-
-def _verdict(show_speeds: Any, show_flags: Any, port_outputs: Any) -> Any:
-    return (
-        show_speeds.permitted_kmh or 0 if show_speeds else ANY,
-        show_flags.attention if show_flags else ANY,
-        port_outputs.epk_contact if port_outputs else ANY,
-    )
-
-
-def _target(mco_state: can.McoState | None, outlook: str | None) -> Any:
-    permitted_kmh = mco_state.permitted_kmh if mco_state else 0
-    return {"free": permitted_kmh, "stop": 0}.get(outlook or "", Between(0, permitted_kmh))
-
-
-def _supplies(dksv_state: Any, mp_state: Any, recorder_state: Any) -> Any:
-    powered = dksv_state is not None and dksv_state.epk_powered
-    linked = recorder_state and recorder_state.transport_linked and recorder_state.cassette_present
-    return powered if mp_state else Either(powered, False), ANY if linked is None else linked
-
-
-def _release(bk_commands: Any, bk_commands_2: Any, at_saut: bool | None) -> Any:
-    orders = [each for each in (bk_commands, bk_commands_2) if each]
-    return any(each.lap or each.ept_lap for each in orders) if orders and at_saut else ANY
-
-
-def _decoder_lost(mp_state: Any, dksv_state: Any, starting: bool) -> Any:
-    return False if mp_state and dksv_state else ANY if starting else True
-
-
-def _others_lost(mpd_position: Any, dksv_idle: Any, fitted: frozenset[str], starting: bool) -> Any:
-    lost = ANY if starting else True
-    return (
-        lost if "mpd_n" in fitted and not mpd_position else False,
-        lost if "dksv_m_2" in fitted and not dksv_idle else False,
-    )
-
-
-def _recorder(jumpers: int, first_jumpers: int, cassette_present: bool) -> Any:
-    return Either(jumpers == JUMPERS_RIGHT, first_jumpers == JUMPERS_RIGHT), cassette_present
+def _half_sets(*readings_mpa: float | None) -> Between | None:
+    found = [mpa for mpa in readings_mpa if mpa is not None]
+    return Between(min(*found, RANGE_MPA) - STEP_MPA, max(found) + STEP_MPA) if found else None
 
 
 def _hot_box(alarms: frozenset[tuple[int, int]]) -> Any:
     return tuple(Either(*sorted(set(part))) for part in zip(*alarms, strict=True))
 
 
-def _placed(saut_trip: can.SautTrip | None, ever_placed: bool | None) -> Any:
-    placed = saut_trip is not None and saut_trip.coordinate_m is not None
-    return True if placed else ANY if ever_placed else False
+def _lost(*messages: str) -> Signal:
+    silent = derived(messages[0]).blank | derived(messages[-1]).blank
+    return silent & starting(STARTING_S).then(ANY, True)
 
 
-pulling = derived("controller").or_else(ANY) & derived("uncut").or_else(ANY)
+pressures = tuple(
+    computed(_transducer, usable(f"DD_{name}.pressure_mpa", ports.DD_I[0]))
+    for name in ("MAIN_RESERVOIR", "BRAKE_PIPE", "CYLINDER")
+)
+equalising = computed(
+    _half_sets,
+    in_leading_cab("PU_PRESSURE.pressure_mpa", ports.PU),
+    in_leading_cab("PU_PRESSURE_B.pressure_mpa", ports.PU_SECOND_HALF),
+)
+
+decoder_silent, handles = (
+    derived("MP_STATE").blank | derived("DKSV_STATE").blank,
+    fact(Told, "handles"),
+)
+heard_aspect = signal("MP_STATE.aspect")
+aspect = heard_aspect.one_of(*map(int, Aspect)).then(heard_aspect, Aspect.DARK)
+decoder = decoder_silent.then(
+    (either(aspect, Aspect.DARK), ANY, ANY, ANY),
+    (aspect, signal("DKSV_STATE.epk_key"), handles.has(can.Key.RB), handles.has(can.Key.RBS)),
+)
+verdict = (
+    derived("SHOW_SPEEDS").blank.then(ANY, signal("SHOW_SPEEDS.permitted_kmh").or_else(0)),
+    signal("SHOW_FLAGS.attention").or_else(ANY),
+    signal("PORT_OUTPUTS.epk_contact").or_else(ANY),
+)
+
+switch, keyed = (
+    in_leading_cab(f"PU_PANEL.{name}", ports.PU) for name in ("switch_saut", "cab_key")
+)
+at_saut, single = keyed.or_else(False).then(switch, ANY), fact(Words, "single")
+cut = (cab == 1).then(signal("BK_COMMANDS.cut_traction"), signal("BK_COMMANDS_2.cut_traction"))
+uncut = cut.or_else(ANY).then(at_saut.then(False, ANY), fact(Words, "pipe_charged").then(True, ANY))
+pulling = controller.or_else(False) & uncut
+laps = [
+    signal(f"BK_COMMANDS{n}.{lap}").or_else(False) for n in ("", "_2") for lap in ("lap", "ept_lap")
+]
+commanding = at_saut & ~(derived("BK_COMMANDS").blank & derived("BK_COMMANDS_2").blank)
+release = commanding.then(laps[0] | laps[1] | laps[2] | laps[3], ANY)
+
+# The aspect alone says what lies ahead, but for a route, a button, an alarm or a new mode.
+unrestricted = ~fact(Told, "restricted")
+moving = signal("DPS_SPEED.speed_kmh").or_else(0) > 0
+new_mode = unrestricted & single.changes & ~single.before.blank & moving
+plain = unrestricted & ~new_mode.since(False) & ~codes_on & at_saut.known & at_saut
+plain_when_sent = unrestricted & plain.at(unrestricted & sent(can.McoState)).or_else(False)
+permitted_kmh, sent_aspect = (
+    signal("MCO_STATE.permitted_kmh").or_else(0),
+    signal("MCO_STATE.aspect"),
+)
+target = cases(
+    (plain_when_sent & sent_aspect.one_of(int(Aspect.GREEN)), permitted_kmh),
+    (plain_when_sent & sent_aspect.one_of(int(Aspect.RED_YELLOW), int(Aspect.RED)), 0),
+    otherwise=between(0, permitted_kmh),
+)
+
+powered = signal("DKSV_STATE.epk_powered").or_else(False)
+supplies = (
+    derived("MP_STATE").blank.then(either(powered, False), powered),
+    signal("RECORDER_STATE.transport_linked").or_else(ANY)
+    & signal("RECORDER_STATE.cassette_present").or_else(ANY),
+)
+fitted, jumpers = fact(Connectors, "fitted"), signal("jumpers") == JUMPERS_RIGHT
+others_lost = (
+    fitted.has("mpd_n") & _lost("MPD_POSITION"),
+    fitted.has("dksv_m_2") & _lost("DKSV_IDLE"),
+)
+recorder = either(jumpers, jumpers.at(starting(0.05))), signal("cassette_present")
+
+# A place that goes with the speed may have been found since the last SAUT_TRIP.
+placed = ~signal("SAUT_TRIP.coordinate_m").blank
+unseen = ~fact(Metres, "counting") & ~signal("SHOW_DISTANCE.distance_m").blank
+ever_placed = (placed | unseen).since(False)
+limits, answers = (
+    frames.then(computed(lambda all: [each[:2] for each in all], frames), ()).named(
+        "GROUND_LIMIT_ACK"
+    )
+    for frames in (received(can.GroundLimit), sent(can.GroundLimitAck))
+)
 
 rule(
     "pressures",
     MANUAL,
     "1.2.2",
     "The four pressures are sent to 0.01 MPa; blank when missing.",
-    follows("SAUT_PRESSURES.main_reservoir_mpa,brake_pipe_mpa,cylinder_mpa", _pressures, SENT_S),
-    follows("SAUT_PRESSURES.equalising_mpa", _equalising, SENT_S),
+    follows("SAUT_PRESSURES.main_reservoir_mpa,brake_pipe_mpa,cylinder_mpa", pressures, SENT_S),
+    follows("SAUT_PRESSURES.equalising_mpa", equalising, SENT_S),
 )
 rule(
     "decoder",
     MAKER,
     "CAN",
     "MCO_STATE repeats DKSV-M's aspect, EPK key and handles.",
-    follows("MCO_STATE.aspect,epk_key,rb,rbs", _decoder, SENT_S),
+    follows("MCO_STATE.aspect,epk_key,rb,rbs", decoder, SENT_S),
 )
 rule(
     "verdict",
     MAKER,
     "CAN",
     "MCO_STATE gives the Vдоп, the vigilance request and the EPK order that go out on the line.",
-    follows("MCO_STATE.permitted_kmh,vigilance_request,epk_powered", _verdict, SENT_S),
+    follows("MCO_STATE.permitted_kmh,vigilance_request,epk_powered", verdict, SENT_S),
 )
 rule(
     "target",
     OURS,
     "CAN",
     "The target speed is never over Vдоп; it is Vдоп on a free line, and 0 while Vдоп falls to 0.",
-    follows("MCO_STATE.target_kmh", _target, SENT_S),
+    follows("MCO_STATE.target_kmh", target, SENT_S),
 )
 rule(
     "activity",
@@ -151,16 +190,16 @@ rule(
     MANUAL,
     "1.2.2, 1.2.17",
     "The displays are told of the switch, the EPK's supply, the cassette and the mode.",
-    follows("SHOW_FLAGS.switch_saut", derived("at_saut").or_else(ANY), WRITTEN_S),
-    follows("SHOW_FLAGS.single_mode", derived("single").or_else(ANY), WRITTEN_S),
-    follows("SHOW_FLAGS.epk_powered,cassette", _supplies, WRITTEN_S),
+    follows("SHOW_FLAGS.switch_saut", at_saut, WRITTEN_S),
+    follows("SHOW_FLAGS.single_mode", single.or_else(ANY), WRITTEN_S),
+    follows("SHOW_FLAGS.epk_powered,cassette", supplies, WRITTEN_S),
 )
 rule(
     "release",
     OURS,
     "2.3",
     "Release is barred just while BK is told to lap.",
-    follows("SHOW_FLAGS.release_barred", _release, WRITTEN_S),
+    follows("SHOW_FLAGS.release_barred", release, WRITTEN_S),
     profiles=SAUT,
 )
 rule(
@@ -168,8 +207,8 @@ rule(
     OURS,
     "1.2.12",
     "The displays are told just which CAN nodes have fallen silent.",
-    follows("SHOW_FLAGS.dksv_m_lost", _decoder_lost, WRITTEN_S),
-    follows("SHOW_FLAGS.mpd_n_lost,idle_dksv_m_lost", _others_lost, WRITTEN_S),
+    follows("SHOW_FLAGS.dksv_m_lost", _lost("MP_STATE", "DKSV_STATE"), WRITTEN_S),
+    follows("SHOW_FLAGS.mpd_n_lost,idle_dksv_m_lost", others_lost, WRITTEN_S),
 )
 rule(
     "displays",
@@ -188,24 +227,31 @@ rule(
     OURS,
     "Appendix Б",
     "RECORDER_STATE gives the transport processor's link, the jumpers and the cassette.",
-    follows(
-        "RECORDER_STATE.transport_linked", derived("transport_heard").or_else(False), EACH_SECOND_S
-    ),
-    follows("RECORDER_STATE.jumpers_right,cassette_present", _recorder, WRITTEN_S),
+    follows("RECORDER_STATE.transport_linked", ~derived("transport").blank, EACH_SECOND_S),
+    follows("RECORDER_STATE.jumpers_right,cassette_present", recorder, WRITTEN_S),
 )
 rule(
     "hot_box",
     OURS,
     "CAN",
     "SAUT_TRIP gives the gravest hot-box alarm since ОС, with its wagon.",
-    follows("SAUT_TRIP.hot_box_alarm,hot_box_wagon", _hot_box, EACH_SECOND_S),
+    follows(
+        "SAUT_TRIP.hot_box_alarm,hot_box_wagon",
+        computed(_hot_box, fact(Told, "alarms")),
+        EACH_SECOND_S,
+    ),
     profiles=SAUT,
 )
-ANSWER: Final = rule(
+rule(
     "limit_answer",
     OURS,
     "1.4.18",
     "Each GROUND_LIMIT is answered once, as placed only if BS-SN has found its coordinate.",
-    Covers("GROUND_LIMIT_ACK.number,speed_kmh"),
-    follows("GROUND_LIMIT_ACK.placed", _placed, EACH_SECOND_S),
+    once_each(
+        answers,
+        (limits & fitted.has("mpd_n")).then(limits, ()),
+        SENT_S,
+        allowed=(limits & ~fitted.has("mpd_n")).then(limits, ()),
+    ),
+    follows("GROUND_LIMIT_ACK.placed", placed | ever_placed.then(ANY, False), EACH_SECOND_S),
 )

@@ -1,153 +1,198 @@
-"""Follows what BS-SN hears on CAN, and applies its rules that are no statement."""
+"""What builds up over time at BS-SN: its metres, its alarms, its list of codes and its writes."""
 
 from typing import Any, Final
 
 from bus.can import messages as can
-from bus.rs485 import ports
-from bus.signals import Aspect
-from orchestrator.rules.contracts.bs_sn import copies, motion, records
-from orchestrator.rules.contracts.bs_sn.motion import BS_DPS
-from orchestrator.rules.contracts.bs_sn.words import Words
-from orchestrator.rules.contracts.satellite import Heartbeat
-from orchestrator.rules.statements.pending import Pending
-from orchestrator.rules.timing import Recent
+from bus.rs485 import characters, ports
+from orchestrator.rules.codes.shown import Shown
+from orchestrator.rules.contracts.bs_sn.words import BS_DPS, Words
+from orchestrator.rules.contracts.code_list import CodeList
+from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
+from orchestrator.rules.statements.connectors import Connectors
 
-STARTING_S: Final = 3
-"""Until then BS-SN cannot tell that a CAN node is silent."""
+SENT_S: Final = 0.7
+"""A frame may hold what was true one period and two cycles ago."""
 SETTLING_S: Final = 3
+DISTANCE_RANGE_M: Final = 9999
+FIRST_WRITES_S: Final = 5
 _NO_ALARM: Final = (0, 0)
-_OUTLOOKS: Final[dict[int, str]] = {
-    Aspect.GREEN: "free",
-    Aspect.RED_YELLOW: "stop",
-    Aspect.RED: "stop",
-}
+_TWO_MEANINGS: Final = frozenset(f"{a}-0{error}" for a in ports.PM10 for error in (2, 4))
 
 
-class BsSn(Words):
-    kinds = ("bs_sn",)
+class Metres(BlockMonitor):
+    """Unwraps the odometer with the speed word, and holds IPD_STATE's metres against it."""
+
+    profiles = ON_DEMAND
 
     def start(self) -> None:
-        super().start()
-        self._transport = Heartbeat(self, "transport_heard")
-        self._answers = Pending(self, copies.ANSWER, "GROUND_LIMIT_ACK", motion.SENT_S)
-        self._metres, self._writes = records.Metres(self), records.Writes(self)
-        self._rotation = records.Rotation(self)
-        self._corrections_s = Recent(SETTLING_S, 0)
-        self._speak: Any = None
-        self._serial: int | None = None
-        self._single: bool | None = None
-        self._alarm_s = self.t_s
-        self._restricted = self.scene.scenario.route is not None
-        self.values.update(fitted=self.fitted, starting=True, handles=frozenset())
-        self.values["alarms"] = frozenset({_NO_ALARM})
-        if self.tap.started_s and self.scene.scenario.route is not None:
+        self.counting = self.compared = False
+        """BS-DPS can be trusted; this cycle's IPD_STATE has been held against an earlier one."""
+        self.run_m = self.moved_m = self.fastest_kmh = 0.0
+        """Since then: by the odometer, and by IPD_STATE."""
+        self._words, trace = self.use(Words), self.use(Connectors).trace
+        self._speed, self._state = trace("dps_speed"), trace("dps_state")
+        self._nibble: int | None = None
+        self._anchor: Any = None
+        self._counted_s = 0.0
+
+    def on_cycle(self) -> None:
+        speed, state, self.compared = self._speed.value, self._state.value, False
+        healthy = speed and state and not state.restarted and (state.healthy_1 or state.healthy_2)
+        self.counting = bool(healthy) and BS_DPS not in self._words.doubted
+        if not self.counting:
+            self._nibble = self._anchor = None
+            return
+        self._count(speed[0])
+        for message in self.tap.sent:
+            if type(message) is can.IpdState and self.tap.t_s - self._counted_s <= 0.25:
+                self._compare(message)
+
+    def _count(self, kmh: float) -> None:
+        tap = self.tap
+        heard = characters.parse(tap.inbox.line[-1]) if tap.inbox.line else None
+        if heard is None or BS_DPS << 4 not in tap.fresh:
+            return
+        step_s, self._counted_s = tap.woke_s - self._counted_s, tap.woke_s
+        if step_s > 0.55:
+            self._anchor = None
+        if self._nibble is not None and (kmh or heard[1] != self._nibble):
+            expected_dm = kmh / 0.36 * step_s
+            off_dm = (heard[1] - self._nibble - expected_dm + 8) % 16 - 8
+            self.run_m += (expected_dm + off_dm) / 10
+            if not -4 < off_dm < 4:
+                self._anchor = None
+            if kmh > self.fastest_kmh:
+                self.fastest_kmh = kmh
+        self._nibble = heard[1]
+
+    def _compare(self, state: Any) -> None:
+        anchor = self._anchor
+        if self._nibble is None or (anchor is None and (state.status or self.tap.hurried)):
+            # It may have been made during a gap in the speed, whose run the next frame adds.
+            return
+        if anchor is None or anchor.reverse != state.reverse or self.run_m > DISTANCE_RANGE_M:
+            self._anchor, self.run_m, self.fastest_kmh = state, 0.0, float(state.speed_kmh)
+            self.compared = False
+            return
+        forward_m = (state.position_m - anchor.position_m + 2**23) % 2**24 - 2**23
+        self.compared, self.moved_m = True, float(-forward_m if state.reverse else forward_m)
+
+
+class Told(BlockMonitor):
+    """What BS-SN has been told on CAN."""
+
+    profiles = ON_DEMAND
+
+    def start(self) -> None:
+        route = self.scene.scenario.route
+        self.handles: frozenset[int] = frozenset()
+        self.alarms: frozenset[tuple[int, int]] = frozenset({_NO_ALARM})
+        """The hot-box alarms that it may hold, each with its wagon."""
+        if self.tap.started_s and route is not None:
             # A restart need not lift an alarm.
-            detectors = self.scene.scenario.route.detectors
-            self.values["alarms"] |= {(each.alarm, each.wagon) for each in detectors}
-        self._heard = {
-            can.SysKey: self._hear_key,
-            can.SatelliteTime: self._hear_time,
-            can.HotBox: self._hear_alarm,
-            can.GroundLimit: self._hear_limit,
-            can.TrainData: lambda data: self.set("single", data.single),
-        }
-        self._said = {
-            can.McoState: self._say_verdict,
-            can.SautTrip: self._say_trip,
-            can.IpdDate: self._say_date,
-            can.IpdState: self._metres.judge,
-            can.SautCode: self._rotation.take,
-            can.GroundLimitAck: lambda answer: self._answers.came(answer[:2]),
-        }
+            self.alarms |= {(each.alarm, each.wagon) for each in route.detectors}
+        self.restricted = route is not None
+        """A route, a button or an alarm may have put a target ahead that the aspect does not."""
+        self._words, self._alarm_s = self.use(Words), self.tap.t_s
 
-    def sense(self) -> None:
-        tap, values = self.tap, self.values
-        if tap.out.events:
-            self._follow_events(tap.out.events)
-        super().sense()
-        if values["starting"]:
-            values.setdefault("first_jumpers", tap.levels["jumpers"])
-            self.set("starting", tap.age_s < STARTING_S)
-        if "transport" in tap.inbox.edges:
-            self._transport.beat()
-        elif self.t_s > self._transport.due_s:
-            self._transport.age()
-        if values["trusted"] and BS_DPS not in values["doubted"]:
-            self._metres.count(values["dps_speed"][0])
-        else:
-            self._metres.restart()
-            # A place that goes with the speed may have been found since the last SAUT_TRIP.
-            if values["show_distance"] and values["show_distance"].distance_m is not None:
-                self.set("ever_placed", True)
-        if tap.received:
-            _dispatch(tap.received, self._heard)
-        if tap.sent:
-            _dispatch(tap.sent, self._said)
-        if self.codes:
-            self._rotation.judge_mark("SHOW_CODE", values["show_code"])
-        if self._answers.open:
-            self._answers.check()
-        if values["speak"] is not self._speak:
-            self._follow_speech(values["speak"])
-        if self.t_s >= self._writes.due_s:
-            self._writes.review(values["doubted"])
-        if self.os_down:
-            self._change_alarms(values["alarms"] | {_NO_ALARM})
+    def on_cycle(self) -> None:
+        tap = self.tap
+        for event in tap.out.events:
+            if event["kind"] == "button" and event["accepted"] and event["name"] != "rb":
+                self.restricted = True
+        for message in tap.received:
+            if type(message) is can.SysKey:
+                key, down = {message.key}, message.action == can.PRESS
+                self.handles = self.handles | key if down else self.handles - key
+            elif type(message) is can.HotBox:
+                self._hear_alarm(message.alarm, message.wagon)
+        if len(self.alarms) > 1 and tap.t_s - self._alarm_s > SETTLING_S:
+            trip = tap.said(can.SautTrip, 0)
+            if trip and (trip.hot_box_alarm, trip.hot_box_wagon) in self.alarms:
+                self.alarms = frozenset({(trip.hot_box_alarm, trip.hot_box_wagon)})
+        if self._words.os_down:
+            self.alarms, self._alarm_s = self.alarms | {_NO_ALARM}, tap.t_s
 
-    def _follow_events(self, events: list[dict[str, Any]]) -> None:
-        for event in events:
+    def _hear_alarm(self, alarm: int, wagon: int) -> None:
+        self.restricted = True
+        if alarm in (1, 2):
+            self.alarms = frozenset(
+                (alarm, wagon) if alarm > old[0] else old for old in self.alarms
+            )
+            self._alarm_s = self.tap.t_s
+
+
+class Rotation(BlockMonitor):
+    """SAUT_CODE's list, beside the block's own diagnostic events."""
+
+    profiles = ON_DEMAND
+
+    def start(self) -> None:
+        self.ended = False
+        """A round has ended in this cycle, or has gone on too long."""
+        self.listed: frozenset[str] | None = None
+        self.least = self.most = frozenset[str]()
+        """The codes that were active all through it, and at any time in it."""
+        self.marks: dict[str, set[bool]] = {}
+        """Whether each code that there has been is of an identity."""
+        self._shown, self._list, self._entries = self.use(Shown), CodeList(), 0
+        self._changed_s = self.tap.t_s
+
+    def on_cycle(self) -> None:
+        self.ended = False
+        for event in self.tap.out.events:
             if event["kind"] == "diagnostic":
-                self.codes, self.unsettled = self._rotation.follow(event), True
-            elif event["kind"] == "button" and event["accepted"] and event["name"] != "rb":
-                self._restricted = True
+                self._follow(event["code"], event.get("meaning"), event["active"])
+        for message in self.tap.sent:
+            if type(message) is can.SautCode:
+                self._take(message)
 
-    def _follow_speech(self, speak: ports.Speak) -> None:
-        self._speak = speak
-        if speak.code:
-            ok = speak.serial != self._serial
-            self.require(records.SERIAL, ok, "a new SPEAK.serial", speak.serial)
-        self._serial = speak.serial
+    def _follow(self, code: str, meaning: str | None, active: bool) -> None:
+        address, error = map(int, code.split("-"))
+        if code not in _TWO_MEANINGS:
+            self.marks[code] = {address in ports.IDENTIFIED and 2 <= error <= 9}
+        elif meaning:
+            self.marks.setdefault(code, set()).add(meaning == "identity")
+        if active:
+            self.most |= {code}
+        else:
+            self.least -= {code}
+        self._changed_s = self.tap.t_s
 
-    def _change_alarms(self, alarms: frozenset[tuple[int, int]]) -> None:
-        self._alarm_s = self.t_s
-        self.set("alarms", alarms)
-
-    def _hear_key(self, key: can.SysKey) -> None:
-        handles = self.values["handles"]
-        self.set("handles", handles | {key.key} if key.action == can.PRESS else handles - {key.key})
-
-    def _hear_time(self, time: can.SatelliteTime) -> None:
-        if time.unix_s is not None:
-            self._corrections_s.set(self.t_s, time.unix_s - self.tap.levels["rtc"])
-
-    def _hear_alarm(self, alarm: can.HotBox) -> None:
-        self._restricted, alarms = True, self.values["alarms"]
-        if alarm.alarm in (1, 2):
-            self._change_alarms(frozenset(alarm if alarm[0] > old[0] else old for old in alarms))
-
-    def _hear_limit(self, limit: can.GroundLimit) -> None:
-        self._answers.expect(limit[:2], optional="mpd_n" not in self.fitted)
-
-    def _say_verdict(self, verdict: can.McoState) -> None:
-        """The aspect alone says what lies ahead, but for a route, button, alarm or new mode."""
-        single, self._single = self._single, self.values.get("single")
-        if single not in (None, self._single) and self.values["trusted"]:
-            self._restricted |= self.values["dps_speed"][0] > 0
-        plain = not (self._restricted or self.codes) and self.values["at_saut"]
-        self.set("outlook", _OUTLOOKS.get(verdict.aspect) if plain else None)
-
-    def _say_date(self, date: can.IpdDate) -> None:
-        records.judge_clock(self, date, self._corrections_s.values(self.t_s))
-
-    def _say_trip(self, trip: can.SautTrip) -> None:
-        if trip.coordinate_m is not None:
-            self.set("ever_placed", True)
-        alarms, shown = self.values["alarms"], (trip.hot_box_alarm, trip.hot_box_wagon)
-        if len(alarms) > 1 and shown in alarms and self.t_s - self._alarm_s > SETTLING_S:
-            self.set("alarms", frozenset({shown}))
+    def _take(self, entry: Any) -> None:
+        if entry.first and self.tap.t_s - self._changed_s > SENT_S and not self.ended:
+            self.least = self.most = self._shown.names
+        self._list.take(entry)
+        self._entries += 1
+        if entry.last or self._entries > len(self.most) + len(_TWO_MEANINGS):
+            self.ended, self._entries = True, 0
+            self.listed = self._list.codes if entry.last else None
 
 
-def _dispatch(messages: list[Any], handlers: dict[Any, Any]) -> None:
-    for message in messages:
-        if type(message) in handlers:
-            handlers[type(message)](message)
+class Writes(BlockMonitor):
+    """Once a second, waits for each word that a fitted device needs."""
+
+    profiles = ON_DEMAND
+
+    def start(self) -> None:
+        addresses = self.use(Connectors).addresses
+        self._needed = frozenset(
+            register
+            for register, spec in ports.BY_REGISTER.items()
+            if register & characters.WRITE and register >> 4 in addresses and spec.name != "COMMAND"
+        )
+        self.waiting, self._missing = False, frozenset[int]()
+        self._words, self._due_s = self.use(Words), self.tap.t_s + FIRST_WRITES_S
+
+    @property
+    def unwritten(self) -> list[str]:
+        return [f"{ports.BY_REGISTER[r].name} ({r >> 4})" for r in sorted(self._missing)]
+
+    def on_cycle(self) -> None:
+        tap = self.tap
+        self.waiting = tap.t_s >= self._due_s and bool(tap.out.wake_ns or self._missing)
+        if self.waiting:
+            missing = (self._missing or self._needed).difference(dict(tap.out.polls or ()))
+            self._missing = frozenset(r for r in missing if r >> 4 not in self._words.doubted)
+            if not self._missing:
+                self._due_s = tap.t_s + 1.05

@@ -1,102 +1,110 @@
-"""BS-SN's rules on speed, direction and the sensors' health.
+"""BS-SN's rules on speed, direction and the sensors' health."""
 
-`doubted` holds the addresses whose words BS-SN need not use: it is reading their identity, or one
-of their ports has fallen silent or spoken out of turn, or it shows that their link is lost.
-"""
-
-from typing import Any, Final
+from typing import Final
 
 from bus.rs485 import ports
-from bus.rs485.ports import DpsSpeed, DpsState
-from orchestrator.rules.contracts.connectors import contract_of
+from orchestrator.rules.codes.shown import Shown
+from orchestrator.rules.contracts.bs_sn.monitor import SENT_S, Metres
+from orchestrator.rules.contracts.bs_sn.words import BS_DPS, Words
+from orchestrator.rules.contracts.common import between, contract_of, either
 from orchestrator.rules.rule import MAKER, MANUAL, OURS
 from orchestrator.rules.statements import (
     ANY,
-    Between,
-    Covers,
     Either,
+    Signal,
+    cases,
+    computed,
     derived,
+    fact,
     follows,
+    least,
     near,
+    signal,
+    when,
 )
 from orchestrator.rules.unknowns import DOUBTED
 
 WRITTEN_S: Final = 0.5
-SENT_S: Final = 0.7
-"""A frame may hold what was true one period and two cycles ago."""
 ROUNDING_KMH: Final = 0.999
 FASTEST_SHOWN_KMH: Final = 254
-BS_DPS: Final = ports.BS_DPS[0]
+MOVING_KMH: Final = 1
+DISTANCE_ERROR_M: Final = 3
+"""Clause 1.2.2's 2 m, and the rounding of two figures."""
 _NO_SPEED: Final = 2
 
-Doubted = frozenset[int]
-
 rule = contract_of("bs_sn")
-reverse = derived("backwards").or_else(ANY)
+doubted, cab = fact(Words, "doubted"), fact(Words, "cab").or_else(ANY)
 
 
-def _shown_speed(dps_speed: DpsSpeed | None, trusted: bool | None, doubted: Doubted) -> Any:
-    if dps_speed is None:
-        return None
-    if BS_DPS in doubted:
-        return DOUBTED
-    kmh = dps_speed.speed_kmh
-    shown = Between(min(kmh, FASTEST_SHOWN_KMH) - ROUNDING_KMH, kmh + ROUNDING_KMH)
-    return shown if trusted else Either(shown, None) if kmh else None if trusted is False else ANY
+def usable(name: str, address: int) -> Signal:
+    """A field of a word that BS-SN reads. It is blank once it is stale."""
+    silent = derived(name.partition(".")[0]).blank
+    return (doubted.has(address) & ~silent).then(DOUBTED, signal(name))
 
 
-def _speed(dps_speed: DpsSpeed | None, trusted: bool | None, doubted: Doubted) -> Any:
-    if dps_speed is None or BS_DPS in doubted or not trusted:
-        return DOUBTED
-    kmh = dps_speed.speed_kmh
-    return near(kmh, ROUNDING_KMH), ANY if 0 < kmh < 1 else kmh > 0
+def in_leading_cab(name: str, addresses: tuple[int, ...]) -> Signal:
+    return (cab == 1).then(
+        usable(name, addresses[0]), usable(name.replace(".", "_2."), addresses[1])
+    )
 
 
-def _acceleration(dps_state: DpsState | None, trusted: bool | None, doubted: Doubted) -> Any:
-    if dps_state is None or BS_DPS in doubted or not trusted:
-        return DOUBTED
-    ms2 = dps_state.acceleration_ms2
-    return near(ms2, 1 / 128), ANY if dps_state.slowing and ms2 < 0.05 else dps_state.slowing
+kmh, ms2 = usable("DPS_SPEED.speed_kmh", BS_DPS), signal("DPS_STATE.acceleration_ms2")
+slowing, selected = signal("DPS_STATE.slowing"), signal("DPS_STATE.selected") == 1
+healthy_1, healthy_2 = (usable(f"DPS_STATE.healthy_{n}", BS_DPS).or_else(False) for n in "12")
+measuring = ~signal("DPS_STATE.restarted").or_else(True)
+trusted = ~kmh.blank & measuring & (healthy_1 | healthy_2)
+whole_kmh = between(least(kmh, FASTEST_SHOWN_KMH) - ROUNDING_KMH, kmh + ROUNDING_KMH)
+shown_kmh = cases(
+    (kmh.blank, None),
+    (trusted, whole_kmh),
+    (kmh > 0, either(whole_kmh, None)),
+    otherwise=measuring.then(None, ANY),
+)
+sent_kmh = computed(near, kmh, ROUNDING_KMH), ((kmh > 0) & (kmh < 1)).then(ANY, kmh > 0)
+sent_ms2 = computed(near, ms2, 1 / 128), (slowing & (ms2 < 0.05)).then(ANY, slowing)
+faulty = selected.then(~healthy_2, ~healthy_1), selected.then(~healthy_1, ~healthy_2)
+sensors = cases(
+    (derived("DPS_STATE").blank, (_NO_SPEED, ANY, ANY, ANY)),
+    (doubted.has(BS_DPS), DOUBTED),
+    otherwise=((healthy_1 | healthy_2).then(0, _NO_SPEED), selected.then(1, 0), *faulty),
+)
+fault = healthy_1.then(healthy_2.then(0, 4), healthy_2.then(3, Either(1, 2)))
 
+back_1, back_2 = signal("DPS_STATE.backwards_1"), signal("DPS_STATE.backwards_2")
+agreed = ~(healthy_1 & healthy_2 & (back_1 != back_2)) & ~fact(Shown, "names").has("01-14")
+backwards = healthy_1.then(back_1, back_2) != (cab == 2)
+controller, forward = (
+    in_leading_cab(f"BK_INPUTS.{f}", ports.BK) for f in ("controller", "forward")
+)
+# Under forward traction, the sensor may be found reversed before 01-14 is out.
+suspect = backwards & controller.known & controller & forward
+reverse = (trusted & agreed & (kmh > MOVING_KMH) & ~suspect).then(backwards, ANY)
 
-def _sensors(dps_state: DpsState | None, doubted: Doubted) -> Any:
-    if dps_state is None:
-        return _NO_SPEED, ANY, ANY, ANY
-    if BS_DPS in doubted:
-        return DOUBTED
-    healthy, active = (dps_state.healthy_1, dps_state.healthy_2), dps_state.selected
-    return 0 if any(healthy) else _NO_SPEED, active, not healthy[active], not healthy[1 - active]
-
-
-def _fault(dps_state: DpsState | None, doubted: Doubted) -> Any:
-    if dps_state and BS_DPS in doubted:
-        return DOUBTED
-    healthy = (dps_state.healthy_1, dps_state.healthy_2) if dps_state else (False, False)
-    return {(True, True): 0, (False, True): 3, (True, False): 4}.get(healthy, Either(1, 2))
-
+run_m, moved_m = fact(Metres, "run_m", "odometer_m"), fact(Metres, "moved_m", "IPD_STATE_m")
+late_m = (fact(Metres, "fastest_kmh") / 3.6 * SENT_S).named("late_m")
 
 rule(
     "shown_speed",
     MANUAL,
     "1.2.2, 1.2.3",
     "Vф is BS-DPS's speed to 1 km/h, and blank without it.",
-    follows("SHOW_SPEEDS.speed_kmh", _shown_speed, WRITTEN_S),
+    follows("SHOW_SPEEDS.speed_kmh", shown_kmh, WRITTEN_S),
 )
 rule(
     "speed",
     MAKER,
     "CAN",
     "IPD_STATE gives BS-DPS's speed and acceleration, and if it has pulses.",
-    follows("IPD_STATE.speed_kmh,pulses", _speed, SENT_S),
-    follows("IPD_STATE.acceleration_ms2,slowing", _acceleration, SENT_S),
+    follows("IPD_STATE.speed_kmh,pulses", trusted.then(sent_kmh, DOUBTED), SENT_S),
+    follows("IPD_STATE.acceleration_ms2,slowing", trusted.then(sent_ms2, DOUBTED), SENT_S),
 )
 rule(
     "sensors",
     MAKER,
     "CAN",
     "IPD_STATE and IPD_DPS_FAULT give the sensors' health and the choice.",
-    follows("IPD_STATE.status,active_sensor,active_faulty,standby_faulty", _sensors, SENT_S),
-    follows("IPD_DPS_FAULT.fault", _fault, SENT_S),
+    follows("IPD_STATE.status,active_sensor,active_faulty,standby_faulty", sensors, SENT_S),
+    follows("IPD_DPS_FAULT.fault", fault, SENT_S),
 )
 rule(
     "direction",
@@ -106,10 +114,12 @@ rule(
     follows("IPD_STATE.reverse", reverse, SENT_S),
     follows("SHOW_FLAGS.reverse", reverse, WRITTEN_S),
 )
-POSITION: Final = rule(
+rule(
     "position",
     MAKER,
     "1.2.2",
     "IPD_STATE's metres follow the odometer to ±2 m, up going forward and down in reverse.",
-    Covers("IPD_STATE.position_m"),
+    when(fact(Metres, "compared") & ((run_m != 0) | (moved_m != 0))).expect(
+        abs(moved_m - run_m) <= DISTANCE_ERROR_M + late_m
+    ),
 )

@@ -5,15 +5,19 @@ from typing import Any, Final
 
 from bus.can import messages as can
 from bus.signals import ASPECT_NAMES, Aspect, RailCode
-from orchestrator.rules.contracts.connectors import contract_of
+from bus.text import tr
+from orchestrator.rules.contracts.common import contract_of, either, sent
 from orchestrator.rules.contracts.dksv_m.coil import Reading
+from orchestrator.rules.contracts.dksv_m.monitor import DksvM
 from orchestrator.rules.rule import MAKER, MANUAL, OURS
 from orchestrator.rules.statements import (
     ANY,
-    Covers,
     Either,
+    computed,
     derived,
+    fact,
     follows,
+    once_each,
     signal,
 )
 
@@ -25,104 +29,87 @@ _CODED: Final[dict[int, Aspect]] = {
     RailCode.YELLOW: Aspect.YELLOW,
     RailCode.RED_YELLOW: Aspect.RED_YELLOW,
 }
-_IDLE: Final = "no such frame from the idle cab"
-_LEADING: Final = "no such frame from the leading cab"
-
-Readings = frozenset[Reading] | None
-
-rule = contract_of("dksv_m")
-cab_key, at_saut = signal("cab_key"), signal("switch_saut")
-second_cab = derived("cab") == 2
+_IDLE: Final = tr("no such frame from the idle cab")
+_LEADING: Final = tr("no such frame from the leading cab")
 
 
 @cache
-def _either(values: frozenset[Any]) -> Any:
-    return Either(*sorted(values, key=str))
+def _code(readings: frozenset[Reading]) -> Any:
+    codes, types = (sorted({int(reading[n]) for reading in readings}) for n in range(2))
+    return Either(*codes), Either(*types) if all(codes) else ANY
 
 
 @cache
-def _aspects(readings: frozenset[Reading], uncoded: frozenset[Aspect]) -> frozenset[Aspect]:
-    return frozenset().union(*({_CODED[code]} if code else uncoded for code, _ in readings))
-
-
-def _coded(readings: frozenset[Reading]) -> bool:
-    return any(code for code, _ in readings)
-
-
-@cache
-def _code(codes: Readings) -> Any:
-    if codes is None:
-        return ANY
-    found = frozenset(int(code) for code, _ in codes)
-    types = frozenset(int(transmitter) for _, transmitter in codes)
-    return _either(found), _either(types) if all(found) else ANY
-
-
-def _aspect(readings: Readings, uncoded: frozenset[Aspect]) -> Any:
-    return _either(_aspects(readings, uncoded)) if readings and _coded(readings) else ANY
-
-
-def _no_code(readings: Readings, uncoded: frozenset[Aspect]) -> Any:
-    return _either(uncoded) if readings and not _coded(readings) else ANY
-
-
-def _lamp(mp_state: can.MpState | None, judged: bool) -> Any:
-    return ASPECT_NAMES.get(mp_state.aspect) if mp_state and judged else ANY
-
-
-def _carrier(carrier_hz: int, judged: bool) -> Any:
-    return CARRIERS[carrier_hz], True if judged else ANY
-
-
-def _free_circuits(circuits: int | None, must_receive: bool) -> Any:
-    return circuits if must_receive else Either(circuits, None)
+def _aspects(readings: frozenset[Reading], uncoded: frozenset[Aspect]) -> Either:
+    return Either(
+        *sorted({a for code, _ in readings for a in ({_CODED[code]} if code else uncoded)})
+    )
 
 
 def _at_saut(field: str) -> Any:
     return (cab_key & at_saut).then(signal(f"MCO_STATE.{field}").or_else(False), ANY)
 
 
+rule = contract_of("dksv_m")
+cab_key, at_saut, second_cab = signal("cab_key"), signal("switch_saut"), derived("cab") == 2
+readings, by_alsn = fact(DksvM, "coil.allowed"), ~fact(DksvM, "overruled")
+coded = computed(lambda possible: any(code for code, _ in possible), readings)
+aspects = computed(_aspects, readings, fact(DksvM, "uncoded"))
+lamp = computed(ASPECT_NAMES.get, signal("MP_STATE.aspect").or_else(ANY))
+carrier = computed(CARRIERS.get, signal("carrier_hz")), (cab_key & by_alsn).then(True, ANY)
+moves, turned = fact(DksvM, "moves"), fact(DksvM, "tap.inbox.levels").has("cab_key")
+circuits = fact(DksvM, "circuits")
+
 rule(
     "code",
     MAKER,
     "1.4.17",
     "MP_STATE gives the code and the transmitter of two equal cycles on the selected carrier.",
-    follows("MP_STATE.code,transmitter", _code, SENT_S),
+    follows(
+        "MP_STATE.code,transmitter",
+        fact(DksvM, "interrupted").then(ANY, computed(_code, readings)),
+        SENT_S,
+    ),
 )
 rule(
     "aspect",
     OURS,
     "1.4.17",
     "The aspect follows the code within 8 s, and one spoilt cycle changes nothing.",
-    follows("MP_STATE.aspect", _aspect, SENT_S),
+    follows("MP_STATE.aspect", (by_alsn & coded).then(aspects, ANY), SENT_S),
 )
 rule(
     "no_code",
     OURS,
     "1.4.17",
     "With no code the aspect is red after red-yellow until ВК with РБ, and otherwise white.",
-    follows("MP_STATE.aspect", _no_code, SENT_S),
+    follows("MP_STATE.aspect", (by_alsn & readings & ~coded).then(aspects, ANY), SENT_S),
 )
 rule(
     "lamp",
     MANUAL,
     "1.2.3, 1.4.17",
     "The cab signal shows the aspect that MP_STATE gives.",
-    follows("cab_signal", _lamp, SENT_S),
+    follows("cab_signal", (cab_key & by_alsn).then(lamp, ANY), SENT_S),
 )
 rule(
     "carrier",
     MAKER,
     "CAN",
     "MP_STATE gives the selected carrier, and says that ALSN is active.",
-    follows("MP_STATE.carrier,alsn_active", _carrier, SENT_S),
+    follows("MP_STATE.carrier,alsn_active", carrier, SENT_S),
 )
-HANDLES: Final = rule(
+rule(
     "handles",
     MAKER,
     "CAN",
     "SYS_KEY is sent once for each press and each release of РБ, РБС and ВК.",
-    Covers("SYS_KEY.key,action"),
+    once_each(
+        sent(can.SysKey),
+        (moves & cab_key & ~turned).then(moves, ()),
+        SENT_S,
+        allowed=(moves & turned).then(moves, ()),
+    ),
 )
 rule(
     "state",
@@ -166,6 +153,10 @@ rule(
     OURS,
     "CAN",
     "ALS_EN_STATE gives the free circuits of the last sound telegram, and is blank without one.",
-    follows("ALS_EN_STATE.free_circuits", _free_circuits, SENT_S),
+    follows(
+        "ALS_EN_STATE.free_circuits",
+        fact(DksvM, "must_receive").then(circuits, either(circuits, None)),
+        SENT_S,
+    ),
     profiles={"blok"},
 )

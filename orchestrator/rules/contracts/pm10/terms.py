@@ -1,22 +1,26 @@
 """PM10's rules."""
 
+from operator import itemgetter
 from typing import Any, Final
 
 from bus.can import messages as can
 from bus.signals import ASPECT_NAMES
+from bus.text import tr
 from orchestrator.rules.contracts import pm6, satellite
-from orchestrator.rules.contracts.code_list import SameCodes
-from orchestrator.rules.contracts.connectors import contract_of
+from orchestrator.rules.contracts.common import contract_of, either, events, sent, starting
+from orchestrator.rules.contracts.pm10.monitor import Pm10
 from orchestrator.rules.contracts.satellite import SENT_S
 from orchestrator.rules.rule import MANUAL, OURS
 from orchestrator.rules.statements import (
     ANY,
-    Covers,
     Either,
+    Unordered,
     computed,
     derived,
+    fact,
     follows,
     near,
+    once_each,
     signal,
 )
 from orchestrator.rules.statements.names import MESSAGES
@@ -24,10 +28,13 @@ from orchestrator.rules.statements.names import MESSAGES
 SCREEN_S: Final = 0.5
 DETAILS_S: Final = 1.0
 """The rest of the screen may be redrawn twice a second (ours)."""
-_SILENCE: Final = "no such frame from the idle cab"
+OWED_S: Final = 0.6
+STARTING_S: Final = 2
+"""Until then PM10 cannot tell that BS-SN is silent."""
+_SILENCE: Final = tr("no such frame from the idle cab")
 
 rule = contract_of("pm10")
-fix, cab_key = derived("fix"), signal("cab_key")
+fix, cab_key = satellite.fix_on("pm10_satellite"), signal("cab_key")
 
 
 def _details(parts: str, expected: Any) -> Any:
@@ -37,37 +44,34 @@ def _details(parts: str, expected: Any) -> Any:
 def _as_sent(name: str) -> Any:
     """The screen has each field of this message, and blanks them all once it is stale."""
     fields = MESSAGES[name].layout.message._fields
-
-    def shown(message: Any) -> Any:
-        if message is None:
-            return (None,) * len(fields)
-        return tuple([near(each, 1e-6) if type(each) is float else each for each in message])
-
+    message = derived(name).or_else((None,) * len(fields))
     exact = float not in (field.kind for field in MESSAGES[name].layout.fields)
-    sent = derived(name).or_else(shown(None)) if exact else computed(shown, derived(name))
-    return _details(",".join(fields), sent)
+    return _details(",".join(fields), message if exact else computed(_rounded, message))
 
 
-def _aspect(mp_state: can.MpState | None, decoder_lost: bool) -> Any:
-    name = ASPECT_NAMES.get(mp_state.aspect) if mp_state else None
-    return Either(name, None) if decoder_lost else name
+def _rounded(message: tuple[Any, ...]) -> Any:
+    return tuple([near(each, 1e-6) if type(each) is float else each for each in message])
 
 
-def _names(saut_trip: can.SautTrip | None, names: tuple[Any, ...]) -> Any:
-    known = saut_trip and 0 < saut_trip.section <= len(names)
-    return names[saut_trip.section - 1] if saut_trip and known else (None, None)
+def _names(section: int | None, names: tuple[Any, ...]) -> Any:
+    return names[section - 1] if section and section <= len(names) else (None, None)
 
 
-def _codes(show_flags: Any, saut_code: Any, line_codes: Any, can_codes: Any) -> Any:
-    if not (show_flags or saut_code):
-        return Either((), None)
-    codes = line_codes if show_flags else can_codes
-    return ANY if codes is None else SameCodes(codes)
-
-
+aspect = computed(ASPECT_NAMES.get, signal("MP_STATE.aspect"))
+by_line, by_can = ~derived("SHOW_FLAGS").blank, ~derived("SAUT_CODE").blank
+decoder_lost = signal("SHOW_FLAGS.dksv_m_lost").at(by_line).or_else(False)
+codes = by_line.then(fact(Pm10, "line_codes.codes"), fact(Pm10, "can_codes.codes")).or_else(ANY)
 # If BS-SN still writes and all of CAN is quiet, the fault may be PM10's own.
-only_the_line = ~derived("SHOW_FLAGS").blank & derived("MP_STATE").blank
-lost = derived("starting").then(ANY, derived("MCO_STATE").blank & only_the_line.then(ANY, True))
+only_the_line = by_line & derived("MP_STATE").blank
+lost = starting(STARTING_S).then(ANY, derived("MCO_STATE").blank & only_the_line.then(ANY, True))
+
+# A word that went stale and came back, or changed its code alone, may be played or not.
+voice, serial = signal("SPEAK.code").or_else(0), signal("SPEAK.serial")
+spoken = derived("SPEAK").changes & (voice > 0)
+last_serial = serial.at(~serial.blank).before.or_else(-1)
+may_lead, may_idle = cab_key.within(OWED_S), (~cab_key).within(OWED_S)
+must_play = spoken & (serial != last_serial) & ~may_idle
+may_play = spoken & may_lead & ~must_play
 
 rule(
     "figures",
@@ -81,7 +85,7 @@ rule(
     MANUAL,
     "1.2.17",
     "The screen shows MP_STATE's aspect, and blanks a stale one.",
-    follows("screen.aspect", _aspect, SCREEN_S),
+    follows("screen.aspect", decoder_lost.then(either(aspect, None), aspect), SCREEN_S),
 )
 rule(
     "attention",
@@ -116,7 +120,7 @@ rule(
     MANUAL,
     "2.2",
     "The screen names the present section's place and signal.",
-    _details("place,signal", _names),
+    _details("place,signal", computed(_names, signal("SAUT_TRIP.section"), fact(Pm10, "names"))),
 )
 rule(
     "clock",
@@ -138,7 +142,7 @@ rule(
     MANUAL,
     "2.2",
     "The screen lists the codes last sent by the line, or else by CAN.",
-    _details("codes", _codes),
+    _details("codes", (by_line | by_can).then(computed(Unordered, codes), Either((), None))),
 )
 rule(
     "computer_lost",
@@ -148,20 +152,25 @@ rule(
     _details("bs_sn_lost", lost),
     follows("link", cab_key.then(lost.then("down", "up"), ANY), DETAILS_S),
 )
-VOICE: Final = rule(
+rule(
     "voice",
     MANUAL,
     "2.2",
     "The leading cab plays each new voice message once, and plays nothing else.",
-    Covers("voice"),
+    once_each(
+        events("voice", itemgetter("code")),
+        must_play.then((voice,), ()),
+        OWED_S,
+        allowed=may_play.then((voice,), ()),
+    ),
 )
 rule(
     "own_parts",
     OURS,
     "Appendix Б",
     "DISPLAY_STATE says whether the satellite module and the coprocessor are heard.",
-    follows("DISPLAY_STATE.satellite_module", derived("module_heard").or_else(False), SENT_S),
-    follows("DISPLAY_STATE.coprocessor", derived("coprocessor_heard").or_else(False), SENT_S),
+    follows("DISPLAY_STATE.satellite_module", ~derived("pm10_satellite").blank, SENT_S),
+    follows("DISPLAY_STATE.coprocessor", ~derived("coprocessor").blank, SENT_S),
 )
 rule(
     "position",
@@ -189,19 +198,19 @@ rule(
     OURS,
     "2.2",
     "The screen shows the window, the field and the digits being typed.",
-    _details("window,field,typed", derived("form")),
+    _details("window,field,typed", fact(Pm10, "form")),
 )
-TRAIN_DATA: Final = rule(
+rule(
     "train_data",
     OURS,
     "1.2.2, 2.2",
     "TRAIN_DATA is sent once for each completed form, with the figures that were typed.",
-    Covers("TRAIN_DATA.axles,single,length_m,mass_t"),
+    once_each(sent(can.TrainData), fact(Pm10, "train_data"), OWED_S),
 )
-COMMAND: Final = rule(
+rule(
     "command",
     OURS,
     "2.2",
     "KEYPAD_COMMAND is sent once for each command, with the number that was typed.",
-    Covers("KEYPAD_COMMAND.number"),
+    once_each(sent(can.KeypadCommand), fact(Pm10, "commands"), OWED_S),
 )

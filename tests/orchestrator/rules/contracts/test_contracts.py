@@ -1,7 +1,7 @@
 """Each block's contract: every output has a rule, and every rule can hold and can break.
 
 Conform's stimuli are played once. The block is then fed the same inputs again, with one output
-spoilt, under the eye of its contract's monitor alone.
+spoilt, under the eye of its contract alone.
 """
 
 from functools import cache
@@ -17,11 +17,11 @@ from bus.wiring.units import AT_ADDRESS, FITTINGS, UNITS
 from orchestrator.hosts.kit import stock_block
 from orchestrator.recording.batch import Turn
 from orchestrator.rules.book import all_rules
-from orchestrator.rules.monitor import Crew
+from orchestrator.rules.monitor import Group
 from orchestrator.rules.scene import Scene
-from orchestrator.rules.statements import Covers
-from orchestrator.rules.statements.board import Board
+from orchestrator.rules.statements.judge import enlist
 from orchestrator.rules.statements.names import PARTS, output
+from orchestrator.rules.statements.operators import Follows
 from orchestrator.rules.tap import Tap
 from orchestrator.scenario.loader import scenario_from
 from orchestrator.suites.conform.catalogue import fit
@@ -47,10 +47,28 @@ ELSEWHERE = {
     "ALS_EN_STATE.route": "blok.route",
 }
 """The outputs that are decisions, each with one of its rules in another part of the book."""
+COVERED = {
+    "bs_dps.speed": ["DPS_SPEED.speed_kmh"],
+    "bs_dps.odometer": ["odometer"],
+    "bs_dps.acceleration": ["DPS_STATE.acceleration_ms2,slowing"],
+    "bs_sn.position": ["IPD_STATE.position_m"],
+    "bs_sn.clock": [f"IPD_DATE.{','.join(can.IpdDate._fields)}"],
+    "bs_sn.code_list": ["SHOW_CODE.identity", f"SAUT_CODE.{','.join(can.SautCode._fields)}"],
+    "bs_sn.voice_serial": ["SPEAK.serial"],
+    "bs_sn.limit_answer": ["GROUND_LIMIT_ACK.number,speed_kmh"],
+    "dksv_m.handles": ["SYS_KEY.key,action"],
+    "mpd_n.hot_box": ["HOT_BOX.alarm,wagon"],
+    "mpd_n.limits": ["GROUND_LIMIT.number,speed_kmh,from_m,to_m"],
+    "mpd_n.answers": ["uplink.answers"],
+    "pm10.train_data": ["TRAIN_DATA.axles,single,length_m,mass_t"],
+    "pm10.command": ["KEYPAD_COMMAND.number"],
+}
+"""The outputs that a rule judges by another statement than `follows`."""
 
 
 def labels_of(rule):
-    outputs = (output(s.output) if isinstance(s, Covers) else s.output for s in rule.statements)
+    outputs = [each.output for each in rule.statements if isinstance(each, Follows)]
+    outputs += map(output, COVERED.get(rule.id.removeprefix("contract."), ()))
     return list(dict.fromkeys(label for each in outputs for label in each.labels))
 
 
@@ -67,14 +85,16 @@ def scenario(kind, number):
 
 def judge(kind, number, block, until=None):
     """The ledger of one case. It stops once the rule `until` is broken."""
-    monitor = Board.of_kind(kind)
     scene = Scene(scenario(kind, number))
+    own = (rule for rule in map(all_rules().get, RULES) if rule.block == kind)
+    rules = tuple(rule for rule in own if scene.locomotive.profile in rule.profiles)
     for life in recordings(kind)[number].lives:
         tap, wake = Tap(life.setup), block(life.setup).wake
-        on_cycle = Crew(scene, {}, tap).get(monitor).on_cycle
+        enlist(group := Group(scene, {}, tap), rules)
         for inbox, _ in life.turns:
             tap.advance(inbox.now_ns, [Turn(inbox.now_ns, kind, inbox, wake(inbox))])
-            on_cycle()
+            for hook in group.on_cycle:
+                hook()
             if until in scene.ledger.breaches:
                 return scene.ledger
     return scene.ledger

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from orchestrator.recording.batch import Sample
-from orchestrator.rules.monitor import Crew
+from orchestrator.rules.monitor import Group
 from orchestrator.rules.rule import ANY_PROFILE, OURS, Rule
 from orchestrator.rules.scene import Scene
 from orchestrator.rules.statements import always, computed, during, never, signal, states, when
@@ -27,17 +27,17 @@ def judged(statement, *traces, **columns):
     """The times held, the cycle of the first breach, and the pass-overs by reason."""
     columns |= {name: [VALUES[c] for c in t] for name, t in zip(COLUMNS, traces, strict=False)}
     scene = Scene(Scenario(duration_s=1))
-    crew, rule = (
-        Crew(scene, {}),
+    group, rule = (
+        Group(scene, {}),
         Rule("x", OURS, "", None, "", ANY_PROFILE, None, None, (statement,)),
     )
-    enlist(crew, (rule,))
+    enlist(group, (rule,))
     for cycle, values in enumerate(zip(*columns.values(), strict=True)):
         scene.t_s = cycle / 10
         scene.sample = EMPTY._replace(**dict(zip(columns, values, strict=True)))
-        for hook in crew.on_cycle:
+        for hook in group.on_cycle:
             hook()
-    for hook in crew.finish:
+    for hook in group.finish:
         hook()
     ledger = scene.ledger
     judged.breach = breach = ledger.breaches.get(rule)
