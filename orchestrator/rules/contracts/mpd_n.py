@@ -35,6 +35,7 @@ REPEAT_S: Final = 2.5
 SOONEST_REPEAT_S: Final = 0.95
 LIMITS_A_SECOND: Final = 8
 ERROR_DEG: Final = 2e-6
+_NONE: Final[tuple[Any, ...]] = ()
 _ROW: Final = itemgetter(*can.GroundLimit._fields, "placed")
 
 
@@ -55,11 +56,9 @@ class MpdN(BlockMonitor):
 
     def start(self) -> None:
         self.uptime_s, self.codes = 0, CodeList()
-        self.limits: tuple[Any, ...] = ()
+        self.limits = _NONE
         """Each with what BS-SN's word on it may be."""
-        self.alarms = self.new_answers = self.old_answers = self.reported = self.unheld = (
-            self.limits
-        )
+        self.alarms = self.new_answers = self.old_answers = self.reported = self.unheld = _NONE
         """Those of this cycle. An answer is a limit with `placed`."""
         self.silent_s = self.round_s = 0.0
         """The longest that a limit has gone unsent, and how long a round of them may take."""
@@ -70,7 +69,7 @@ class MpdN(BlockMonitor):
 
     def on_cycle(self) -> None:
         tap = self.tap
-        self.alarms = self.new_answers = self.old_answers = self.reported = self.unheld = ()
+        self.alarms = self.new_answers = self.old_answers = self.reported = self.unheld = _NONE
         self.uptime_s = int(tap.t_s - tap.started_s + 1e-6)
         for message in tap.received:
             if type(message) is can.SautCode:
