@@ -19,4 +19,4 @@ faults:
   - {inject: block.hang, with: {block: bk}}
   - {inject: rs485.noise, with: {errors_per_min: 60}}
   - {inject: can.link_lost, with: {block: dksv_m}, for_s: 30}
-hazards_from: random
+hazards_from: known-hazards

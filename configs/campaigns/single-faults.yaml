@@ -82,4 +82,4 @@ faults:
   - {inject: can.message_dropped, with: {message: [MP_STATE, MCO_STATE]}}
   - {inject: can.message_frozen, with: {message: [MP_STATE, MCO_STATE]}}
   - {inject: can.message_altered, with: {message: MP_STATE, field: aspect, value: 0}}
-hazards_from: random
+hazards_from: known-hazards

@@ -21,4 +21,4 @@ faults:
   - {inject: button.stuck, with: {button: [k20, podtyag, otprav, os], pressed: true}}
   - {inject: can.message_frozen, with: {message: MP_STATE}}
   - {inject: can.message_altered, with: {message: MP_STATE, field: aspect, value: {from: 2, to: 4}}}
-hazards_from: [faulty-trips, random]
+hazards_from: known-hazards

@@ -20,4 +20,4 @@ faults:
   - als_en.lost
   - {inject: can.message_frozen, with: {message: MP_STATE}}
   - {inject: can.message_altered, with: {message: MP_STATE, field: aspect, value: {from: 0, to: 4}}}
-hazards_from: random
+hazards_from: known-hazards

@@ -12,9 +12,10 @@ Record = dict[str, Any]
 _KINDS: Final = (PASSED_RED, OVERSPEED, ROLLAWAY)
 
 
-def _size(harm: Record) -> float:
+def severity(harm: Record) -> tuple[int, float]:
+    """A red signal passed is the worst, then overspeed; within a kind, the larger."""
     size: float = harm.get("overrun_m", harm["speed_kmh"] - harm.get("limit_kmh", 0))
-    return size
+    return -_KINDS.index(harm["kind"]), size
 
 
 class HarmTally:
@@ -28,7 +29,7 @@ class HarmTally:
             found = [each | {"run": run} for each in harm if each["kind"] == kind]
             self._runs[kind] += 1
             self._outside[kind] += all(each["outside_promise"] for each in found)
-            self._worst[kind] = max([self._worst.get(kind, found[0]), *found], key=_size)
+            self._worst[kind] = max([self._worst.get(kind, found[0]), *found], key=severity)
 
     def content(self) -> list[Record]:
         return [

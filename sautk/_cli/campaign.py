@@ -1,6 +1,9 @@
 """`sautk campaign`."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
+from itertools import count as counter
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
@@ -34,6 +37,7 @@ if TYPE_CHECKING:
 
 _STATUS: Final = {"pass": 0, "fail": 1, "error": 3}
 LONG_RUNS: Final = 200
+EXTRA_RUNS_A_LINE: Final = 50
 
 
 def command(
@@ -60,6 +64,29 @@ def command(
     profile: Annotated[
         str | None, typer.Option(metavar="NAME", help="Fit this profile to every locomotive.")
     ] = None,
+    baseline: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Fail if any run is worse than in this earlier campaign."),
+    ] = None,
+    tolerance_m: Annotated[
+        float,
+        typer.Option(metavar="M", min=0, help="With --baseline: a margin may shrink by this."),
+    ] = 10,
+    tolerance_kmh: Annotated[
+        float,
+        typer.Option(metavar="KMH", min=0, help="With --baseline: a margin may shrink by this."),
+    ] = 2,
+    tolerance_s: Annotated[
+        float,
+        typer.Option(metavar="S", min=0, help="With --baseline: a sign may come this much later."),
+    ] = 1,
+    rates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your failure rates, to weigh the coverage.")
+    ] = None,
+    pair_runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, help="Extra runs that search for dangerous pairs."),
+    ] = None,
     out: OutOption = None,
     no_report: NoReportOption = False,
     list_rules: ListRulesOption = False,
@@ -67,10 +94,18 @@ def command(
     """Explore faults or generated trips. The same command on the same --out resumes."""
     from bus.compiled import BUILD
     from orchestrator.errors import RigError
+    from orchestrator.faults.rates import load_rates
     from orchestrator.harm.tally import in_brief
     from orchestrator.hosts.commands import quote
     from orchestrator.recording.folder import clear_verdict
-    from orchestrator.suites.campaign.coordinator import conclude, play_missing, require_same_blocks
+    from orchestrator.suites.campaign.baseline import Baseline, Tolerance
+    from orchestrator.suites.campaign.coordinator import (
+        Wishes,
+        conclude,
+        play_missing,
+        require_same_blocks,
+        require_same_runs,
+    )
     from orchestrator.suites.campaign.plan import load_plan
     from orchestrator.suites.campaign.results.store import open_store
     from orchestrator.suites.campaign.results.terminal import describe
@@ -90,7 +125,12 @@ def command(
         waive=waive,
         rules=rules,
     )
-    plan = load_plan(campaign, runs, seed, profile, options)
+    earlier = baseline and Baseline(
+        baseline, Tolerance(tolerance_m, tolerance_kmh, tolerance_s), out
+    )
+    plan = load_plan(campaign, runs, seed, profile, options, earlier)
+    require_same_runs(plan)
+    wishes = Wishes(rates and load_rates(rates, list(options.add)), pair_runs, _extra_progress())
     total = plan.space.runs
     for fault, cause in plan.space.left_out.items():
         inform(tr("Left out {fault}: {cause}", fault=fault, cause=cause))
@@ -126,7 +166,7 @@ def command(
             if store.done < total:
                 with progress(tr("Runs"), total, store.done) as count:
                     play_missing(plan, folder, store, play, count)
-            summary = conclude(plan, folder, store)
+            summary = conclude(plan, folder, store, play, wishes)
         except (KeyboardInterrupt, RigError):
             inform(
                 tr(
@@ -145,6 +185,17 @@ def command(
 
             write_report(folder)
     raise typer.Exit(_STATUS[summary["verdict"]])
+
+
+def _extra_progress() -> Callable[[], None]:
+    """How many there will be is not known beforehand."""
+    played = counter(1)
+
+    def count() -> None:
+        if (done := next(played)) % EXTRA_RUNS_A_LINE == 1:
+            inform(tr("Extra runs for the FMEDA: {done}", done=done))
+
+    return count
 
 
 def _player(

@@ -58,6 +58,13 @@ def size(choices: Choices) -> int:
     return choices.size if isinstance(choices, Range) else len(choices)
 
 
+def among(value: Any, choices: Choices) -> bool:
+    """A range covers all between its ends."""
+    if isinstance(choices, Range):
+        return isinstance(value, int | float) and choices.from_ <= value <= choices.to
+    return (tuple(value) if isinstance(value, list) else value) in choices
+
+
 def witnesses(choices: Choices) -> tuple[Any, ...]:
     """If these are valid, all are: a range's ends show its bounds, and its second its step."""
     if isinstance(choices, Range):

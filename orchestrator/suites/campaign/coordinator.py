@@ -3,15 +3,18 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from itertools import islice
-from math import inf
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 from bus.text import tr
 from orchestrator.errors import InputError, RigError
+from orchestrator.faults.rates import Rates
 from orchestrator.hosts.commands import command_line
 from orchestrator.hosts.identity.files import first_change
 from orchestrator.recording.folder import write_whole, writing
+from orchestrator.suites.campaign.baseline import CHANGES, WORSE
+from orchestrator.suites.campaign.fmeda.analysis import CUT_SETS, EXTRA, MODES, Analysis
+from orchestrator.suites.campaign.fmeda.extra import open_extra
 from orchestrator.suites.campaign.plan import Plan
 from orchestrator.suites.campaign.repeat import annotated
 from orchestrator.suites.campaign.results.records import SKIPPED, file_of, make_record
@@ -19,27 +22,38 @@ from orchestrator.suites.campaign.results.store import Record, Store, read_resul
 from orchestrator.suites.campaign.results.summary import Summary
 from orchestrator.suites.campaign.results.tables import write_summary
 from orchestrator.suites.campaign.spaces.search import Search
-from orchestrator.suites.campaign.spaces.variants import Pick
+from orchestrator.suites.campaign.spaces.variants import Pick, fault_of, opening
 from orchestrator.suites.campaign.workers.local import Jobs, Play
 
 WINDOW: Final = 1024
 """This many runs at a time are put in the order in which they can share their openings."""
 TRIPS_WINDOW: Final = 100
+EXAMPLES: Final = (MODES, CUT_SETS, EXTRA, WORSE)
+"""Folders that each summary fills anew."""
+FIRST_CHECKED: Final = 100
 GIVE_UP_AFTER: Final = 3
 """If so many runs with a user's program end in an error before any other ends, it does not work."""
 
 Picks = Iterable[tuple[int, Pick]]
 
 
+class Wishes(NamedTuple):
+    """For the analysis. None of them changes a run of the campaign, so a resumed one may differ."""
+
+    rates: Rates | None = None
+    pair_runs: int | None = None
+    count: Callable[[], None] = lambda: None
+    """Called after each extra run."""
+
+
 def _opening(entry: tuple[int, Pick]) -> tuple[float, ...]:
-    _, (base, steps, _) = entry
-    return base, *(min((s.get(key, inf) for s in steps), default=0) for key in ("at_s", "at_m"))
+    return opening(entry[1])
 
 
 def _rounds(plan: Plan, store: Store) -> Iterator[Picks]:
     """The missing runs. Those of one round must be in the store before the next is asked for."""
     space = plan.space
-    if isinstance(space, Search):
+    if isinstance(space, Search) and not plan.baseline:
         for runs in space.rounds():
             if not all(map(store.has, runs)):
                 yield sorted((e for e in space.propose(runs) if not store.has(e[0])), key=_opening)
@@ -51,7 +65,27 @@ def _rounds(plan: Plan, store: Store) -> Iterator[Picks]:
         while window := list(islice(picks, TRIPS_WINDOW if plan.generated else WINDOW)):
             yield from window if plan.options.own_blocks else sorted(window, key=_opening)
 
-    yield in_windows((run, space.pick(run)) for run in store.missing())
+    if isinstance(space, Search):
+        yield in_windows(
+            (was["run"], pick) for pick, was in plan.picks() if not store.has(was["run"])
+        )
+    else:
+        yield in_windows((run, space.pick(run)) for run in store.missing())
+
+
+def require_same_runs(plan: Plan) -> None:
+    """Refuse another campaign's baseline before any run is played, by its first runs."""
+    if not (baseline := plan.baseline):
+        return
+    baseline.require(plan.campaign.explore, plan.campaign.seed, plan.space.runs)
+    try:
+        for pick, was in islice(plan.picks(), FIRST_CHECKED):
+            base, faults = plan.base(pick.base), [fault_of(step) for step in pick.steps]
+            baseline.require_same(
+                was, {"scenario": base.label, "trip_sha256": base.sha256, "faults": faults}
+            )
+    except LookupError:
+        raise baseline.refusal(tr("it searched other faults or trips")) from None
 
 
 def require_same_blocks(plan: Plan, folder: Path, store: Store, play: Play) -> None:
@@ -116,26 +150,55 @@ def play_missing(
             keep(doubted.pop(0))
 
 
-def conclude(plan: Plan, folder: Path, store: Store) -> dict[str, Any]:
-    """Write the summary of a campaign that has all its runs. Returns summary.json's content."""
+def conclude(plan: Plan, folder: Path, store: Store, play: Play, wishes: Wishes) -> dict[str, Any]:
+    """Analyse a campaign that has all its runs. Returns the content of its summary.json."""
+
+    def save(file: str, record: Record) -> dict[str, str]:
+        return {"file": file, "repeat": _save(plan, folder / file, record)}
+
     store.finish()
     summary = Summary(plan, folder, store.rules)
-    for record in read_results(folder):
-        summary.add(record)
-        if record["file"] and not (folder / record["file"]).exists():
-            _save(plan, folder / record["file"], record)
+    with open_extra(plan, folder, store, play, wishes.count) as extra:
+        analysis = Analysis(plan, extra)
+        for record in read_results(folder):
+            summary.add(record)
+            analysis.add(record)
+            if record["file"] and not (folder / record["file"]).exists():
+                save(record["file"], record)
+        analysis.complete(read_results(folder), wishes.pair_runs)
     for file, record in summary.worst.scenarios():
-        _save(plan, folder / file, record)
-    content = summary.content()
+        save(file, record)
+    with writing(folder):
+        for stale in (path for each in EXAMPLES for path in (folder / each).glob("*.yaml")):
+            stale.unlink()
+        (folder / CHANGES).unlink(missing_ok=True)
+    content = summary.content() | analysis.content(save, wishes.rates)
+    compared = plan.baseline and plan.baseline.compare(read_results(folder), folder, save)
+    told = [
+        (group["check"], group["faults"]) for group in content["failures"] if not group["reason"]
+    ]
+    news = [
+        each for each in content["extra_failures"] if (each["check"], each["faults"]) not in told
+    ]
+    content["extra_failures"] = news
+    wrong_block = any(each["block"] for each in content["extra_failures"])
+    if content["verdict"] == "pass" and (wrong_block or (compared and compared["worse"])):
+        content["verdict"] = "fail"
+    if any(each["verdict"] == "error" for each in content["extra_failures"]):
+        content["verdict"] = "error"
+    content["baseline"] = compared
     write_summary(folder, content)
     return content
 
 
-def _save(plan: Plan, path: Path, record: Record) -> None:
+def _save(plan: Plan, path: Path, record: Record) -> str:
+    """Returns the command that repeats it."""
+    repeat = command_line("run", path, options=plan.options)
     notes = [f"{each['check']}: {each['evidence']}" for each in record["failures"]]
     notes += [record["error"]] if record["error"] else []
     notes += [f"{k}: {record[k]}" for k in ("margin_m", "margin_kmh") if record.get(k) is not None]
-    notes.append(f"Repeat: {command_line('run', path, options=plan.options)}")
+    notes.append(f"Repeat: {repeat}")
     with writing(path.parent):
         path.parent.mkdir(exist_ok=True)
     write_whole(path, annotated(plan.scenario(record), notes).encode())
+    return repeat

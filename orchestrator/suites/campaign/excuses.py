@@ -41,6 +41,7 @@ def excuse(
     the failure's `breaches` needs a hazard, and the evidence names the bound that comes nearest.
     """
     kept = {k: v for k, v in failure.items() if k not in ("hazard", "ours", "breaches")}
+    kept["absent_without"] = [s for breach in failure["breaches"] for s in breach["absent_without"]]
     reason = None
     for breach in reversed(failure["breaches"]):
         declared = list(_declared(failure["hazard"] or "", breach, own, hazards, faults))

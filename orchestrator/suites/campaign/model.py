@@ -19,7 +19,15 @@ from orchestrator.faults import FAULTS
 from orchestrator.faults.modes import read_parameter
 from orchestrator.scenario.model import CheckName, Seed
 from orchestrator.scenario.steps import FaultName, Step
-from orchestrator.suites.campaign.choices import Choices, Range, read_choices, size, witnesses
+from orchestrator.suites.campaign.choices import (
+    Choices,
+    Range,
+    among,
+    read_choices,
+    size,
+    witnesses,
+)
+from railway.settings import Profile
 from railway.user_input.schema import (
     Misplaced,
     Model,
@@ -134,6 +142,8 @@ class FaultPlan(Timing):
     """The fault."""
     with_: Parameters = Field({}, alias="with")
     """For each parameter a value, a list or a range. A required one left out takes every value."""
+    profiles: Annotated[tuple[Profile, ...], BeforeValidator(listed)] = ()
+    """Only on locomotives of these profiles. Default: on all."""
 
     @cached_property
     def parameters(self) -> dict[str, Choices]:
@@ -174,7 +184,7 @@ class Hazard(Model):
     speed_kmh: Annotated[Number, Field(ge=0)] | None = None
     """The highest speed, at the signal or over the limit, that it excuses."""
     reason: Annotated[Text, Field(min_length=1)]
-    """Why the system cannot do better."""
+    """Why it happens."""
 
     @cached_property
     def _allowed(self) -> dict[str, Choices]:
@@ -200,14 +210,15 @@ class Hazard(Model):
 
     def _describes(self, fault: dict[str, Any]) -> bool:
         return fault["name"] == self.fault and all(
-            _among(fault["with"].get(key), choices) for key, choices in self._allowed.items()
+            among(fault["with"].get(key), choices) for key, choices in self._allowed.items()
         )
 
 
-def _among(value: Any, choices: Choices) -> bool:
-    if isinstance(choices, Range):
-        return isinstance(value, int | float) and choices.from_ <= value <= choices.to
-    return (tuple(value) if isinstance(value, list) else value) in choices
+class HazardList(Model):
+    """A file that only declares hazards, for campaigns to borrow."""
+
+    format: Annotated[Literal[1], Spelled("format version")] = 1
+    hazards: Annotated[tuple[Hazard, ...], Field(min_length=1, max_length=1000)]
 
 
 def _read_plan(value: Any) -> Any:
@@ -256,7 +267,7 @@ class Campaign(Timing):
     hazards: Annotated[tuple[Hazard, ...], Field(max_length=1000)] = ()
     """Hazards that are expected."""
     hazards_from: Annotated[tuple[Text, ...], Field(max_length=20), BeforeValidator(listed)] = ()
-    """Other campaigns, whose own `hazards` are expected too: bundled names or relative paths."""
+    """`known-hazards`, or other campaigns or files whose own `hazards` are expected too."""
     runs_per_trip: Annotated[Whole, Field(ge=1, le=1000)] | None = None
     """For `trips` with faults: how many runs share one generated trip. Default: 1."""
 

@@ -1,9 +1,10 @@
 """A campaign made ready: its file read, its scenarios resolved and its space measured."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from hashlib import sha256
 from math import inf
 from pathlib import Path
 from typing import Any, Final
@@ -11,7 +12,7 @@ from uuid import uuid4
 
 from bus.text import tr
 from orchestrator.errors import InputError
-from orchestrator.files.bundled import locate
+from orchestrator.files.bundled import CONFIGS, locate
 from orchestrator.files.document import Document
 from orchestrator.files.text import read_text
 from orchestrator.files.yaml import parse_yaml
@@ -21,17 +22,19 @@ from orchestrator.release import rig_sha256
 from orchestrator.scenario.loader import load_scenario, resolve
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import Step
-from orchestrator.suites.campaign.fingerprint import fingerprint
-from orchestrator.suites.campaign.model import Campaign
+from orchestrator.suites.campaign.baseline import Baseline
+from orchestrator.suites.campaign.model import Campaign, HazardList
 from orchestrator.suites.campaign.spaces.generated import TripSpace
 from orchestrator.suites.campaign.spaces.listed import Space
 from orchestrator.suites.campaign.spaces.search import Search
-from orchestrator.suites.campaign.spaces.variants import Pick
+from orchestrator.suites.campaign.spaces.variants import Pick, pick_of
 from orchestrator.suites.campaign.workers.job import Job, own_sources
 from orchestrator.suites.trips import generate
 from railway.settings import Locomotive
 from railway.user_input.schema import Misplaced, build
+from railway.user_input.spelling import fold
 
+KNOWN: Final = CONFIGS / "known-hazards.yaml"
 TRIPS_KEPT: Final = 256
 PROBE_S: Final = 1.0
 
@@ -49,6 +52,13 @@ class Base:
     def text(self) -> str:
         return json.dumps(self.scenario.plain())
 
+    @cached_property
+    def sha256(self) -> str:
+        """Without defaults, so that a key which a later release adds does not change it."""
+        return sha256(self.scenario.model_dump_json(exclude_defaults=True).encode()).hexdigest()[
+            :16
+        ]
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -62,6 +72,7 @@ class Plan:
     listed: list[Base]
     skipped: list[str]
     """The listed scenarios that have none of the user's blocks."""
+    baseline: Baseline | None = None
 
     @property
     def generated(self) -> bool:
@@ -77,8 +88,26 @@ class Plan:
 
     @cached_property
     def fingerprint(self) -> str:
-        trips = [(base.label, base.scenario, base.hazards) for base in self.listed]
-        return fingerprint(self.campaign, trips, self.options, self.profile)
+        """Of all that the results depend on, but for the rig, the user's code and the runs."""
+        campaign, options = self.campaign, self.options
+        file = campaign.plain() | {"runs": None, "scenarios": None, "counts": repr(campaign.counts)}
+        trips = [(base.label, base.text, base.hazards) for base in self.listed]
+        blocks = options.stand_ins, options.board
+        judged_by = sorted(options.waivers), [*options.rule_files.values(), *options.dbc.values()]
+        followed = isinstance(self.space, Search) and self.baseline and self.baseline.sha256
+        whole = file, trips, self.profile, blocks, judged_by, followed or None
+        return sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()
+
+    def picks(self) -> Iterator[tuple[Pick, dict[str, Any]]]:
+        """Each run beside the baseline's record of it. A search visits the baseline's points."""
+        return (
+            (self._pick(was), was) for was in (self.baseline.records() if self.baseline else ())
+        )
+
+    def _pick(self, record: dict[str, Any]) -> Pick:
+        if isinstance(self.space, Search):
+            return self.space.chart.at(record["point"])
+        return self.space.pick(record["run"])
 
     def skips(self, pick: Pick) -> bool:
         return lacks_own_blocks(self.options, self.base(pick.base).scenario.locomotive)
@@ -91,23 +120,17 @@ class Plan:
     def probe(self, record: dict[str, Any], files: Iterable[str]) -> Job:
         """Starts the blocks of this record's run, to see what they load now."""
         start = self.scenario(record).model_copy(update={"steps": (), "duration_s": PROBE_S})
-        job = self.job(self._pick(record))
+        job = self.job(pick_of(record))
         return job._replace(base=json.dumps(start.plain()), steps=[], recheck=tuple(files))
-
-    def _pick(self, record: dict[str, Any]) -> Pick:
-        space = self.space
-        return (
-            space.chart.at(record["point"])
-            if isinstance(space, Search)
-            else space.pick(record["run"])
-        )
 
     def scenario(self, record: dict[str, Any]) -> Scenario:
         """The one that repeats this record's run."""
-        run, pick = record["run"], self._pick(record)
+        run = record["run"]
+        pick = pick_of(record) if "trip" in record else self._pick(record)
         base = self.base(pick.base)
         steps = (*base.scenario.steps, *(build(Step, step) for step in pick.steps))
-        name = f"Run {run} of {self.name[:200]}, on {base.label[:200]}"
+        number = f"Run {run}" if run else "An extra run"
+        name = f"{number} of {self.name[:200]}, on {base.label[:200]}"
         duration_s = min(record.get("duration_s") or inf, base.scenario.duration_s)
         changes = {"name": name, "clauses": (), "steps": steps, "duration_s": duration_s}
         return base.scenario.model_copy(update=changes)
@@ -119,6 +142,7 @@ def load_plan(
     seed: int | None = None,
     profile: str | None = None,
     options: Options | None = None,
+    baseline: Baseline | None = None,
 ) -> Plan:
     """From a path or a bundled name. The other arguments override the file."""
     path, options = locate("campaign", name), options or Options()
@@ -141,16 +165,16 @@ def load_plan(
         if campaign.explore == "trips":
             trip = lru_cache(TRIPS_KEPT)(partial(_trip, campaign.seed, profile))
             trips = TripSpace(campaign, lambda number: trip(number).scenario)
-            plan = planned(trips, trip, [], [])
+            plan = planned(trips, trip, [], [], baseline)
             if all(plan.skips(trips.pick(run + 1)) for run in range(min(trips.runs, TRIPS_KEPT))):
                 raise _nowhere_fitted(options)
             return plan
-        bases, skipped = _listed(document, campaign, path.parent, profile, options)
+        bases, skipped = _listed(document, campaign, path.parent, profile, options, baseline)
         explorer = Search if campaign.explore == "search" else Space
         space = explorer(campaign, [base.scenario for base in bases])
     except Misplaced as error:
         raise document.error(error.location, str(error)) from None
-    return planned(space, bases.__getitem__, bases, skipped)
+    return planned(space, bases.__getitem__, bases, skipped, baseline)
 
 
 def _with_borrowed(campaign: Campaign, document: Document, beside: Path) -> Campaign:
@@ -165,10 +189,24 @@ def _with_borrowed(campaign: Campaign, document: Document, beside: Path) -> Camp
         if not name:
             continue
         try:
-            path = locate("campaign", name, folder).resolve()
+            ours = (
+                key == "hazards"
+                and fold(name) == fold(KNOWN.stem)
+                and not (folder / name).is_file()
+            )
+            path = KNOWN if ours else locate("campaign", name, folder).resolve()
         except InputError as error:
             raise document.error((f"{key}_from",), str(error)) from None
-        lender = parse_yaml(read_text(path), str(path)).build(Campaign)
+        lent = parse_yaml(read_text(path), str(path))
+        if (
+            key == "hazards"
+            and lent.key("hazards")
+            and len(lent.data) <= 1 + bool(lent.key("format"))
+        ):
+            hazards = *campaign.hazards, *lent.build(HazardList).hazards
+            campaign = campaign.model_copy(update={key: hazards})
+            continue
+        lender = lent.build(Campaign)
         borrowed = getattr(lender, key)
         if key == "hazards" and not borrowed and lender.hazards_from and path not in passed_on:
             passed_on.add(path)
@@ -178,7 +216,8 @@ def _with_borrowed(campaign: Campaign, document: Document, beside: Path) -> Camp
                 (f"{key}_from",), tr("that campaign has no `{key}` of its own", key=key)
             )
         campaign = campaign.model_copy(update={key: (*getattr(campaign, key), *borrowed)})
-    return campaign
+    once = [each for at, each in enumerate(campaign.hazards) if each not in campaign.hazards[:at]]
+    return campaign.model_copy(update={"hazards": tuple(once)})
 
 
 def _nowhere_fitted(options: Options) -> InputError:
@@ -197,9 +236,17 @@ def _trip(seed: int, profile: str | None, number: int) -> Base:
 
 
 def _listed(
-    document: Document, campaign: Campaign, beside: Path, profile: str | None, options: Options
+    document: Document,
+    campaign: Campaign,
+    beside: Path,
+    profile: str | None,
+    options: Options,
+    baseline: Baseline | None,
 ) -> tuple[list[Base], list[str]]:
-    """Those that have the user's blocks, and the labels of the others."""
+    """Those that have the user's blocks, and the labels of the others.
+
+    With a baseline they are the ones that it had, so that the same runs are drawn.
+    """
     bases = []
     for index, entry in enumerate(campaign.scenarios):
         label, scenario = _load_base(document, index, entry, beside)
@@ -207,14 +254,13 @@ def _listed(
         bare = scenario.model_copy(update={"seed": campaign.seed, "expect": (), "hazards": ()})
         bases.append(Base(label, bare, scenario.hazard_bounds))
     bases += (_trip(campaign.seed, profile, number) for number in campaign.numbers)
-    kept, skipped = [], []
-    for base in bases:
-        if lacks_own_blocks(options, base.scenario.locomotive):
-            skipped.append(base.label)
-        else:
-            kept.append(base)
-    if not kept:
+    lacking = [lacks_own_blocks(options, base.scenario.locomotive) for base in bases]
+    if all(lacking):
         raise _nowhere_fitted(options)
+    if baseline:
+        lacking = [base.label in baseline.skipped for base in bases]
+    kept = [base for base, lacks in zip(bases, lacking, strict=True) if not lacks]
+    skipped = [base.label for base, lacks in zip(bases, lacking, strict=True) if lacks]
     return kept, skipped
 
 

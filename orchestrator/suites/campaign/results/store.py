@@ -162,8 +162,9 @@ class Store:
         with writing(self._path):
             try:
                 with self._path.open("rb") as source, partial.open("wb") as sink:
-                    for start in self._starts:
+                    for at, start in enumerate(self._starts):
                         source.seek(start)
+                        self._starts[at] = sink.tell()
                         sink.write(source.readline())
                     sink.flush()
                     os.fsync(sink.fileno())

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Final
 
+from orchestrator.faults.modes import label
 from orchestrator.recording.folder import write_json, write_whole
+from orchestrator.recording.narrative import harm_text
+from orchestrator.suites.campaign.results.wording import change_text, faults_text
 from orchestrator.suites.junit import Case, write_junit
 
 SUMMARY: Final = "summary.json"
@@ -14,6 +17,7 @@ FMEA: Final = "fmea.csv"
 RULES: Final = "rules.csv"
 JUNIT: Final = "junit.xml"
 NO_FAULT: Final = "no fault"
+_MODE_KEYS: Final = ("unit", "category", "latent", "runs_with_others", "margin_m", "margin_kmh")
 _RULE_KEYS: Final = (
     "id",
     "source",
@@ -32,7 +36,9 @@ def write_summary(folder: Path, summary: dict[str, Any]) -> None:
         folder / FMEA, _csv(_fmea_rows(summary) or [{"fault": NO_FAULT, "runs": summary["runs"]}])
     )
     write_whole(folder / RULES, _csv([{k: r[k] for k in _RULE_KEYS} for r in summary["rules"]]))
-    write_junit(folder / JUNIT, summary["name"], _cases(summary))
+    write_junit(
+        folder / JUNIT, summary["name"], [*_cases(summary), *_comparison(summary["baseline"])]
+    )
     write_json(folder / SUMMARY, summary)
 
 
@@ -58,8 +64,12 @@ def _fmea_rows(summary: dict[str, Any]) -> list[dict[str, Any]]:
             "worst_overrun_m": row["worst_overrun_m"],
             "signs": ", ".join(row["signs"]),
             "known_hazards": " / ".join(row["known_hazards"]),
+            "with": label("", row["with"] | row["ranges"]).strip(" ()"),
+            **{key: row[key] for key in _MODE_KEYS},
+            "worst_harm": row["worst_harm"] and harm_text(row["worst_harm"]),
+            "repeat": row["repeat"],
         }
-        for row in summary["fmea"]
+        for row in summary["modes"]
     ]
 
 
@@ -79,7 +89,8 @@ def _cases(summary: dict[str, Any]) -> Iterator[Case]:
     """One for each fault, which fails if a group of failures names it."""
     messages: dict[str, dict[str, list[str]]] = {row["fault"]: {} for row in summary["fmea"]}
     messages = messages or {NO_FAULT: {}}
-    for group in summary["failures"]:
+    wrong = (each for each in summary["extra_failures"] if each["block"] or not each["check"])
+    for group in (*summary["failures"], *wrong):
         for fault in group["faults"] or [NO_FAULT]:
             lines = messages.setdefault(fault, {}).setdefault(group["verdict"], [])
             lines.append(f"{headline(group)}: {group['evidence']}. Repeat: {group['repeat']}")
@@ -88,3 +99,17 @@ def _cases(summary: dict[str, Any]) -> Iterator[Case]:
             "\n".join(found.get(verdict, ())) or None for verdict in ("fail", "error")
         )
         yield Case(fault.partition(".")[0], fault, failure, error)
+
+
+def _comparison(compared: dict[str, Any] | None) -> Iterator[Case]:
+    """One for each way in which a run can be worse than the baseline's."""
+    for aspect, count in compared["worse_by_aspect"].items() if compared else ():
+        lines = [
+            f"run {run['run']}, {faults_text(run['faults'])}: {change_text(change)}. "
+            f"Repeat: {run['repeat']}"
+            for run in (compared or {})["worse_runs"]
+            for change in run["changes"]
+            if change["aspect"] == aspect
+        ]
+        failure = "\n".join([f"worse than the baseline, runs: {count}", *lines])
+        yield Case("baseline", aspect, failure if count else None)

@@ -15,7 +15,7 @@ from orchestrator.suites.campaign.spaces.search import score
 WORST: Final = "worst"
 MARGINS: Final = ("margin_m", "margin_kmh")
 _KEPT: Final = (
-    *("run", "class", "verdict", "scenario", "point", "faults", "failures", "error"),
+    *("run", "class", "verdict", "scenario", "trip", "point", "faults", "failures", "error"),
     *("duration_s", *MARGINS),
 )
 

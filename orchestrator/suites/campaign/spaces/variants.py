@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, product
-from math import prod
+from math import inf, prod
 from random import Random
 from typing import Any, Final, NamedTuple
 
@@ -35,6 +35,28 @@ class Pick(NamedTuple):
     """Where the search stood."""
 
 
+def fault_of(step: PlainStep) -> dict[str, Any]:
+    """As a run's record lists it."""
+    return {"name": step["inject"], "with": step["with"]} | _timing(step)
+
+
+def pick_of(record: dict[str, Any], faults: Sequence[dict[str, Any]] | None = None) -> Pick:
+    """The record's run, or its trip with other faults."""
+    faults = record["faults"] if faults is None else faults
+    steps = [{"inject": each["name"], "with": each["with"]} | _timing(each) for each in faults]
+    return Pick(record["trip"], steps)
+
+
+def _timing(entry: dict[str, Any]) -> dict[str, Any]:
+    return {key: entry[key] for key in ("at_s", "at_m", "for_s") if key in entry}
+
+
+def opening(pick: Pick) -> tuple[float, ...]:
+    """In this order, runs can share their openings."""
+    firsts = (min((s.get(key, inf) for s in pick.steps), default=0) for key in ("at_s", "at_m"))
+    return pick.base, *firsts
+
+
 class Parts:
     """Parts of given sizes, laid end to end."""
 
@@ -57,6 +79,7 @@ class Variant:
     ranges: dict[str, Choices]
     triggers: dict[str, Choices]
     lengths: Choices
+    profiles: tuple[str, ...]
 
     @cached_property
     def axes(self) -> list[int]:
@@ -97,6 +120,8 @@ class Variant:
 
     def misfit(self, scenario: Scenario) -> str | None:
         """Why this scenario's locomotive or route has no such part, if it has none."""
+        if self.profiles and scenario.locomotive.profile not in self.profiles:
+            return tr("it is only for other profiles")
         try:
             for fault in self._witnesses:
                 fault.check(scenario.locomotive, scenario.route)
@@ -125,7 +150,14 @@ def variants_of(plan: FaultPlan, campaign: Timing) -> list[Variant]:
     lengths = plan.for_s or campaign.for_s or (FOREVER,)
     lists, ranges = _divide(plan)
     return [
-        Variant(plan.inject, dict(zip(lists, values, strict=True)), ranges, triggers, lengths)
+        Variant(
+            plan.inject,
+            dict(zip(lists, values, strict=True)),
+            ranges,
+            triggers,
+            lengths,
+            plan.profiles,
+        )
         for values in product(*map(witnesses, lists.values()))
     ]
 

@@ -177,6 +177,7 @@ def _outcome(job: Job, faultless: Usual | None, result: Result, marks: Marks) ->
         "build": result["build"],
         "effects": effects,
         "signs": [mark for _, mark in signs],
+        "signs_s": [t_s for t_s, _ in signs],
         "detection_s": _delay_s(began, signs[0][0]) if signs else None,
         "reaction": reaction,
         "harm": result["harm"],

@@ -1,6 +1,7 @@
 import pytest
 
 from orchestrator.errors import InputError
+from orchestrator.files.bundled import bundled
 from orchestrator.suites.campaign.excuses import excuse
 from orchestrator.suites.campaign.model import Hazard
 from orchestrator.suites.campaign.plan import load_plan
@@ -106,20 +107,22 @@ def test_borrowing_from_a_campaign_that_has_none_is_refused_at_its_line(tmp_path
         plan(tmp_path, **{"faults": ["can.short"], f"{key}_from": "healthy-trips"})
 
 
-def test_hazards_are_borrowed_from_several_campaigns_in_order(tmp_path):
-    borrowed = plan(tmp_path, faults=["can.short"], hazards_from=["faulty-trips", "random"])
-    assert borrowed.campaign.hazards == load_plan("faulty-trips").campaign.hazards
+def test_a_hazard_that_is_borrowed_twice_counts_once(tmp_path):
+    borrowed = plan(tmp_path, faults=["can.short"], hazards_from=["faulty-trips", "known-hazards"])
+    assert borrowed.campaign.hazards == load_plan("random").campaign.hazards
 
 
-def test_the_search_on_generated_trips_has_the_bounds_of_their_campaign():
-    searched, played = (load_plan(n).campaign.hazards for n in ("worst-case-trips", "faulty-trips"))
-    assert searched == played
-    assert all(None not in (each.overrun_m, each.speed_kmh) for each in played)
+def test_a_file_of_hazards_alone_can_be_borrowed(tmp_path):
+    write(
+        tmp_path, "ours.yaml", hazards=[{"check": "overspeed", "fault": "can.loss", "reason": "r"}]
+    )
+    (hazard,) = plan(tmp_path, faults=["can.short"], hazards_from="ours.yaml").campaign.hazards
+    assert hazard.fault == "can.loss"
 
 
-@pytest.mark.parametrize("name", ["single-faults", "fault-pairs", "worst-case"])
-def test_no_campaign_on_the_listed_trips_excuses_more_than_random_does(name):
-    assert load_plan(name).campaign.hazards == load_plan("random").campaign.hazards
+def test_the_bundled_campaigns_declare_no_hazard_of_their_own():
+    for path in bundled("campaign").values():
+        assert "\nhazards:" not in path.read_text(encoding="utf-8")
 
 
 def test_a_campaign_that_only_borrows_its_hazards_lends_them_on_but_not_in_a_circle(tmp_path):

@@ -103,11 +103,16 @@ def test_a_trip_listed_by_number_is_the_one_that_the_seed_generates(tmp_path):
     assert [job.base for job in jobs[1:]] == [generated.base(number).text for number in (9, 4)]
 
 
-def test_single_faults_covers_the_catalogue_but_for_the_threats_to_messages():
-    tried = {each.inject for each in load_plan("single-faults").campaign.faults}
-    threats = ("repeated", "delayed", "reordered", "corrupted", "inserted", "masquerade")
-    assert set(FAULTS) - tried == {f"{b}.message_{t}" for b in ("can", "rs485") for t in threats}
-    assert load_plan("single-faults").space.left_out == {}
+def test_single_faults_and_messages_together_cover_the_catalogue():
+    plans = [load_plan(name) for name in ("single-faults", "messages")]
+    assert {each.inject for loaded in plans for each in loaded.campaign.faults} == set(FAULTS)
+    assert [loaded.space.left_out for loaded in plans] == [{}, {}]
+
+
+def test_a_fault_can_be_kept_to_some_profiles(tmp_path):
+    trips = [STANDING, STANDING | {"locomotive": {"profile": "blok"}}]
+    loaded = plan(tmp_path, scenarios=trips, faults=[{"inject": "can.short", "profiles": "blok"}])
+    assert [pick.base for pick in picks(loaded)] == [1]
 
 
 @pytest.mark.parametrize("name", ["single-faults", "fault-pairs", "random"])

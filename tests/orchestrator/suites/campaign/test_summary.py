@@ -55,11 +55,13 @@ def test_alike_failures_are_grouped_and_the_printed_command_repeats_one(played):
 
 def test_the_table_is_in_the_csv_and_text_stays_text(played):
     with (played[1] / "fmea.csv").open(encoding="utf-8-sig", newline="") as file:
-        rows = {row["fault"]: row for row in csv.DictReader(file)}
-    assert (rows["dps.dead"]["runs"], rows["dps.dead"]["detection_rate"]) == ("2", "1.0")
-    assert "code 01-11" in rows["dps.dead"]["signs"]
-    assert rows["wheel.wrong_diameter"]["detection_rate"] == "0.0"
-    assert rows["wheel.wrong_diameter"]["known_hazards"] == "'=1+1, колесо не измеряется"
+        rows = {(row["fault"], row["with"]): row for row in csv.DictReader(file)}
+    sensor = rows["dps.dead", "sensor=1"]
+    assert (sensor["unit"], sensor["runs"], sensor["detection_rate"]) == ("dps_1", "1", "1.0")
+    assert "code 01-11" in sensor["signs"] and "01-12" not in sensor["signs"]
+    wheel = rows["wheel.wrong_diameter", "sensor=both, mm=2000"]
+    assert (wheel["detection_rate"], wheel["category"]) == ("0.0", "dangerous_undetected")
+    assert wheel["known_hazards"] == "'=1+1, колесо не измеряется"
 
 
 def test_junit_fails_the_fault_that_is_to_blame(played):
@@ -71,7 +73,8 @@ def test_junit_fails_the_fault_that_is_to_blame(played):
 def test_what_was_never_reached_is_listed(played):
     content = summary(played[1])
     assert {"01-11", "01-13"} & set(content["codes_never_reached"]) == {"01-13"}
-    assert {"dps.dead", "pipe.broken"} & set(content["faults_never_reached"]) == {"pipe.broken"}
+    assert content["faults_never_reached"] == ["pipe.broken"]
+    assert {"pipe.broken", "can.short"} & set(content["faults_not_tried"]) == {"can.short"}
 
 
 def stored_summary(records):
@@ -93,7 +96,9 @@ def test_an_earlier_releases_campaign_is_reported_but_not_resumed(tmp_path):
 def test_a_failure_joins_the_group_that_needs_only_some_of_its_faults():
     alone = next(r for r in results(SAMPLES / "campaign-folder-1") if r["verdict"] == "fail")
     alone |= {"harm": [], "times": [], "waived": []}
-    alone["failures"] = [each | {"rule": "safety.overspeed"} for each in alone["failures"]]
+    alone["failures"] = [
+        each | {"rule": "safety.overspeed", "absent_without": []} for each in alone["failures"]
+    ]
     bystander = {"name": "clock.wrong", "with": {}, "effect_s": 1.0}
     together = alone | {"run": 1, "faults": [bystander, *alone["faults"]]}
     (group,) = stored_summary([together, alone])["failures"]
