@@ -12,6 +12,14 @@ from orchestrator.suites.campaign.plan import load_plan
 from tests.support import SAUTK
 
 STANDING = {"name": "standing", "duration_s": 8}
+APPROACH = {
+    "name": "approach",
+    "duration_s": 40,
+    "driver": "reckless",
+    "locomotive": {"v_max_kmh": 40, "v_kzh_kmh": 30},
+    "train": {"mass_t": 192, "axles": 8, "length_m": 35},
+    "route": {"sections": [{"length_m": 200, "signal": "red"}, {"length_m": 900}]},
+}
 QUICK = {
     "explore": "random",
     "runs": 24,
