@@ -19,6 +19,7 @@ FOLDER_FORMAT: Final = 1
 DEFAULT_PARENT: Final = Path("runs")
 PARTIAL: Final = ".partial"
 JUNIT: Final = "junit.xml"
+WORKBOOK: Final = "fmeda.xlsx"
 _VERDICTS: Final = {"run": "result.json", "campaign": "summary.json"}
 """Any other kind's is KIND.json."""
 _PAST_THE_END: Final = 2**20
@@ -130,7 +131,7 @@ def _lock(file: BinaryIO) -> bool:
 def clear_verdict(folder: Path) -> None:
     """Remove what could be taken for the verdict to come, and what a kill left half written."""
     kind = kind_of(folder) or ""
-    names = JUNIT, "report.html", _VERDICTS.get(kind, f"{kind}.json")
+    names = JUNIT, WORKBOOK, "report.html", _VERDICTS.get(kind, f"{kind}.json")
     with writing(folder):
         halves = (*folder.glob(f"*{PARTIAL}"), *folder.glob(f"*/*{PARTIAL}"))
         for path in (*map(folder.joinpath, names), *halves):

@@ -29,7 +29,7 @@ from sautk._cli.common import (
     output,
     progress,
 )
-from sautk._cli.console import inform, say_all, table
+from sautk._cli.console import inform, say_all
 
 if TYPE_CHECKING:
     from orchestrator.options import Options
@@ -95,7 +95,6 @@ def command(
     from bus.compiled import BUILD
     from orchestrator.errors import RigError
     from orchestrator.faults.rates import load_rates
-    from orchestrator.harm.tally import in_brief
     from orchestrator.hosts.commands import quote
     from orchestrator.recording.folder import clear_verdict
     from orchestrator.suites.campaign.baseline import Baseline, Tolerance
@@ -108,7 +107,7 @@ def command(
     )
     from orchestrator.suites.campaign.plan import load_plan
     from orchestrator.suites.campaign.results.store import open_store
-    from orchestrator.suites.campaign.results.terminal import describe
+    from sautk._cli.campaign_summary import describe, harm_in_brief
     from sautk._cli.summary import verdict_line
     from sautk._options import read_options
 
@@ -178,9 +177,13 @@ def command(
                 )
             )
             raise
-        last = verdict_line(summary["verdict"], folder, [*in_brief(summary["harm"])])
-        say_all([*describe(summary, table, list_rules), last])
-        if not no_report:
+        last = verdict_line(summary["verdict"], folder, [*harm_in_brief(summary)])
+        say_all([*describe(summary, list_rules), last])
+        if no_report:
+            from sautk._report.fmeda.workbook import write_workbook
+
+            write_workbook(folder, summary)
+        else:
             from sautk._report import write_report
 
             write_report(folder)

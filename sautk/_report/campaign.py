@@ -13,6 +13,8 @@ from orchestrator.suites.campaign.results.plots import plots
 from orchestrator.suites.campaign.results.store import RESULTS, read_results
 from orchestrator.suites.campaign.results.tables import SUMMARY
 from orchestrator.suites.campaign.results.worst import stretch_text
+from sautk._report.fmeda.sheets import comparison, sheets
+from sautk._report.fmeda.workbook import write_workbook
 from sautk._report.sources import Notes, read_json
 
 MAX_GROUPS: Final = 500
@@ -24,7 +26,10 @@ _SINCE_FIRST_RELEASE: Final[dict[str, Any]] = {
     "margin_m": None,
     "margin_kmh": None,
     "skipped": 0,
-    "runs_without_rules": 0,
+    "modes": [],
+    "faults_not_tried": [],
+    "extra_failures": [],
+    "baseline": None,
 }
 """Keys that an older summary lacks."""
 BIN_EDGES_S: Final = (0.5, 1, 2, 3, 5, 10, 20, 60)
@@ -59,11 +64,17 @@ def _plots(folder: Path, notes: Notes) -> dict[str, Any]:
 
 
 def gather(folder: Path) -> dict[str, Any]:
+    """Also writes the workbook that the page links to, in the same language."""
     summary, notes = read_json(folder / SUMMARY), Notes(folder)
+    tables = sheets(summary).values()
+    if "modes" in summary:
+        write_workbook(folder, summary)
     replaced = command_line(options=Options(replace=summary["replace"])).removeprefix("sautk")
     summary = _SINCE_FIRST_RELEASE | {"own_blocks": summary["replace"], "flags": replaced} | summary
     flags = summary["flags"]
-    groups = summary["failures"][:MAX_GROUPS]
+    extra = (each | {"run": None, "runs": [], "reason": None} for each in summary["extra_failures"])
+    every = [*summary["failures"], *extra]
+    groups = every[:MAX_GROUPS]
     first_group: dict[str, int] = {}
     for number, group in enumerate(groups, start=1):
         for fault in group["faults"]:
@@ -76,7 +87,11 @@ def gather(folder: Path) -> dict[str, Any]:
         "summary": summary,
         "harm": list(in_full(summary["harm"])),
         "groups": groups,
+        "more_groups": len(every) - len(groups),
         "first_group": first_group,
+        "sheets": tables,
+        "comparison": summary["baseline"] and comparison(summary["baseline"]),
+        "command_for": lambda file: command_line("run", Path(file)) + flags,
         "files": _files(folder, {run for group in groups for run in group["runs"]}, notes),
         "histogram": _histogram(summary["detection_times"]),
         "plots": _plots(folder, notes) if summary["worst"] else {},

@@ -10,7 +10,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
-from bus.text import tr
+from bus.text import marked_again, tr
 from orchestrator.errors import InputError
 from orchestrator.harm.harm import ROLLAWAY
 from orchestrator.recording.folder import AppendFile, kind_of
@@ -84,7 +84,7 @@ class Baseline:
         try:
             with self._results.open("rb") as file:
                 for number, line in enumerate(file, 1):
-                    record = json.loads(line)
+                    record = marked_again(json.loads(line))
                     if not (record.keys() >= _NEEDED and record["run"] == number):
                         raise ValueError
                     yield record
@@ -123,10 +123,10 @@ class Baseline:
                 if {was["verdict"], now["verdict"]} & {"error", "skipped"}:
                     continue
                 runs["compared"] += 1
-                changes = list(_changes(was, now, self._tolerance))
-                aspects.update({change.aspect for change in changes if change.worse})
+                found = list(changes(was, now, self._tolerance))
+                aspects.update({change.aspect for change in found if change.worse})
                 for way, kept in listed.items():
-                    if own := [c._asdict() for c in changes if c.worse == (way == "worse")]:
+                    if own := [c._asdict() for c in found if c.worse == (way == "worse")]:
                         runs[way] += 1
                         entry = {k: now[k] for k in ("run", "scenario", "faults")} | {
                             "changes": own
@@ -145,7 +145,7 @@ class Baseline:
         }
 
 
-def _changes(was: Record, now: Record, tolerance: Tolerance) -> Iterator[Change]:
+def changes(was: Record, now: Record, tolerance: Tolerance) -> Iterator[Change]:
     for worse, before, after in ((True, was, now), (False, now, was)):
         for aspect, subject, old, new in _losses(before, after, tolerance):
             yield Change(worse, aspect, subject, *((old, new) if worse else (new, old)))

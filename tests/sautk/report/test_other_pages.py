@@ -88,7 +88,7 @@ def test_a_hazard_in_the_fmea_table_leads_to_its_scenarios(show, campaign):
     harm = words(page.locator("header .harm"))
     assert "passed a red signal: 2;" in harm and harm.endswith("cause: the fault brakes.weak")
     assert words(page.locator("header")) == f"FAIL {MARKUP} {harm} 2 of 3 runs failed a check."
-    page.locator("#fmea tr", has_text="brakes.weak").get_by_role("link").click()
+    page.locator("#fmea tr", has_text="percent=85").get_by_role("link").click()
     links = page.locator("article:target a").evaluate_all("links => links.map(a => a.href)")
     files = {Path(url2pathname(urlsplit(link).path)) for link in links}
     assert len(files) == 2
@@ -97,9 +97,9 @@ def test_a_hazard_in_the_fmea_table_leads_to_its_scenarios(show, campaign):
 
 def test_the_fmea_table_sorts_and_detection_times_are_counted(show, campaign):
     page = show(campaign)
-    for order in (["brakes.weak", "dps.dead"], ["dps.dead", "brakes.weak"]):
+    for first in ("brakes.weak", "dps.dead"):
         page.get_by_role("button", name="Hazardous").click()
-        assert page.locator("#fmea .lead").all_inner_texts() == order
+        assert page.locator("#fmea .lead").first.inner_text().startswith(first)
     results = map(json.loads, (campaign / "results.jsonl").read_bytes().splitlines())
     (delay_s,) = (r["detection_s"] for r in results if r["detection_s"] is not None)
     bars = (text.split() for text in page.locator(".histogram div").all_inner_texts())

@@ -12,7 +12,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Final
 
-from bus.text import tr
+from bus.text import marked_again, tr, with_marks
 from orchestrator.errors import RigError
 from orchestrator.recording.folder import AppendFile
 from orchestrator.suites.campaign.plan import Plan
@@ -90,7 +90,7 @@ class Extra:
         if not (row := self._row(key := key_of(pick))):
             return None
         run, line, used = row
-        record: Record = self._store.read(run) if run else json.loads(line)
+        record: Record = self._store.read(run) if run else marked_again(json.loads(line))
         if not (run or used):
             self._sql("UPDATE runs SET used = 1 WHERE key = ?", (key,))
             self.on_first_use(record)
@@ -106,7 +106,7 @@ class Extra:
                     raise RigError(outcome["fatal"])
                 self._store.note_files(outcome.get("files", {}))
                 record = make_record(self._plan, 0, missing[at], outcome, ())
-                line = json.dumps(record | {"run": None, "file": None}).encode() + b"\n"
+                line = json.dumps(with_marks(record | {"run": None, "file": None})).encode() + b"\n"
                 self._file.write(line)
                 self._enter(missing[at], None, line)
                 self._count()

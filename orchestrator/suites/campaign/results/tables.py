@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Final
 
+from bus.text import term, tr, tr_plural
 from orchestrator.faults.modes import label
 from orchestrator.recording.folder import write_json, write_whole
 from orchestrator.recording.narrative import harm_text
@@ -81,8 +82,12 @@ def _csv(rows: list[dict[str, Any]]) -> bytes:
 
 
 def headline(group: dict[str, Any]) -> str:
-    runs = f"{group['count']} run{'s' * (group['count'] != 1)}"
-    return f"{group['check'] or 'error'} with {' + '.join(group['faults']) or NO_FAULT}, {runs}"
+    return tr(
+        "{check} with {faults}, {runs}",
+        check=group["check"] or term("error"),
+        faults=" + ".join(group["faults"]) or tr("no fault"),
+        runs=tr_plural("{count:,} run", "{count:,} runs", group["count"]),
+    )
 
 
 def _cases(summary: dict[str, Any]) -> Iterator[Case]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from openpyxl import load_workbook
 
 from orchestrator.suites.campaign.plan import load_plan
 from orchestrator.suites.campaign.results.summary import Summary
@@ -62,6 +63,17 @@ def test_the_table_is_in_the_csv_and_text_stays_text(played):
     wheel = rows["wheel.wrong_diameter", "sensor=both, mm=2000"]
     assert (wheel["detection_rate"], wheel["category"]) == ("0.0", "dangerous_undetected")
     assert wheel["known_hazards"] == "'=1+1, колесо не измеряется"
+
+
+@pytest.mark.parametrize(
+    ("language", "first"), [("en", "dangerous, undetected"), ("ru", "опасный")]
+)
+def test_the_workbook_has_the_worst_first_and_text_stays_text(played, language, first):
+    assert sautk("report", played[1], "--lang", language).returncode == 0
+    book = load_workbook(played[1] / "fmeda.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert book.active["C2"].value.startswith(first)
+    assert {c.data_type for c in cells if c.value == "=1+1; колесо не измеряется"} == {"s"}
 
 
 def test_junit_fails_the_fault_that_is_to_blame(played):

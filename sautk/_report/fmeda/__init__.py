@@ -1,0 +1,1 @@
+"""A campaign's FMEDA as tables, which the workbook, the page and the terminal all show."""
