@@ -8,7 +8,6 @@ hazards:
     reason: With no generator read, no limit is known and Vp falls from Vkzh over a fixed distance
   - {<<: *blind, fault: antenna.bit_errors}
   - {<<: *blind, fault: generator.dead}
-  - {<<: *blind, fault: block.hang, with: {block: [pu, pu_2]}}
   - <<: *blind
     fault: rs485.message_dropped
     with: {message: [PU_TELEGRAM_LOW, PU_TELEGRAM_HIGH, PU_MAIN_ON, PU_MAIN_OFF, PU_INNER_ON, PU_INNER_OFF]}
@@ -20,12 +19,12 @@ hazards:
   - {<<: *unplaced, fault: rs485.message_dropped, with: {message: DPS_SPEED}}
 
   - &restart
-    check: [passed_red, overspeed]
+    check: passed_red
     fault: block.restart
     with: {block: bs_sn}
     reason: A restart forgets the section until the next generator
-  - {<<: *restart, check: passed_red, fault: block.power_off}
-  - {<<: *restart, check: passed_red, fault: block.kill}
+  - {<<: *restart, fault: block.power_off}
+  - {<<: *restart, fault: block.kill}
   - {<<: *restart, fault: supply.lost, with: {}}
   - {<<: *restart, fault: supply.dip, with: {}}
 
@@ -34,7 +33,6 @@ hazards:
     fault: relay.stuck
     with: {relay: traction_relay, closed: true}
     reason: Traction that cannot be cut is found only when it must be
-  - {<<: *uncut, fault: block.hang, with: {block: [bk, bk_2]}}
   - {<<: *uncut, fault: rs485.message_frozen, with: {message: BK_COMMANDS}}
   - check: [passed_red, overspeed]
     fault: valve.dead
