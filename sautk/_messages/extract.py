@@ -13,8 +13,10 @@ from ruamel.yaml import YAML
 from bus.text import BUNDLED, FIELD, LIBRARY, TERM, Joined, Text, tr
 from bus.wiring.units import FITTINGS
 from orchestrator.faults import FAULTS
+from orchestrator.faults.modes import all_units
 from orchestrator.files.bundled import bundled
 from orchestrator.rules.book import all_rules
+from orchestrator.suites.campaign.plan import KNOWN, load_plan
 from sautk._cli import build_app
 from sautk._cli.help import paragraphs
 from sautk._language import vocabulary
@@ -78,6 +80,8 @@ def _reasons(data: Any) -> Iterator[str]:
 
 
 def _bundled_texts() -> Iterator[str]:
+    yield from _reasons(YAML(typ="safe").load(KNOWN))
+    yield from (base.label for base in load_plan("messages").listed)
     for kind in ("scenario", "route", "campaign"):
         for path in bundled(kind).values():
             data = YAML(typ="safe").load(path) if path.suffix == ".yaml" else {}
@@ -94,7 +98,7 @@ def _declared() -> Iterator[Found]:
     parameters = [key for fault in FAULTS.values() for key in fault.key_names()]
     contexts: dict[str, Iterable[str]] = {
         BUNDLED: _bundled_texts(),
-        TERM: (*FITTINGS, *vocabulary.TERMS),
+        TERM: (*FITTINGS, *all_units(), *vocabulary.TERMS),
         FIELD: (*parameters, *vocabulary.FIELDS),
         LIBRARY: vocabulary.LIBRARY_MESSAGES,
     }
