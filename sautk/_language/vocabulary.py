@@ -20,7 +20,7 @@ TERMS: Final = """
     reads writes inputs outputs external firmware launch replace plain compiled
     detected undetected hazardous stopped_safely never_took_effect no_effect no_fault
     pairs random trips search crashed position signal
-    repeated frozen buffer wire altered masquerade address
+    repeated frozen altered masquerade address
     any_buttons brakes_by_hand signal_opens signal_closes entry_opens_late
     button_on_approach rolls_away passes_red_by_k20 passes_red_by_vk is_called_on departs_toward_red
     sleeps_at_als pulls_against_brakes button_at_signal departs_under_white ends_limit changes_mode
