@@ -124,12 +124,13 @@ def command(
         waive=waive,
         rules=rules,
     )
-    earlier = baseline and Baseline(
-        baseline, Tolerance(tolerance_m, tolerance_kmh, tolerance_s), out
-    )
+    tolerance = Tolerance(tolerance_m, tolerance_kmh, tolerance_s)
+    earlier = Baseline(baseline, tolerance, out) if baseline else None
     plan = load_plan(campaign, runs, seed, profile, options, earlier)
     require_same_runs(plan)
-    wishes = Wishes(rates and load_rates(rates, list(options.add)), pair_runs, _extra_progress())
+    wishes = Wishes(
+        load_rates(rates, list(options.add)) if rates else None, pair_runs, _extra_progress()
+    )
     total = plan.space.runs
     for fault, cause in plan.space.left_out.items():
         inform(tr("Left out {fault}: {cause}", fault=fault, cause=cause))

@@ -42,8 +42,7 @@ class Wishes(NamedTuple):
 
     rates: Rates | None = None
     pair_runs: int | None = None
-    count: Callable[[], None] = lambda: None
-    """Called after each extra run."""
+    on_extra_run: Callable[[], None] = lambda: None
 
 
 def _opening(entry: tuple[int, Pick]) -> tuple[float, ...]:
@@ -158,7 +157,7 @@ def conclude(plan: Plan, folder: Path, store: Store, play: Play, wishes: Wishes)
 
     store.finish()
     summary = Summary(plan, folder, store.rules)
-    with open_extra(plan, folder, store, play, wishes.count) as extra:
+    with open_extra(plan, folder, store, play, wishes.on_extra_run) as extra:
         analysis = Analysis(plan, extra)
         for record in read_results(folder):
             summary.add(record)

@@ -79,9 +79,8 @@ class Extra:
         self._sql("INSERT OR IGNORE INTO runs VALUES (?, ?, ?, 0)", (key_of(pick), run, line))
 
     def _row(self, key: str) -> tuple[int | None, bytes, int] | None:
-        row: tuple[int | None, bytes, int] | None
-        row = self._sql("SELECT run, line, used FROM runs WHERE key = ?", (key,)).fetchone()
-        return row
+        found = self._sql("SELECT run, line, used FROM runs WHERE key = ?", (key,))
+        return next(found, None)
 
     def in_campaign(self, pick: Pick) -> bool:
         return bool((row := self._row(key_of(pick))) and row[0])
@@ -110,7 +109,7 @@ class Extra:
                 self._file.write(line)
                 self._enter(missing[at], None, line)
                 self._count()
-        return [record for pick in wanted.values() if (record := self.get(pick))]
+        return list(filter(None, map(self.get, wanted.values())))
 
 
 def order(record: Record) -> tuple[bool, int, str]:
