@@ -1,9 +1,9 @@
-"""From bytes on disk to text. chardet tells the encoding."""
+"""From bytes on disk to text. Unless it is UTF-8, chardet tells the encoding."""
 
+from codecs import BOM_UTF8
+from contextlib import suppress
 from pathlib import Path
 from typing import Final
-
-import chardet
 
 from bus.text import library_text, tr
 from orchestrator.errors import InputError
@@ -41,6 +41,12 @@ def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
 
 def encoding_of(start: bytes) -> str:
     """The codec for a whole file, or for a stream of which this is the start, cut anywhere."""
+    with suppress(UnicodeDecodeError):
+        # UTF-16 without a mark may pass for UTF-8, but has zero bytes.
+        if "\0" not in start.decode("utf-8"):
+            return "utf-8-sig" if start.startswith(BOM_UTF8) else "utf-8"
+    import chardet  # Its models take 26 MB.
+
     found = chardet.detect(
         start,
         max_bytes=len(start) + 1,

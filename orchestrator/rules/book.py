@@ -131,6 +131,9 @@ class Book(Observer):
             if not tap.hung:
                 for hook in blocks[name].on_cycle:
                     hook()
+                for event in tap.out.events:
+                    for listener in blocks[name].on_event:
+                        listener(event)
         for hook in self._system.on_cycle:
             hook()
 

@@ -52,7 +52,7 @@ class Monitor:
         """The buses as the wires carried them, before the batch's cycles. Only for the system."""
 
     def on_event(self, event: Event) -> None:
-        """An event of the timeline. A block's monitor has only `tap.out.events`."""
+        """An event of the timeline. A block's monitor has the block's own, after its cycle."""
 
     def on_cycle(self) -> None:
         """The scene and the taps are at the end of a cycle."""

@@ -30,6 +30,8 @@ class Tap:
         self.t_s = self.started_s = self.woke_s = setup.now_ns / SECOND
         self.hung = False
         self.settled_s = -inf
+        self.longest_sleep_ns = 0
+        """That it has asked for."""
         self.memory = dict(setup.memory)
         """Each region as it now reads."""
         self.levels: dict[str, Any] = {}
@@ -110,15 +112,18 @@ class Tap:
         for turn in turns:
             if self.hung:
                 self.settled_s = (now_ns + self._ahead_ns) / SECOND + CATCH_UP_S
-            self.hung = turn.out is None
-            if turn.inbox and turn.out:
-                self._ahead_ns = turn.inbox.now_ns - turn.time_ns
-                self.woke_s = turn.inbox.now_ns / SECOND
+            given, result = turn.inbox, turn.out
+            self.hung = result is None
+            if given is not None and result is not None:
+                woke_ns = given.now_ns
+                self._ahead_ns, self.woke_s = woke_ns - turn.time_ns, woke_ns / SECOND
+                if result.wake_ns - woke_ns > self.longest_sleep_ns:
+                    self.longest_sleep_ns = result.wake_ns - woke_ns
                 if inbox is _NO_INBOX:
-                    inbox, out = turn.inbox, turn.out
+                    inbox, out = given, result
                 else:
                     self.earlier += (inbox,)
-                    inbox, out = _join(inbox, turn.inbox), _join(out, turn.out)
+                    inbox, out = _join(inbox, given), _join(out, result)
         if out.polls:
             inbox, out = self._rechecks.hide(self.t_s, inbox, out, self.words_in)
         self.inbox, self.out = inbox, out

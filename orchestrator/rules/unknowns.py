@@ -151,6 +151,7 @@ UPSET: Final = Doubt(
     tr("a fault upset the line or a block"), {"slots": 5}, faults=("rs485.", "block.")
 )
 ANY_FAULT: Final = Doubt(tr("a watchdog reset followed a fault"), {"restarts": 10}, faults=("",))
+STAFF_RESET: Final = Doubt(tr("a watchdog reset followed the staff's reset"), {"restarts": 10})
 HARMED: Final = Doubt(
     tr("a fault had touched the speed, the signals or the brakes"),
     {"promise": 120},

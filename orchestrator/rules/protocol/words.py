@@ -14,6 +14,7 @@ from orchestrator.recording.batch import Batch
 from orchestrator.rules.monitor import LINE, BlockMonitor, Monitor
 from orchestrator.rules.protocol.ranges import out_of_range
 from orchestrator.rules.rule import MAKER, OURS, rule
+from orchestrator.rules.unknowns import CATCHING_UP
 
 START_UP_S: Final = 5
 SERVICE_PORTS: Final = 4
@@ -96,15 +97,15 @@ class Wakes(BlockMonitor):
     kinds = tuple(WAKES)
 
     def on_batch(self, batch: Batch) -> None:
-        tap = self.tap
-        sleep_s = tap.out.wake_ns / SECOND - tap.woke_s if tap.out.wake_ns else tap.t_s - tap.woke_s
-        if not tap.hung:
-            ok = sleep_s <= LONGEST_SLEEP_S + 1e-6
-            self.require(WAKES[tap.unit.kind], ok, "a sleep of at most 1 s", f"{sleep_s:.1f} s")
+        wakes, sleep_s = WAKES[self.tap.unit.kind], self.tap.longest_sleep_ns / SECOND
+        if sleep_s > LONGEST_SLEEP_S + 1e-6:
+            self.broken(wakes, "a sleep of at most 1 s", f"{sleep_s:.1f} s")
+        else:
+            self.held(wakes)
 
 
 def _unanswered(chars: Chars) -> int | None:
-    """The register of a read that got no word; -1 for a spoilt transaction."""
+    """The register of a read that got no word; -1 for a corrupted transaction."""
     if characters.is_bare_header(chars):
         return None
     fields = characters.parse(chars)
@@ -150,6 +151,8 @@ class Replies(Monitor):
         tap = self.scene.taps.get(fitting.name) if fitting else None
         if not (spec and tap) or t_s - tap.started_s < START_UP_S:
             return
-        if not (tap.hung or t_s < tap.settled_s):
+        if tap.hung or t_s < tap.settled_s:
+            self.not_judged(REPLIES[tap.unit.kind], CATCHING_UP.reason)
+        else:
             expected = f"a reply from address {register >> 4} to {spec.name}"
             self.broken(REPLIES[tap.unit.kind], expected, "silence", t_s)

@@ -13,6 +13,7 @@ from orchestrator.rules.contracts.bs_dps.pulses import OLDEST_S, Pulses
 from orchestrator.rules.contracts.service import Service
 from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
 from orchestrator.rules.statements.connectors import Connectors
+from orchestrator.rules.unknowns import STAFF_RESET
 
 STANDSTILL_S: Final = 1.64
 RESTARTED_S: Final[tuple[float, ...]] = (2.5, 8)
@@ -95,9 +96,11 @@ class Sensors(BlockMonitor):
         health, (one, two), age_s = self.health, self._both, t_s - self._started_s
         if self.just_started is not False and age_s >= RESTARTED_S[0]:
             self.just_started = None if age_s < RESTARTED_S[1] else False
+        if reset := self.tap.levels["dps_reset"]:
+            self.scene.unknowns.note(STAFF_RESET)
         if self.measuring_s == inf or t_s == self.tap.started_s:
             return
-        written, reset = self._traction.value, self.tap.levels["dps_reset"]
+        written = self._traction.value
         traction = None if self._traction.fading else bool(written and written[0])
         health.review(t_s, state, traction, reset)
         self.calm = health.calm and not reset

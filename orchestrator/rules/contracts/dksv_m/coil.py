@@ -24,7 +24,7 @@ UNCONFIRMED_S: Final = 12
 SILENCE_S: Final = 2.7
 NO_CYCLE_S: Final = 4.0
 NO_PAIR_S: Final = 5.9
-"""One spoilt cycle of type 7 leaves less silence, and less time without a cycle or a pair."""
+"""One corrupted cycle of type 7 leaves less silence, and less time without a cycle or a pair."""
 
 Reading = tuple[int, int]
 """A code and a transmitter."""
@@ -35,7 +35,7 @@ class Coil:
     def __init__(self, t_s: float) -> None:
         self.allowed: frozenset[Reading] = frozenset({NO_CODE})
         self.calm_until_s = t_s
-        """Until then `review` would change nothing, unless a group is spoilt."""
+        """Until then `review` would change nothing, unless a group is corrupted."""
         self._level = self._ended = self._sound = self._clean = False
         self._edge_s = self._group_s = self._good_s = self._clean_s = self._pair_s = -inf
         self._pulses = self._alike = 0

@@ -75,7 +75,7 @@ rule(
     "aspect",
     OURS,
     "1.4.17",
-    "The aspect follows the code within 8 s, and one spoilt cycle changes nothing.",
+    "The aspect follows the code within 8 s, and one corrupted cycle changes nothing.",
     follows("MP_STATE.aspect", (by_alsn & coded).then(aspects, ANY), SENT_S),
 )
 rule(

@@ -76,13 +76,13 @@ class _Slave:
         """How many it has sent in this transaction's word."""
         self.owed_since_ns = -inf
         """The end of the last character before a slot that it left empty."""
-        self.offended_ns = -inf
+        self.out_of_turn_ns = -inf
         """The start of its last character out of turn. Those that follow it are the same fault."""
         self.driver_on_ns: int | None = None
         self.sent_until_ns = -inf
 
 
-def _offence(
+def _violation(
     slave: _Slave, hearing: Hearing, time_ns: int, its_turn: bool
 ) -> tuple[dict[str, Rule], str, str]:
     """Which rule a character out of turn breaks, what was expected, and what was seen."""
@@ -104,7 +104,7 @@ def _offence(
     return OTHER_ADDRESSES, "silence", seen
 
 
-class Manners(Monitor):
+class Transmitters(Monitor):
     needs = CHARACTERS
 
     def start(self) -> None:
@@ -197,11 +197,11 @@ class Manners(Monitor):
         hearing = slave.before if overlaps else slave.hearing
         in_slot = hearing.has_header and hearing.slot == ODOMETER_SLOT
         its_turn = slave.kind == "bs_dps" if in_slot else hearing.is_read_of(slave.addresses)
-        if time_ns - slave.offended_ns <= CHARACTER_NS + SLOT_NS:
-            slave.offended_ns = time_ns
+        if time_ns - slave.out_of_turn_ns <= CHARACTER_NS + SLOT_NS:
+            slave.out_of_turn_ns = time_ns
         elif not its_turn or hearing.is_whole or time_ns - hearing.end_ns > SLOT_NS:
-            slave.offended_ns = time_ns
-            rules, expected, seen = _offence(slave, hearing, time_ns, its_turn)
+            slave.out_of_turn_ns = time_ns
+            rules, expected, seen = _violation(slave, hearing, time_ns, its_turn)
             self._breach(rules[slave.kind], slave, time_ns, expected, seen)
         elif character not in DATA:
             seen = f"{character:#05x}"
@@ -217,7 +217,7 @@ class Manners(Monitor):
             expected = "the driver on from the start bit to the stop bit"
             self._breach(driver, slave, time_ns, expected, "it off during a character of its own")
         elif mark == TRAMPLED:
-            seen = "it on, and that character spoilt"
+            seen = "it on, and that character corrupted"
             self._breach(driver, slave, time_ns, "the driver off while another sends", seen)
         elif mark == DRIVER_ON and on_ns is None:
             slave.driver_on_ns = time_ns
