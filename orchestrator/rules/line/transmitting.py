@@ -17,6 +17,7 @@ from bus.rs485.characters import (
 )
 from bus.rs485.line_master import SLOT_NS
 from bus.rs485.line_wire import DRIVER_OFF, DRIVER_ON, RELEASE_NS, TRAMPLED, UNDRIVEN, Signal
+from bus.text import tr
 from bus.timebase import MS, SECOND
 from bus.wiring.units import FITTINGS, UNITS
 from orchestrator.recording.batch import Batch, Event
@@ -38,22 +39,28 @@ def _for_slaves(name: str, source: Source, sentence: str) -> dict[str, Rule]:
 TURNAROUND: Final = _for_slaves(
     "turnaround",
     OURS,
-    "A reply is four sound characters, each begun within 191 µs of the end of the one before.",
+    tr("A reply is four sound characters, each begun within 191 µs of the end of the one before."),
 )
 OTHER_ADDRESSES: Final = _for_slaves(
     "other_addresses",
     MAKER,
-    "The block is silent except in the word of a read of its own address, and BS-DPS in its slot.",
+    tr(
+        "The block is silent except in the word of a read of its own address, and BS-DPS in its "
+        "slot."
+    ),
 )
 BAD_CHARACTER: Final = _for_slaves(
     "bad_character",
     MAKER,
-    "After a character with a wrong check or ninth bit, the block is silent until an address.",
+    tr("After a character with a wrong check or ninth bit, the block is silent until an address."),
 )
 DRIVER: Final = _for_slaves(
     "driver",
     OURS,
-    "The line driver is on through the block's own characters, and off within 95 µs of the last.",
+    tr(
+        "The line driver is on through the block's own characters, and off within 95 µs of the "
+        "last."
+    ),
 )
 ODOMETER: Final = rule(
     "line.bs_dps.odometer_slot",
@@ -87,21 +94,23 @@ def _violation(
 ) -> tuple[dict[str, Rule], str, str]:
     """Which rule a character out of turn breaks, what was expected, and what was seen."""
     if its_turn and hearing.is_whole:
-        return TURNAROUND, "four characters", "more"
+        return TURNAROUND, tr("four characters"), tr("more")
     if its_turn or time_ns - slave.owed_since_ns < OWED_NS:
         pause_ns = time_ns - (hearing.end_ns if its_turn else slave.owed_since_ns)
-        expected = f"a character within {SLOT_NS / _US:.0f} µs of the end of the one before"
-        return TURNAROUND, expected, f"one after {pause_ns / _US:.0f} µs"
+        expected = tr("a character within 191 µs of the end of the one before")
+        return TURNAROUND, expected, tr("one after {us:.0f} µs", us=pause_ns / _US)
     mistaken = hearing.address is not None and hearing.address + LONG_ADDRESS in slave.addresses
     bad = hearing.bad_before if mistaken and hearing.bad is None else hearing.bad
     if bad is not None:
-        return BAD_CHARACTER, "silence", f"a character from it after the bad character {bad:#05x}"
+        seen = tr("a character from it after the bad character {bad:#05x}", bad=bad)
+        return BAD_CHARACTER, tr("silence"), seen
     if hearing.address is None or time_ns - hearing.end_ns > SLOT_NS:
-        return OTHER_ADDRESSES, "silence", "a character from it that nobody asked for"
+        return OTHER_ADDRESSES, tr("silence"), tr("a character from it that nobody asked for")
     if hearing.address in slave.addresses:
-        return TURNAROUND, "a wait for the word of a read", "a character from it in another's slot"
-    seen = f"a character from it in a transaction for address {hearing.address}"
-    return OTHER_ADDRESSES, "silence", seen
+        seen = tr("a character from it in another's slot")
+        return TURNAROUND, tr("a wait for the word of a read"), seen
+    seen = tr("a character from it in a transaction for address {address}", address=hearing.address)
+    return OTHER_ADDRESSES, tr("silence"), seen
 
 
 class Transmitters(Monitor):
@@ -169,8 +178,8 @@ class Transmitters(Monitor):
         elif not hearing.is_whole:
             slave.owed_since_ns = hearing.end_ns
             if count:
-                seen = f"{count} before the master gave up"
-                self._breach(TURNAROUND[slave.kind], slave, time_ns, "four characters", seen)
+                seen = tr("{count} before the master gave up", count=count)
+                self._breach(TURNAROUND[slave.kind], slave, time_ns, tr("four characters"), seen)
 
     def _miss_odometer(self, slave: _Slave, time_ns: int) -> None:
         if slave.kind != "bs_dps":
@@ -179,8 +188,10 @@ class Transmitters(Monitor):
         t_s = time_ns / SECOND
         settled = t_s - max(slave.since_ns / SECOND, self._restarted_s) >= START_UP_S
         if settled and self.knows(ODOMETER, "slots"):
-            seen = f"an empty slot after a header for address {slave.hearing.address}"
-            self._breach(ODOMETER, slave, time_ns, "the odometer character", seen)
+            seen = tr(
+                "an empty slot after a header for address {address}", address=slave.hearing.address
+            )
+            self._breach(ODOMETER, slave, time_ns, tr("the odometer character"), seen)
 
     def _judge_sender(self, signal: Signal) -> None:
         slave = self._slaves.get(signal.sender) or _Slave(signal.sender, signal.time_ns)
@@ -205,7 +216,7 @@ class Transmitters(Monitor):
             self._breach(rules[slave.kind], slave, time_ns, expected, seen)
         elif character not in DATA:
             seen = f"{character:#05x}"
-            self._breach(TURNAROUND[slave.kind], slave, time_ns, "a data character", seen)
+            self._breach(TURNAROUND[slave.kind], slave, time_ns, tr("a data character"), seen)
         elif in_slot:
             self.held(ODOMETER)
         else:
@@ -214,18 +225,19 @@ class Transmitters(Monitor):
     def _judge_driver(self, slave: _Slave, time_ns: int, mark: int) -> None:
         driver, on_ns = DRIVER[slave.kind], slave.driver_on_ns
         if mark == UNDRIVEN:
-            expected = "the driver on from the start bit to the stop bit"
-            self._breach(driver, slave, time_ns, expected, "it off during a character of its own")
+            expected = tr("the driver on from the start bit to the stop bit")
+            seen = tr("it off during a character of its own")
+            self._breach(driver, slave, time_ns, expected, seen)
         elif mark == TRAMPLED:
-            seen = "it on, and that character corrupted"
-            self._breach(driver, slave, time_ns, "the driver off while another sends", seen)
+            seen = tr("it on, and that character corrupted")
+            self._breach(driver, slave, time_ns, tr("the driver off while another sends"), seen)
         elif mark == DRIVER_ON and on_ns is None:
             slave.driver_on_ns = time_ns
         elif mark == DRIVER_OFF and on_ns is not None:
             slave.driver_on_ns = None
             idle_ns = time_ns - max(on_ns, slave.sent_until_ns)
             if idle_ns > RELEASE_NS + HALF_BIT_NS and slave.sent_until_ns > on_ns:
-                expected = f"the driver off within {RELEASE_NS / _US:.0f} µs of the last stop bit"
-                self._breach(driver, slave, time_ns, expected, f"{idle_ns / _US:.0f} µs")
+                expected = tr("the driver off within 95 µs of the last stop bit")
+                self._breach(driver, slave, time_ns, expected, tr("{us:.0f} µs", us=idle_ns / _US))
             elif slave.sent_until_ns > on_ns:
                 self.held(driver)

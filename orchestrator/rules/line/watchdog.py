@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from bus.text import tr
 from bus.wiring.units import UNITS
 from orchestrator.recording.batch import Event
 from orchestrator.rules.monitor import BlockMonitor
@@ -31,7 +32,8 @@ class Watchdog(BlockMonitor):
             self.held(watchdog)
         elif unknown := self.scene.unknowns.now.get("restarts"):
             self.not_judged(watchdog, unknown.reason)
-        else:
+        elif self.knows(watchdog, "restarts"):
             name, address = event.get("name"), event.get("at")
-            seen = f"a watchdog reset of processor '{name}', at address {address}"
-            self.broken(watchdog, "no reset", seen)
+            name, at = event.get("name"), event.get("at")
+            seen = tr("a watchdog reset of processor '{name}', at address {at}", name=name, at=at)
+            self.broken(watchdog, tr("no reset"), seen)

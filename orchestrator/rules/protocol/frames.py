@@ -7,6 +7,7 @@ from bus.additions import added
 from bus.can import messages as can
 from bus.can.frame import EXTENDED, Frame, spelt_identifier
 from bus.fields import Origin
+from bus.text import tr
 from bus.timebase import CYCLE_S
 from bus.wiring.units import UNITS
 from orchestrator.recording.batch import Event
@@ -41,7 +42,11 @@ PERIODS: Final = {
         MAKER if spec.origin is Origin.MAKER and spec.name in _MAKERS_PERIODS else OURS,
         "CAN",
         spec.sender,
-        f"{spec.name} is sent every {spec.period_ms} ms, at most 150 ms late, and does not flood.",
+        tr(
+            "{spec} is sent every {period_ms} ms, at most 150 ms late, and does not flood.",
+            spec=spec.name,
+            period_ms=spec.period_ms,
+        ),
         profiles={"blok"} if spec.name in _BLOK_ONLY else ANY_PROFILE,
         check="protocol",
     )
@@ -64,12 +69,23 @@ def frame_error(frame: Frame, sender: str | None = None) -> tuple[str, str] | No
     identifier, data = frame
     spec = can.BY_FRAME.get((identifier, len(data))) or _BY_IDENTIFIER.get(identifier)
     if spec is None:
-        return "a declared message", f"the unknown identifier {spelt_identifier(identifier)}"
+        seen = tr("the unknown identifier {id}", id=spelt_identifier(identifier))
+        return tr("a declared message"), seen
     if sender and sender != spec.sender:
-        return f"{spec.name} only from {spec.sender}", f"it from {sender}"
+        expected = tr("{name} only from {sender}", name=spec.name, sender=spec.sender)
+        return expected, tr("it from {sender}", sender=sender)
     if len(data) != spec.length:
-        return f"{spec.name} with a length of {spec.length}", f"a length of {len(data)}"
+        expected = tr("{name} with a length of {length}", name=spec.name, length=spec.length)
+        return expected, tr("a length of {length}", length=len(data))
     return out_of_range(spec.name, spec.layout, can.decode(frame))
+
+
+class _Period:
+    """One periodic message."""
+
+    def __init__(self, cls: type[Any], due_s: float) -> None:
+        self.cls, self.rule, self.due_s, self.count = cls, PERIODS[cls], due_s, 0
+        self.name, self.period_s = can.SPECS[cls].name, (can.SPECS[cls].period_ms or 0) / 1000
 
 
 class Frames(BlockMonitor):
@@ -80,70 +96,68 @@ class Frames(BlockMonitor):
 
     def start(self) -> None:
         tap, profile = self.tap, self.scene.locomotive.profile
+        self._rule, self._counted_s = FRAMES[tap.unit.kind], tap.t_s
+        self._started_s = self._next_s = tap.t_s + START_UP_S
+        # A captured frame may lie anywhere in its cycle.
+        self._late_s = LATE_BY_S + CYCLE_S * self.scene.captured
         self._periods = {
-            cls: (can.SPECS[cls].period_ms or 0) / 1000
+            cls: _Period(cls, self._started_s)
             for cls, each in PERIODS.items()
             if each.block == tap.unit.kind and profile in each.profiles
         }
-        self._due_s = dict.fromkeys(self._periods, tap.t_s + START_UP_S)
-        self._next_s = tap.t_s + START_UP_S
-        self._counts = dict.fromkeys(self._periods, 0)
-        self._counted_s = tap.t_s
 
     def on_cycle(self) -> None:
         tap = self.tap
         if "cab_key" in tap.inbox.levels or tap.t_s < tap.settled_s:
-            self._due_s = dict.fromkeys(self._periods, tap.t_s + START_UP_S)
+            for period in self._periods.values():
+                period.due_s = tap.t_s + START_UP_S
         if tap.t_s > self._next_s:
-            self._find_late()
+            self._find_late(tap.t_s)
         if tap.out.can:
-            self._judge_sent()
+            self._judge_sent(tap.t_s)
 
-    def _judge_sent(self) -> None:
-        tap, frames = self.tap, FRAMES[self.tap.unit.kind]
+    def _judge_sent(self, t_s: float) -> None:
+        tap = self.tap
         for frame in tap.out.can:
             if (error := frame_error(frame, tap.unit.kind)) and frame[0] not in added().own:
-                self.broken(frames, *error)
-        self.held(frames)
-        for cls in map(type, tap.sent):
-            if cls in self._periods:
-                self.held(PERIODS[cls])
-                self._counts[cls] += 1
-                due_s = tap.t_s + self._periods[cls] + LATE_BY_S
-                if self.scene.captured:
-                    # A captured frame may lie anywhere in its cycle.
-                    self._due_s[cls] = due_s + CYCLE_S
-                else:
-                    self._due_s[cls] = max(due_s, tap.started_s + START_UP_S)
-        self._next_s = min(self._due_s.values())
-        if tap.t_s - self._counted_s >= WINDOW_S:
-            self._find_floods(tap.t_s - self._counted_s)
+                self.broken(self._rule, *error)
+        self.times[self._rule] += 1
+        for message in tap.sent:
+            if period := self._periods.get(type(message)):
+                self.times[period.rule] += 1
+                period.count += 1
+                period.due_s = t_s + period.period_s + self._late_s
+                if period.due_s < self._started_s and not self.scene.captured:
+                    period.due_s = self._started_s
+                if period.due_s < self._next_s:
+                    self._next_s = period.due_s
+        if (span_s := t_s - self._counted_s) >= WINDOW_S:
+            for period in self._periods.values():
+                if (count := period.count) > FLOOD * span_s / period.period_s:
+                    seen = tr("{count} frames in {seconds:.1f} s", count=count, seconds=span_s)
+                    self._break(period, seen)
+                period.count, self._counted_s = 0, t_s
 
-    def _owed(self, cls: type[Any]) -> object:
+    def _is_owed(self, period: _Period) -> bool:
         """A cab's block speaks while its cab leads; the idle cab's decoder says it is alive."""
         if self.scene.captured:
             # A frame does not say which cab sent it, and is laid to the first.
-            return self.tap.cab != 2 and self.scene.ledger.times[PERIODS[cls]]
-        return self.tap.levels.get("cab_key", True) == (cls is not can.DksvIdle)
+            return self.tap.cab != 2 and self.times[period.rule] > 0
+        return bool(self.tap.levels.get("cab_key", True)) == (period.cls is not can.DksvIdle)
 
-    def _find_late(self) -> None:
-        tap = self.tap
-        for cls, period_s in self._periods.items():
-            if tap.t_s > self._due_s[cls]:
-                if self._owed(cls):
-                    silent_s = tap.t_s - max(tap.said_s(cls), tap.started_s)
-                    expected = f"{can.SPECS[cls].name} with a period of {period_s:g} s"
-                    self.broken(PERIODS[cls], expected, f"none for {silent_s:.1f} s")
-                self._due_s[cls] = tap.t_s + START_UP_S
-        self._next_s = min(self._due_s.values())
+    def _find_late(self, t_s: float) -> None:
+        for period in self._periods.values():
+            if t_s > period.due_s:
+                if self._is_owed(period):
+                    silent_s = t_s - max(self.tap.said_s(period.cls), self.tap.started_s)
+                    self._break(period, tr("none for {seconds:.1f} s", seconds=silent_s))
+                period.due_s = t_s + START_UP_S
+        self._next_s = min([period.due_s for period in self._periods.values()])
 
-    def _find_floods(self, span_s: float) -> None:
-        for cls, count in self._counts.items():
-            period_s = self._periods[cls]
-            if count > FLOOD * span_s / period_s:
-                expected = f"{can.SPECS[cls].name} with a period of {period_s:g} s"
-                self.broken(PERIODS[cls], expected, f"{count} frames in {span_s:.0f} s")
-        self._counts, self._counted_s = dict.fromkeys(self._periods, 0), self.tap.t_s
+    def _break(self, period: _Period, seen: str) -> None:
+        name, period_s = period.name, period.period_s
+        expected = tr("{name} with a period of {period:g} s", name=name, period=period_s)
+        self.broken(period.rule, expected, seen)
 
 
 class OutsideFrames(Monitor):

@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any
 
 from bus.fields import Layout
+from bus.text import tr
 
 
 @cache
@@ -16,5 +17,6 @@ def out_of_range(name: str, layout: Layout, message: Any) -> tuple[str, str] | N
     """What was expected and what was seen, if a field is out of its range."""
     for index, field_name, maximum in _maxima(layout):
         if (message[index] or 0) > maximum + 1e-9:
-            return f"{name}.{field_name} of at most {maximum:g}", f"{message[index]:g}"
+            expected = tr("{name} of at most {most:g}", name=f"{name}.{field_name}", most=maximum)
+            return expected, f"{message[index]:g}"
     return None

@@ -8,6 +8,7 @@ from typing import Final
 from bus.rs485 import characters, ports
 from bus.rs485.characters import Chars
 from bus.rs485.line import LineRecord
+from bus.text import tr
 from bus.timebase import SECOND
 from bus.wiring.units import AT_ADDRESS, UNITS
 from orchestrator.recording.batch import Batch
@@ -72,7 +73,9 @@ def _word_error(register: int, word: int | None) -> tuple[str, str] | None:
     if word is None and register >> 4 in ports.IDENTIFIED and register & 15 < SERVICE_PORTS:
         return None
     if spec is None:
-        return "a declared port", f"selector {register & 15} of address {register >> 4}"
+        address, selector = divmod(register, 16)
+        seen = tr("selector {selector} of address {address}", selector=selector, address=address)
+        return tr("a declared port"), seen
     if word is None:
         return None
     return out_of_range(spec.name, spec.layout, ports.decode(register, word))
@@ -99,7 +102,7 @@ class Wakes(BlockMonitor):
     def on_batch(self, batch: Batch) -> None:
         wakes, sleep_s = WAKES[self.tap.unit.kind], self.tap.longest_sleep_ns / SECOND
         if sleep_s > LONGEST_SLEEP_S + 1e-6:
-            self.broken(wakes, "a sleep of at most 1 s", f"{sleep_s:.1f} s")
+            self.broken(wakes, tr("a sleep of at most 1 s"), tr("{sleep_s:.1f} s", sleep_s=sleep_s))
         else:
             self.held(wakes)
 
@@ -145,7 +148,7 @@ class Replies(Monitor):
 
     def _judge(self, t_s: float, register: int) -> None:
         if register < 0:
-            self.broken(CHARACTERS, "a whole transaction", "a bad character", t_s)
+            self.broken(CHARACTERS, tr("a whole transaction"), tr("a bad character"), t_s)
             return
         spec, fitting = ports.BY_REGISTER.get(register), AT_ADDRESS.get(register >> 4)
         tap = self.scene.taps.get(fitting.name) if fitting else None
@@ -154,5 +157,6 @@ class Replies(Monitor):
         if tap.hung or t_s < tap.settled_s:
             self.not_judged(REPLIES[tap.unit.kind], CATCHING_UP.reason)
         else:
-            expected = f"a reply from address {register >> 4} to {spec.name}"
-            self.broken(REPLIES[tap.unit.kind], expected, "silence", t_s)
+            address, name = register >> 4, spec.name
+            expected = tr("a reply from address {address} to {name}", address=address, name=name)
+            self.broken(REPLIES[tap.unit.kind], expected, tr("silence"), t_s)

@@ -45,6 +45,7 @@ class Sensors(BlockMonitor):
         self.measuring_s = t_s + OLDEST_S if constants else inf
         self._started_s = self._step_s = t_s
         self._reset_s, self._jump_ms2, self._moving = -inf, 0.0, True
+        self._unknowns = self.unknowns
         self._service, trace = self.use(Service), self.use(Connectors).trace
         self._state, self._traction = trace("dps_state"), trace("dps_traction")
 
@@ -97,7 +98,7 @@ class Sensors(BlockMonitor):
         if self.just_started is not False and age_s >= RESTARTED_S[0]:
             self.just_started = None if age_s < RESTARTED_S[1] else False
         if reset := self.tap.levels["dps_reset"]:
-            self.scene.unknowns.note(STAFF_RESET)
+            self._unknowns.note(STAFF_RESET)
         if self.measuring_s == inf or t_s == self.tap.started_s:
             return
         written = self._traction.value
