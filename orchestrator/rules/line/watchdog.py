@@ -33,7 +33,6 @@ class Watchdog(BlockMonitor):
         elif unknown := self.scene.unknowns.now.get("restarts"):
             self.not_judged(watchdog, unknown.reason)
         elif self.knows(watchdog, "restarts"):
-            name, address = event.get("name"), event.get("at")
             name, at = event.get("name"), event.get("at")
             seen = tr("a watchdog reset of processor '{name}', at address {at}", name=name, at=at)
             self.broken(watchdog, tr("no reset"), seen)
