@@ -51,7 +51,7 @@ def _stated(profile: str, record: frozenset[str], kind: str | None) -> tuple[Rul
     return tuple(
         rule
         for rule in all_rules().values()
-        if rule.block == kind and profile in rule.profiles and rule.needs <= record
+        if (rule.beside or rule.block) == kind and profile in rule.profiles and rule.needs <= record
         if rule.statements
     )
 

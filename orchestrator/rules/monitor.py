@@ -89,7 +89,8 @@ class Monitor:
         self.times[rule] += 1
         if rule not in breaches:
             t_s = self.scene.t_s if t_s is None else t_s
-            breaches[rule] = Breach(t_s, tap.name if tap else None, _shown(expected), _shown(seen))
+            unit = tap.name if tap and not rule.beside else None
+            breaches[rule] = Breach(t_s, unit, _shown(expected), _shown(seen))
 
     def require(self, rule: Rule, ok: object, expected: object, seen: object) -> None:
         if ok:

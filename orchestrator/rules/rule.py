@@ -47,6 +47,8 @@ class Rule:
     """Without any, a monitor applies it."""
     needs: frozenset[str] = WHOLE_RECORD
     """With only `CAN`, `LINE` or both, its statements also judge captures."""
+    beside: str | None = None
+    """The kind of block whose signals its statements read, if the system answers for it."""
 
 
 RULES: Final[dict[str, Rule]] = {}
@@ -63,15 +65,15 @@ def rule(
     profiles: Iterable[str] = ANY_PROFILE,
     check: str | None = None,
     hazard: str | None = None,
+    beside: str | None = None,
 ) -> Rule:
     """Declare a rule. Users' waiver files name its id, so an id is never changed."""
     if id in RULES:
         raise ValueError(f"the rule {id} is declared twice")
     fitted = frozenset(p for p in profiles if block is None or block in PROFILES[p].kinds)
     hazard = None if block else hazard or check
-    RULES[id] = Rule(
-        id, source, tr(clause), block, tr(sentence), fitted, check, hazard, statements, needs
-    )
+    named = id, source, tr(clause), block, tr(sentence)
+    RULES[id] = Rule(*named, fitted, check, hazard, statements, needs, beside)
     return RULES[id]
 
 

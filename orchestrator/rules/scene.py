@@ -35,6 +35,8 @@ class Scene:
         self.epk_key = True
         self.stand_code = False
         """The test stand gives the rail code."""
+        self.step_s: dict[str, float] = {}
+        """When a step of each action was last taken."""
         self.faults: list[tuple[str, dict[str, Any]]] = []
         """Those that are on, each with its parameters."""
         self.unknowns = Unknowns(self)
@@ -48,6 +50,7 @@ class Scene:
     def follow(self, event: Event) -> None:
         self.track.replay(event)
         if event["kind"] == "step":
+            self.step_s[event["action"]] = event["t_s"]
             self.cab = event.get("cab", self.cab)
             self.epk_key = event.get("epk_key", self.epk_key)
             self.stand_code = event["code"] != "route" if "code" in event else self.stand_code

@@ -26,6 +26,7 @@ Quantity = Literal[
     "telegrams",  # that a generator's telegram and its place reach BS-SN
     "loop_lengths",  # that BS-SN can measure a loop
     "database",  # that BS-SN's database is the route's
+    "constants",  # that BS-SN knows the locomotive's algorithm
     "readings",  # that the pressures which BS-SN hears are the true ones
     "line",  # that a silence or a bad character on RS-485 is a block's doing
     "fixes",  # that a change of the satellite position is the train's own
@@ -106,14 +107,17 @@ NO_PRESSURE: Final = Doubt(
 NO_CASSETTE: Final = Doubt(
     tr("the cassette could not be written"), {"cassette": 0}, codes=("12-", "15-10", "15-12")
 )
-FALSE_BRAKING: Final = Doubt(
-    tr("a braking on the test stand, or on an unknown gradient, says nothing of the brakes"),
-    {"measured_brakes": inf},
+NO_CONSTANTS: Final = Doubt(
+    tr("BS-SN could not read the locomotive's constants"), {"constants": 0}, codes=("01-10",)
 )
 MISMEASURED: Final = Doubt(
     tr("a fault had touched the measuring of the brakes"),
-    {"measured_brakes": inf},
-    faults=(*_ELECTRONICS, *_PLACING, "pressure.", "pipe.", "valve.", "brakes.", "relay."),
+    {"measured_brakes": 5},
+    faults=(*_ELECTRONICS, *_PLACING, "pressure.", "pipe.broken", "valve.", "brakes.", "relay."),
+    spares=_ALL_BUT_PRESSURES,
+)
+FALSE_PRESSURES: Final = Doubt(
+    tr("the test stand gave false inputs"), {"readings": 1, "measured_brakes": 1}
 )
 MISREAD: Final = Doubt(
     tr("a fault had touched the pressures on their way to BS-SN"),
@@ -181,6 +185,19 @@ FALSE_DISTANCE: Final = Unknown(tr("BS-SN had been given a false distance or dir
 UNREAD_LOOP: Final = Unknown(tr("the train passed a generator while BS-SN's inputs were not sound"))
 FALSE_BOUNDARY: Final = Unknown(tr("BS-SN had been told of a boundary where there is none"))
 OFF_THE_MAP: Final = Unknown(tr("a hot-box alarm or a limit from the ground had come"))
+FALSE_BRAKING: Final = Unknown(
+    tr("a braking on the test stand, or on an unknown gradient, says nothing of the brakes")
+)
+ON_STAND: Final = Unknown(tr("the test stand was in use"))
+OUT_OF_CIRCUIT: Final = Unknown(tr("SAUT was not in circuit"))
+WEAK_BRAKES: Final = Unknown(tr("the brakes were weaker than SAUT assumes"))
+SLOW_BRAKES: Final = Unknown(tr("the brakes were slower than SAUT assumes"))
+TOO_LATE: Final = Unknown(tr("the restriction became known too late for service braking"))
+RUNS_AWAY: Final = Unknown(
+    tr("on this descent the train gains speed faster than its brakes can come on")
+)
+LEAST_STEP: Final = Unknown(tr("the least step that there is stopped the train sooner"))
+HOT_BOX: Final = Unknown(tr("a hot-box alarm called for the braking too"))
 CUT_SHORT: Final = Unknown(tr("the record ended before the time was up"))
 
 

@@ -17,6 +17,7 @@ from orchestrator.rules.manual.figures import MOVING_KMH, REACTION_S
 from orchestrator.rules.rule import SAUT, Rule, Source, rule
 from orchestrator.rules.statements import Signal, computed, fact, when
 from orchestrator.rules.unknowns import NOT_TOLD, OPEN_QUESTION, Unknown
+from railway.track import Track
 
 ANSWER_S: Final = 2 * REACTION_S
 """For BS-SN to report a press, to ask for РБ or to speak (ours)."""
@@ -131,10 +132,11 @@ no_data = (~fact(Place, "placed")).named("no_data")
 charted = fact(Place, "charted")
 entered_age_s, read_age_s = ago(Place, "entered_s"), ago(Place, "read_s")
 loop_age_s, backwards_age_s = ago(Place, "loop_s"), ago(Place, "backwards_s")
+signals_to_red = fact(Place, "signals_to_red")
 distance_lost = fact(Place, "lost", "distance_lost")
 
 
-def section(attribute: str, ahead: int = 0) -> Signal:
+def section(attribute: str, ahead: int = 0, at_m: Signal | None = None) -> Signal:
     """Of the true section, or of one so many ahead: `end_m`, `plan.station`. Unknown if none."""
 
     def read(track: Any, span: Any) -> Any:
@@ -142,7 +144,9 @@ def section(attribute: str, ahead: int = 0) -> Signal:
         return attrgetter(attribute)(found) if found else NOT_TOLD
 
     name = "next_" * ahead + attribute.rpartition(".")[2]
-    return computed(read, fact(Place, "track"), fact(Place, "span")).named(name)
+    track = fact(Place, "track")
+    span = fact(Place, "span") if at_m is None else computed(Track.span_at, track, at_m.or_else(0))
+    return computed(read, track, span).named(name)
 
 
 target_m = section("target_m")

@@ -8,7 +8,10 @@ from orchestrator.rules.manual.figures import PAST_TARGET_M, SHORT_OF_TARGET_M
 from railway.track import Track
 
 SHORT_OF_LIMIT_M: Final = 50
+SHORT_OF_SIGNAL_M: Final = 25
+"""Where a loop gives only the target point, its signal may be taken to stand so far beyond."""
 MOST_SECTIONS: Final = 50
+BEYOND_REACH_M: Final = 30_000
 FALL_M: Final = 2000
 """A fall may allow for a descent so far ahead."""
 
@@ -51,8 +54,10 @@ def highest(way: Way, brakes: Brakes, at_m: float, kmh: float) -> float:
 def lowest(way: Way, brakes: Brakes, at_m: float, kmh: float) -> float:
     short_m = SHORT_OF_LIMIT_M if kmh else SHORT_OF_TARGET_M
     room_m = at_m - way.at_m - way.slack_m - way.lag_m - short_m
+    if room_m > BEYOND_REACH_M:
+        return inf
     descent = way.gradients(way.at_m - way.slack_m, at_m + way.slack_m)[0]
-    return inf if at_m == inf else speed_kmh(Bound.TIMID, brakes, descent, room_m, kmh)
+    return speed_kmh(Bound.TIMID, brakes, descent, room_m, kmh)
 
 
 def fall_highest(way: Way, brakes: Brakes, from_kmh: float, at_m: float, to_kmh: float) -> float:
@@ -64,3 +69,27 @@ def fall_highest(way: Way, brakes: Brakes, from_kmh: float, at_m: float, to_kmh:
 def fall_lowest(way: Way, brakes: Brakes, from_kmh: float, at_m: float, to_kmh: float) -> float:
     climb = way.gradients(min(at_m, way.at_m) - way.slack_m, way.at_m + way.slack_m)[2]
     return Fall(from_kmh, at_m, to_kmh).lowest(way.at_m + way.lag_m, brakes, climb)
+
+
+def signals_lowest(
+    way: Way, brakes: Brakes, count: int, kzh_kmh: int, s2_m: float, by_stages: bool
+) -> float:
+    """With `count` open signals before a red one, of which the last is passed at Vkzh.
+
+    A block that has only the EPK may allow for the preparation anew in each section.
+    """
+    first = way.track.span_at(way.at_m)
+    spans = way.track.spans[first.number - 1 : first.number + count] if first else []
+    if not spans:
+        return 0
+    at_m, kmh = spans[-1].target_m, 0.0
+    found = [lowest(way, brakes, at_m, 0)]
+    if count:
+        # Whatever the aspect says, a buffer stop ends the line as a red signal does.
+        yellow = spans[min(count, len(spans) - spans[-1].plan.buffer_stop) - 1]
+        found.append(lowest(way, brakes, yellow.target_m + SHORT_OF_SIGNAL_M, kzh_kmh))
+        found.append(lowest(way, brakes, spans[0].target_m + SHORT_OF_SIGNAL_M + 0.9 * s2_m, 0))
+    descent = way.gradients(way.at_m, at_m)[0]
+    for span in reversed(spans[1:] if by_stages else ()):
+        at_m, kmh = span.start_m, speed_kmh(Bound.TIMID, brakes, descent, at_m - span.start_m, kmh)
+    return min(*found, lowest(way, brakes, at_m, kmh))

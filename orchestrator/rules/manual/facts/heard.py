@@ -61,10 +61,12 @@ class Heard(_Computer):
         self.decoder: can.DksvState | None = None
         self.aspect = self.aspect_before = self._lit = int(Aspect.DARK)
         """A dark spell is no change of aspect."""
-        self.coded = self.new_aspect = self.tskbm_asks = self.handle = False
+        self.coded = self.new_aspect = self.handle = False
+        self.tskbm = can.TskbmState._make([False] * len(can.TskbmState._fields))
         self.pressed = self.accepted = _NO_BUTTONS
-        self.reports: list[Event] = []
-        """This cycle's reports of PU's buttons."""
+        self.reported_names: tuple[str, ...] = ()
+        self.accepted_names: tuple[str, ...] = ()
+        """The buttons and handles that it reports in this cycle; and those that it accepted."""
         self.button = ""
         """The last that gave a zone: podtyag, podtyag_standing, k20, os_k20 or otprav."""
         self.given = False
@@ -74,10 +76,13 @@ class Heard(_Computer):
         self.distance_m: int | None = None
         self.commands = ports.BkCommands()
         self.braking = self.contact = self.attention = False
+        self.pressures: can.SautPressures | None = None
+        self.trip: can.SautTrip | None = None
+        self.sends_trip = False
         self.voice = 0
         """The message that begins in this cycle, or 0."""
-        self.deaf_s = self.permitted_s = self.stirring_s = self.moving_s = self.t_s
-        """A vital word was missing; Vp changed; V was above 0; V was 1 km/h or more."""
+        self.deaf_s = self.permitted_s = self.stirring_s = self.moving_s = self.slow_s = self.t_s
+        """A vital word was missing; Vp changed; V was above 0; V was 1 km/h or more; or less."""
         self.aspect_s = self.transmitter_s = self.handle_s = self.given_s = self.failed_s = -inf
         self.service_s = self.als_s = self.pulling_s = self.idle_s = self._lit_s = -inf
         """An identity was asked for; the switch was at АЛС; the controller was on; or it was off,
@@ -102,20 +107,27 @@ class Heard(_Computer):
         self.t_s = t_s = tap.t_s
         self._cycles += 1
         self.look = not self._cycles % LOOK_CYCLES
-        self.new_aspect = self.handle = self.given = False
+        self.new_aspect = self.handle = self.given = self.sends_trip = False
         self.pressed, self.voice = _NO_BUTTONS, 0
         if tap.fresh is not self._fresh:
             self._hear_line()
         for message in tap.received:
             self._hear_frame(message)
-        if tap.out.events or self.reports:
+        for message in tap.sent:
+            if type(message) is can.SautPressures:
+                self.pressures = message
+            elif type(message) is can.SautTrip:
+                self.trip, self.sends_trip = message, True
+        if tap.out.events or self.reported_names:
             self._read_reports(tap.out.events)
         if tap.new_polls:
             self._read_outputs()
         if self.speed_kmh:
             self.stirring_s = t_s
-            if self.speed_kmh >= MOVING_KMH:
-                self.moving_s = t_s
+        if self.speed_kmh >= MOVING_KMH:
+            self.moving_s = t_s
+        else:
+            self.slow_s = t_s
         if self.inputs.controller:
             self.pulling_s = t_s
         if not self.inputs.controller or self.commands.cut_traction:
@@ -184,7 +196,7 @@ class Heard(_Computer):
         elif kind is can.DksvState:
             self.decoder = message
         elif kind is can.TskbmState:
-            self.tskbm_asks = message.check_request
+            self.tskbm = message
         elif kind is can.SysKey and message.action == can.PRESS and message.key in _HANDLES:
             self.handle, self.handle_s = True, self.t_s
 
@@ -201,11 +213,13 @@ class Heard(_Computer):
             self._transmitter = message.transmitter
 
     def _read_reports(self, events: list[Event]) -> None:
-        self.reports = [e for e in events if e["kind"] == "button" and e.get("name") in BUTTONS]
-        accepted = {e["name"]: e for e in self.reports if e.get("accepted")}
+        reports = [event for event in events if event["kind"] == "button"]
+        accepted = {str(each.get("name")): each for each in reports if each.get("accepted")}
+        self.reported_names = tuple([str(each.get("name")) for each in reports])
+        self.accepted_names = tuple(accepted)
         self.accepted = Buttons(*(name in accepted for name in BUTTONS))
         for name, report in accepted.items():
-            if name != "os" and not (name == "k20" and self.aspect in PERMISSIVE):
+            if name in ("podtyag", "otprav") or (name == "k20" and self.aspect not in PERMISSIVE):
                 standing = name == "podtyag" and not self.speed_kmh
                 self.button = "os_k20" if report.get("with_os") else name + "_standing" * standing
                 self.given, self.given_s = True, self.t_s
@@ -242,6 +256,18 @@ class Heard(_Computer):
     @property
     def key_on(self) -> bool:
         return self.decoder is not None and self.decoder.epk_key
+
+    @property
+    def epk_powered(self) -> bool:
+        return self.decoder is not None and self.decoder.epk_powered
+
+    @property
+    def decoder_asks(self) -> bool:
+        return self.decoder is not None and self.decoder.vigilance_request
+
+    @property
+    def pipe_broken(self) -> bool:
+        return self.pressures is not None and self.pressures.pipe_broken
 
     @property
     def has_no_speed(self) -> bool:

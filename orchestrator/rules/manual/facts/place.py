@@ -4,6 +4,7 @@ BS-SN has a section's data once the train has run forwards over a generator with
 must then keep the true place for as long as BS-DPS gives it the true distance.
 """
 
+from collections import deque
 from math import inf
 from typing import Any, Final
 
@@ -26,6 +27,7 @@ BOUNDARY_M: Final = 10
 ASPECT_LAG_S: Final = 10
 ASPECT_LAG_M: Final = 100
 """So long or so far past a boundary, the cab signal may still show the section behind."""
+CRAWL_KMH: Final = 3
 DRIFT_M: Final = 1.0
 FALSE_KMH: Final = 20
 """With V so far from the truth, the wraps of the decimetre count cannot be told."""
@@ -60,11 +62,14 @@ class Place(_Watch):
         """The last generator was a SAUT-CM-NSP; a charted one was silent; a boundary or a loop."""
         self.entered_s = self.read_s = self.loop_s = self.backwards_s = self.moved_s = -inf
         """`read_s`: the train left a generator that BS-SN could read. `loop_s`: PU told of one."""
+        self.missed_m = self.missed_s = -inf
+        """Where the first of the silent generators lies, and when the train got there."""
+        self._speeds: deque[float] = deque(maxlen=22)
         self.lost_s = self._unreadable_s = self.heard.t_s
         self._misplaced = False
         self._antenna: int | None = None
         self._count: int | None = None
-        self._counted_m, self._drift_m = self.at_m, 0.0
+        self._counted_m, self.drift_m = self.at_m, 0.0
         self._loop: Span | None = None
         """The section whose generator the train has yet to pass."""
         self._loop_from_s = self._loop_to_s = self._loop_end_m = inf
@@ -77,6 +82,7 @@ class Place(_Watch):
         if self.scene.alone:
             self._take_speed_for_true()
         self.news = heard.transmitter_s == t_s
+        self._speeds.append(abs(self.sample.true_speed_kmh))
         if moved_m := self.sample.position_m - self.at_m:
             self.at_m, self.run_m = self.sample.position_m, self.run_m + abs(moved_m)
             self.moved_s = t_s
@@ -118,19 +124,19 @@ class Place(_Watch):
                 true_dm = abs(true_m) * 10
                 counted_m = (true_dm + (fields[1] - before - true_dm + 8) % 16 - 8) / 10
                 backwards = state[state.selected] != (self.scene.cab == 2)
-                self._drift_m += (-counted_m if backwards else counted_m) - true_m
+                self.drift_m += (-counted_m if backwards else counted_m) - true_m
             self._counted_m = self.previous.position_m
         if heard.deaf_s == heard.t_s:
-            self._drift_m = 0.0
+            self.drift_m = 0.0
             return unknowns.LOST_DISTANCE
         disputed = state.backwards_1 != state.backwards_2 and state.healthy_1 and state.healthy_2
         if (
-            abs(self._drift_m) > DRIFT_M + true_kmh / 3.6 * 0.15
+            abs(self.drift_m) > DRIFT_M + true_kmh / 3.6 * 0.15
             or abs(heard.speed_kmh - true_kmh) > FALSE_KMH
             or (disputed and heard.speed_kmh > 1)
             or "01-14" in heard.failures
         ):
-            self._drift_m = 0.0
+            self.drift_m = 0.0
             return unknowns.FALSE_DISTANCE
         return False
 
@@ -182,6 +188,9 @@ class Place(_Watch):
     def _pass_loop(self, span: Span) -> None:
         heard, t_s, kind = self.heard, self.heard.t_s, span.plan.generator
         self._loop_from_s = min(self._loop_from_s, t_s - REACTION_S)
+        if self.entered_s < self.tap.started_s < self.lost_s:
+            # BS-SN cannot tell that the train was switched on here, and did not run in.
+            self.entered_s = t_s
         needs = "telegrams" if kind.startswith("saut_cm") else "loop_lengths"
         wrong = any(rule.block in ("pu", "bs_dps") for rule in self.scene.ledger.breaches)
         if wrong or needs in self.scene.unknowns.now:
@@ -193,7 +202,8 @@ class Place(_Watch):
         self._loop, self.sides, self.news = None, {}, True
         doubt_s = max(self.lost_s, heard.deaf_s, self.backwards_s)
         if self.loop_s < self._loop_from_s:
-            self.missed = self.missed or self.charted is True
+            if self.charted is True:
+                self.missed, self.missed_m, self.missed_s = True, span.start_m, self.entered_s
             self.placed = self.placed is not False and unknowns.NOT_TOLD
             self.charted = unknowns.NOT_TOLD if self.charted is True else self.charted
         elif max(doubt_s, self._unreadable_s) >= self._loop_from_s:
@@ -202,7 +212,7 @@ class Place(_Watch):
             self._read(span)
 
     def _read(self, span: Span) -> None:
-        kind, told = span.plan.generator, [span] * bool(span.plan.station)
+        kind, told = span.plan.generator, [span] * bool(span.plan.station and span.side_route)
         self.placed, self.read_s, self.nsp = True, self.heard.t_s, kind == "saut_cm_nsp"
         self.slack_m = CODED_SLACK_M if kind.startswith("saut_cm") else MEASURED_SLACK_M
         if kind != "saut_u":
@@ -229,8 +239,14 @@ class Place(_Watch):
         return abs(self.sample.true_speed_kmh) / 3.6 * (REACTION_S + 0.1) + 2
 
     @property
+    def speeds_kmh(self) -> list[float]:
+        """The true ones that a measurement may now give. At a crawl, pulses are 1.64 s apart."""
+        speeds = list(self._speeds)
+        return speeds if min(speeds) < CRAWL_KMH else speeds[-13:]
+
+    @property
     def way(self) -> Way:
-        slack_m = self.slack_m + abs(self._drift_m)
+        slack_m = self.slack_m + abs(self.drift_m)
         knows = True if self.placed is True else False if self.placed is False else None
         return Way(self.track, self.at_m, slack_m, self.lag_m, knows)
 

@@ -33,8 +33,6 @@ class Train(_Watch):
         super().start()
         self._place = self.use(Place)
         self.typed: can.TrainData | None = None
-        self.pressures: can.SautPressures | None = None
-        """The last that BS-SN sent."""
         self.shown_coefficient = COEFFICIENT
         self.braked_s = -inf
         """When the brakes were last on in motion."""
@@ -69,11 +67,11 @@ class Train(_Watch):
             if type(message) is can.TrainData:
                 self.typed = message
                 self._set_mode(message.single)
-        for message in self.tap.sent:
-            if type(message) is can.SautPressures:
-                self.pressures = message
-                self.shown_coefficient = round(message.brake_coefficient, 2)
         if heard.look or self.changed_s == heard.t_s:
+            if heard.pressures:
+                self.shown_coefficient = round(heard.pressures.brake_coefficient, 2)
+            if self.scene.alone or "stand" in self.scene.step_s:
+                self.unknowns.note(unknowns.FALSE_PRESSURES)
             if heard.speed_kmh and (self._place.sample.cylinder_mpa or self.applied):
                 self._follow_braking()
             self._work_out()
@@ -83,14 +81,14 @@ class Train(_Watch):
         sample, self.braked_s = place.sample, self.heard.t_s
         kmh = abs(sample.true_speed_kmh)
         unseen = place.span.plan.gradient_permille if place.span and place.placed is not True else 0
-        why = self.scene.unknowns.now.get("measured_brakes") or place.lost
+        why = self.unknowns.now.get("measured_brakes") or place.lost
         slowing = kmh < abs(place.previous.true_speed_kmh)
         if sample.cylinder_mpa:
             self.least = min(self.least, true.brake_coefficient * LEAST_SHARE)
             self.most = max(self.most, greatest_coefficient(true, kmh) * (1 + ERROR_SHARE))
         if why or sample.test_stand or unseen:
             self.measured, self.least = (
-                why or unknowns.Unknown(unknowns.FALSE_BRAKING.reason),
+                why or unknowns.FALSE_BRAKING,
                 PLAUSIBLE[0],
             )
             if why or unseen > 0 or (sample.test_stand and slowing):

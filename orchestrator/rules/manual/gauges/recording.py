@@ -8,36 +8,21 @@ from bus.can import messages as can
 from bus.memory import cassette
 from bus.signals import ASPECT_NAMES
 from orchestrator.rules.codes.transport import Transport
+from orchestrator.rules.manual.facts.heard import BUTTONS, Heard, _Watch
 from orchestrator.rules.manual.gauges.distance import GREATEST_M
-from orchestrator.rules.manual.knowledge.heard import _Watch, bs_sn_rule
-from orchestrator.rules.rule import MANUAL, Rule
+from orchestrator.rules.manual.signals import (
+    SAUT_K,
+    bs_sn_rule,
+    informed,
+    look,
+    new_aspect,
+    sampled,
+    surely,
+)
+from orchestrator.rules.rule import MANUAL
+from orchestrator.rules.statements import Signal, computed, fact, when
 from orchestrator.rules.unknowns import NO_CASSETTE
 
-MOTION: Final = bs_sn_rule(
-    "record.motion",
-    MANUAL,
-    "1.2.2",
-    "V, Vp and S are recorded on the cassette, at least every 2 s.",
-)
-SIGNAL: Final = bs_sn_rule(
-    "record.signal",
-    MANUAL,
-    "1.2.2",
-    "Each change of the aspect, the switch, the traction cut, the braking or the EPK is recorded.",
-)
-BUTTON: Final = bs_sn_rule(
-    "record.button",
-    MANUAL,
-    "1.2.2",
-    "Each accepted button is recorded.",
-    profiles=("saut_k",),
-)
-TRACK: Final = bs_sn_rule(
-    "record.track",
-    MANUAL,
-    "2.2",
-    "The satellite track is recorded, at least every 10 s.",
-)
 MOTION_S: Final = 2
 TRACK_S: Final = 10
 WRITE_S: Final = 2
@@ -45,93 +30,134 @@ TRACK_DEG: Final = 0.005
 Record = dict[str, Any]
 
 
-class Recording(_Watch):
+class Cassette(_Watch):
+    """This cycle's records. One that is written late, from BS-SN's own memory, is left out."""
+
     def start(self) -> None:
         super().start()
         self._transport = self.use(Transport)
-        self._last_s = {MOTION: self.heard.t_s, TRACK: self.heard.t_s}
+        self.motion: Record | None = None
+        self.position: Record | None = None
+        self.buttons: tuple[str, ...] = ()
+        self.signal: Record = {}
+        """The last of its kind, since the cassette could be written."""
         self._lately: deque[tuple[float, int | None, int | None]] = deque(maxlen=15)
-        self._signal: Record = {}
-        self._buttons: list[tuple[float, str]] = []
 
     def on_cycle(self) -> None:
-        heard, tap = self.heard, self.tap
+        heard, self.motion, self.position, self.buttons = self.heard, None, None, ()
         self._lately.append((heard.speed_kmh, heard.permitted_kmh, heard.distance_m))
-        for event in heard.accepted:
-            self._buttons.append((heard.t_s, event.get("name", "")))
-        if tap.out.cassette:
-            for record in cassette.parse(tap.out.cassette):
-                self._read(record)
-        if not heard.look:
-            return
         if not self._transport.writes:
             self.unknowns.note(NO_CASSETTE)
-        if not self.knows(MOTION, "inputs", "cassette"):
-            self._last_s, self._buttons = dict.fromkeys(self._last_s, heard.t_s), []
-            self._signal = {}
-            self._since_s.clear()
-            return
-        fix = tap.heard(can.MmAltLong, 2)
+        if not heard.informed or "cassette" in self.unknowns.now:
+            self.signal = {}
+        for record in cassette.parse(self.tap.out.cassette) if self.tap.out.cassette else ():
+            if record["t_s"] < heard.t_s - WRITE_S:
+                continue
+            if record["kind"] == "button":
+                self.buttons += (record.get("name", ""),)
+            elif record["kind"] in ("motion", "position", "signal"):
+                setattr(self, record["kind"], record)
+
+    @property
+    def shown_lately(self) -> tuple[tuple[Any, ...], ...]:
+        return tuple(zip(*self._lately, strict=True))
+
+    @property
+    def fix(self) -> tuple[float, float] | None:
+        fix = self.tap.heard(can.MmAltLong, 2)
         if fix is None or fix.invalid:
-            self._last_s[TRACK] = heard.t_s
-        self._expect(MOTION, self._last_s[MOTION], MOTION_S)
-        self._expect(TRACK, self._last_s[TRACK], TRACK_S)
-        if self._buttons and self.scene.locomotive.profile in BUTTON.profiles:
-            self._expect(BUTTON, self._buttons[0][0], WRITE_S)
-        self._judge_signal()
+            return None
+        return degrees(fix.latitude_rad), degrees(fix.longitude_rad)
 
-    def _expect(self, rule: Rule, since_s: float, within_s: float) -> None:
-        if self.heard.t_s - since_s > within_s + 0.05:
-            self.broken(rule, "a record on the cassette", None)
-
-    def _read(self, record: Record) -> None:
-        kind, heard = record["kind"], self.heard
-        if record["t_s"] < heard.t_s - WRITE_S:
-            return
-        if kind == "signal":
-            self._signal = record
-        elif kind == "motion":
-            self._last_s[MOTION] = heard.t_s
-            if heard.ready and record["t_s"] >= heard.t_s - 1:
-                self._judge_motion(record)
-        elif kind == "position":
-            self._last_s[TRACK] = heard.t_s
-            if (fix := self.tap.heard(can.MmAltLong, 2)) and not fix.invalid:
-                wanted = degrees(fix.latitude_rad), degrees(fix.longitude_rad)
-                seen = record.get("latitude_deg"), record.get("longitude_deg")
-                ok = all(_within(s, [w], TRACK_DEG) for s, w in zip(seen, wanted, strict=True))
-                self.require(TRACK, ok, wanted, seen)
-        elif kind == "button" and self._buttons and record.get("name") == self._buttons[0][1]:
-            self._buttons.pop(0)
-            self.held(BUTTON)
-
-    def _judge_motion(self, record: Record) -> None:
-        for column, key in enumerate(("speed_kmh", "permitted_kmh", "distance_m")):
-            seen, now = record.get(key), self._lately[-1][column]
-            seen = min(seen, GREATEST_M) if isinstance(seen, int | float) else seen
-            if not _within(seen, [now], 1):
-                slack = 2 + self.heard.speed_kmh / 18 if key == "distance_m" else 1
-                if not _within(seen, [each[column] for each in self._lately], slack):
-                    self.broken(MOTION, f"{key} {now}", seen)
-        self.held(MOTION)
-
-    def _judge_signal(self) -> None:
-        heard, signal = self.heard, self._signal
-        wanted: Record = {"aspect": ASPECT_NAMES.get(heard.aspect)}
-        if heard.panel.cab_key:
-            wanted["switch"] = "saut" if heard.panel.switch_saut else "als"
+    @property
+    def state(self) -> Record:
+        """What a `signal` record must now say."""
+        heard = self.heard
+        state: Record = {"aspect": ASPECT_NAMES.get(heard.aspect)}
+        state["switch"] = "saut" if heard.panel.switch_saut else "als"
         if heard.acting:
-            wanted |= {"traction_cut": heard.commands.cut_traction, "service_brake": heard.braking}
-            decoder = self.tap.heard(can.DksvState)
-            if not heard.contact or (decoder and decoder.epk_powered and decoder.epk_key):
-                wanted["epk_powered"] = heard.contact
-        changed = bool(signal) or heard.aspect_s > heard.t_s - WRITE_S - 1 > heard.gap_s + 1
-        if self.overdue(SIGNAL, changed, wanted.items() <= signal.items(), WRITE_S):
-            self.broken(SIGNAL, wanted, {key: signal.get(key) for key in wanted})
+            state |= {"traction_cut": heard.commands.cut_traction, "service_brake": heard.braking}
+            if not heard.contact or (heard.epk_powered and heard.key_on):
+                state["epk_powered"] = heard.contact
+        return state
 
 
-def _within(seen: object, values: list[Any], slack: float) -> bool:
+def _among(seen: object, values: tuple[Any, ...], slack: float) -> bool:
     known = [value for value in values if value is not None]
     if not isinstance(seen, int | float):
         return seen is None and len(known) < len(values)
-    return bool(known) and min(known) - slack <= seen <= max(known) + slack
+    return bool(known) and min(known) - slack <= min(seen, GREATEST_M) <= max(known) + slack
+
+
+def _as_shown(record: Record | None, shown: tuple[tuple[Any, ...], ...]) -> bool:
+    slacks = {"speed_kmh": 1, "permitted_kmh": 1, "distance_m": 2 + shown[0][-1] / 18}
+    pairs = zip(slacks.items(), shown, strict=True)
+    return all(_among((record or {}).get(key), values, slack) for (key, slack), values in pairs)
+
+
+def _at_fix(record: Record | None, fix: tuple[float, float] | None) -> bool:
+    pairs = zip(("latitude_deg", "longitude_deg"), fix or (), strict=False)
+    return all(_among((record or {}).get(key), (deg,), TRACK_DEG) for key, deg in pairs)
+
+
+def _says(record: Record, state: Record) -> bool:
+    return state.items() <= record.items()
+
+
+def _has(names: tuple[str, ...], name: str) -> bool:
+    return name in names
+
+
+writes = informed.rests_on("cassette")
+motion, position = fact(Cassette, "motion", "record"), fact(Cassette, "position", "record")
+fix, signal_record = fact(Cassette, "fix"), fact(Cassette, "signal", "record")
+t_s, accepted = fact(Heard, "t_s"), fact(Heard, "accepted_names")
+
+
+def _written(record: Signal, every_s: float, due: Signal) -> object:
+    age_s = (t_s - t_s.at(~record.blank | (look & ~surely(due)))).named("record_age_s")
+    return when(look & due).expect(age_s <= every_s + 0.55)
+
+
+bs_sn_rule(
+    "record.motion",
+    MANUAL,
+    "1.2.2",
+    "V, Vp and S are recorded on the cassette, at least every 2 s.",
+    _written(motion, MOTION_S, writes),
+    when(~motion.blank & writes.rests_on("reactions")).expect(
+        computed(_as_shown, motion, fact(Cassette, "shown_lately"))
+    ),
+)
+bs_sn_rule(
+    "record.signal",
+    MANUAL,
+    "1.2.2",
+    "Each change of the aspect, the switch, the traction cut, the braking or the EPK is recorded.",
+    sampled(
+        writes & (signal_record | (new_aspect & surely(writes)).since(look & ~surely(writes))),
+        computed(_says, signal_record, fact(Cassette, "state")),
+        WRITE_S + 0.5,
+    ),
+)
+bs_sn_rule(
+    "record.button",
+    MANUAL,
+    "1.2.2",
+    "Each accepted button is recorded.",
+    *(
+        when(accepted & computed(_has, accepted, name) & writes).expect(
+            computed(_has, fact(Cassette, "buttons"), name), WRITE_S + 0.1, unless=~writes
+        )
+        for name in (*BUTTONS, "rb", "rbs")
+    ),
+    profiles=SAUT_K,
+)
+bs_sn_rule(
+    "record.track",
+    MANUAL,
+    "2.2",
+    "The satellite track is recorded, at least every 10 s.",
+    _written(position, TRACK_S, writes & ~fix.blank),
+    when(~position.blank & ~fix.blank).expect(computed(_at_fix, position, fix)),
+)

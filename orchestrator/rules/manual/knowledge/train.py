@@ -8,7 +8,7 @@ from bus.rs485 import ports
 from orchestrator.rules.manual.braking import Brakes, force
 from orchestrator.rules.manual.knowledge.heard import _Watch
 from orchestrator.rules.manual.knowledge.place import Place
-from orchestrator.rules.unknowns import FALSE_BRAKING
+from orchestrator.rules.unknowns import FALSE_PRESSURES as FALSE_BRAKING
 from railway.brakes import usual_preparation_s
 
 COEFFICIENT: Final = 0.33

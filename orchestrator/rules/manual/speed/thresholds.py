@@ -3,9 +3,9 @@
 from math import inf
 from typing import Any, Final
 
-from orchestrator.rules.manual.knowledge.excess import Excess
-from orchestrator.rules.manual.knowledge.heard import REACTION_S, bs_sn_rule
-from orchestrator.rules.manual.knowledge.signals import brake_lost, braking, epk_fed, traction_cut
+from orchestrator.rules.manual.facts.excess import Excess
+from orchestrator.rules.manual.figures import REACTION_S
+from orchestrator.rules.manual.signals import brake_lost, braking, bs_sn_rule, epk_fed, traction_cut
 from orchestrator.rules.monitor import CAN, LINE
 from orchestrator.rules.rule import MANUAL
 from orchestrator.rules.statements import during, fact, when

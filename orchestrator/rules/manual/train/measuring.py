@@ -1,146 +1,100 @@
 """What the driver is shown, against the truth (1.2.2, 1.2.16, 1.2.19)."""
 
-from collections import deque
-from math import inf
 from typing import Final
 
-from bus.signals import Aspect
-from orchestrator.recording.batch import Event
-from orchestrator.rules.manual.knowledge.allowances import Allowances
-from orchestrator.rules.manual.knowledge.heard import REACTION_S, Heard
-from orchestrator.rules.manual.knowledge.place import CODED_SLACK_M, Place
-from orchestrator.rules.manual.knowledge.train import ERROR_SHARE, Train
-from orchestrator.rules.manual.train.promise import Promise
-from orchestrator.rules.monitor import Monitor
-from orchestrator.rules.rule import MANUAL, SAUT, Rule, rule
-from orchestrator.rules.unknowns import BOTH_SENSORS, CHANGE_OVER
+from orchestrator.rules.manual.facts.heard import Heard
+from orchestrator.rules.manual.facts.place import CODED_SLACK_M, CRAWL_KMH, Place
+from orchestrator.rules.manual.facts.train import ERROR_SHARE, Train
+from orchestrator.rules.manual.gauges.brakes import shown_coefficient, true_mpa
+from orchestrator.rules.manual.gauges.distance import counts_to, shows_target
+from orchestrator.rules.manual.signals import (
+    informed,
+    mode_age_s,
+    sampled,
+    section,
+    surely,
+    target_m,
+    true_kmh,
+    white,
+)
+from orchestrator.rules.manual.train.promise import Trip, train_rule
+from orchestrator.rules.rule import MANUAL
+from orchestrator.rules.statements import computed, fact, when
 
-SPEED: Final = rule(
+SPEED_KMH: Final = 1
+EVEN_S: Final = 20
+EVEN_KMH: Final = 20
+"""A long, even braking lasts so long at one cylinder pressure, and takes off so much speed."""
+EVEN_MPA: Final = 0.1
+WORKED_OUT_S: Final = 5
+
+shown_kmh = fact(Place, "sample.speed_kmh", "shown_kmh").or_else(-SPEED_KMH - 1)
+slowest_kmh = computed(min, fact(Place, "speeds_kmh")).named("slowest_kmh")
+fastest_kmh = computed(max, fact(Place, "speeds_kmh")).named("fastest_kmh")
+speed_is_right = (shown_kmh >= slowest_kmh - SPEED_KMH) & (shown_kmh <= fastest_kmh + SPEED_KMH)
+one_sensor = fact(Trip, "one_sensor")
+measuring = informed.rests_on("readiness") & fact(Trip, "speed_is_shown")
+train_rule(
     "measure.speed",
     MANUAL,
     "1.2.2",
-    None,
     "The speed shown is within 1 km/h of a true speed of the last second.",
-    profiles=SAUT,
+    sampled(~one_sensor & measuring, speed_is_right),
 )
-ONE_SENSOR: Final = rule(
+train_rule(
     "measure.on_one_sensor",
     MANUAL,
     "1.2.19",
-    None,
     "With one speed sensor failed, the speed is still right and SAUT stays in service.",
-    profiles=SAUT,
+    sampled(one_sensor & (abs(true_kmh) > CRAWL_KMH) & measuring, speed_is_right),
 )
-DISTANCE: Final = rule(
+
+shown_m = fact(Place, "sample.distance_m", "shown_m").or_else(0)
+# It reaches the screen a cycle after BS-SN has sent it.
+slack = CODED_SLACK_M + abs(true_kmh) / 3.6 * 0.2
+past_saut_cm = section("plan.generator").one_of("saut_cm", "saut_cm_nsp") & ~white
+train_rule(
     "measure.distance",
     MANUAL,
     "1.2.2",
-    None,
     "Past a SAUT-CM generator, S is within 2 m of the true distance to the target point.",
-    profiles=SAUT,
+    sampled(
+        shows_target & past_saut_cm & fact(Trip, "place_is_shown"),
+        counts_to(target_m, slack, shown_m),
+    ),
 )
-COEFFICIENT: Final = rule(
+
+measured = fact(Train, "measured")
+most = fact(Train, "most", "highest_coefficient")
+true_coefficient = fact(Trip, "scene.scenario.train.brake_coefficient")
+pushed = fact(Place, "sample.traction") | fact(Heard, "inputs.dynamic_brake")
+disturbed = pushed | fact(Place, "sample.emergency_brake")
+under_brakes = (true_mpa > 0) & (true_kmh > 0)
+level = ~surely(section("plan.gradient_permille") != 0)
+steady = abs(true_mpa - fact(Place, "previous.cylinder_mpa")) < 0.0002
+even = (true_mpa >= EVEN_MPA) & under_brakes & steady & level & ~disturbed
+long_and_even = even.held_for(EVEN_S) & (true_kmh.highest(even) - true_kmh > EVEN_KMH)
+# The whole braking must have been in one mode, and undisturbed from then on.
+one_mode = mode_age_s > fact(Heard, "t_s") - fact(Heard, "t_s").at(true_mpa == 0).or_else(0)
+owed = (long_and_even & one_mode).since((under_brakes & disturbed) | (mode_age_s == 0))
+train_rule(
     "measure.coefficient",
     MANUAL,
     "1.2.16",
-    None,
     "After a long, even braking the brake coefficient is within a fifth of the true one, and it is"
     " never measured higher than that.",
-    profiles=SAUT,
+    sampled(
+        (shown_coefficient != fact(Train, "first_coefficient"))
+        & (mode_age_s > 2)
+        & informed.rests_on("constants")
+        & measured,
+        shown_coefficient <= most,
+        0,
+    ),
+    when(
+        (owed & ~under_brakes).held_for(WORKED_OUT_S).rises
+        & (true_coefficient >= 0.15)
+        & (true_coefficient <= 1)
+        & measured
+    ).expect(shown_coefficient >= true_coefficient * (1 - ERROR_SHARE)),
 )
-SPEED_KMH: Final = 1
-CRAWL_KMH: Final = 3
-"""Below this, pulses are so far apart that a measurement may be 1.64 s old."""
-SENSOR_FAULTS: Final = ("dps.channel_open", "dps.dead")
-EVEN_BRAKING: Final = 20, 20
-"""It lasts so many seconds at one cylinder pressure, and takes off so many km/h."""
-
-
-class Measuring(Monitor):
-    profiles = SAUT
-
-    def start(self) -> None:
-        self._promise, self._unknowns = self.use(Promise), self.unknowns
-        self._speeds: deque[float] = deque(maxlen=22)
-        self._sensors: set[object] = set()
-        """Those that have had a fault."""
-        self._owed_s = self._braking_s = self._released_s = -inf
-        self._even: tuple[float, float, float] = 0.0, 0.0, 0.0
-        """Since when the cylinders have stood at a pressure, that pressure, and the speed then."""
-        self._shown = 0.0
-
-    def on_event(self, event: Event) -> None:
-        if event["kind"] == "fault" and event["name"] in SENSOR_FAULTS:
-            self._sensors.add(event["with"].get("sensor"))
-            self._unknowns.note(CHANGE_OVER if len(self._sensors) == 1 else BOTH_SENSORS)
-
-    def on_cycle(self) -> None:
-        scene, heard, train = self.scene, self._promise.heard, self._promise.train
-        self._speeds.append(abs(scene.sample.true_speed_kmh))
-        if not (heard and heard.look and train):
-            return
-        if not heard.ready:
-            self._since_s.clear()
-            return
-        one_sensor = any(name in SENSOR_FAULTS for name, _ in scene.faults)
-        rule = ONE_SENSOR if one_sensor else SPEED
-        if self.knows(rule, "shown_speed"):
-            self._judge_speed(heard, rule)
-        else:
-            self._since_s.pop((rule, None), None)
-        self._judge_distance(heard)
-        self._judge_coefficient(heard, train)
-
-    def _judge_speed(self, heard: Heard, rule: Rule) -> None:
-        shown_kmh, speeds = self.scene.sample.speed_kmh, list(self._speeds)
-        lately = speeds if min(speeds) < CRAWL_KMH else speeds[-13:]
-        ok = shown_kmh is not None and (
-            min(lately) - SPEED_KMH <= shown_kmh <= max(lately) + SPEED_KMH
-        )
-        if rule is ONE_SENSOR:
-            ok = ok and "01-13" not in heard.failures
-        if self.overdue(rule, speeds[-1] > CRAWL_KMH or rule is SPEED, ok, 0.9):
-            self.broken(rule, f"{speeds[-1]:.1f} km/h", shown_kmh)
-
-    def _judge_distance(self, heard: Heard) -> None:
-        sample, place = self.scene.sample, self.of("bs_sn", Place)
-        span, allowances = self.scene.track.span_at(sample.position_m), self.of("bs_sn", Allowances)
-        if not (span and place and place.sure and allowances and heard.acting) or place.past_red:
-            return
-        coded = span.plan.generator.startswith("saut_cm") and heard.aspect != Aspect.WHITE
-        true_m = span.target_m - sample.position_m
-        due = coded and not allowances.now and 0 <= true_m <= 9999
-        due = due and self.knows(DISTANCE, "shown_distance") and heard.knows(DISTANCE, "service")
-        slack_m = CODED_SLACK_M + max(self._speeds) / 3.6 * (REACTION_S + 0.2)
-        if self.overdue(DISTANCE, due, abs((sample.distance_m or 0) - true_m) <= slack_m, 0.9):
-            self.broken(DISTANCE, f"{true_m:.0f} m", sample.distance_m)
-
-    def _judge_coefficient(self, heard: Heard, train: Train) -> None:
-        scene, sample, shown = self.scene, self.scene.sample, train.shown_coefficient
-        if (
-            shown != self._shown
-            and shown != train.first_coefficient
-            and self.knows(COEFFICIENT, "measured_brakes")
-        ):
-            most = train.measurable[1]
-            self.require(COEFFICIENT, shown <= most, f"at most {most:.2f}", shown)
-        self._shown, kmh, (since_s, mpa, from_kmh) = shown, abs(sample.true_speed_kmh), self._even
-        plain = not (sample.traction or heard.inputs.dynamic_brake or sample.emergency_brake)
-        span = scene.track.span_at(sample.position_m)
-        level = not (span and span.plan.gradient_permille) and not sample.test_stand
-        if abs(sample.cylinder_mpa - mpa) > 0.02 or mpa < 0.1 or not (plain and level and kmh):
-            self._even = scene.t_s, sample.cylinder_mpa, kmh
-        elif scene.t_s - since_s > EVEN_BRAKING[0] and from_kmh - kmh > EVEN_BRAKING[1]:
-            self._owed_s = scene.t_s
-        over = not (kmh and sample.cylinder_mpa)
-        if not over:
-            self._braking_s = scene.t_s
-        if not sample.cylinder_mpa and self._owed_s == -inf:
-            self._released_s = scene.t_s
-        if train.changed_s > self._released_s or not (plain or over):
-            self._owed_s = -inf
-        elif self._owed_s > -inf and scene.t_s - self._braking_s > 5:
-            self._owed_s, true = -inf, scene.scenario.train.brake_coefficient
-            if 0.15 <= true <= 1 and self.knows(COEFFICIENT, "measured_brakes"):
-                ok = true * (1 - ERROR_SHARE) <= shown <= train.measurable[1]
-                self.require(COEFFICIENT, ok, f"about {true}", shown)

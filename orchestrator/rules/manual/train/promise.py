@@ -1,78 +1,107 @@
 """Whether the trip lies within what SAUT promises. It is decided from physics alone."""
 
-from math import floor
-from typing import Final
+from math import inf
+from typing import Any, Final
 
-from orchestrator.rules.manual.braking import Bound, Brakes, least_coefficient, runs_away, speed_kmh
-from orchestrator.rules.manual.knowledge.heard import Heard
-from orchestrator.rules.manual.knowledge.train import Train
-from orchestrator.rules.monitor import Monitor
-from orchestrator.rules.rule import SAUT
+from orchestrator.rules import unknowns
+from orchestrator.rules.manual import braking as physics
+from orchestrator.rules.manual.facts.curves import Way
+from orchestrator.rules.manual.facts.heard import _Watch
+from orchestrator.rules.manual.facts.train import Train
+from orchestrator.rules.manual.signals import acting, ept, provided, surely, true_kmh, way
+from orchestrator.rules.rule import SAUT, Rule, Source, rule
+from orchestrator.rules.statements import Signal, computed, fact
 
-TOO_LATE: Final = "the restriction became known too late for service braking"
-RUNS_AWAY: Final = "on this descent the train gains speed faster than its brakes can come on"
-WEAK_BRAKES: Final = "the brakes were weaker than SAUT assumes"
+SENSOR_FAULTS: Final = ("dps.channel_open", "dps.dead")
 
 
-class Promise(Monitor):
-    profiles = SAUT
+def train_rule(id: str, source: Source, clause: str, *stated: Any, **more: Any) -> Rule:
+    """The whole system answers for it, but it is judged beside BS-SN, whose signals it reads."""
+    return rule(id, source, clause, None, *stated, profiles=SAUT, beside="bs_sn", **more)
+
+
+class Trip(_Watch):
+    """The faults and the steps of the whole run, from before BS-SN's power-on too."""
 
     def start(self) -> None:
-        self._air_s = self.scene.scenario.preparation_s
-        self._coefficient = least_coefficient(self.scene.scenario.train)
-        self.look = False
-        self.excuse: str | None = "the system had not started"
-        """Why SAUT cannot now be held to its promise."""
-        self.excused_s = 0.0
-        self.heard: Heard | None = None
-        self.train: Train | None = None
+        super().start()
+        self._train = self.use(Train)
+        self.one_sensor = False
+        """One speed sensor has a fault."""
+        self._failed: set[object] = set()
 
     def on_cycle(self) -> None:
-        self.heard = heard = self.of("bs_sn", Heard)
-        self.look = heard is None or heard.look
-        if self.look or (not self.excuse and "promise" in self.scene.unknowns.now):
-            self.train = self.of("bs_sn", Train)
-            self.excuse = self._excuse()
-            if self.excuse:
-                self.excused_s = self.scene.t_s
+        faults = self.scene.faults
+        if faults or self.one_sensor:
+            sensors = {given.get("sensor") for name, given in faults if name in SENSOR_FAULTS}
+            self._failed |= sensors
+            if len(self._failed) > 1:
+                self.scene.unknowns.note(unknowns.BOTH_SENSORS)
+            elif self.one_sensor != bool(sensors):
+                self.scene.unknowns.note(unknowns.CHANGE_OVER)
+            self.one_sensor = bool(sensors)
 
-    def _excuse(self) -> str | None:
-        scene, heard, train = self.scene, self.heard, self.train
-        if unknown := scene.unknowns.now.get("promise"):
-            return unknown.reason
-        if scene.sample.test_stand or scene.stand_code:
-            return "the test stand was in use"
-        if not (heard and train and heard.acting and scene.epk_key):
-            return "SAUT was not in circuit"
-        if self._coefficient < train.first_coefficient:
-            return WEAK_BRAKES
-        if not heard.inputs.ept and self._air_s > train.preparation_s:
-            return "the brakes were slower than SAUT assumes"
-        return None
+    def _stepped(self, *actions: str) -> bool:
+        last_s = max(self.scene.step_s.get(action, -inf) for action in actions)
+        return self.scene.t_s - last_s < 0.15
 
-    def descent(self, to_m: float) -> float:
-        """The steepest gradient from the train to a place, or 0 if there is no descent."""
-        track = self.scene.track
-        span, lowest = track.span_at(self.scene.sample.position_m), 0.0
-        while span and span.start_m <= to_m:
-            lowest, span = min(lowest, span.plan.gradient_permille), track.after(span)
-        return lowest
+    @property
+    def driver_brakes(self) -> bool:
+        return self._stepped("brake", "dynamic_brake")
 
-    def within_reach(self, at_m: float, kmh: float) -> bool:
-        """Ordinary service braking, begun now, would bring the train to `kmh` by that place."""
-        sample, train = self.scene.sample, self.train
-        if train is None:
-            return False
-        brakes = Brakes(train.first_coefficient, train.preparation_s)
-        room_m, descent = at_m - sample.position_m, floor(self.descent(at_m))
-        return room_m > 0 and sample.true_speed_kmh <= speed_kmh(
-            Bound.FAIR, brakes, descent, room_m, kmh
-        )
+    @property
+    def line_changes(self) -> bool:
+        return self._stepped("signal", "ground_limit")
 
-    def runs_away(self) -> bool:
-        sample, train = self.scene.sample, self.train
-        if train is None:
-            return False
-        descent = self.scene.track.steepest_behind(sample.position_m, sample.true_speed_kmh < 0)
-        brakes = Brakes(train.first_coefficient, train.preparation_s)
-        return runs_away(brakes, descent, abs(sample.true_speed_kmh))
+    @property
+    def unharmed(self) -> Any:
+        return self.scene.unknowns.now.get("promise", True)
+
+    @property
+    def speed_is_shown(self) -> Any:
+        return self.scene.unknowns.now.get("shown_speed", True)
+
+    @property
+    def place_is_shown(self) -> Any:
+        return self.scene.unknowns.now.get("shown_distance", True)
+
+    @property
+    def assumed(self) -> physics.Brakes:
+        return physics.Brakes(self._train.first_coefficient, self._train.preparation_s)
+
+    @property
+    def true(self) -> physics.Brakes:
+        scenario = self.scene.scenario
+        return physics.Brakes(physics.least_coefficient(scenario.train), scenario.preparation_s)
+
+
+def _reaches(way: Way, brakes: physics.Brakes, now_kmh: float, at_m: float, kmh: float) -> bool:
+    room_m = at_m - way.at_m
+    descent = way._replace(knows_gradients=True).gradients(way.at_m, at_m)[0]
+    return room_m > 0 and now_kmh <= physics.speed_kmh(
+        physics.Bound.FAIR, brakes, descent, room_m, kmh
+    )
+
+
+def _runs_away(way: Way, brakes: physics.Brakes, kmh: float) -> bool:
+    return physics.runs_away(brakes, way.track.steepest_behind(way.at_m, kmh < 0), abs(kmh))
+
+
+def within_reach(at_m: Any, kmh: Any = 0) -> Signal:
+    """Ordinary service braking, begun now, would bring the train to `kmh` by that place."""
+    return computed(_reaches, way, fact(Trip, "assumed"), true_kmh, at_m, kmh).named("within_reach")
+
+
+on_stand = fact(Trip, "scene.sample.test_stand") | fact(Trip, "scene.stand_code")
+strong = fact(Trip, "true.coefficient") >= fact(Trip, "assumed.coefficient")
+quick = ept | (fact(Trip, "true.preparation_s") <= fact(Trip, "assumed.preparation_s"))
+promised = (
+    provided(~on_stand, unknowns.ON_STAND)
+    & fact(Trip, "unharmed")
+    & provided(surely(acting) & fact(Trip, "scene.epk_key"), unknowns.OUT_OF_CIRCUIT)
+    & provided(strong, unknowns.WEAK_BRAKES)
+    & provided(quick, unknowns.SLOW_BRAKES)
+).named("promised")
+holdable = provided(
+    ~computed(_runs_away, way, fact(Trip, "assumed"), true_kmh), unknowns.RUNS_AWAY
+).named("holdable")

@@ -1,59 +1,46 @@
 """SAUT-CM/485 waits a second, and then 3 m, before it brakes a train that moved off by itself."""
 
-from math import inf
 from typing import Final
 
-from orchestrator.rules.manual.driver.rollaway import Rollaway
-from orchestrator.rules.manual.knowledge.heard import REACTION_S
-from orchestrator.rules.systems.saut_cm.grant import MOVING_KMH, _SautCm, slide_rule
+from orchestrator.rules.manual.driver.rollaway import ROLL_M, SLACK_M, cancelled, rolling
+from orchestrator.rules.manual.figures import REACTION_S
+from orchestrator.rules.manual.signals import (
+    attention,
+    braking,
+    run_since,
+    speed_kmh,
+    surely,
+    vp_kmh,
+)
+from orchestrator.rules.statements import Signal, during
+from orchestrator.rules.systems.saut_cm.grant import slide_rule
 
-BRAKES: Final = slide_rule(
-    "rollaway",
-    "rollaway",
-    "A train that moves off without traction is braked after 1 s and 3 m, unless РБ is pressed.",
-)
-HOLDS: Final = slide_rule(
-    "rollaway_holds", "rollaway", "The braking after a rollaway holds until ОС at a standstill."
-)
 DELAY_S: Final = 1
-ROLL_M: Final = 3
-SLACK_M: Final = 0.5
 BELOW_VP_KMH: Final = 3
 """This far under Vp, speed gives no cause to brake."""
 
 
-class DelayedRollaway(_SautCm):
-    def start(self) -> None:
-        super().start()
-        self._rollaway = self.use(Rollaway)
-        self._off_s: float | None = None
-        self._soonest_m = self._latest_m = inf
-        self._holding = self._unbraked = self._asking = False
+def _has_rolled(delay_s: float, metres: float) -> Signal:
+    waited = rolling.held_for(delay_s)
+    return waited & (run_since(waited.rises) > metres)
 
-    def on_cycle(self) -> None:
-        heard, run_m, t_s = self.heard, self.odometer.run_m, self.heard.t_s
-        if self._rollaway.off_s == t_s and self._rollaway.coasting and self._off_s is None:
-            self._off_s, self._soonest_m, self._latest_m = t_s, inf, inf
-            # After a start that is still unanswered, the 3 m may count from that one.
-            self._unbraked = not (heard.braking or self._asking)
-        self._asking = heard.attention
-        if self._off_s is None:
-            return
-        cancelled = "os" in heard.pressed and heard.speed_kmh < MOVING_KMH
-        unable = not heard.acting or heard.service_brake_lost or heard.stopping_failure
-        if cancelled or unable or (heard.handle_s == t_s and not self._holding):
-            self._off_s, self._holding = None, False
-            return
-        if self._holding:
-            self.require(HOLDS, heard.braking, "the braking held until ОС", "a release")
-            return
-        if t_s - self._off_s >= DELAY_S - REACTION_S:
-            self._soonest_m = min(self._soonest_m, run_m + ROLL_M - SLACK_M)
-        if t_s - self._off_s >= DELAY_S + REACTION_S:
-            self._latest_m = min(self._latest_m, run_m + ROLL_M + SLACK_M)
-        self._unbraked &= heard.speed_kmh < (heard.permitted_kmh or 0) - BELOW_VP_KMH
-        if heard.braking and self._unbraked and run_m < self._soonest_m:
-            self.broken(BRAKES, "no braking before 1 s and 3 m", "service braking")
-        if self.overdue(BRAKES, run_m > self._latest_m, heard.braking, REACTION_S):
-            self.broken(BRAKES, "service braking after 1 s and 3 m", "none")
-        self._holding = run_m > self._latest_m and heard.braking
+
+due = _has_rolled(DELAY_S + REACTION_S, ROLL_M + SLACK_M).named("braking_due")
+allowed = _has_rolled(DELAY_S - REACTION_S, ROLL_M - SLACK_M).named("braking_allowed")
+# After a start that is still unanswered, the 3 m may count from that one.
+afresh = rolling.rises & ~braking & ~attention.before
+near_vp = speed_kmh >= vp_kmh - BELOW_VP_KMH
+no_other_cause = (afresh & ~near_vp).since(near_vp | ~rolling)
+slide_rule(
+    "rollaway",
+    "rollaway",
+    "A train that moves off without traction is braked after 1 s and 3 m, unless РБ is pressed.",
+    during(due).expect(braking, REACTION_S + 0.1),
+    during(no_other_cause & braking).expect(allowed),
+)
+slide_rule(
+    "rollaway_holds",
+    "rollaway",
+    "The braking after a rollaway holds until ОС at a standstill.",
+    during(surely(due & braking).since(cancelled)).expect(braking),
+)
