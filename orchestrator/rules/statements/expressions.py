@@ -44,6 +44,10 @@ class Writer:
     def stored(self, signal: Signal) -> str:
         raise NotImplementedError
 
+    def shared(self, signal: Signal) -> str | None:
+        """The source of a signal that is used twice, if it is not to be written out each time."""
+        return None
+
     def key(self, signal: Signal) -> int:
         """The same for signals that mean the same."""
         signal = meaning(signal)
@@ -89,6 +93,9 @@ class Writer:
             return self.constant(signal.detail)
         if key in self.ready:
             return f"v{key}"
+        if self.uses[key] > 1 and (call := self.shared(signal)):
+            self.ready.add(key)
+            return f"(v{key} := {call})"
         in_use = self._temporaries
         source, self._temporaries = self._operation(signal), in_use
         if self.uses[key] < 2:

@@ -17,6 +17,8 @@ from orchestrator.rules.statements.operators import Expectation, Follows, OnceEa
 from orchestrator.rules.statements.signals import Signal
 
 _WORTH_A_GROUP: Final = 3
+_WORTH_A_FUNCTION: Final = 60
+"""In characters of source."""
 _LAST: Final = 1 << 30
 """The stage of the statements, after that of any memory."""
 
@@ -44,12 +46,34 @@ class Program(Writer):
         self._stages: dict[int, list[_Step]] = defaultdict(list)
         self._depths: dict[int, int] = {}
         self._flags: list[str] = []
+        self._functions: dict[int, str] = {}
+        """By key: the source of each signal that is used twice."""
+        self._written = False
         for rule in rules:
             for statement in rule.statements:
                 self._add(rule, statement)
         self._lines = [
             line for stage in sorted(self._stages) for line in self._write(self._stages[stage], 0)
         ]
+        self._written = True
+
+    def shared(self, signal: Signal) -> str | None:
+        """A long one becomes a function, which runs at most once in a cycle."""
+        if self._written:
+            return None
+        if (key := self.key(signal)) not in self._functions:
+            ready, self.ready = self.ready, set()
+            self._functions[key], self.ready = self._operation(signal), ready
+        is_long = len(self._functions[key]) > _WORTH_A_FUNCTION
+        return f"(kept_{key} if at_{key} is t_s else work_{key}(t_s))" if is_long else None
+
+    def _write_functions(self) -> Iterator[str]:
+        for key, source in self._functions.items():
+            if len(source) > _WORTH_A_FUNCTION:
+                yield f"at_{key} = kept_{key} = None"
+                yield f"def work_{key}(t_s):"
+                yield f" nonlocal at_{key}, kept_{key}"
+                yield f" at_{key} = t_s; kept_{key} = {source}; return kept_{key}"
 
     @cached_property
     def bind(self) -> Callable[..., Any]:
@@ -57,7 +81,8 @@ class Program(Writer):
         flags = [f"{flag} = True" for flag in self._flags]
         shared = [f" nonlocal {flag}" for flag in self._flags]
         body = [f" {line}" for line in self._lines or ["pass"]]
-        return self.function(self.parts, *flags, "def cycle(t_s):", *shared, *body, "return cycle")
+        head = *flags, *self._write_functions()
+        return self.function(self.parts, *head, "def cycle(t_s):", *shared, *body, "return cycle")
 
     def value_of(self, signal: Signal, parts: dict[str, Any], t_s: float) -> Any:
         """For the evidence."""
