@@ -1,150 +1,152 @@
-"""What the last accepted К20 of SAUT-CM/485 allows. It goes by BS-SN's own report of the press."""
+"""What an accepted К20 of SAUT-CM/485 allows: its zone, and the 42 km/h after it."""
 
-from dataclasses import dataclass
 from math import inf
-from typing import Any, ClassVar, Final
+from typing import Any, Final
 
-from bus.signals import PERMISSIVE, Aspect
-from orchestrator.rules.manual.knowledge.heard import Heard
-from orchestrator.rules.manual.knowledge.odometer import Odometer
-from orchestrator.rules.manual.knowledge.place import Place, target_of
-from orchestrator.rules.monitor import BlockMonitor
-from orchestrator.rules.rule import MANUAL, Rule, Source, rule
+from orchestrator.rules.manual.driver import allowance
+from orchestrator.rules.manual.driver.allowance import (
+    first_read,
+    k20,
+    k20_again,
+    k20_given,
+    may_be_over,
+    may_have_ended,
+    met_generator,
+    near_target,
+    read_target_m,
+    section_over,
+    shown_before_m,
+    signal_m,
+    stirred,
+    whole_section,
+)
+from orchestrator.rules.manual.facts.heard import Heard
+from orchestrator.rules.manual.figures import K20_M
+from orchestrator.rules.manual.signals import *
+from orchestrator.rules.manual.speed.ceilings import at_most, falling_since, resumed
+from orchestrator.rules.manual.speed.floor import aspect_lowest_kmh, lowered_by_track
+from orchestrator.rules.rule import MANUAL
+from orchestrator.rules.statements import Signal, greatest, least
 
 AFTER_ORDER: Final = frozenset({"saut_cm_485"})
 BEFORE_ORDER: Final = frozenset({"saut_cm_485_2012"})
-SAUT_CM: Final = AFTER_ORDER | BEFORE_ORDER
-K20_ASPECTS: Final = (Aspect.RED_YELLOW, Aspect.RED)
-ZONE_M: Final = 600
-MOVING_KMH: Final = 1
-LAPSE_S: Final = 55, 65
+K20_KMH: Final = 22
+AFTER_K20_KMH: Final = 42
 SLACK_M: Final = 10
+LATELY_S: Final = 3
 
 
 def slide_rule(
-    name: str,
-    topic: str,
-    *stated: Any,
-    profiles: frozenset[str] = SAUT_CM,
-    source: Source = MANUAL,
-) -> Rule:
-    return rule(f"saut_cm.{name}", source, f"slides: {topic}", "bs_sn", *stated, profiles=profiles)
+    name: str, topic: str, *stated: Any, profiles: frozenset[str] = AFTER_ORDER | BEFORE_ORDER
+) -> None:
+    bs_sn_rule(f"saut_cm.{name}", MANUAL, f"slides: {topic}", *stated, profiles=profiles)
 
 
-class _SautCm(BlockMonitor):
-    kinds: ClassVar[tuple[str, ...]] = ("bs_sn",)
-    profiles: ClassVar[frozenset[str]] = SAUT_CM
+before_order = profile.one_of(*BEFORE_ORDER).named("before_order")
+in_motion = k20 & moving.at(given).named("pressed_in_motion")
+lapsed = k20 & (given_age_s > allowance.LAPSE_S[1]) & ~stirred
+stopped = before_order & in_motion & standing
+ended = (new_aspect & permissive) | (given & ~k20) | lapsed | stopped
+zone = (k20_given & provided(standing | moving)).since(
+    ended | perhaps(may_have_ended | (in_motion & ~moving))
+).named("zone")
 
-    def start(self) -> None:
-        self.heard, self.odometer, self.place = self.use(Heard), self.use(Odometer), self.use(Place)
-        self.after_order = self.scene.locomotive.profile in AFTER_ORDER
-
-
-@dataclass(slots=True)
-class Zone:
-    """Places are distances run."""
-
-    since_s: float
-    pressed_m: float
-    pressed_kmh: float
-    from_m: float
-    """Where the 600 m begin."""
-    sure: bool
-    """Otherwise it may be over, or lie elsewhere."""
-    stirred: bool = False
-    moved: bool = False
-    section: int | None = None
-    """The index of the section whose generator has since been read."""
-    had_room: bool = False
-    """That section's target point was not too near for its curve."""
-
-    @property
-    def until_m(self) -> float:
-        return self.from_m + ZONE_M
+# While S shows an earlier zone, it does not tell of the target point. And with data, К20 alone may
+# hold for a whole section that is longer than 600 m.
+had_any_zone = possibly(allowance.zone).before
+lead_m = (before_order | (button == "os_k20")).then(
+    provided(data & ~had_any_zone).then(shown_before_m, 0), provided(near_target).then(0, 0)
+)
+start_m = (position_m + no_data.then(0, lead_m)).at(given)
+from_m = measured_since(given).then(start_m, 0).named("zone_from_m")
+left_m = (from_m + K20_M - position_m).named("zone_left_m")
+unread = zone & ~whole_section & provided(~met_generator) & provided(backwards_age_s > given_age_s)
+begun = (left_m < K20_M - SLACK_M) | (~stirred & (left_m <= K20_M))
+in_zone = (unread & begun & (left_m > SLACK_M)).named("in_zone")
 
 
-class Grant(_SautCm):
-    def start(self) -> None:
-        super().start()
-        self.zone: Zone | None = None
-        self.ended: tuple[str, float] | None = None
-        """Why and when the last zone ended for certain."""
-        self.forty: bool | None = False
-        """The limit after a permissive aspect is in force. None if that is unsure."""
-        self.forty_s = -inf
-        """When it began or ended."""
-        self.shown_m: int | None = None
-        """S before this cycle's press could change it."""
-        self._distance_m: int | None = None
-        self.other_s = -inf
-        """When another button last gave a zone."""
+def _at_most(kmh: Any) -> Signal:
+    """A press need not drop Vp at a stroke."""
+    return at_most(kmh, gently=True) | falling_since(given | resumed)
 
-    def on_cycle(self) -> None:
-        heard = self.heard
-        self.shown_m, self._distance_m = self._distance_m, heard.distance_m
-        for event in heard.accepted:
-            if event.get("name") == "k20" and heard.aspect in PERMISSIVE:
-                self.forty, self.forty_s = False, heard.t_s
-            elif event.get("name") == "k20":
-                self._open(bool(event.get("with_os")))
-            elif event.get("name") in ("podtyag", "otprav"):
-                self.zone = self.ended = None
-                self.other_s = heard.t_s
-        if self.zone:
-            self._follow(self.zone)
-        if self.forty is not False:
-            self._follow_forty()
 
-    def _open(self, with_os: bool) -> None:
-        heard, place, before, run_m = self.heard, self.place, self.zone, self.odometer.run_m
-        sure = heard.acting and not 0 < heard.speed_kmh < MOVING_KMH
-        lead_m = self.shown_m or 0
-        if self.after_order and not with_os:
-            lead_m = 0
-            # With data, К20 may hold for a whole section that is longer than 600 m.
-            sure &= not place.section or target_of(place.section) - place.at_m < ZONE_M - SLACK_M
-        elif before or self.other_s > heard.aspect_s:
-            # S showed a zone, and not the way to a target.
-            sure &= place.virgin and (before is None or before.sure)
-            lead_m = 0 if sure else lead_m
-        sure &= place.sure or place.virgin
-        self.zone = Zone(heard.t_s, run_m, heard.speed_kmh, run_m + lead_m, sure)
-        self.ended, self.forty = None, self.forty and None
+def _at_least(state: Signal, kmh: int, lowest: Signal) -> object:
+    lowered = (lowest < kmh) | lowered_by_track(kmh - 1)
+    return sampled(state & in_service & ~lowered, vp_kmh >= kmh)
 
-    def _follow(self, zone: Zone) -> None:
-        heard, place, odometer = self.heard, self.place, self.odometer
-        zone.stirred |= heard.speed_kmh > 0 or odometer.moved_s == heard.t_s
-        zone.moved |= heard.speed_kmh >= MOVING_KMH
-        past = odometer.run_m > zone.until_m - SLACK_M and zone.section is None
-        lost_s = max(odometer.lost_s, odometer.backwards_s)
-        zone.sure &= heard.acting and lost_s < heard.t_s
-        if not zone.moved and heard.t_s - zone.since_s > LAPSE_S[0]:
-            zone.sure = False
-            if not zone.stirred and heard.t_s - zone.since_s > LAPSE_S[1]:
-                self._end("lapse")
-        if zone.pressed_kmh and heard.speed_kmh < MOVING_KMH:
-            zone.sure = False
-            if not (self.after_order or heard.speed_kmh) and zone.pressed_kmh >= MOVING_KMH:
-                self._end("stop")
-        if heard.aspect_s == heard.t_s and heard.aspect not in K20_ASPECTS:
-            zone.sure &= heard.aspect in PERMISSIVE
-            if heard.aspect in PERMISSIVE:
-                inside = zone.sure and not past and zone.section in (None, place.index)
-                self.forty, self.forty_s, self.zone = inside or None, heard.t_s, None
-        elif place.read_s == heard.t_s:
-            zone.sure &= place.section is not None and not past and odometer.run_m > zone.from_m
-            zone.section = place.index
-        elif zone.section is not None and place.section is None:
-            zone.sure = False
 
-    def _end(self, why: str) -> None:
-        self.zone, self.ended = None, (why, self.heard.t_s)
+def _counts(state: Signal, due_m: Signal, slack: Any = 0) -> object:
+    return sampled(state & in_service, abs(distance_m.or_else(-inf) - due_m) <= SLACK_M + slack)
 
-    def _follow_forty(self) -> None:
-        heard, place = self.heard, self.place
-        if place.sure and place.entered_s > self.forty_s + 10:
-            self.forty, self.forty_s = False, heard.t_s
-        elif not (heard.acting and (place.sure or place.virgin)) or self.forty_s < max(
-            place.entered_s, place.read_s, heard.transmitter_s, heard.aspect_s
-        ):
-            self.forty = None
+
+slide_rule(
+    "k20_zone",
+    "К20",
+    "After К20, Vp reads 22 km/h for 600 m.",
+    sampled(in_zone & acting, _at_most(K20_KMH)),
+    _at_least(in_zone, K20_KMH, no_data.then(inf, data.then(lowest_kmh(signal_m), 0))),
+)
+# In a later section, S may show that one's target point if it lies within the zone.
+own_section = (entered_age_s > given_age_s) | (signal_m > position_m + left_m + 2 * SLACK_M)
+slide_rule(
+    "k20_distance",
+    "К20",
+    "S counts the 600 m down: from the target point, or after the order from К20 alone.",
+    _counts(in_zone & (no_data | (data & own_section)), left_m),
+)
+falling_kmh = fall_highest_kmh(K20_KMH + 2, from_m + K20_M + SLACK_M)
+slide_rule(
+    "k20_zone_ends",
+    "К20",
+    "With no generator data, Vp falls to 0 after the 600 m.",
+    sampled(
+        unread & (left_m < -SLACK_M) & acting,
+        (vp_kmh <= falling_kmh) | falling_since(given | resumed),
+    ),
+)
+read_in_zone = provided((left_m > SLACK_M) & (left_m < K20_M)).at(first_read)
+read = zone & whole_section & read_in_zone & data & (target_m == read_target_m)
+slide_rule(
+    "k20_generator",
+    "К20",
+    "If a generator is read while К20 acts, Vp reads 22 and falls to 0 at that section's target.",
+    # As shown, Vp is up to 2 km/h above what is held, and rounded.
+    sampled(read & acting, _at_most(least(K20_KMH, highest_kmh(target_m) + 3))),
+    _at_least(read, K20_KMH, lowest_kmh(target_m)),
+    _counts(read, greatest(to_target_m, 0), slack_m),
+)
+
+
+def _back_on_aspect(state: Signal) -> object:
+    """Its own programme shows no S without data, and past the target point gives 0."""
+    past_target = data & (to_target_m < -slack_m)
+    due = state & (red_yellow | red) & in_service & (no_data | past_target)
+    return sampled(due, no_data.then(distance_m.blank, vp_kmh == 0))
+
+
+slide_rule(
+    "k20_lapses",
+    "К20",
+    "К20 lapses after 60 ± 5 s if the train has not moved.",
+    _back_on_aspect(lapsed & (given_age_s < allowance.LAPSE_S[1] + LATELY_S)),
+)
+slide_rule(
+    "k20_ends_on_stopping",
+    "К20",
+    "К20 pressed in motion ends on stopping.",
+    _back_on_aspect(stopped & (ago(Heard, "stirring_s") < LATELY_S)),
+    profiles=BEFORE_ORDER,
+)
+
+within = whole_section.then(target_m == read_target_m, left_m > SLACK_M)
+begins = new_aspect & permissive & zone.before & provided(within)
+forty = begins.since(k20_again | section_over | perhaps(may_be_over)).named("forty")
+over = (k20_again | (section_over & possibly(forty).before)).within(LATELY_S) & ~forty & green
+slide_rule(
+    "k20_then_42",
+    "К20",
+    "After К20, a permissive aspect gives 42 km/h until the next section, or К20 again.",
+    sampled(forty & acting, at_most(AFTER_K20_KMH, gently=True)),
+    _at_least(forty & permissive, AFTER_K20_KMH, aspect_lowest_kmh),
+    _at_least(over, AFTER_K20_KMH + 1, aspect_lowest_kmh),
+)

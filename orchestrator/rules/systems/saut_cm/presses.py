@@ -1,77 +1,24 @@
 """When SAUT-CM/485 takes К20, and what it leaves on the speed tape."""
 
-from math import inf
 from typing import Final
 
-from orchestrator.rules.manual.knowledge.heard import REACTION_S
-from orchestrator.rules.manual.knowledge.loops import Loops
-from orchestrator.rules.manual.knowledge.signals import (
-    ANSWER_S,
-    answers,
-    aspect,
-    moving,
-    os_down,
-    permissive,
-    pressed,
-    speed_kmh,
-    standing,
-)
-from orchestrator.rules.rule import Rule
-from orchestrator.rules.statements import fact
-from orchestrator.rules.systems.saut_cm.grant import (
-    AFTER_ORDER,
-    BEFORE_ORDER,
-    K20_ASPECTS,
-    MOVING_KMH,
-    SLACK_M,
-    Grant,
-    _SautCm,
-    slide_rule,
-)
-from orchestrator.rules.unknowns import OPEN_QUESTION
+from orchestrator.rules.manual.driver.allowance import generator_read, k20_given, moved, shown_before_m
+from orchestrator.rules.manual.figures import K20_WITHIN_M, REACTION_S
+from orchestrator.rules.manual.signals import *
+from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
+from orchestrator.rules.statements import during, fact, when
+from orchestrator.rules.systems.saut_cm import grant
+from orchestrator.rules.systems.saut_cm.grant import AFTER_ORDER, BEFORE_ORDER, slide_rule
 
-WITHIN_M: Final = 300
 BELOW_KMH: Final = 20
+LOOP_M: Final = 60
+"""No generator reaches so far into its section."""
 
-MARK_K20: Final = slide_rule(
-    "tape_k20",
-    "tape",
-    "К20 at a standstill is marked on the tape when the train moves off, and an ignored one never.",
-)
-MARK_WITH_OS: Final = slide_rule(
-    "tape_with_os",
-    "tape",
-    "ОС with К20 in motion leaves three marks on the tape.",
-    profiles=AFTER_ORDER,
-)
-MARK_GENERATOR: Final = slide_rule(
-    "tape_generator", "tape", "Each 19.6 kHz generator leaves a mark on the tape, and none else."
-)
-
-
-class Before(_SautCm):
-    """What held before this cycle's press could change it."""
-
-    def start(self) -> None:
-        super().start()
-        self._grant = self.use(Grant)
-        self.forty: bool | None = False
-        self.in_zone: bool | None = False
-        """None if S may show something other than the target."""
-        self._next: tuple[bool | None, bool | None] = False, False
-
-    def on_cycle(self) -> None:
-        (self.forty, self.in_zone), grant, zone = self._next, self._grant, self._grant.zone
-        in_zone = None if zone or grant.other_s > self.heard.aspect_s else False
-        if zone and zone.sure and zone.section is None:
-            in_zone = zone.from_m + SLACK_M < self.odometer.run_m < zone.until_m - SLACK_M or None
-        self._next = grant.forty, in_zone
-
-
-k20_aspect = aspect.one_of(*K20_ASPECTS)
-forty, in_zone = (fact(Before, name).or_else(OPEN_QUESTION) for name in ("forty", "in_zone"))
-shown_m, doubt_m = fact(Grant, "shown_m", "S").or_else(0), 2 + speed_kmh / 3.6 * REACTION_S
-near, far = shown_m + doubt_m <= WITHIN_M, shown_m - doubt_m >= WITHIN_M
+# A press is judged by what held before it.
+forty = grant.forty.before
+in_zone = surely(grant.in_zone).before | perhaps(grant.had_any_zone)
+k20_aspect, doubt_m = red_yellow | red, 2 + speed_kmh / 3.6 * REACTION_S
+near, far = shown_before_m + doubt_m <= K20_WITHIN_M, shown_before_m - doubt_m >= K20_WITHIN_M
 stands = k20_aspect & standing & ~in_zone
 os_first = k20_aspect & moving & os_down & ~pressed("os")
 
@@ -112,62 +59,41 @@ slide_rule(
 )
 
 
-class Tape(_SautCm):
-    """It goes by BS-SN's reports of its marks."""
+class Tape(BlockMonitor):
+    """The marks that BS-SN reports in this cycle."""
 
-    def start(self) -> None:
-        super().start()
-        self._grant, self._loops = self.use(Grant), self.use(Loops)
-        self._owed: dict[Rule, float] = {}
-        """Since when each mark has been due."""
-        self._unmarked = False
-        """An accepted К20 has not been marked yet."""
-        self._loop_s = self._marked_s = -inf
+    profiles = ON_DEMAND
 
     def on_cycle(self) -> None:
-        heard, loops, t_s = self.heard, self._loops, self.heard.t_s
-        if press := heard.report_of("k20"):
-            self._unmarked = True
-            if self.after_order and press.get("with_os") and heard.speed_kmh >= MOVING_KMH:
-                self._owed[MARK_WITH_OS] = t_s
-        zone = self._grant.zone
-        if self._unmarked and zone and zone.sure and zone.moved and not zone.pressed_kmh:
-            self._owed.setdefault(MARK_K20, t_s)
-        if loops.maybe_inside or loops.passed:
-            self._loop_s = t_s
-        read = loops.passed and self.place.section and heard.informed
-        if read and loops.passed and not loops.passed.station_tone:
-            self._owed[MARK_GENERATOR] = t_s
-            if self._marked_s >= loops.entered_s:
-                self._settle(MARK_GENERATOR)
-        if heard.stopping_failure:
-            # The loop may have been a spoilt word of the PU that is now reported lost.
-            self._owed.pop(MARK_GENERATOR, None)
+        self.k20_marks = self.generator_marks = 0
         for event in self.tap.out.events:
-            if event.get("kind") == "tape_mark":
-                self._take_mark(event.get("button"), event.get("marks"))
-        for judged, since_s in list(self._owed.items()):
-            if t_s - since_s > ANSWER_S:
-                self._unmarked = False
-                del self._owed[judged]
-                self.broken(judged, "a mark on the tape", "none")
+            if event["kind"] == "tape_mark" and event.get("button") in ("k20", "generator"):
+                setattr(self, f"{event['button']}_marks", event.get("marks") or 1)
 
-    def _take_mark(self, button: object, marks: object) -> None:
-        heard = self.heard
-        if button == "generator":
-            self._marked_s = heard.t_s
-            self._settle(MARK_GENERATOR)
-            if heard.informed and heard.t_s - self._loop_s > 2 * ANSWER_S:
-                self.broken(MARK_GENERATOR, "no mark without a generator", "a mark")
-        elif button == "k20":
-            if self._owed.pop(MARK_WITH_OS, None) is not None:
-                self.require(MARK_WITH_OS, marks == 3, "3 marks", marks)
-            moving = heard.speed_kmh > 0 or not heard.informed
-            seen = "a mark at a standstill" if self._unmarked else "a mark with no press accepted"
-            self.require(MARK_K20, self._unmarked and moving, "a mark on moving off", seen)
-            self._unmarked = False
-            self._owed.pop(MARK_K20, None)
 
-    def _settle(self, judged: Rule) -> None:
-        if self._owed.pop(judged, None) is not None:
-            self.held(judged)
+k20_marks = fact(Tape, "k20_marks")
+k20_mark, generator_mark = k20_marks > 0, fact(Tape, "generator_marks") > 0
+unmarked = (reported("k20") & ~k20_mark).since(k20_mark).named("unmarked_press")
+slide_rule(
+    "tape_k20",
+    "tape",
+    "К20 at a standstill is marked on the tape when the train moves off, and an ignored one never.",
+    during(unmarked & grant.zone & moved & ~grant.in_motion).expect(k20_mark, ANSWER_S),
+    when(k20_mark).expect((reported("k20") | unmarked.before) & (~standing | ~informed)),
+)
+slide_rule(
+    "tape_with_os",
+    "tape",
+    "ОС with К20 in motion leaves three marks on the tape.",
+    when(k20_given & (button == "os_k20") & moving).expect(k20_marks == 3, ANSWER_S),
+    profiles=AFTER_ORDER,
+)
+marked = generator_mark.since(entered_age_s == 0).named("section_marked")
+on_loop = (loop_age_s <= 2 * ANSWER_S) | (position_m - section("start_m") < LOOP_M)
+slide_rule(
+    "tape_generator",
+    "tape",
+    "Each 19.6 kHz generator leaves a mark on the tape, and none else.",
+    when(generator_read & ~section("plan.station") & in_service).expect(marked, ANSWER_S),
+    when(generator_mark & informed).expect(on_loop),
+)
