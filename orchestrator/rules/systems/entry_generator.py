@@ -3,7 +3,19 @@
 from typing import Final
 
 from orchestrator.rules.manual.facts.place import Place
-from orchestrator.rules.manual.signals import *
+from orchestrator.rules.manual.signals import (
+    acting,
+    backwards_age_s,
+    bs_sn_rule,
+    entered_age_s,
+    fall_highest_kmh,
+    position_m,
+    pressed,
+    sampled,
+    section,
+    surely,
+    vp_kmh,
+)
 from orchestrator.rules.rule import OURS
 from orchestrator.rules.statements import fact, greatest
 
@@ -17,7 +29,9 @@ over = ~missed | pressed("os") | (entered_age_s == 0) | (backwards_age_s == 0)
 wait_m = WAIT_M + ODOMETER_ERROR * section("plan.length_m", -1)
 unheard = (missed.rises & entry).since(over) & (position_m > section("start_m") + wait_m)
 overdue = surely(unheard & acting).since(over).rises
-falling_kmh = fall_highest_kmh(greatest(vp_kmh, side_kmh).at(overdue), position_m.at(overdue), side_kmh)
+falling_kmh = fall_highest_kmh(
+    greatest(vp_kmh, side_kmh).at(overdue), position_m.at(overdue), side_kmh
+)
 bs_sn_rule(
     "station.failed_entry_generator",
     OURS,

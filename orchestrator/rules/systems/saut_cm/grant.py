@@ -22,11 +22,46 @@ from orchestrator.rules.manual.driver.allowance import (
 )
 from orchestrator.rules.manual.facts.heard import Heard
 from orchestrator.rules.manual.figures import K20_M
-from orchestrator.rules.manual.signals import *
-from orchestrator.rules.manual.speed.ceilings import at_most, falling_since, resumed
+from orchestrator.rules.manual.signals import (
+    acting,
+    ago,
+    backwards_age_s,
+    bs_sn_rule,
+    button,
+    data,
+    distance_m,
+    entered_age_s,
+    fall_highest_kmh,
+    given,
+    given_age_s,
+    green,
+    highest_kmh,
+    in_service,
+    lowest_kmh,
+    measured_since,
+    moving,
+    new_aspect,
+    no_data,
+    perhaps,
+    permissive,
+    position_m,
+    possibly,
+    profile,
+    provided,
+    red,
+    red_yellow,
+    sampled,
+    slack_m,
+    speed_kmh,
+    standing,
+    target_m,
+    to_target_m,
+    vp_kmh,
+)
+from orchestrator.rules.manual.speed.ceilings import at_most, falling_since
 from orchestrator.rules.manual.speed.floor import aspect_lowest_kmh, lowered_by_track
 from orchestrator.rules.rule import MANUAL
-from orchestrator.rules.statements import Signal, greatest, least
+from orchestrator.rules.statements import Signal, greatest
 
 AFTER_ORDER: Final = frozenset({"saut_cm_485"})
 BEFORE_ORDER: Final = frozenset({"saut_cm_485_2012"})
@@ -47,9 +82,11 @@ in_motion = k20 & moving.at(given).named("pressed_in_motion")
 lapsed = k20 & (given_age_s > allowance.LAPSE_S[1]) & ~stirred
 stopped = before_order & in_motion & standing
 ended = (new_aspect & permissive) | (given & ~k20) | lapsed | stopped
-zone = (k20_given & provided(standing | moving)).since(
-    ended | perhaps(may_have_ended | (in_motion & ~moving))
-).named("zone")
+zone = (
+    (k20_given & provided(standing | moving))
+    .since(ended | perhaps(may_have_ended | (in_motion & ~moving)))
+    .named("zone")
+)
 
 # While S shows an earlier zone, it does not tell of the target point. And with data, К20 alone may
 # hold for a whole section that is longer than 600 m.
@@ -63,11 +100,8 @@ left_m = (from_m + K20_M - position_m).named("zone_left_m")
 unread = zone & ~whole_section & provided(~met_generator) & provided(backwards_age_s > given_age_s)
 begun = (left_m < K20_M - SLACK_M) | (~stirred & (left_m <= K20_M))
 in_zone = (unread & begun & (left_m > SLACK_M)).named("in_zone")
-
-
-def _at_most(kmh: Any) -> Signal:
-    """A press need not drop Vp at a stroke."""
-    return at_most(kmh, gently=True) | falling_since(given | resumed)
+# A press need not drop Vp at a stroke below a train that is faster.
+slowing = (speed_kmh.at(given) > K20_KMH - 2) & falling_since(given)
 
 
 def _at_least(state: Signal, kmh: int, lowest: Signal) -> object:
@@ -83,7 +117,7 @@ slide_rule(
     "k20_zone",
     "К20",
     "After К20, Vp reads 22 km/h for 600 m.",
-    sampled(in_zone & acting, _at_most(K20_KMH)),
+    sampled(in_zone & acting, (vp_kmh <= K20_KMH) | slowing),
     _at_least(in_zone, K20_KMH, no_data.then(inf, data.then(lowest_kmh(signal_m), 0))),
 )
 # In a later section, S may show that one's target point if it lies within the zone.
@@ -101,7 +135,7 @@ slide_rule(
     "With no generator data, Vp falls to 0 after the 600 m.",
     sampled(
         unread & (left_m < -SLACK_M) & acting,
-        (vp_kmh <= falling_kmh) | falling_since(given | resumed),
+        (vp_kmh <= falling_kmh) | slowing,
     ),
 )
 read_in_zone = provided((left_m > SLACK_M) & (left_m < K20_M)).at(first_read)
@@ -110,8 +144,9 @@ slide_rule(
     "k20_generator",
     "К20",
     "If a generator is read while К20 acts, Vp reads 22 and falls to 0 at that section's target.",
+    sampled(read & acting, (vp_kmh <= K20_KMH) | slowing),
     # As shown, Vp is up to 2 km/h above what is held, and rounded.
-    sampled(read & acting, _at_most(least(K20_KMH, highest_kmh(target_m) + 3))),
+    sampled(read & acting, at_most(highest_kmh(target_m) + 3, gently=True)),
     _at_least(read, K20_KMH, lowest_kmh(target_m)),
     _counts(read, greatest(to_target_m, 0), slack_m),
 )
@@ -141,12 +176,13 @@ slide_rule(
 within = whole_section.then(target_m == read_target_m, left_m > SLACK_M)
 begins = new_aspect & permissive & zone.before & provided(within)
 forty = begins.since(k20_again | section_over | perhaps(may_be_over)).named("forty")
+faster = speed_kmh.at(new_aspect) > AFTER_K20_KMH - 2
 over = (k20_again | (section_over & possibly(forty).before)).within(LATELY_S) & ~forty & green
 slide_rule(
     "k20_then_42",
     "К20",
     "After К20, a permissive aspect gives 42 km/h until the next section, or К20 again.",
-    sampled(forty & acting, at_most(AFTER_K20_KMH, gently=True)),
+    sampled(forty & acting, (vp_kmh <= AFTER_K20_KMH) | (faster & falling_since(new_aspect))),
     _at_least(forty & permissive, AFTER_K20_KMH, aspect_lowest_kmh),
     _at_least(over, AFTER_K20_KMH + 1, aspect_lowest_kmh),
 )

@@ -2,9 +2,35 @@
 
 from typing import Final
 
-from orchestrator.rules.manual.driver.allowance import generator_read, k20_given, moved, shown_before_m
+from orchestrator.rules.manual.driver.allowance import (
+    generator_read,
+    k20_given,
+    moved,
+    shown_before_m,
+)
 from orchestrator.rules.manual.figures import K20_WITHIN_M, REACTION_S
-from orchestrator.rules.manual.signals import *
+from orchestrator.rules.manual.signals import (
+    ANSWER_S,
+    answers,
+    button,
+    entered_age_s,
+    in_service,
+    informed,
+    loop_age_s,
+    moving,
+    os_down,
+    perhaps,
+    permissive,
+    position_m,
+    pressed,
+    red,
+    red_yellow,
+    reported,
+    section,
+    speed_kmh,
+    standing,
+    surely,
+)
 from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
 from orchestrator.rules.statements import during, fact, when
 from orchestrator.rules.systems.saut_cm import grant

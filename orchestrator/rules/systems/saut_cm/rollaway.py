@@ -4,7 +4,14 @@ from typing import Final
 
 from orchestrator.rules.manual.driver.rollaway import ROLL_M, SLACK_M, cancelled, rolling
 from orchestrator.rules.manual.figures import REACTION_S
-from orchestrator.rules.manual.signals import *
+from orchestrator.rules.manual.signals import (
+    attention,
+    braking,
+    run_since,
+    speed_kmh,
+    surely,
+    vp_kmh,
+)
 from orchestrator.rules.statements import Signal, during
 from orchestrator.rules.systems.saut_cm.grant import slide_rule
 

@@ -122,12 +122,16 @@ def stop_at(end_m, *window, to_kmh=0):
     return by_place(most_kmh, *window), by_place(lambda at_m: most_kmh(at_m) + 1, *window)
 
 
+def least_kmh(at_m):
+    """For the target point at 1825 m, with the whistle, 35 m out on the map and rounded down."""
+    return speed_kmh(Bound.TIMID, Brakes(0.33, PREPARATION_S + 8), 0, 1825 - at_m - 35, 0) - 1
+
+
 def after_600_m(at_m):
     return Fall(24, 698 + 10).highest(at_m - 5, Brakes(0.33, PREPARATION_S), 0)
 
 
 PREPARATION_S = 2
-LEAST_KMH = speed_kmh(Bound.TIMID, Brakes(0.33, PREPARATION_S + 8), 0, 1125 - 35, 0) - 1
 NO_LAMP = wire("dksv_m", "vigilance_lamp", lambda level, t_s: False)
 ALWAYS_FED = wire("dksv_m", "epk_feed", lambda level, t_s: True)
 
@@ -159,8 +163,6 @@ PROOFS = [
             "blok.free_length": stop_at(900, 35, 37),
             "blok.state": (further(33, 35, 60), further(38, 35, 60)),
             "klub.white": (vp(40, 28, 30), vp(41, 28, 30)),
-            "klub.maximum": (vp(80, 55, 57), vp(81, 55, 57)),
-            "klub.not_needless": (vp(LEAST_KMH, 46, 48), vp(LEAST_KMH - 1, 46, 48)),
             "klub.epk_cause": contact(False, 40, 44),
         },
     ),
@@ -177,8 +179,12 @@ PROOFS = [
         MAPPED["klub"],
         {
             "klub.limit": (vp(45, 25, 35), vp(46, 25, 35)),
-            "klub.yellow": stop_at(1300, 126, 130, to_kmh=50),
+            "klub.yellow": stop_at(1300, 126, 130, to_kmh=60),
             "klub.check": (asks_at(138 + 0.8), asks_at(138 + 1.2)),
+            "klub.not_needless": (
+                by_place(least_kmh, 145, 150),
+                by_place(lambda at_m: least_kmh(at_m) - 1, 145, 150),
+            ),
             "klub.stop": stop_at(1900, 170, 180),
         },
     ),
@@ -188,10 +194,10 @@ PROOFS = [
         {
             "blok.vk_refused": reversed_press("vk", 186),
             "blok.vk_distance": (s(lambda m: m + 4, 42.2, 44), s(lambda m: m + 7, 42.2, 44)),
-            "blok.vk_curve": (vp(19, 16, 20), vp(21, 16, 20)),
-            "blok.red_within_350_m": (vp(17, 32.6, 33), vp(16, 32.6, 33)),
+            "blok.vk_curve": (vp(20, 16, 20), vp(21, 16, 20)),
         },
     ),
+    (MAPPED["vk"], {"blok.red_within_350_m": (vp(17, 32.6, 33), vp(16, 32.6, 33))}),
     (MAPPED["late_red"], {"blok.red_autostop": (vp(20, 50, 51.2), vp(20, 50, 51.5))}),
     (MAPPED["buffer_stop"], {"blok.vk_buffer_stop": (s(257, 26.2, 30), s(259, 26.2, 30))}),
     (MAPPED["buffer_stop"], {"blok.vk_accepted": reversed_press("vk", 26)}),
@@ -203,7 +209,13 @@ PROOFS = [
             "blok.old_count": (further(66, *EVER), further(75, *EVER)),
         },
     ),
-    (MAPPED["alsn"], {"blok.red_yellow": stop_at(1950, 140, 150)}),
+    (
+        MAPPED["alsn"],
+        {
+            "blok.red_yellow": stop_at(1950, 140, 150),
+            "klub.maximum": (vp(80, 20, 22), vp(81, 20, 22)),
+        },
+    ),
     (
         SAUT_CM["no_data"],
         {
@@ -236,7 +248,7 @@ PROOFS = [
             "saut_cm.k20_ends_on_stopping": (s(500, 49, 50), s(500, 49, 52)),
         },
     ),
-    (SAUT_CM["rollaway"], {"saut_cm.rollaway": (released(0, 16.2), released(0, 17))}),
+    (SAUT_CM["rollaway"], {"saut_cm.rollaway": (released(0, 16.7), released(0, 17.3))}),
     (SAUT_CM["rollaway"], {"saut_cm.rollaway_holds": released(24, 26)}),
     (
         SAUT_CM["entry_generator"],
