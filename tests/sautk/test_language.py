@@ -145,3 +145,9 @@ def test_russian_survives_a_windows_console(encoding):
     assert {char for char in strange if "?" in in_ascii(char)} <= set("▼✕"), "only pages show these"
     done = sautk("list", "rules", "--lang", "ru", env={"PYTHONIOENCODING": encoding})
     assert (done.returncode, "?" in done.stdout) == (0, False)
+
+
+def test_stored_marks_of_the_first_format_are_read():
+    stored = json.loads((ROOT / "tests" / "samples" / "texts-1.json").read_bytes())
+    said = translator(RUSSIAN).translate(marked_again(stored)["evidence"])
+    assert said == "появился код 01-11 (БС-ДПС: неисправность первого ДПС); 22 оси; БС-СН"
