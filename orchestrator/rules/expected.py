@@ -1,8 +1,10 @@
 """Judges a scenario's own expectations."""
 
+from collections.abc import Iterable
 from math import inf
 from typing import Any
 
+from bus.text import joined, term, tr, tr_plural
 from orchestrator.recording.batch import Batch, Event, Observer, Sample
 from orchestrator.recording.narrative import pairs
 from orchestrator.rules.verdict import FAIL, PASS
@@ -46,16 +48,22 @@ class Expected(Observer):
         return {"name": self.name, "kind": "expect", **fields}
 
 
-class _Futile(Expected):
+class _Impossible(Expected):
     def __init__(self, number: int, cause: str) -> None:
         super().__init__()
-        self.name, self.failure = f"expectation {number}", (None, cause)
+        self.name, self.failure = tr("expectation {number}", number=number), (None, cause)
 
 
-def _times(count: int | None) -> str:
+def _happens(subject: str, count: int | None) -> str:
     if count is None:
-        return "happens"
-    return ("never happens", "happens once")[count] if count < 2 else f"happens {count} times"
+        return tr("{event} happens", event=subject)
+    if count < 2:
+        return tr(
+            tr("{event} happens once") if count else tr("{event} never happens"), event=subject
+        )
+    return tr_plural(
+        "{event} happens {count} time", "{event} happens {count} times", count, event=subject
+    )
 
 
 class _Happens(Expected):
@@ -65,8 +73,11 @@ class _Happens(Expected):
         self._inside: list[float] = []
         self._count = 0
         self._outside_s: float | None = None
-        after = f" after {plan.after_s:g} s" if plan.after_s else ""
-        self.name = subject + after + ("" if plan.by_s is None else f" by {plan.by_s:g} s")
+        limits = (
+            (tr("after {value:g} s"), plan.after_s or None),
+            (tr("by {value:g} s"), plan.by_s),
+        )
+        self.name = joined(" ", [subject, *_given(limits)])
 
     def on_event(self, event: Event) -> None:
         plan = self._plan
@@ -84,16 +95,18 @@ class _Happens(Expected):
         held = self._count > 0 if wanted is None else self._count == wanted
         if self._inside:
             times = ", ".join(f"{t_s:g}" for t_s in self._inside)
-            evidence = f"at {times} s" + (f" ({self._count} in all)" if self._count > 5 else "")
+            evidence = tr("at {times} s", times=times)
+            if self._count > 5:
+                evidence = tr("at {times} s ({count} in all)", times=times, count=self._count)
         elif self._outside_s is not None and not held:
-            evidence = f"only outside that time, at {self._outside_s:g} s"
+            evidence = tr("only outside that time, at {outside_s:g} s", outside_s=self._outside_s)
         else:
-            evidence = "it did not happen"
+            evidence = tr("it did not happen")
         return PASS if held else FAIL, evidence
 
 
 class _NoOtherCodes(Expected):
-    name = "no other codes"
+    name = tr("no other codes")
 
     def __init__(self, allowed: set[str]) -> None:
         super().__init__()
@@ -101,10 +114,13 @@ class _NoOtherCodes(Expected):
 
     def on_event(self, event: Event) -> None:
         if event["kind"] == "diagnostic" and event["code"] not in self._allowed:
-            self.fail(event["t_s"], f"{event['code']} appeared at {event['t_s']:g} s")
+            self.fail(
+                event["t_s"],
+                tr("{code} appeared at {t_s:g} s", code=event["code"], t_s=event["t_s"]),
+            )
 
     def conclude(self) -> tuple[str, str]:
-        return PASS, "none appeared"
+        return PASS, tr("none appeared")
 
 
 class _Holds(Expected):
@@ -130,7 +146,15 @@ class _Holds(Expected):
                     self._met_s = sample.t_s if self._met_s is None else self._met_s
                 elif not self._plan.sometime:
                     found = _show(sample[self._column])
-                    self.fail(sample.t_s, f"{found} at {sample.t_s:g} s, {sample.position_m:.0f} m")
+                    self.fail(
+                        sample.t_s,
+                        tr(
+                            "{found} at {t_s:g} s, {position_m:.0f} m",
+                            found=found,
+                            t_s=sample.t_s,
+                            position_m=sample.position_m,
+                        ),
+                    )
 
     def _meets(self, sample: Sample) -> bool:
         plan, value, wanted = self._plan, sample[self._column], self._wanted
@@ -148,29 +172,37 @@ class _Holds(Expected):
 
     def conclude(self) -> tuple[str, str]:
         if not self._seen:
-            return FAIL, "no sample fell in that window"
+            return FAIL, tr("no sample fell in that window")
         if self._met_s is None:
-            return FAIL, f"in none of {self._seen} samples"
-        return PASS, f"at {self._met_s:g} s" if self._plan.sometime else f"in {self._seen} samples"
+            return FAIL, tr("in none of {count} samples", count=self._seen)
+        return PASS, tr("at {t_s:g} s", t_s=self._met_s) if self._plan.sometime else tr(
+            "in {count} samples", count=self._seen
+        )
 
 
 def _show(value: Any) -> str:
-    return "blank" if value is None else value if isinstance(value, str) else f"{value:.6g}"
+    return term("blank" if value is None else value if isinstance(value, str) else f"{value:.6g}")
+
+
+def _given(limits: Iterable[tuple[str, float | None]]) -> list[str]:
+    return [tr(text, value=value) for text, value in limits if value is not None]
 
 
 def _describe(plan: plans.ValueExpected) -> str:
-    words = [plan.sample, "is sometime" if plan.sometime else "is"]
+    words = [
+        tr(tr("{column} is sometime") if plan.sometime else tr("{column} is"), column=plan.sample)
+    ]
     if plan.equals is not None:
-        words.append(_show(plan.wanted) + (f" within {plan.within:g}" if plan.within else ""))
-    parts = (
-        ("at least {:g}", plan.min),
-        ("at most {:g}", plan.max),
-        ("from {:g} s", plan.from_s),
-        ("to {:g} s", plan.to_s),
-        ("from {:g} m", plan.from_m),
-        ("to {:g} m", plan.to_m),
+        words += [_show(plan.wanted), *_given([(tr("within {value:g}"), plan.within or None)])]
+    limits = (
+        (tr("at least {value:g}"), plan.min),
+        (tr("at most {value:g}"), plan.max),
+        (tr("from {value:g} s"), plan.from_s),
+        (tr("to {value:g} s"), plan.to_s),
+        (tr("from {value:g} m"), plan.from_m),
+        (tr("to {value:g} m"), plan.to_m),
     )
-    return " ".join(words + [text.format(value) for text, value in parts if value is not None])
+    return joined(" ", words + _given(limits))
 
 
 class _Stops(Expected):
@@ -178,7 +210,9 @@ class _Stops(Expected):
         super().__init__()
         self._low_m, self._high_m = sorted(plan.stop_between_m)
         self._last: Sample | None = None
-        self.name = f"stops between {self._low_m:g} and {self._high_m:g} m"
+        self.name = tr(
+            "stops between {low_m:g} and {high_m:g} m", low_m=self._low_m, high_m=self._high_m
+        )
 
     def on_samples(self, samples: list[Sample]) -> None:
         self._last = samples[-1]
@@ -188,10 +222,14 @@ class _Stops(Expected):
         if last is None or last.true_speed_kmh:
             return (
                 FAIL,
-                f"still moving at {last.position_m:.0f} m" if last else "nothing was sampled",
+                tr("still moving at {position_m:.0f} m", position_m=last.position_m)
+                if last
+                else tr("nothing was sampled"),
             )
         inside = self._low_m <= last.position_m <= self._high_m
-        return PASS if inside else FAIL, f"standing at {last.position_m:.1f} m"
+        return PASS if inside else FAIL, tr(
+            "standing at {position_m:.1f} m", position_m=last.position_m
+        )
 
 
 def checks_for_expectations(scenario: Scenario) -> list[Expected]:
@@ -201,17 +239,17 @@ def checks_for_expectations(scenario: Scenario) -> list[Expected]:
         try:
             refuse_futile(plan, scenario.duration_s)
         except Misplaced as error:
-            checks.append(_Futile(number, str(error)))
+            checks.append(_Impossible(number, str(error)))
             continue
         match plan:
             case plans.CodeExpected():
                 fields = {"code": plan.diagnostic, "active": True}
                 timing = plan.model_dump(exclude={"diagnostic"})
                 event = build(plans.EventExpected, {"event": "diagnostic", "with": fields} | timing)
-                checks.append(_Happens(event, f"code {plan.diagnostic}"))
+                checks.append(_Happens(event, tr("code {code}", code=plan.diagnostic)))
             case plans.EventExpected():
-                subject = f"{plan.event} ({pairs(plan.with_)})" if plan.with_ else plan.event
-                checks.append(_Happens(plan, f"{subject} {_times(plan.count)}"))
+                subject = term(plan.event) + (" (" + pairs(plan.with_) + ")" if plan.with_ else "")
+                checks.append(_Happens(plan, _happens(subject, plan.count)))
             case plans.NoOtherCodes(no_other_codes=True):
                 checks.append(_NoOtherCodes(named))
             case plans.ValueExpected():

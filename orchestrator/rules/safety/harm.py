@@ -6,6 +6,7 @@ They watch nothing themselves: `orchestrator.harm` measures each harm and finds 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Final
 
+from bus.text import tr
 from orchestrator.recording.narrative import harm_with_cause
 from orchestrator.rules.hazards import FIGURES
 from orchestrator.rules.rule import MANUAL, SUPERVISING, Breach, Ledger, Rule, rule
@@ -33,9 +34,9 @@ OF_KIND: Final = {
     ),
 }
 _EXPECTED: Final = {
-    "passed_red": "a stop before the red signal",
-    "overspeed": "a speed within the limit",
-    "rollaway": "a stop after 3 m",
+    "passed_red": tr("a stop before the red signal"),
+    "overspeed": tr("a speed within the limit"),
+    "rollaway": tr("a stop after 3 m"),
 }
 
 
@@ -59,6 +60,8 @@ def enter_harm(
         if judged:
             ledger.breaches[its_rule] = breach_of(judged[0])
         for each in () if judged else found:
-            ledger.pass_over(its_rule, f"there was harm outside the promise: {each['cause']}")
+            ledger.pass_over(
+                its_rule, tr("there was harm outside the promise: {cause}", cause=each["cause"])
+            )
         figures[kind] = {f: max((h.get(f, 0.0) for h in judged), default=0.0) for f in FIGURES}
     return figures

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from bus.text import joined, tr
 from orchestrator.recording.batch import Event
 from orchestrator.rules.monitor import Monitor
 from orchestrator.rules.rule import OURS, rule
@@ -47,7 +48,7 @@ class Recovery(Monitor):
         last = self.scene.sample
         if self._lifted_s is None:
             if self.scene.faults:
-                self.not_judged(RECOVERY, "a fault was still on")
+                self.not_judged(RECOVERY, tr("a fault was still on"))
             return
         since_s, timeline = last.t_s - self._lifted_s, self._timeline
         standing = {
@@ -55,19 +56,23 @@ class Recovery(Monitor):
             for code, meaning in timeline.codes.items()
             if not (meaning and meaning.at_power_on)
         }
-        standing |= {f"the link to {block}" for block in timeline.lost_links}
+        standing |= {tr("the link to {block}", block=block) for block in timeline.lost_links}
         pending = SENSOR_CODES if self._running_s < SENSOR_RUNNING_S else frozenset()
         pending |= {"15-01"} if since_s < LINE_ERRORS_S else set()
         wrong = sorted(standing - pending)
         if last.aspect is None or (last.speed_kmh is None and "01-13" not in standing):
-            wrong.append("the display")
+            wrong.append(tr("the display"))
         if since_s < WITHIN_S:
-            self.not_judged(RECOVERY, "the run ended too soon after the last fault")
+            self.not_judged(RECOVERY, tr("the run ended too soon after the last fault"))
         elif wrong:
-            expected = f"all back to normal {since_s:.0f} s after the last fault"
-            self.broken(RECOVERY, expected, f"trouble with {', '.join(wrong)}")
+            expected = tr(
+                "all back to normal {since_s:.0f} s after the last fault", since_s=since_s
+            )
+            self.broken(RECOVERY, expected, tr("trouble with {parts}", parts=joined(", ", wrong)))
         elif standing:
-            waiting = ", ".join(sorted(standing))
-            self.not_judged(RECOVERY, f"the run ended before {waiting} could clear")
+            waiting = joined(", ", sorted(standing))
+            self.not_judged(
+                RECOVERY, tr("the run ended before {waiting} could clear", waiting=waiting)
+            )
         else:
             self.held(RECOVERY)

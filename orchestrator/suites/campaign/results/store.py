@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, Final
 
-from bus.text import marked_again, with_marks
+from bus.text import marked_again, tr, with_marks
 from orchestrator.errors import InputError
 from orchestrator.hosts.identity.files import Files, merge
 from orchestrator.recording.folder import PARTIAL, AppendFile, write_json, writing
@@ -57,16 +57,24 @@ def _identify(folder: Path, plan: Plan) -> dict[str, Any]:
     found = _read_identity(folder / IDENTITY)
     if found.get("rig_sha256") != rig_sha256():
         raise InputError(
-            f"{folder}: made by another release of sautk, which judges runs differently, "
-            "so it cannot be resumed; choose another --out"
+            tr(
+                "{folder}: made by another release of sautk, which judges runs differently, so it "
+                "cannot be resumed; choose another --out",
+                folder=folder,
+            )
         )
     if not identity.items() <= found.items():
         raise InputError(
-            f"{folder}: holds a different campaign (its file, scenarios, seed, runs, waivers "
-            "or your own blocks or rules differ); choose another --out"
+            tr(
+                "{folder}: holds a different campaign (its file, scenarios, seed, runs, waivers "
+                "or your own blocks or rules differ); choose another --out",
+                folder=folder,
+            )
         )
     if not isinstance(found.get("files"), dict):
-        raise InputError(f"{folder / IDENTITY}: missing or damaged; choose another --out")
+        raise InputError(
+            tr("{folder}: missing or damaged; choose another --out", folder=folder / IDENTITY)
+        )
     return content | {"files": found["files"]}
 
 
@@ -74,7 +82,9 @@ def _read_identity(path: Path) -> dict[str, Any]:
     try:
         return dict(json.loads(path.read_bytes()))
     except (OSError, ValueError, TypeError):
-        raise InputError(f"{path}: missing or damaged; choose another --out") from None
+        raise InputError(
+            tr("{path}: missing or damaged; choose another --out", path=path)
+        ) from None
 
 
 class Store:
