@@ -25,7 +25,7 @@ _LATIN: Final = "a b v g d e e zh z i y k l m n o p r s t u f kh ts ch sh shch '
 _PLAIN: Final = dict(zip(_RUSSIAN, _LATIN.split(), strict=True))
 _PLAIN.update({char.upper(): text.upper() for char, text in _PLAIN.items()})
 _PLAIN.update({"±": "+/-", "—": "-", "–": "-", "«": '"', "»": '"', "…": "...", "№": "No."})
-_PLAIN["²"] = "2"
+_PLAIN.update({"²": "2", "λ": "lambda"})
 
 
 def fold(text: str) -> str:

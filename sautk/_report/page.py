@@ -59,10 +59,6 @@ def _span(seconds: float) -> str:
     return _number(hours, "h", 0) + (f" {_number(minutes, 'min', 0)}" if minutes else "")
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{_number(count, digits=0)} {noun}{'' if count == 1 else 's'}"
-
-
 def _join(parts: Iterable[object], separator: str = "") -> str:
     return joined(separator, map(str, parts))
 
@@ -95,7 +91,7 @@ def _templates() -> Environment:
     templates.globals.update(tr=tr, tr_in=tr_in, tr_plural=tr_plural, term=term)
     templates.filters.update(own=bundled_text, term=term, worded=worded, join=_join)
     templates.filters.update(russian=lambda text: in_both(text)[1])
-    templates.filters.update(number=_number, span=_span, counted=_counted, link=_link, pairs=pairs)
+    templates.filters.update(number=_number, span=_span, link=_link, pairs=pairs)
     return templates
 
 
