@@ -17,6 +17,7 @@ class Deadline:
         self.rule, self._judge, self._statement = rule, judge, statement
         self._within_s, self._lapses = statement.within_s - HAIR_S, statement.lapses
         self.rest: Any = False
+        self._times: dict[Rule, int] = judge.times
         self._since_s = 0.0
 
     def step(self, t_s: float, due: Any, met: Any, lapsed: Any) -> None:
@@ -24,7 +25,7 @@ class Deadline:
         was_open, self.rest = self.rest is BUSY, False
         if met is True:
             if due is True or was_open:
-                self._judge.held(self.rule)
+                self._times[self.rule] += 1
             return
         if was_open and not self._lapses:
             due = True

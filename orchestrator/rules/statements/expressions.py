@@ -8,6 +8,8 @@ sure to have been worked out already is read from its variable.
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
+from math import isfinite
 from typing import Any, Final
 
 from bus.text import tr
@@ -24,6 +26,11 @@ def _divided(one: Any, other: Any) -> Any:
     return unknown or (one / other if other else _NO_DIVISOR)
 
 
+@lru_cache(maxsize=4096)
+def _blank(text: str) -> Unknown:
+    return Unknown(tr("{signal} was blank", signal=text))
+
+
 def meaning(signal: Signal) -> Signal:
     """Without the names that the evidence gives it."""
     return meaning(signal.operands[0]) if signal.op == "same" else signal
@@ -35,18 +42,16 @@ class Writer:
     def __init__(self) -> None:
         self.names: dict[str, Any] = {"Unknown": Unknown, "divided": _divided}
         self.uses: Counter[int] = Counter()
-        self.ready: set[int] = set()
+        self.ready: dict[int, None] = {}
         """The signals whose variables are sure to be set where the source now stands."""
         self._keys: dict[Signal, int] = {}
         self._alike: dict[Any, int] = {}
+        self.depth = 0
+        """Within how many `perhaps` the source now stands."""
         self._temporaries = 0
 
     def stored(self, signal: Signal) -> str:
         raise NotImplementedError
-
-    def shared(self, signal: Signal) -> str | None:
-        """The source of a signal that is used twice, if it is not to be written out each time."""
-        return None
 
     def key(self, signal: Signal) -> int:
         """The same for signals that mean the same."""
@@ -71,9 +76,12 @@ class Writer:
     @contextmanager
     def perhaps(self) -> Iterator[None]:
         """What is written inside may not be run."""
-        before = self.ready.copy()
+        before = len(self.ready)
+        self.depth += 1
         yield
-        self.ready = before
+        self.depth -= 1
+        while len(self.ready) > before:
+            self.ready.popitem()
 
     def function(self, parameters: Iterable[str], *body: str) -> Callable[..., Any]:
         source = "\n ".join([f"def statements({', '.join(parameters)}):", *body])
@@ -84,6 +92,8 @@ class Writer:
     def constant(self, value: Any) -> str:
         if value is None or type(value) in (bool, int):
             return f"({value})"
+        if type(value) is str or (type(value) is float and isfinite(value)):
+            return f"({value!r})"
         self.names[name := f"constant_{len(self.names)}"] = value
         return name
 
@@ -93,14 +103,11 @@ class Writer:
             return self.constant(signal.detail)
         if key in self.ready:
             return f"v{key}"
-        if self.uses[key] > 1 and (call := self.shared(signal)):
-            self.ready.add(key)
-            return f"(v{key} := {call})"
         in_use = self._temporaries
-        source, self._temporaries = self._operation(signal), in_use
+        source, self._temporaries = self.written(signal), in_use
         if self.uses[key] < 2:
             return source
-        self.ready.add(key)
+        self.ready[key] = None
         return f"(v{key} := {source})"
 
     def _named(self, signal: Signal) -> tuple[str, str]:
@@ -122,9 +129,12 @@ class Writer:
         with self.perhaps():
             return [first, *named] if first else []
 
-    def _operation(self, signal: Signal) -> str:
+    def written(self, signal: Signal) -> str:
+        """Its own operation, on the sources of its operands."""
         op, detail, operands = signal.op, signal.detail, signal.operands
         match op:
+            case "constant":
+                return self.constant(detail)
             case "connector" if detail[1]:
                 whole, a = self._named(Signal(op, (), "", object, (detail[0], None)))
                 part = f"{self.constant(detail[1])}({a})"
@@ -176,12 +186,15 @@ class Writer:
         return f"({one} is False or ({a} is not True and {a}))"
 
     def _chain(self, signal: Signal, op: str) -> Iterator[Signal]:
+        last = meaning(signal.operands[-1])
         for each in map(meaning, signal.operands):
+            if each.op == "constant" and each.detail is (op == "&") and each is not last:
+                continue
             whole = each.op != op or self.uses[self.key(each)] > 1
             yield from (each,) if whole else self._chain(each, op)
 
     def _blank(self, signal: Signal) -> str:
-        return self.constant(Unknown(tr("{signal} was blank", signal=signal.text)))
+        return self.constant(_blank(signal.text))
 
 
 class Formula(Writer):

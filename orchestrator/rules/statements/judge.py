@@ -1,7 +1,8 @@
 """Applies the rules' statements to one block, or to the system, once in each cycle."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
+from typing import Any
 
 from bus.text import tr
 from orchestrator.errors import InputError
@@ -20,12 +21,29 @@ from orchestrator.rules.unknowns import CUT_SHORT
 _program = lru_cache(maxsize=512)(Program)
 
 
+class _Later(dict[int, Any]):
+    """This cycle's values of the signals that have a function of their own."""
+
+    def __init__(self, program: Program, parts: dict[str, Any], clock: Any) -> None:
+        self._program, self._parts, self._clock = program, parts, clock
+        self._functions: dict[int, Callable[[float], Any]] = {}
+
+    def __missing__(self, key: int) -> Any:
+        if key not in self._functions:
+            self._functions[key] = self._program.function_of(key)(self, self._parts)
+        value = self[key] = self._functions[key](self._clock.t_s)
+        return value
+
+
 class _Judge(Monitor):
     def __init__(self, group: Group, rules: tuple[Rule, ...]) -> None:
         super().__init__(group)
         self.tap, self._program = group.tap, _program(rules)
         self._parts = parts = {name: make(self) for name, make in self._program.parts.items()}
-        self._cycle = self._program.bind(*parts.values())
+        self._later = _Later(self._program, parts, self._clock)
+        self._pieces = [piece(self._later, parts).send for piece in self._program.pieces]
+        for piece in self._pieces:
+            piece(None)
         for rule, statement, inputs in self._program.follows:
             self.use(Connectors).follow(rule, statement, [parts[name] for name in inputs])
 
@@ -34,7 +52,10 @@ class _Judge(Monitor):
         return self.use(Connectors).trace(key) if self.tap else self.use(Record).trace(key)
 
     def on_cycle(self) -> None:
-        self._cycle(self._clock.t_s)
+        t_s = self._clock.t_s
+        self._later.clear()
+        for piece in self._pieces:
+            piece(t_s)
 
     def finish(self) -> None:
         for part in self._parts.values():
@@ -47,7 +68,7 @@ class _Judge(Monitor):
             return
         shown = {each.text: each for each in (*statement.met.shown(), *statement.due.shown())}
         seen = ", ".join(
-            f"{name} = {spelt(self._program.value_of(each, self._parts, self._clock.t_s), 6)}"
+            f"{name} = {spelt(self._later[self._program.leave(each)], 6)}"
             for name, each in shown.items()
         )
         expected, within_s = statement.met.text, statement.within_s
@@ -90,4 +111,4 @@ def enlist_own(system: Group, rules: Iterable[Rule]) -> None:
 
 def try_out(rule: Rule) -> None:
     """Raises whatever Python has against a statement, such as its depth."""
-    _ = _program((rule,)).bind
+    _program((rule,))

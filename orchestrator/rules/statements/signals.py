@@ -12,12 +12,16 @@ from math import inf
 from operator import add, contains
 from typing import Any, Final, NoReturn
 
-from orchestrator.rules.unknowns import Quantity
+from orchestrator.rules.unknowns import Quantity, Unknown
 from railway.user_input.spelling import hint
 
 COMPARISONS: Final = ("<", "<=", ">", ">=", "==", "!=")
 _LEAVES: Final = ("connector", "fact")
 _LATCHES: Final = ("within", "held_for", "since")
+_SURE: Final = {
+    bool: (*COMPARISONS, *"&|~", "truth", "blank", "known", "one_of", *_LATCHES),
+    float: (*"+-*/", "abs", "number", "age_s", "count", "extreme"),
+}
 _KINDS: Final = {bool: "true or false", float: "a number", str: "a word"}
 
 
@@ -265,18 +269,30 @@ def fixed(value: Any) -> Any:
 
 def number(value: Any) -> Signal:
     found = _of_kind(value, float)
-    # Only what may be blank needs the test for it.
-    sure = found.op in ("constant", "abs", "number", *"+-*/")
-    return found if sure else Signal("number", (found,), found.text, float)
+    return found if _is_sure(found, float) else Signal("number", (found,), found.text, float)
 
 
 def condition(value: Any) -> Signal:
     found = _of_kind(value, bool)
-    sure = (*COMPARISONS, *"&|~", "truth", "blank", "known", "one_of", *_LATCHES)
-    inner = found.operands[0] if found.op == "same" else found
-    if inner.op in sure or (found.op == "constant" and found.kind is bool):
-        return found
-    return Signal("truth", (found,), found.text, bool)
+    return found if _is_sure(found, bool) else Signal("truth", (found,), found.text, bool)
+
+
+def _is_sure(signal: Signal, kind: type) -> bool:
+    """It gives a value of this kind or an unknown, and never a blank."""
+    match signal.op:
+        case "constant":
+            return signal.kind is kind or isinstance(signal.detail, Unknown)
+        case "same" | "before" | "rests_on":
+            return _is_sure(signal.operands[0], kind)
+        case "then":
+            return all(_is_sure(each, kind) for each in signal.operands[1:])
+        case "or_else":
+            given, other = signal.operands
+            is_flag = given.op == "connector" and given.kind is bool
+            return (kind is float or is_flag) and _is_sure(other, kind)
+        case "call":
+            return signal.detail in ((min, max) if kind is float else (contains,))
+    return signal.op in _SURE[kind]
 
 
 def seconds(span_s: Any) -> float:
