@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from math import inf
 from typing import Any
 
-from bus.text import joined, term, tr, tr_plural
+from bus.text import FIELD, joined, term, tr, tr_in, tr_plural
 from orchestrator.recording.batch import Batch, Event, Observer, Sample
 from orchestrator.recording.narrative import pairs
 from orchestrator.rules.verdict import FAIL, PASS
@@ -189,9 +189,8 @@ def _given(limits: Iterable[tuple[str, float | None]]) -> list[str]:
 
 
 def _describe(plan: plans.ValueExpected) -> str:
-    words = [
-        tr(tr("{column} is sometime") if plan.sometime else tr("{column} is"), column=plan.sample)
-    ]
+    column = tr_in(FIELD, plan.sample)
+    words = [tr(tr("{column} is sometime") if plan.sometime else tr("{column} is"), column=column)]
     if plan.equals is not None:
         words += [_show(plan.wanted), *_given([(tr("within {value:g}"), plan.within or None)])]
     limits = (

@@ -32,15 +32,10 @@ TERMS: Final = """
 """The ids that reach `bus.text.term`, or a translation's `{value:term}`."""
 
 FIELDS: Final = """
-    aspect traction_cut service_brake epk_powered permitted_kmh distance_m position_m brake_pipe_mpa
-    latitude_deg longitude_deg stand main_reservoir brake_pipe cylinder equalising_a equalising_b
-    fix silent coil loop hot_box envelope_s tone_hz length_s telegram
-    speed_kmh code traction brake dynamic_brake ept press switch epk_key reverser carrier_hz cab
-    mode keys train_data command ahead_kmh power signal tskbm reset ground_limit can_frame line_word
-    over_s section for_s every_s times broken alarm wagon single axles length_m mass_t number placed
-    from_m to_m lit name cause id
+    from to with latitude_deg longitude_deg main_reservoir brake_pipe cylinder equalising_a
+    equalising_b fix silent coil loop hot_box envelope_s tone_hz length_s telegram from_m to_m
 """.split()  # noqa: SIM905
-"""The keys of steps and events, as the timeline words them."""
+"""Keys that are worded, beside those of samples, events and faults."""
 
 LIBRARY_MESSAGES: Final = (
     "Missing argument {name}. Choose from:",

@@ -15,7 +15,9 @@ from bus.wiring.units import FITTINGS
 from orchestrator.faults import FAULTS
 from orchestrator.faults.modes import all_units
 from orchestrator.files.bundled import bundled
+from orchestrator.recording.batch import Sample
 from orchestrator.rules.book import all_rules
+from orchestrator.scenario import event_fields
 from orchestrator.suites.campaign.plan import KNOWN, load_plan
 from sautk._cli import build_app
 from sautk._cli.help import paragraphs
@@ -95,11 +97,12 @@ def _declared() -> Iterator[Found]:
     texts += (fault.description() for fault in FAULTS.values())
     texts += _help(typer.main.get_command(build_app()))
     yield from (found for text in texts for found in _messages_of(text))
-    parameters = [key for fault in FAULTS.values() for key in fault.key_names()]
+    keys = [key for fault in FAULTS.values() for key in fault.key_names()]
+    keys += (key for fields in event_fields.FIELDS.values() for key in fields)
     contexts: dict[str, Iterable[str]] = {
         BUNDLED: _bundled_texts(),
         TERM: (*FITTINGS, *all_units(), *vocabulary.TERMS),
-        FIELD: (*parameters, *vocabulary.FIELDS),
+        FIELD: (*keys, *Sample._fields, *vocabulary.FIELDS),
         LIBRARY: vocabulary.LIBRARY_MESSAGES,
     }
     yield from ((context, text) for context, each in contexts.items() for text in each)

@@ -5,14 +5,16 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, Final
 
-from bus.text import tr
+from bus.text import bundled_text, tr
 from orchestrator.harm.tally import in_full
 from orchestrator.hosts.commands import command_line
 from orchestrator.options import Options
+from orchestrator.recording.narrative import pairs
 from orchestrator.suites.campaign.results.plots import plots
 from orchestrator.suites.campaign.results.store import RESULTS, read_results
 from orchestrator.suites.campaign.results.tables import SUMMARY
 from orchestrator.suites.campaign.results.worst import stretch_text
+from railway.user_input.schema import listed
 from sautk._report.fmeda.sheets import comparison, sheets
 from sautk._report.fmeda.workbook import write_workbook
 from sautk._report.sources import Notes, read_json
@@ -63,6 +65,13 @@ def _plots(folder: Path, notes: Notes) -> dict[str, Any]:
         return {}
 
 
+def _hazard(hazard: dict[str, Any]) -> str:
+    fault = hazard["fault"] + (" (" + pairs(hazard["with"]) + ")" if hazard.get("with") else "")
+    return (
+        fault + f": {'/'.join(listed(hazard['check']))}. " + bundled_text(hazard.get("reason", ""))
+    )
+
+
 def gather(folder: Path) -> dict[str, Any]:
     """Also writes the workbook that the page links to, in the same language."""
     summary, notes = read_json(folder / SUMMARY), Notes(folder)
@@ -87,6 +96,7 @@ def gather(folder: Path) -> dict[str, Any]:
         "summary": summary,
         "harm": list(in_full(summary["harm"])),
         "groups": groups,
+        "unseen": list(map(_hazard, summary["hazards_never_seen"])),
         "more_groups": len(every) - len(groups),
         "first_group": first_group,
         "sheets": tables,

@@ -16,8 +16,9 @@ WORD = re.compile(r"(?<![\w./=|\[\\'-])[A-Za-z][a-z]+(?![\w/=|\\'-]|\.\w)")
 IDS = {*CHECKS, *PROFILES, "true", "false", "English"}
 QUICK = ("--mode", "inprocess")
 FAULTY_BK = ("--replace", "bk=faulty_bk:NeverCutsTraction")
+# The frames and the sequence diagram show messages' fields, which are ids.
 SHOWN = """() => {
-  const others = "script, style, code, noscript, #frames tbody, #window[hidden]";
+  const others = "script, style, code, noscript, #frames tbody, #sequence svg, #window[hidden]";
   for (const each of document.querySelectorAll(others)) each.remove();
   const walker = document.createTreeWalker(document, NodeFilter.SHOW_TEXT), texts = [];
   while (walker.nextNode()) texts.push(walker.currentNode.data);
