@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from textwrap import wrap
 from typing import Any, Final
 
-from bus.text import bundled_text, joined, term, tr, tr_plural
+from bus.text import bundled_text, joined, term, tr, tr_in, tr_plural
 from orchestrator.harm.tally import in_brief, in_full
 from orchestrator.rules.rule import BROKEN, NOT_EXERCISED, WAIVED
 from orchestrator.suites.campaign.results.tables import headline
@@ -179,7 +179,10 @@ def describe(summary: Entry, list_rules: bool) -> Iterator[str]:
         )
     if summary["harm"]:
         yield from ("", *(tr("Harm: {harm}", harm=line) for line in in_full(summary["harm"])))
-    counts = ", ".join(f"{n} {worded(name)}" for name, n in summary["classes"].items() if n)
+    tally = tr_in("runs of a class", "{count} {name}")
+    counts = joined(
+        ", ", (tr(tally, count=n, name=worded(c)) for c, n in summary["classes"].items() if n)
+    )
     expected = summary["verdicts"]["expected_hazard"]
     more = [tr("{count} of the hazards expected", count=expected)] if expected else []
     yield "\n" + joined("; ", [counts, *more])

@@ -112,5 +112,5 @@ def all_messages(packages: Sequence[str] = ("sautk", *PACKAGES)) -> Iterator[Fou
     paths = (path for name in packages for path in sorted((ROOT / name).rglob("*")))
     marked = (found for path in paths if path.suffix in _METHODS for found in marked_in(path))
     for context, message in (*marked, *_declared()):
-        if not isinstance(message, str) or has_words(message):
+        if not isinstance(message, str) or has_words(message) or (context and "{" in message):
             yield context, message

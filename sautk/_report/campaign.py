@@ -66,7 +66,9 @@ def _plots(folder: Path, notes: Notes) -> dict[str, Any]:
 
 
 def _hazard(hazard: dict[str, Any]) -> str:
-    fault = hazard["fault"] + (" (" + pairs(hazard["with"]) + ")" if hazard.get("with") else "")
+    fault: str = hazard["fault"] + (
+        " (" + pairs(hazard["with"]) + ")" if hazard.get("with") else ""
+    )
     return (
         fault + f": {'/'.join(listed(hazard['check']))}. " + bundled_text(hazard.get("reason", ""))
     )

@@ -18,7 +18,8 @@ QUICK = ("--mode", "inprocess")
 FAULTY_BK = ("--replace", "bk=faulty_bk:NeverCutsTraction")
 # The frames and the sequence diagram show messages' fields, which are ids.
 SHOWN = """() => {
-  const others = "script, style, code, noscript, #frames tbody, #sequence svg, #window[hidden]";
+  const fields = "#frames tbody, #sequence .row:not(.event, .names) > :last-child";
+  const others = `script, style, code, noscript, #window[hidden], ${fields}`;
   for (const each of document.querySelectorAll(others)) each.remove();
   const walker = document.createTreeWalker(document, NodeFilter.SHOW_TEXT), texts = [];
   while (walker.nextNode()) texts.push(walker.currentNode.data);
