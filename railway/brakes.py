@@ -68,6 +68,8 @@ class Brakes:
         self.main_reservoir_mpa = COMPRESSOR_MPA[1]
         self.share = 0.0
         self.ept_on = False
+        self.valve = "release"
+        """Where the driver last put his valve."""
         self.emergency = False
         """The driver's valve is at emergency."""
         self.pipe_broken = False
@@ -88,11 +90,17 @@ class Brakes:
         return self._called > 0 or self._ept_called > 0 or self._valve_mpa < self.equalising_mpa
 
     @property
+    def awaits_release(self) -> bool:
+        """SAUT has made a step and let go, and the driver has not released since."""
+        return self.applied and self.valve == "release" and not (self._releasing or self._lapped)
+
+    @property
     def cylinder_mpa(self) -> float:
         return min(self.share / SERVICE_SHARE * FULL_SERVICE_CYLINDER_MPA, GREATEST_CYLINDER_MPA)
 
     def move_valve(self, position: str) -> None:
         """The driver's valve. A release under SAUT's lap waits until SAUT lets go."""
+        self.valve = position
         self.emergency = position == "emergency"
         self._releasing = position == "release"
         if self._releasing:

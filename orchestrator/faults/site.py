@@ -38,6 +38,7 @@ class Site:
         self.jobs: list[Callable[[], None]] = []
         """Run once a cycle while the fault lasts."""
         self.undo = ExitStack()
+        self.needs_power_on = False
         self._overrides = overrides
 
     @property
@@ -52,7 +53,7 @@ class Site:
 
     def bites_at_power_on(self, block: str) -> None:
         """For a part that a block reads only as it starts."""
-        slot = self.rack.slots[block]
+        slot, self.needs_power_on = self.rack.slots[block], True
         self.bites_when(lambda: slot.powered and self.now_ns - slot.started_ns < POWER_ON_NS)
 
     def wire(self, name: str, tamper: Tamper, cab: int = 1, noticed: bool = True) -> None:

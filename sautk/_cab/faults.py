@@ -49,11 +49,6 @@ def place_of(name: str, values: dict[str, Any]) -> str:
     return f"{home}_2" if values.get("cab") == 2 and f"{home}_2" in FITTINGS else home
 
 
-def active(fault: Fault) -> dict[str, Any]:
-    values = fault.plain()
-    return {"name": fault.name, "with": values, "place": place_of(fault.name, values)}
-
-
 def catalogue(scenario: Scenario, fittings: list[Fitting]) -> list[dict[str, Any]]:
     """Only what this locomotive and route can have. A parameter with one choice is `fixed`."""
     places = {fitting.name for fitting in fittings} | {*_HOMES, "train"} - set(FITTINGS)

@@ -24,14 +24,15 @@ class Journal(Observer):
         for event in batch.events:
             # The button's own event says what came of a press.
             if event["kind"] not in _QUIET and event.get("action") not in ("press", "keys"):
-                self._add(event["t_s"], event["kind"], in_both(_text(event)))
+                self.add(event["t_s"], event["kind"], _text(event))
         for sample in batch.samples:
             for line in changes([*self._last, sample]):
-                self._add(line.t_s, line.kind, in_both(line.text))
+                self.add(*line)
             self._last = [sample]
 
-    def _add(self, t_s: float, kind: str, texts: tuple[str, str]) -> None:
+    def add(self, t_s: float, kind: str, text: str) -> None:
         self._serial += 1
+        texts = in_both(text)
         self.entries.append({"serial": self._serial, "t_s": t_s, "kind": kind, "text": texts})
 
 

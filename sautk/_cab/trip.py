@@ -19,11 +19,15 @@ from pydantic import Field
 from bus.timebase import CYCLE_S, MS, SECOND, next_cycle_ns, to_ns
 from orchestrator.options import Options
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.steps import Step
 from orchestrator.session import Attachment, Session
-from railway.user_input.schema import Flag, Misplaced, Model, Number, Whole
+from railway.user_input.schema import Flag, Misplaced, Model, Number, Whole, build
+from sautk._cab import active
 from sautk._cab.journal import Journal
 from sautk._cab.monitor import Monitor
-from sautk._cab.view import View
+from sautk._cab.reasons import Reasons
+from sautk._cab.view import MAX_DRAWN, View
+from sautk._language import in_both
 
 SHIFT_S: Final = 12 * 3600
 """Every scenario is extended to last at least this long."""
@@ -59,8 +63,9 @@ class Trip:
     ) -> None:
         # What the author expected no longer holds once someone else drives.
         changes = {"duration_s": max(scenario.duration_s, SHIFT_S), "expect": (), "hazards": ()}
-        self._journal, self._monitor = Journal(), Monitor()
-        observers = [self._journal, self._monitor, *attachments]
+        self._journal, self._monitor, self._reasons = Journal(), Monitor(), Reasons()
+        self._why: list[str] = []
+        observers = [self._journal, self._monitor, self._reasons, *attachments]
         self.session = Session(scenario.model_copy(update=changes), options, folder, observers)
         self.layout: dict[str, Any] = {}
         self.state: dict[str, Any] = {}
@@ -138,7 +143,7 @@ class Trip:
             self._cycle()
 
     def _obey(self, command: Command) -> None:
-        if command.act is not None:
+        if command.act is not None and not self._repeats_a_fault(command.act):
             self.session.rig.act(command.act)
         if command.speed is not None:
             self._speed = command.speed
@@ -150,6 +155,13 @@ class Trip:
             self._paused = True
             self._owed_cycles += command.cycles
 
+    def _repeats_a_fault(self, action: dict[str, Any]) -> bool:
+        """As a double click does, or a second page."""
+        step = build(Step, {**action, "at_s": 0})
+        return bool(step.inject) and any(
+            step.fault == f for f, _ in active.coming(self.session.rig)
+        )
+
     def _cycle(self) -> None:
         rig = self.session.rig
         if self._assistant and rig.now_ns >= self._assistant_free_ns:
@@ -158,6 +170,11 @@ class Trip:
                 with suppress(Misplaced):
                     rig.act({"press": "rb"})
         self.session.cycle()
+        told = {line.partition(": ")[2] for line in self._why}
+        self._why = self._reasons.update(rig)
+        for line in self._why:
+            if line.partition(": ")[2] not in told:
+                self._journal.add(rig.now_ns / SECOND, "reason", line)
         self._owed_cycles = max(0, self._owed_cycles - 1)
         if rig.now_ns == self._pause_ns:
             self._paused, self._owed_cycles = True, 0
@@ -168,8 +185,11 @@ class Trip:
 
     def _publish(self) -> None:
         self._published_s = time.monotonic()
+        notes = active.notes(self.session.rig, self._reasons.codes)[:MAX_DRAWN]
         self.state = {
             **self._view.state(),
+            "why": [in_both(line) for line in self._why],
+            "notes": [in_both(line) for line in notes],
             "paused": self._paused,
             "speed": self._speed,
             "assistant": self._assistant,

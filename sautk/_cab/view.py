@@ -12,7 +12,7 @@ from bus.timebase import SECOND
 from bus.wiring.wires import BUTTONS, HANDLES
 from orchestrator import codes
 from orchestrator.session import Session
-from sautk._cab import faults
+from sautk._cab import active, faults
 from sautk._language import in_both
 
 BEHIND_M: Final = 2000
@@ -59,7 +59,6 @@ class View:
         rig = self._rig
         world, cab = rig.world, rig.world.cab
         controls, brakes = cab.controls, world.brakes
-        valve = "emergency" if brakes.emergency else "step" if brakes.applied else "release"
         way = "forward" if controls["forward"] else "reverse" if controls["reverse"] else "neutral"
         return {
             "t_s": rig.now_ns / SECOND,
@@ -77,17 +76,18 @@ class View:
             },
             "controls": {
                 "traction": controls["controller"],
-                "brake": valve,
+                "brake": brakes.valve,
                 "reverser": way,
                 "switch": "saut" if rig.rack.harness.levels["switch_saut"] else "als",
                 "epk_key": world.epk.key,
             },
+            "awaits_release": brakes.awaits_release and not brakes.pipe_broken,
             "pressed": [name for name in BUTTONS + HANDLES if controls.get(name)],
             "blocks": {
                 name: "off" if not slot.powered else "hung" if slot.hangs else "on"
                 for name, slot in rig.rack.slots.items()
             },
-            "faults": [faults.active(each.fault) for each in rig.injector.live[:MAX_DRAWN]],
+            "faults": [active.tag(*each) for each in active.coming(rig)[:MAX_DRAWN]],
             "track": self._track(),
         }
 

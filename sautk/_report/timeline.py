@@ -131,13 +131,15 @@ class Timeline:
         return takewhile(lambda entry: entry.t_s <= to_s, map(self.entries.__getitem__, later))
 
     def chain(self, fault: dict[str, Any], tape: Tape) -> Chain:
-        """The codes and lost links while the fault lasted, and the brakes that came soon after."""
-        start_s, end_s = fault["injected_s"], fault["lifted_s"]
+        """The codes and lost links while the fault had effect, and the brakes soon after."""
+        start_s, end_s = fault["effect_s"], fault["lifted_s"]
+        if start_s is None:
+            return Chain(fault, [], [])
         found: dict[str, Entry] = {}
-        for entry in self._between(start_s, (end_s or tape.end_s) + LATE_DETECTION_S):
+        for entry in self._between(start_s, max(start_s, end_s or tape.end_s) + LATE_DETECTION_S):
             if entry.group == "code" and entry.label and len(found) < MAX_LINKS:
                 found.setdefault(entry.label, entry)
-        causes_s = [fault["effect_s"] or start_s, *map(_time, found.values())]
+        causes_s = [start_s, *map(_time, found.values())]
         reactions: dict[str, Entry] = {}
         for cause_s in causes_s:
             for entry in self._between(cause_s, cause_s + REACTION_S):

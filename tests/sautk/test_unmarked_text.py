@@ -19,7 +19,7 @@ FAULTY_BK = ("--replace", "bk=faulty_bk:NeverCutsTraction")
 # The frames and the sequence diagram show messages' fields, which are ids.
 SHOWN = """() => {
   const fields = "#frames tbody, #sequence .row:not(.event, .names) > :last-child";
-  const others = `script, style, code, noscript, #window[hidden], ${fields}`;
+  const others = `script, style, code, noscript, ${fields}`;
   for (const each of document.querySelectorAll(others)) each.remove();
   const walker = document.createTreeWalker(document, NodeFilter.SHOW_TEXT), texts = [];
   while (walker.nextNode()) texts.push(walker.currentNode.data);

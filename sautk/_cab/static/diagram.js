@@ -1,4 +1,4 @@
-// The fitted blocks on their two buses. A click on a wire cuts or mends it; one on a place selects it.
+// The fitted blocks on their two buses. A click on a wire cuts or reconnects it; one on a place selects it.
 
 import { act } from "./api.js";
 import { $, hotspot, redraw, svg } from "./dom.js";
@@ -26,7 +26,7 @@ function wire(block, bus, x, y, faults, layout) {
   const [from, to] = x < BUS_X[bus] ? [x + BOX.width, BUS_X[bus]] : [BUS_X[bus], x];
   const middle = (from + to) / 2;
   const toggle = () => act({ [cut ? "clear" : "inject"]: name, with: { block: block.name } });
-  const label = `${word(cut ? "mend" : "cut")}: ${placeName(block.name, layout)}, ${word(bus)}`;
+  const label = `${word(cut ? "reconnect" : "cut")}: ${placeName(block.name, layout)}, ${word(bus)}`;
   return hotspot(label, toggle, { id: `wire-${bus}-${block.name}`, class: `wire ${bus} ${cut ? "cut" : ""}` },
     svg("rect", { class: "target", x: from + 3, y: y - 13, width: to - from - 6, height: 26, rx: 4 }),
     svg("path", { d: cut ? `M${from} ${y}H${middle - 8}M${middle + 8} ${y}H${to}` : `M${from} ${y}H${to}` }),

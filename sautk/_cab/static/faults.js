@@ -7,39 +7,47 @@ import { pick, term, tr_in, word } from "./words.js";
 
 let selected;
 let active = [];
+/** What the user has set in each row, by place and fault. */
+const entered = new Map();
 
 const clear = (fault) => act({ clear: fault.name, with: fault.with });
-const options = (choices, value) =>
-  choices.map((choice) => html("option", { value: String(choice), selected: choice === value ? "" : null }, term(String(choice))));
+const options = (choices, value) => choices.map((choice) =>
+  html("option", { value: String(choice), selected: String(choice) === String(value) ? "" : null }, term(String(choice))));
+const valuesOf = (form) => Object.fromEntries([...new FormData(form)].filter(([, text]) => text.trim()));
+const alike = (text, value) => text === String(value) || Number(text.replace(",", ".")) === value;
+const ofRow = (name) => active.filter((fault) => fault.name === name && fault.place === selected);
 
-/** Those that a row stands for as its lists are now set, so that sensor 2 can follow sensor 1. */
-function activeOf(form) {
-  const lists = [...form.querySelectorAll("select")];
-  return active.filter((fault) => fault.name === form.dataset.fault && fault.place === selected &&
-    lists.every((list) => String(fault.with[list.name]) === list.value));
-}
+/** Those that a row stands for as it is now set, so that sensor 2 can follow sensor 1. */
+const activeOf = (form) => ofRow(form.dataset.fault).filter((fault) =>
+  Object.entries(valuesOf(form)).every(([key, text]) => alike(text, fault.with[key])));
 
-function input({ key, value, choices, by_message: byMessage }) {
+function input({ key, value, choices, by_message: byMessage }, set) {
   const field = choices || byMessage
-    ? html("select", { name: key }, options(choices ?? [value], value))
-    : html("input", { name: key, value, inputmode: "decimal", size: 5 });
+    ? html("select", { name: key }, options(choices ?? [], set[key] ?? value))
+    : html("input", { name: key, value: set[key] ?? value, inputmode: "decimal", size: 5 });
   return html("label", {}, tr_in("field", key), field);
 }
 
 function row(entry) {
+  const id = `${selected} ${entry.name}`;
+  const set = entered.get(id) ?? ofRow(entry.name).at(-1)?.with ?? {};
+  const button = html("button", { id: `fault-${entry.name}` });
   const onsubmit = (event) => {
     event.preventDefault();
+    // Out of the text field, so that the keys drive again.
+    button.focus();
     if (activeOf(form).length) activeOf(form).forEach(clear);
-    else act({ inject: entry.name, with: { ...entry.fixed, ...Object.fromEntries(new FormData(form)) } });
+    else act({ inject: entry.name, with: { ...entry.fixed, ...valuesOf(form) } });
   };
-  const form = html("form", { class: "fault", "data-fault": entry.name, onsubmit },
+  const remember = () => entered.set(id, valuesOf(form));
+  const form = html("form", { class: "fault", "data-fault": entry.name, onsubmit, oninput: remember, onchange: remember },
     html("div", {}, html("p", {}, pick(entry.text)),
-      html("div", { class: "parameters" }, html("code", {}, entry.name), entry.parameters.map(input))),
-    html("button", { id: `fault-${entry.name}` }));
+      html("div", { class: "parameters" }, html("code", {}, entry.name), entry.parameters.map((each) => input(each, set)))),
+    button);
   const fields = entry.parameters.find((parameter) => parameter.by_message)?.by_message;
   if (fields) {
     const { message, field } = form.elements;
-    const follow = () => field.replaceChildren(...options(fields[message.value]));
+    const follow = () => field.replaceChildren(...options(fields[message.value], set.field));
     message.addEventListener("change", follow);
     follow();
   }
@@ -59,10 +67,11 @@ function list(layout) {
 function chips(layout) {
   if (!active.length) return html("small", {}, word("noFaults"));
   return active.map((fault) => {
-    const text = `${placeName(fault.place, layout)}: ${fault.name}`;
-    const title = Object.entries(fault.with).map(([key, value]) => `${tr_in("field", key)} ${term(String(value))}`).join(", ");
-    const attributes = { class: "chip alarm", title, "aria-label": `${word("clear")} ${text}` };
-    return html("button", { ...attributes, onclick: () => clear(fault) }, `${text}  ✕`);
+    const values = Object.entries(fault.with).filter(([key]) => key !== "block" && (key !== "cab" || fault.with.cab > 1))
+      .map(([key, value]) => `${tr_in("field", key)} ${term(String(value))}`).join("; ");
+    const text = `${placeName(fault.place, layout)}: ${fault.name}${values && ` (${values})`}`;
+    const attributes = { class: `chip alarm ${fault.state}`, title: word("clear"), onclick: () => clear(fault) };
+    return html("button", attributes, text, fault.state !== "on" && html("i", {}, ` ${word(`fault.${fault.state}`)}`), " ✕");
   });
 }
 

@@ -18,7 +18,9 @@ function changePace(by) {
 }
 
 function keyDown(event) {
-  const typing = event.target.matches("input, select:not(#speed)");
+  // A drop-down keeps only its arrows. A text field keeps every key, until Esc leaves it.
+  const typing = event.target.matches("input");
+  if (typing && event.key === "Escape") event.target.blur();
   if (event.ctrlKey || event.metaKey || event.altKey || typing || $("#keys").open) return;
   const button = buttonOf(event);
   const key = KEYPAD[event.key] ?? event.key;

@@ -21,6 +21,7 @@ const VOICE_SHOWN_S = 12;
 const layout = await get("layout");
 let state;
 let journal = [];
+let listed = 0;
 let tab = "blocks";
 let sound = true;
 let gone = false;
@@ -37,6 +38,7 @@ function showTab(name) {
 function hint() {
   if (state.lamps.vented) return word("hint.vented");
   if (["careful", "reckless"].includes(layout.driver)) return word("hint.driven");
+  if (state.awaits_release) return word("hint.release");
   return state.track.head_m === 0 && !state.controls.traction ? word("hint.start") : "";
 }
 
@@ -44,7 +46,12 @@ function drawJournal() {
   const item = ({ t_s, kind, text }) =>
     html("li", { "data-kind": kind }, html("time", {}, duration(t_s, true)), html("span", {}, pick(text)));
   const serial = journal.at(-1)?.serial;
-  redraw($("#journal ol"), serial, () => journal.map(item).reverse());
+  // Old lines stay as they are, so the browser keeps a reader's place as new ones come.
+  const list = $("#journal ol");
+  redraw(list, null, () => ((listed = 0), []));
+  list.prepend(...journal.filter((entry) => entry.serial > listed).map(item).reverse());
+  while (list.children.length > JOURNAL_KEPT) list.lastChild.remove();
+  listed = serial ?? 0;
   redraw($("#latest"), serial, () => journal.slice(-3).map(item).reverse());
   const voice = journal.findLast((entry) => entry.kind === "voice" && state.t_s - entry.t_s < VOICE_SHOWN_S);
   setText($("#voice"), voice ? pick(voice.text) : hint());
@@ -64,6 +71,9 @@ function draw() {
   drawFaults(state, layout);
   drawMonitor(state, layout);
   drawJournal();
+  for (const name of ["why", "notes"]) {
+    redraw($(`#${name}`), state[name], () => state[name].map((line) => html("li", {}, pick(line))));
+  }
 }
 
 function take(next) {

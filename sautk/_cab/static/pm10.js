@@ -86,16 +86,14 @@ function circuits(count, distance) {
   return [cells, html("b", { title: word("free") }, shown(distance, (m) => `${m} ${word("m")}`))];
 }
 
-function diagnostics(details, meanings) {
+/** The list is drawn apart from the figures, which keep changing while it is scrolled. */
+function drawDiagnostics(details, meanings) {
   const mode = shown(details.single_mode, (single) => word(single ? "singleMode" : "freight"));
-  const codes = details.codes.map((code) =>
-    html("li", {}, html("b", {}, code), meanings[code] && pick(meanings[code])));
-  return [
-    html("h3", {}, word("characteristics")),
-    html("dl", {}, html("div", {}, html("dt", {}, word("mode")), html("dd", {}, mode)), figures(details)),
-    html("h3", {}, word("diagnostics")),
-    html("ul", { id: "codes" }, codes.length ? codes : html("li", {}, word("noCodes"))),
-  ];
+  const item = (code) => html("li", {}, html("b", {}, code), meanings[code] && pick(meanings[code]));
+  redraw($("#characteristics"), details, () =>
+    [html("div", {}, html("dt", {}, word("mode")), html("dd", {}, mode)), figures(details)]);
+  redraw($("#codes"), details.codes, () =>
+    details.codes.length ? details.codes.map(item) : html("li", {}, word("noCodes")));
 }
 
 function form(details) {
@@ -136,13 +134,14 @@ export function drawPm10(pm10, layout) {
     html("i", { "data-lamp": aspect, class: aspect && "lit" }), shown(aspect, word)]);
   $("#circuits").hidden = !known(details.free_circuits);
   $("#readings").hidden = details.window !== "main";
-  $("#window").hidden = details.window === "main";
+  $("#diagnostics").hidden = details.window !== "diagnostics";
+  $("#form").hidden = ["main", "diagnostics"].includes(details.window);
   redraw($("#flags"), details, () => flags(details));
   redraw($("#circuits"), details, () => circuits(details.free_circuits, details.free_distance_m));
   redraw($("#pressures"), details, () => PRESSURES.map((name) => pressure(name, details[name])));
   redraw($("#figures"), details, () => figures(details));
-  redraw($("#window"), details, () =>
-    details.window === "diagnostics" ? diagnostics(details, layout.codes) : form(details));
+  if (!$("#form").hidden) redraw($("#form"), details, () => form(details));
+  drawDiagnostics(details, layout.codes);
   const said = messages(details);
   redraw($("#messages"), [said].flat().map((chip) => chip.textContent), () => said);
   setText($("#clock"), shown(details.clock, clock));

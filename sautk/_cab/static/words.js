@@ -80,6 +80,7 @@ const named = () => ({
   "lamp.vented": tr_in("cab", "EPK vented"),
   "hint.start": tr_in("cab", "Set the controller to Traction, and answer each vigilance check with RB."),
   "hint.vented": tr_in("cab", "Once stopped, turn the EPK key off and on, then release the brakes."),
+  "hint.release": tr_in("cab", "SAUT never releases the brakes itself. Press Release."),
   "hint.driven": tr_in("cab", "The scenario's driver works the controls."),
 
   controls: tr_in("cab", "Controls"), pu: tr_in("cab", "Control panel PU"),
@@ -96,9 +97,10 @@ const named = () => ({
   blocks: tr_in("cab", "Blocks and faults"), monitor: tr_in("cab", "Bus monitor"),
   journal: tr_in("cab", "Journal"), rs485: tr_in("cab", "RS-485"), can: tr_in("cab", "CAN"),
   supply: tr_in("cab", "Supply"), train: tr_in("cab", "Train"), "place.track": tr_in("cab", "Track"),
-  cut: tr_in("wire", "Cut"), mend: tr_in("wire", "Mend"),
+  cut: tr_in("wire", "Cut"), reconnect: tr_in("wire", "Reconnect"),
   inject: tr_in("cab", "Inject"), clear: tr_in("cab", "Clear"), powerCycle: tr_in("cab", "Power cycle"),
   noFaults: tr_in("cab", "Click a wire to cut it, or a block or a bus for its faults."),
+  "fault.queued": tr_in("cab", "from the next step"), "fault.latent": tr_in("cab", "no effect yet"),
   filter: tr_in("cab", "Filter"), errors: tr_in("cab", "errors"), silent: tr_in("cab", "no reply"),
   damaged: tr_in("cab", "damaged"),
 

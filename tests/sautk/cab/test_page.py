@@ -1,7 +1,7 @@
 """The page in Chromium, by real clicks and keys."""
 
 import re
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from playwright.sync_api import expect
@@ -207,3 +207,118 @@ def test_rb_answers_a_vigilance_check_and_the_assistant_can_do_it(chromium, tmp_
         running.command(act={"code": "red_yellow"})
         journal = running.advance(20)["journal"]
         assert [entry["text"][0] for entry in journal].count("rb accepted") == 2
+
+
+HIDDEN_CONTROLS = """() => [...document.querySelectorAll("header, #desk, #controls")]
+  .flatMap((panel) => [...panel.querySelectorAll("button, select, a")].filter((control) => {
+    control.scrollIntoView({ block: "center" });
+    const [box, room] = [control, panel].map((each) => each.getBoundingClientRect());
+    const shows = (x) => control.contains(document.elementFromPoint(x, box.top + box.height / 2));
+    const whole = control.scrollWidth <= control.clientWidth + 1;
+    return !(whole && box.right <= room.right && shows(box.left + 4) && shows(box.right - 4));
+  }).map((control) => control.id || control.textContent))"""
+
+
+@pytest.fixture(params=["en-GB", "ru-RU"])
+def cab_in(request, chromium, tmp_path):
+    """Gives the cab, its page, and a choice between an English and a Russian text."""
+    with ExitStack() as stack:
+
+        def start(**scenario):
+            running = stack.enter_context(cab(tmp_path, **scenario))
+            page = stack.enter_context(opened(chromium, running, locale=request.param))
+            return running, page, lambda *texts: texts[request.param == "ru-RU"]
+
+        yield start
+
+
+def test_every_control_is_seen_and_the_keys_work_from_a_drop_down(cab_in):
+    running, page, _ = cab_in()
+    for font in ("Liberation Sans", "DejaVu Sans"):
+        page.evaluate(SET_FONT, [font, "0"])
+        for width in (360, 701, 900, 1100, 1101, 1150, 1200, 1366, 1700):
+            page.set_viewport_size({"width": width, "height": 960 if width > 1400 else 700})
+            assert page.evaluate(HIDDEN_CONTROLS) == [], (font, width)
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+    page.focus("[data-fault='dps.dead'] select")
+    key(page, "KeyW")
+    key(page, "2")
+    state = running.advance(0.5)
+    assert (state["controls"]["traction"], state["pm10"]["details"]["window"]) == (
+        True,
+        "train_data",
+    )
+    expect(page.locator("[data-fault='dps.dead'] select")).to_have_value("1")
+
+
+def test_it_says_why_saut_brakes_and_the_valve_stays_where_it_was_put(cab_in):
+    steps = [
+        {"at_s": 9, "traction": True},
+        {"at_s": 10, "speed_kmh": 63, "over_s": 12},
+        {"at_s": 26, "speed_kmh": 40, "over_s": 4},
+    ]
+    running, page, pick = cab_in(locomotive={"v_max_kmh": 60}, steps=steps)
+    running.advance(25)
+    why = pick(
+        "SAUT brakes, traction cut: the speed reached 6[23] km/h, with 60 permitted",
+        "торможение САУТ, тяга отключена: скорость достигла 6[23] км/ч при допустимой 60",
+    )
+    expect(page.locator("#why li")).to_have_text([re.compile(why)])
+    expect(page.locator("#brake-release")).to_have_attribute("aria-pressed", "true")
+    running.advance(15)
+    expect(page.locator("#why li")).to_have_count(0)
+    expect(page.locator("#voice")).to_contain_text(pick("Press Release", "Нажмите «Отпуск»"))
+    click(page, "#brake-full")
+    running.advance(8)
+    expect(page.locator("#time")).to_have_text("00:48.0")
+    expect(page.locator("#group-brake [aria-pressed=true]")).to_have_id("brake-full")
+    page.click("#tab-journal")
+    expect(page.locator("#journal [data-kind=reason]", has_text=re.compile(why))).to_have_count(1)
+
+
+def test_a_sensor_fault_is_injected_once_and_says_why_it_hides_and_lingers(cab_in):
+    running, page, pick = cab_in()
+    row, tags = page.locator("[data-fault='dps.dead']"), page.locator("#active button")
+    running.advance(9)
+    click(page, "[data-fault='dps.dead'] button")
+    expect(row.locator("button")).to_have_attribute("aria-pressed", "true")
+    running.command(act={"inject": "dps.dead", "with": {"sensor": "1"}})
+    row.locator("select").select_option("2")
+    click(page, "[data-fault='dps.dead'] button")
+    expect(tags).to_contain_text([pick("from the next step", "со следующего шага")] * 2)
+    page.click("#place-pm10")
+    page.click("#place-bs_dps")
+    page.keyboard.press("KeyL")
+    page.keyboard.press("KeyL")
+    expect(row.locator("select")).to_have_value("2")
+    running.advance(1)
+    expect(tags).to_contain_text([pick(f"sensor {n}", f"датчик {n}") for n in (1, 2)])
+    expect(page.locator("#notes")).to_contain_text(pick("until the train moves", "поезд стоит"))
+    click(page, "#active button:last-child")
+    running.command(act={"traction": True})
+    running.command(act={"speed_kmh": 20, "over_s": 2})
+    assert running.advance(6)["pm10"]["details"]["codes"] == ["01-11"]
+    expect(page.locator("#notes")).to_be_hidden()
+    click(page, "#active button")
+    running.advance(1)
+    expect(page.locator("#notes")).to_contain_text(pick("64 s in motion", "64 с в движении"))
+    running.interrupt()
+    assert [fault["with"]["sensor"] for fault in running.result["faults"]] == [1, 2]
+
+
+def test_a_scrolled_list_keeps_its_place(cab_in):
+    lost = ("bs_dps", "pu", "bk", "bs_port", "dd_i", "pm6")
+    steps = [{"at_s": 9, "inject": "rs485.link_lost", "with": {"block": name}} for name in lost]
+    running, page, _ = cab_in(locomotive={"pm6": True}, steps=[*steps, {"at_s": 10, "keys": "1"}])
+    running.advance(13)
+    page.click("#tab-journal")
+    expect(page.locator("#codes li")).to_have_count(9)
+    lines = page.locator("#codes li").last, page.locator("#journal li").last
+    for line in lines:
+        line.evaluate("line => line.parentNode.scrollTop = 30")
+        assert line.evaluate("line => line.parentNode.scrollTop") > 0
+    places = [pytest.approx(line.bounding_box()["y"], abs=1) for line in lines]
+    running.command(act={"traction": True})
+    running.advance(3)
+    expect(page.locator("#time")).to_have_text("00:16.0")
+    assert [line.bounding_box()["y"] for line in lines] == places

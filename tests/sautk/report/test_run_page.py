@@ -15,6 +15,7 @@ from tests.sautk.report.pages import (
     reported_run,
     words,
 )
+from tests.support import sautk
 
 NAME, STATION, SIGNAL = (f"{what} {MARKUP}" for what in ("Поезд", "Озёрная", "Н1"))
 
@@ -194,3 +195,22 @@ def test_the_sequence_diagram_shows_who_sent_what_changed(show, trip):
     assert rows("MP_STATE") == []
     page.locator('#sequence [data-message="IPD_DATE"]').first.click()
     assert rows("IPD_DATE") == []
+
+
+def test_a_delay_counts_from_the_moment_when_the_fault_took_effect(show, tmp_path):
+    steps = [
+        {"at_s": 5, "inject": "dps.dead", "with": {"sensor": 1}},
+        {"at_s": 5, "inject": "wheel.slide"},
+        {"at_s": 19, "traction": True},
+        {"at_s": 20, "speed_kmh": 20, "over_s": 2},
+    ]
+    reported_run(tmp_path, duration_s=27, steps=steps)
+    for language, takes_effect in (("en", "takes effect"), ("ru", "проявился")):
+        assert sautk("report", tmp_path, "--lang", language).returncode == 0
+        sensor, slide = show(tmp_path).locator(".chain").all()
+        effect_s = figure(words(sensor.locator(".fault p", has_text=takes_effect)))
+        code_s, delay_s = (
+            figure(words(sensor.locator(f".code {tag}").first)) for tag in ("button", "small")
+        )
+        assert 19 <= effect_s < 20 and delay_s == pytest.approx(code_s - effect_s, abs=0.11)
+        assert slide.locator(".code button").count() == 0
