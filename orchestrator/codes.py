@@ -5,6 +5,7 @@ The codes and their meanings are the manual's; deadlines and reactions are our r
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, Final, NamedTuple
 
 from bus.text import joined, tr
@@ -124,6 +125,7 @@ def known_code(value: Any) -> str:
     return code
 
 
+@lru_cache(maxsize=256)
 def stopping(on: frozenset[str], cab: int) -> frozenset[str]:
     """Those of these codes whose reaction is to stop the train. The idle cab's have none."""
     meanings = (meaning for code in on for meaning in BY_CODE.get(code, ()))

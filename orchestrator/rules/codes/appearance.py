@@ -1,7 +1,7 @@
 """Each code comes with its cause, in time, and goes with it; and some hide others."""
 
-from collections.abc import Iterator
-from operator import and_, sub
+from functools import reduce
+from operator import and_, or_, sub
 from typing import Any, Final
 
 from bus.signals import Code
@@ -11,22 +11,17 @@ from orchestrator.rules.codes.causes import (
     ROWS,
     Row,
     certain,
-    concluded,
     possible,
+    suspect,
 )
 from orchestrator.rules.codes.identities import Identities
-from orchestrator.rules.codes.shown import PROCESSOR, Shown, codes_on, has, new_codes
+from orchestrator.rules.codes.shown import PROCESSOR, Shown, codes_on, has, new_codes, shown
 from orchestrator.rules.rule import MANUAL, OURS, SAUT, SUPERVISING, Source, rule
 from orchestrator.rules.statements import Signal, computed, during, fact, never, when
 
 HIDDEN_S: Final = 1
-_SIGNS: Final = {row.code: row for row in ROWS}
-_LATELY: Final = {c: r.sign.within(r.clears_s).named("cause_seen") for c, r in _SIGNS.items()}
+_CODES: Final = {row.code: [each for each in ROWS if each.code == row.code] for row in ROWS}
 lost_addresses = fact(Shown, "lost_addresses")
-
-
-def _shown(code: Code) -> Signal:
-    return has(codes_on, code, f"code {code}")
 
 
 def _hidden(code: Code) -> Signal:
@@ -35,7 +30,7 @@ def _hidden(code: Code) -> Signal:
 
 def _comes(row: Row) -> object:
     due = row.cause if row.code.error == 1 else row.cause & ~_hidden(row.code)
-    return during(due).expect(_shown(row.code), row.within_s)
+    return during(suspect(row.code.address, due)).expect(shown(row.code), row.within_s)
 
 
 def _rule(name: str, sentence: str, *stated: object, source: Source = MANUAL, **more: Any) -> None:
@@ -53,7 +48,7 @@ def _hidden_of(codes: frozenset[Code], *addresses: frozenset[int]) -> frozenset[
 
 
 def _unlisted(codes: frozenset[Code], told: frozenset[Code]) -> frozenset[Code]:
-    return frozenset(code for code in codes - told if code not in _SIGNS)
+    return frozenset(code for code in codes - told if code not in _CODES)
 
 
 unasked = fact(Identities, "unasked", "never_asked")
@@ -64,7 +59,7 @@ _rule(
     "identity",
     "At power-on each identity is read, and a wrong one brings its error, 02 to 09, within 10 s.",
     during(certain & owed).expect(~computed(sub, owed, codes_on).named("not_shown"), CONCLUDED_S),
-    when(unasked & concluded.rises).expect(~unasked),
+    when((unasked & fact(Identities, "concluded")).rises).expect(~unasked),
 )
 _rule(
     "no_link",
@@ -137,31 +132,41 @@ _rule(
 )
 _rule("kio", "Where KIO-SAUT is fitted, 5 s without its heartbeat bring 15-16.")
 
+
+def _signs(code: Code) -> Signal:
+    return reduce(or_, (row.sign for row in _CODES[code]))
+
+
+def _lately(code: Code) -> Signal:
+    return reduce(
+        or_, (suspect(code.address, row.sign).within(row.clears_s) for row in _CODES[code])
+    ).named("cause_seen")
+
+
 _rule(
     "cause",
     "A code appears only when BS-SN has heard or found its cause.",
-    *(when(has(new_codes, code)).expect(lately) for code, lately in _LATELY.items()),
+    *(when(has(new_codes, code)).expect(_lately(code)) for code in _CODES),
     never(new_codes & computed(_unlisted, new_codes, possible).named("causeless")),
 )
 _rule(
     "clears",
     "A running code clears within 5 s of its cause; 15-01, 15-02 and 15-12 within 65 s.",
-    *(during(_shown(c) & ~row.sign).expect(_LATELY[c]) for c, row in _SIGNS.items()),
+    *(
+        during(suspect(code.address, shown(code) & ~_signs(code))).expect(_lately(code))
+        for code in _CODES
+    ),
     source=OURS,
 )
-
-
-def _hides() -> Iterator[object]:
-    for code, row in _SIGNS.items():
-        if code.error != 1 and code.address not in (DD_I, PROCESSOR):
-            yield during(_hidden(code) & (_shown(code) | row.sign)).expect(~_shown(code), HIDDEN_S)
-    yield during(codes_on & hidden).expect(
-        ~computed(and_, hidden, codes_on).named("shown"), HIDDEN_S
-    )
-
-
 _rule(
     "hiding",
     "No link hides a device's other errors; an error of 10 or more hides its identity error.",
-    *_hides(),
+    *(
+        during(suspect(code.address, _hidden(code) & (shown(code) | _signs(code)))).expect(
+            ~shown(code), HIDDEN_S
+        )
+        for code in _CODES
+        if code.error != 1 and code.address not in (DD_I, PROCESSOR)
+    ),
+    during(possible & hidden).expect(~computed(and_, hidden, codes_on).named("shown"), HIDDEN_S),
 )

@@ -1,16 +1,19 @@
-"""The causes of codes that are no single word: silence, line errors, memories and a step."""
+"""The causes of codes that are no single word: silence, line errors, memories and others."""
 
 from collections import deque
 from itertools import pairwise
-from math import inf
+from math import cos, hypot, inf
 from typing import Any, Final
 
 from bus.can import messages as can
 from bus.memory.images import is_sound, unseal
 from bus.rs485 import characters, ports
 from bus.timebase import CYCLE_S
-from bus.wiring.units import FITTINGS
+from bus.wiring.units import FITTINGS, fitting_of
+from orchestrator.rules.codes.identities import UNREADABLE, Identities
+from orchestrator.rules.codes.shown import Shown
 from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
+from railway.equipment import EARTH_RADIUS_M
 
 ERRORS_A_MINUTE: Final = 30
 CAN_SILENT_S: Final = 5
@@ -18,14 +21,24 @@ DISCORD_CYCLES: Final = 100
 IGNORED_CYCLES: Final = 8
 COMPARED_FROM_VERSION: Final = (30, 8)
 MADE_MPA: Final = 0.01
+STALLED_S: Final = 1
+"""No step can be missed sooner."""
+MINUTE_S: Final = 60
+FIX_ERROR_M: Final = 10
+FIX_STALE_S: Final = 4
 _SEALED: Final = ("database_general", "database_additions", "cassette_flash", "cassette_database")
 _COMMAND: Final = ports.register_of(ports.BS_DPS[0], ports.Command)
 _SPEED: Final = ports.register_of(ports.BS_DPS[0], ports.DpsSpeed)
-_STATES: Final = (
-    ports.register_of(ports.RECORDER[0], ports.RecorderState),
-    *(ports.register_of(address, ports.DisplayState) for address in ports.PM10),
+_STATE: Final = ports.register_of(ports.BS_DPS[0], ports.DpsState)
+_HEALTH: Final = 0xFF
+"""DPS_STATE without the acceleration."""
+_TELLING: Final = (ports.PuPressure, ports.BkInputs, ports.RecorderState, ports.DisplayState)
+_BLANKS: Final = frozenset(
+    ports.encode(ports.DD_I[0], cls(None))
+    for cls in (ports.DdMainReservoir, ports.DdBrakePipe, ports.DdCylinder)
 )
-"""All is well until they are heard. The recorder's is BS-SN's own word, as the line returns it."""
+_FIXES: Final = (can.MmAltLong, can.MpdPosition)
+_WATCHED: Final = ("bs_dps", "pu", "bk")
 _ORDERS: Final = [ports.register_of(address, ports.BkCommands) for address in ports.BK]
 _STEP: Final = ports.encode(ports.BK[0], ports.BkCommands(brake=True, ept_brake=True))[1]
 
@@ -44,34 +57,48 @@ class Links(BlockMonitor):
         """The time that holds the last 31 line errors."""
         self._nodes = {"dksv_m": (can.MpState, can.DksvState), "mpd_n": (can.MpdPosition,)}
         self._asked: list[characters.Poll] = []
-        self._heard: Any = None
+        self._telling = [
+            ports.register_of(address, cls)
+            for cls in _TELLING
+            for address in self._fitted.intersection(ports.SPECS[cls].addresses)
+        ]
         self._errors_s: deque[float] = deque(maxlen=ERRORS_A_MINUTE + 1)
-        self._motion: deque[tuple[list[characters.Chars], int | None]] = deque(
-            maxlen=DISCORD_CYCLES
-        )
+        self._motion: deque[tuple[list[Any], dict[int, int]]] = deque(maxlen=DISCORD_CYCLES)
         self._review_s = -inf
-        self._states: tuple[int | None, ...] = ()
+        self._fresh: dict[int, int] | None = None
+        self._words: tuple[Any, ...] = ()
 
     def on_cycle(self) -> None:
         tap, asked = self.tap, self._asked
         fresh, line, self._asked = tap.fresh, tap.inbox.line, tap.out.polls or []
-        self._motion.append((line, fresh.get(_SPEED)))
-        if self.missed or len(fresh) != len(asked) or fresh.keys() != self._heard:
-            self._heard = fresh.keys()
-            self.silent = self._fitted - {r >> 4 for r in fresh if not r & characters.WRITE}
-            self.missed = self.silent | {r >> 4 for r, w in asked if w is None and r not in fresh}
+        self._motion.append((line, fresh))
+        self.words_changed = False
+        """Any of those that can tell of an error."""
+        if fresh is not self._fresh or self.missed or len(fresh) != len(asked):
+            self._hear(fresh, asked)
         if len(fresh) != len(line):
             self._errors_s += [tap.t_s] * characters.read_round(tuple(line)).spoilt
         if len(self._errors_s) > ERRORS_A_MINUTE:
             self.errors_span_s = tap.t_s - self._errors_s[0]
-        if (states := tuple(map(tap.words_in.get, _STATES))) != self._states:
-            self._states = states
-            self.recorder, self.display, self.display_2 = (
-                ports.decode(register, 0xFFFF if word is None else word)
-                for register, word in zip(_STATES, states, strict=True)
-            )
         if tap.t_s > self._review_s:
             self._review_nodes()
+
+    def _hear(self, fresh: dict[int, int], asked: list[characters.Poll]) -> None:
+        flags, blanks = fresh.get(_STATE, 0) & _HEALTH, fresh.items() & _BLANKS
+        words = len(fresh), flags, blanks, *map(fresh.get, self._telling)
+        self._fresh, self._words, self.words_changed = fresh, words, words != self._words
+        if self.words_changed or self.missed or len(fresh) != len(asked):
+            self.silent = self._fitted - {r >> 4 for r in fresh if not r & characters.WRITE}
+            self.missed = self.silent | {r >> 4 for r, w in asked if w is None and r not in fresh}
+
+    def _state(self, address: int, cls: type[ports.M]) -> ports.M:
+        """All is well until it is heard. The recorder's is BS-SN's own, as the line returns it."""
+        register = ports.register_of(address, cls)
+        return ports.decode(register, self.tap.words_in.get(register, 0xFFFF))
+
+    recorder = property(lambda self: self._state(ports.RECORDER[0], ports.RecorderState))
+    display = property(lambda self: self._state(ports.PM10[0], ports.DisplayState))
+    display_2 = property(lambda self: self._state(ports.PM10[1], ports.DisplayState))
 
     def _review_nodes(self) -> None:
         tap = self.tap
@@ -84,22 +111,18 @@ class Links(BlockMonitor):
         self._review_s = min(due_s.values())
 
     @property
-    def kio_beat(self) -> bool:
-        return "kio" in self.tap.inbox.edges
-
-    @property
-    def page_ignored(self) -> bool:
-        """BS-DPS is being asked for a page, and its first port has not stirred."""
-        words = {word for _, word in list(self._motion)[-IGNORED_CYCLES:]}
-        return bool(dict(self._asked).get(_COMMAND)) and len(words) == 1
-
-    @property
-    def odometer_disagreed(self) -> bool:
-        """In the last 10 s, BS-DPS's decimetre count has not gone with its speed word."""
-        heard = [(characters.parse(line[0]) if line else None, word) for line, word in self._motion]
+    def dps_seems_hung(self) -> bool:
+        """It ignores a request for a page, or in the last 10 s its words have disagreed."""
+        words = [fresh.get(_SPEED) for _, fresh in self._motion]
+        if dict(self._asked).get(_COMMAND) and len({*words[-IGNORED_CYCLES:]}) == 1:
+            return True
+        stands = (f[_STATE] for _, f in self._motion if f.get(_SPEED) == 0 and _STATE in f)
+        if not all(ports.decode(_STATE, word).standstill for word in stands):
+            return True
+        counts = [line and characters.parse(line[0]) for line, _ in self._motion]
         errors_dm = [
             (after[1] - before[1] - ports.decode(_SPEED, word)[0] / 0.36 * CYCLE_S + 8) % 16 - 8
-            for (before, _), (after, word) in pairwise(heard)
+            for (before, after), word in zip(pairwise(counts), words[1:], strict=True)
             if before and after and word is not None
         ]
         sums_dm = (sum(errors_dm[start : start + 30]) for start in range(0, len(errors_dm), 10))
@@ -107,11 +130,14 @@ class Links(BlockMonitor):
 
 
 class Memories(BlockMonitor):
+    """BS-SN's own, and its link to KIO-SAUT."""
+
     profiles = ON_DEMAND
 
     def start(self) -> None:
         configuration = unseal(self.tap.memory["configuration"])
-        self.kio_fitted = configuration["kio"]
+        self._kio_s = self.tap.t_s if configuration["kio"] else None
+        self.kio_silent_s = 0.0
         self.compares_half_sets = configuration["version"] >= COMPARED_FROM_VERSION
         self._table_sound = is_sound(self.tap.memory["database_sections"])
         self._written: bytes | None = None
@@ -119,6 +145,9 @@ class Memories(BlockMonitor):
 
     def on_cycle(self) -> None:
         tap = self.tap
+        if self._kio_s is not None:
+            self._kio_s = tap.t_s if "kio" in tap.inbox.edges else self._kio_s
+            self.kio_silent_s = tap.t_s - self._kio_s
         if tap.out.memory and "ram_constants" in tap.out.memory:
             self._written = tap.out.memory["ram_constants"]
             self._check()
@@ -171,3 +200,61 @@ class Step(BlockMonitor):
             elif order and order.ept_brake:
                 read.append((tap.read(ports.DD_I[0], ports.DdCylinder, 1), -1))
         return [sign * w[0] for w, sign in read if w and w[0] is not None] if read else None
+
+
+class Unreported(BlockMonitor):
+    """Two failures that no word reports: a hung program, and motion without pulses (1.2.12)."""
+
+    profiles = ON_DEMAND
+
+    def start(self) -> None:
+        self.hung: frozenset[int] = frozenset()
+        """The addresses of each BS-DPS, PU or BK whose program has truly stopped."""
+        self.least_m = self.most_m = 0.0
+        """How far the receivers with a fix have moved since BS-DPS last gave a speed above 0."""
+        self._faults: list[Any] = []
+        self._first: dict[type[Any], Any] = {}
+        self._moved_m: dict[type[Any], tuple[float, float]] = {}
+
+    def on_cycle(self) -> None:
+        tap = self.tap
+        if self._faults != self.scene.faults:
+            self._faults = self.scene.faults.copy()
+            hung = (fitting_of(w["block"]) for name, w in self.scene.faults if name == "block.hang")
+            self.hung = frozenset(a for f in hung if f.unit.kind in _WATCHED for a in f.addresses)
+        if not tap.words_in.get(_SPEED):
+            for fix in tap.received:
+                if type(fix) in _FIXES and not fix.invalid:
+                    self._take(fix)
+        elif self._first:
+            self._first, self._moved_m, self.least_m, self.most_m = {}, {}, 0.0, 0.0
+
+    def _take(self, fix: Any) -> None:
+        first, t_s = self._first.setdefault(type(fix), fix), self.tap.t_s
+        east_rad = (fix.longitude_rad - first.longitude_rad) * cos(fix.latitude_rad)
+        moved_m = EARTH_RADIUS_M * hypot(fix.latitude_rad - first.latitude_rad, east_rad)
+        self._moved_m[type(fix)] = t_s, moved_m
+        self.least_m = min(m for at_s, m in self._moved_m.values() if t_s - at_s < FIX_STALE_S)
+        self.most_m = max(self.most_m, moved_m)
+
+
+class Findings(BlockMonitor):
+    profiles = ON_DEMAND
+
+    def start(self) -> None:
+        self._all: list[Any] = [
+            self.use(each) for each in (Shown, Links, Memories, Step, Unreported, Identities)
+        ]
+
+    def on_cycle(self) -> None:
+        shown, links, memories, step, unreported, identities = self._all
+        self.suspect = shown.addresses
+        """The addresses at which a code is on, or anything but a word is amiss."""
+        if links.missed or unreported.hung:
+            self.suspect |= links.missed | unreported.hung
+        if unreported.most_m > FIX_ERROR_M or UNREADABLE in identities.possible:
+            self.suspect |= {*ports.BS_DPS}
+        if step.stalled_s and step.stalled_s >= STALLED_S:
+            self.suspect |= {*ports.BK}
+        if memories.corrupted or links.errors_span_s < MINUTE_S + 1 or memories.kio_silent_s > 1:
+            self.suspect |= {*ports.PROCESSOR}

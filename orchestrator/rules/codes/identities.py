@@ -42,6 +42,7 @@ class Identities(BlockMonitor):
         self._configuration = unseal(self.tap.memory["configuration"])
         self._wanted = {a: Identity(*values) for a, values in self._configuration["identities"]}
         self._registers = {a: ports.register_of(a, ports.Command) for a in self._wanted}
+        self._ports = frozenset(self._registers.values())
         self.concluded = False
         self.possible: frozenset[Code] = frozenset()
         self.certain = self.possible
@@ -60,9 +61,7 @@ class Identities(BlockMonitor):
 
     def on_cycle(self) -> None:
         tap = self.tap
-        if self.serving or (
-            tap.new_polls and any(map(tap.words_out.get, self._registers.values()))
-        ):
+        if self.serving or not self._ports.isdisjoint(dict(tap.new_polls)):
             self._noisy |= bool(
                 self._commands and characters.read_round(tuple(tap.inbox.line)).spoilt
             )

@@ -47,6 +47,10 @@ class Copies(BlockMonitor):
             self.unrecorded = {name: since_s for name, since_s in waiting if name not in written}
 
     @property
+    def busy(self) -> bool:
+        return bool(self._names or self.listed or self.listed_2 or self.unrecorded)
+
+    @property
     def waited_s(self) -> float:
         return self.tap.t_s - min(self.unrecorded.values(), default=self.tap.t_s)
 
@@ -67,6 +71,7 @@ rule(
     during(names & stopping_codes & at_saut).expect(~fed, STOP_WITHIN_S),
     profiles=SUPERVISING,
 )
+passing_on = fact(Copies, "busy")
 gone_round = (fact(Copies, "tap.t_s") > fact(Copies, "round_due_s")).named("gone_round")
 listed, listed_2 = fact(Copies, "listed"), fact(Copies, "listed_2")
 rule(
@@ -75,8 +80,8 @@ rule(
     "Appendix Б",
     "bs_sn",
     "The list sent to each PM10 is that of the codes that are on.",
-    during((names | listed) & gone_round).expect(listed == names),
-    during((names | listed_2) & two_cabs & gone_round).expect(listed_2 == names),
+    during(passing_on & gone_round).expect(listed == names),
+    during(passing_on & two_cabs & gone_round).expect(listed_2 == names),
 )
 unrecorded = fact(Copies, "unrecorded")
 rule(
@@ -85,7 +90,7 @@ rule(
     "Appendix Б",
     "bs_sn",
     "Each code is on the cassette within 3 s, while the cassette can be written.",
-    when((fact(Shown, "new") | unrecorded) & fact(Transport, "writes")).expect(
+    when(passing_on & (fact(Shown, "new") | unrecorded) & fact(Transport, "writes")).expect(
         ~unrecorded | (fact(Copies, "waited_s") <= RECORDED_S)
     ),
 )

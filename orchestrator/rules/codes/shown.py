@@ -1,5 +1,6 @@
 """The codes and the lost links that BS-SN says are on."""
 
+from dataclasses import replace
 from operator import contains
 from typing import Any, Final
 
@@ -37,7 +38,7 @@ class Shown(BlockMonitor):
         """As the display has them."""
         self.on = self.new = _NONE
         """With each sum taken apart; and those of them that appeared in this cycle."""
-        self.lost_blocks = self.lost_addresses = self.overlaid = _NONE
+        self.lost_blocks = self.addresses = self.lost_addresses = self.overlaid = _NONE
         """The last has the addresses that have had an error of 10 or more since power-on."""
         self._codes: set[Code] = set()
 
@@ -53,6 +54,7 @@ class Shown(BlockMonitor):
                 (self._codes.add if event["active"] else self._codes.discard)(_code_of(event))
                 before, self.on = self.on, frozenset(p for c in self._codes for p in _parts(c))
                 self.new |= self.on - before
+                self.addresses = frozenset(code.address for code in self.on)
                 self.names = frozenset(map(str, self._codes))
                 self.lost_addresses = frozenset(c.address for c in self.on if c.error == 1) - {
                     PROCESSOR
@@ -60,10 +62,14 @@ class Shown(BlockMonitor):
                 self.overlaid |= {code.address for code in self.on if code.error >= 10}
 
 
-def has(members: Signal, member: Any, name: str = "") -> Signal:
-    """Of a set. The evidence gives the whole set, unless this has a name."""
+def has(members: Signal, member: Any) -> Signal:
+    """Of a set."""
     found = members & computed(contains, members, member)
-    return found.named(name) if name else found
+    return replace(found, text=f"{member} in {members.text}")
+
+
+def shown(code: Code) -> Signal:
+    return has(codes_on, code)
 
 
 codes_on, new_codes = fact(Shown, "on", "codes"), fact(Shown, "new", "new_codes")

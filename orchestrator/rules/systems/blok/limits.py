@@ -58,15 +58,16 @@ def _least_allowed(seen: Outlook, rows: list[LimitRow], length_m: float, told: S
     return min((seen.lowest_kmh(row.from_m, row.speed_kmh) for row in possible), default=inf)
 
 
-limits, sides = fact(Map, "limits"), fact(Map, "sides")
+rows, sides = fact(Map, "limits"), fact(Map, "sides")
+limits = (rows & True).named("has_limits")
 in_mode = judged & (mode_age_s >= 1)
 on_map = in_mode & limits & placed
 unplaced = ~fact(Map, "placed")
 told = position_m.at(unplaced), speed_kmh.at(unplaced)
-limit_kmh = computed(_on_any_route, outlook, limits, *told).named("limit_kmh")
-turnout_kmh = computed(_in_force, outlook, limits, sides).named("turnout_kmh")
+limit_kmh = computed(_on_any_route, outlook, rows, *told).named("limit_kmh")
+turnout_kmh = computed(_in_force, outlook, rows, sides).named("turnout_kmh")
 for_limits_kmh = computed(
-    _least_allowed, outlook, limits, fact(Train, "length_m"), settled.then(sides, {})
+    _least_allowed, outlook, rows, fact(Train, "length_m"), settled.then(sides, {})
 )
 floor_kmh = (
     (provided(~fact(Map, "restricted"), OFF_THE_MAP) & in_mode & (~limits | placed))
@@ -94,5 +95,5 @@ blok_rule(
     MANUAL,
     "BLOK 2.2",
     "On a route that ALS-EN has told of as diverging, Vp is no higher than the turnout's limit.",
-    during(on_map & sides & (turnout_kmh < inf)).expect(permitted_kmh <= turnout_kmh),
+    during(on_map & (turnout_kmh < inf)).expect(permitted_kmh <= turnout_kmh),
 )

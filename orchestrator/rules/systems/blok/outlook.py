@@ -74,6 +74,7 @@ class Map(_Watch):
     def start(self) -> None:
         super().start()
         self._place, self._train = self.use(Place), self.use(Train)
+        self.has_map = bool(self.scene.track.spans)
         self.als_en = can.AlsEnState(None)
         self.als_en_s = self.heard.t_s
         """When it last changed."""
@@ -89,7 +90,9 @@ class Map(_Watch):
         self.vk_action = 0
         for message in tap.received:
             self._hear(message)
-        self.vk_accepted = any(e.get("name") == "vk" and e.get("accepted") for e in tap.out.events)
+        self.vk_accepted = False
+        for event in tap.out.events:
+            self.vk_accepted |= event.get("name") == "vk" and bool(event.get("accepted"))
         backwards = heard.state[heard.state.selected] != (self.scene.cab == 2)
         if heard.t_s - self._fix_s > FIX_STALE_S or not heard.informed:
             self.unknowns.note(unknowns.NO_FIX)
@@ -139,6 +142,11 @@ class Map(_Watch):
         )
 
     @property
+    def buffer_stop_m(self) -> float:
+        spans = self.scene.track.spans
+        return spans[-1].end_m if spans and spans[-1].plan.buffer_stop else inf
+
+    @property
     def limits(self) -> list[LimitRow]:
         return self._limits[self._train.passenger]
 
@@ -173,7 +181,7 @@ def blok_rule(name: str, source: Source, clause: str, *stated: Any) -> None:
 
 is_blok = profile == "blok"
 outlook, number = fact(Map, "outlook"), fact(Map, "number", "section")
-has_map = fact(Map, "scene.track.spans", "has_map")
+has_map = fact(Map, "has_map")
 placed = has_map & fact(Map, "placed").rests_on("map_place", "database")
 settled = fact(Map, "settled")
 free_circuits, als_en_age_s = fact(Map, "als_en.free_circuits"), ago(Map, "als_en_s")

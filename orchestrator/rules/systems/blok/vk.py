@@ -25,7 +25,7 @@ from orchestrator.rules.manual.signals import (
     vp_kmh,
 )
 from orchestrator.rules.rule import MANUAL, OURS
-from orchestrator.rules.statements import computed, during, fact, greatest, least, when
+from orchestrator.rules.statements import during, fact, greatest, least, when
 from orchestrator.rules.systems.blok.limits import floor_kmh
 from orchestrator.rules.systems.blok.outlook import (
     Map,
@@ -92,8 +92,7 @@ further_m, s_before = red.then(200, 300), distance_m.before.at(goes_down).named(
 short_m = point_known.before.at(goes_down).then(SLACK_M, SHORT_OF_TARGET_M)
 least_m = greatest(0, s_before.or_else(0) - short_m) + further_m - SLACK_M
 most_m = s_before.or_else((vp_before.at(goes_down) > 0).then(inf, 0)) + further_m + SLACK_M
-buffer_stop_m = computed(lambda s: s[-1].end_m if s and s[-1].plan.buffer_stop else inf, has_map)
-room_m = (buffer_stop_m - position_m).named("to_buffer_stop_m")
+room_m = (fact(Map, "buffer_stop_m") - position_m).named("to_buffer_stop_m")
 near_buffer_stop = (room_m < inf) & (room_m < most_m + SHORT_OF_TARGET_M)
 answered = shown & at_stop & goes_down.within(1) & in_service
 blok_rule(
