@@ -30,13 +30,18 @@ _SEALED: Final = ("database_general", "database_additions", "cassette_flash", "c
 _COMMAND: Final = ports.register_of(ports.BS_DPS[0], ports.Command)
 _SPEED: Final = ports.register_of(ports.BS_DPS[0], ports.DpsSpeed)
 _STATE: Final = ports.register_of(ports.BS_DPS[0], ports.DpsState)
-_HEALTH: Final = 0xFF
-"""DPS_STATE without the acceleration."""
-_TELLING: Final = (ports.PuPressure, ports.BkInputs, ports.RecorderState, ports.DisplayState)
-_BLANKS: Final = frozenset(
-    ports.encode(ports.DD_I[0], cls(None))
-    for cls in (ports.DdMainReservoir, ports.DdBrakePipe, ports.DdCylinder)
-)
+_BLANK: Final = ports.encode(ports.DD_I[0], ports.DdCylinder(None))[1]
+_TELLING: Final[dict[int, Any]] = {
+    ports.register_of(address, cls): part
+    for part, *classes in (
+        (0xFF.__and__, ports.DpsState),
+        (_BLANK.__eq__, ports.DdMainReservoir, ports.DdBrakePipe, ports.DdCylinder),
+        (int, ports.PuPressure, ports.BkInputs, ports.RecorderState, ports.DisplayState),
+    )
+    for cls in classes
+    for address in ports.SPECS[cls].addresses
+}
+"""By register: the part of its word that can tell of an error."""
 _FIXES: Final = (can.MmAltLong, can.MpdPosition)
 _WATCHED: Final = ("bs_dps", "pu", "bk")
 _ORDERS: Final = [ports.register_of(address, ports.BkCommands) for address in ports.BK]
@@ -57,25 +62,25 @@ class Links(BlockMonitor):
         """The time that holds the last 31 line errors."""
         self._nodes = {"dksv_m": (can.MpState, can.DksvState), "mpd_n": (can.MpdPosition,)}
         self._asked: list[characters.Poll] = []
-        self._telling = [
-            ports.register_of(address, cls)
-            for cls in _TELLING
-            for address in self._fitted.intersection(ports.SPECS[cls].addresses)
-        ]
         self._errors_s: deque[float] = deque(maxlen=ERRORS_A_MINUTE + 1)
         self._motion: deque[tuple[list[Any], dict[int, int]]] = deque(maxlen=DISCORD_CYCLES)
         self._review_s = -inf
-        self._fresh: dict[int, int] | None = None
-        self._words: tuple[Any, ...] = ()
+        self._count = -1
+        self._told: dict[int, int] = {}
 
     def on_cycle(self) -> None:
         tap, asked = self.tap, self._asked
         fresh, line, self._asked = tap.fresh, tap.inbox.line, tap.out.polls or []
         self._motion.append((line, fresh))
-        self.words_changed = False
-        """Any of those that can tell of an error."""
-        if fresh is not self._fresh or self.missed or len(fresh) != len(asked):
-            self._hear(fresh, asked)
+        self.words_changed = len(fresh) != self._count
+        """Any word that can tell of an error, or the words that come."""
+        if self.words_changed or self.missed or len(fresh) != len(asked):
+            self._find_missed(fresh, asked)
+        for register, word in tap.new_words:
+            if register in _TELLING and (told := _TELLING[register](word)) != self._told.get(
+                register
+            ):
+                self._told[register], self.words_changed = told, True
         if len(fresh) != len(line):
             self._errors_s += [tap.t_s] * characters.read_round(tuple(line)).spoilt
         if len(self._errors_s) > ERRORS_A_MINUTE:
@@ -83,13 +88,11 @@ class Links(BlockMonitor):
         if tap.t_s > self._review_s:
             self._review_nodes()
 
-    def _hear(self, fresh: dict[int, int], asked: list[characters.Poll]) -> None:
-        flags, blanks = fresh.get(_STATE, 0) & _HEALTH, fresh.items() & _BLANKS
-        words = len(fresh), flags, blanks, *map(fresh.get, self._telling)
-        self._fresh, self._words, self.words_changed = fresh, words, words != self._words
-        if self.words_changed or self.missed or len(fresh) != len(asked):
-            self.silent = self._fitted - {r >> 4 for r in fresh if not r & characters.WRITE}
-            self.missed = self.silent | {r >> 4 for r, w in asked if w is None and r not in fresh}
+    def _find_missed(self, fresh: dict[int, int], asked: list[characters.Poll]) -> None:
+        before, self._count = self.missed, len(fresh)
+        self.silent = self._fitted - {r >> 4 for r in fresh if not r & characters.WRITE}
+        self.missed = self.silent | {r >> 4 for r, w in asked if w is None and r not in fresh}
+        self.words_changed |= self.missed != before
 
     def _state(self, address: int, cls: type[ports.M]) -> ports.M:
         """All is well until it is heard. The recorder's is BS-SN's own, as the line returns it."""

@@ -27,7 +27,9 @@ def _within_the_code(shown: Signal) -> object:
     """Each new aspect has the time anew, as short sections can keep a decoder behind for longer."""
     code = signal("rail_code")
     allowed = {aspect: code.one_of(*_OPEN[: n + 1]) for n, aspect in enumerate(_OPEN)}
-    return during(~shown.blank & ~shown.changes).expect(shown.table(allowed, True), FOR_S)
+    return during(~shown.blank & ~shown.changes).expect(
+        (shown == code) | shown.table(allowed, True), FOR_S
+    )
 
 
 permitted_kmh, greatest_kmh = signal("permitted_kmh").or_else(0), fact(Maximum, "greatest_kmh")
