@@ -138,9 +138,8 @@ def _signs(code: Code) -> Signal:
 
 
 def _lately(code: Code) -> Signal:
-    return reduce(
-        or_, (suspect(code.address, row.sign).within(row.clears_s) for row in _CODES[code])
-    ).named("cause_seen")
+    seen = (suspect(code.address, row.sign).within(row.clears_s) for row in _CODES[code])
+    return reduce(or_, seen).named(f"cause_of({code})")
 
 
 _rule(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import compress
 from operator import contains, or_
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from bus.rs485 import ports
 from bus.signals import Code
@@ -78,7 +78,7 @@ def _words_of_cab(n: int, cab: str) -> Iterator[tuple[int, int, str, Signal]]:
 
 
 faulty_1, faulty_2 = _clear("DPS_STATE.healthy_1"), _clear("DPS_STATE.healthy_2")
-_WORDS: Final = (
+_WORDS: Final[tuple[tuple[int, int, str, Signal], ...]] = (
     (DPS, 11, "speed_sensor", faulty_1 & ~faulty_2),
     (DPS, 12, "speed_sensor", faulty_2 & ~faulty_1),
     (DPS, 13, "speed_sensor", faulty_1 & faulty_2),
@@ -88,7 +88,7 @@ _WORDS: Final = (
     (DD_I, 4, "transducer", _no_pressure("DD_BRAKE_PIPE")),
     (DD_I, 8, "transducer", _no_pressure("DD_CYLINDER")),
     *_words_of_cab(0, ""),
-    *((*row, two_cabs & word) for *row, word in _words_of_cab(1, "_2")),
+    *((at, error, rule, two_cabs & word) for at, error, rule, word in _words_of_cab(1, "_2")),
 )
 """The errors that a device's own word gives away."""
 back = [signal(f"DPS_STATE.backwards_{n}").or_else(second_cab) != second_cab for n in "12"]
@@ -103,7 +103,7 @@ _REGIONS: Final = (
 """The errors of BS-SN's memories, each with its deadline and its time to clear."""
 
 
-_TELLING: Final = *_WORDS, (DPS, backwards)
+_TELLING: Final[tuple[Any, ...]] = *_WORDS, (DPS, backwards)
 _told_at = computed(
     lambda *told: frozenset(row[0] for row in compress(_TELLING, told)),
     *(row[-1] for row in _TELLING),

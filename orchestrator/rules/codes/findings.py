@@ -94,7 +94,7 @@ class Links(BlockMonitor):
         self.missed = self.silent | {r >> 4 for r, w in asked if w is None and r not in fresh}
         self.words_changed |= self.missed != before
 
-    def _state(self, address: int, cls: type[ports.M]) -> ports.M:
+    def _state(self, address: int, cls: type[Any]) -> Any:
         """All is well until it is heard. The recorder's is BS-SN's own, as the line returns it."""
         register = ports.register_of(address, cls)
         return ports.decode(register, self.tap.words_in.get(register, 0xFFFF))
@@ -175,7 +175,7 @@ class Step(BlockMonitor):
         self.stalled_s: float | None = None
         """How long the ordered step has moved no reading by 0.01 MPa; None without an order."""
         self.made = False
-        self._since_s = 0.0
+        self._from_s = 0.0
         self._highest: list[float] = []
 
     def on_cycle(self) -> None:
@@ -185,13 +185,13 @@ class Step(BlockMonitor):
             return
         readings = self._readings()
         if readings is None or len(readings) != len(self._highest) or self.stalled_s is None:
-            self.made, self._since_s, self._highest = False, tap.t_s, readings or []
+            self.made, self._from_s, self._highest = False, tap.t_s, readings or []
         else:
             self._highest = list(map(max, self._highest, readings))
             self.made = any(a - b >= MADE_MPA for a, b in zip(self._highest, readings, strict=True))
             if self.made:
-                self._since_s, self._highest = tap.t_s, readings
-        self.stalled_s = None if readings is None else tap.t_s - self._since_s
+                self._from_s, self._highest = tap.t_s, readings
+        self.stalled_s = None if readings is None else tap.t_s - self._from_s
 
     def _readings(self) -> list[float] | None:
         """Those that the order should lower."""

@@ -28,7 +28,7 @@ def _within_the_code(shown: Signal) -> object:
     code = signal("rail_code")
     allowed = {aspect: code.one_of(*_OPEN[: n + 1]) for n, aspect in enumerate(_OPEN)}
     return during(~shown.blank & ~shown.changes).expect(
-        (shown == code) | shown.table(allowed, True), FOR_S
+        (shown == code) | shown.table(allowed, True).named("within_the_code"), FOR_S
     )
 
 

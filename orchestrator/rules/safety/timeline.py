@@ -3,7 +3,7 @@
 from typing import Final
 
 from bus.can.messages import BY_FRAME
-from bus.wiring.units import AT_ADDRESS, FITTINGS
+from bus.wiring.units import AT_ADDRESS, FITTINGS, Fitting
 from orchestrator import codes
 from orchestrator.recording.batch import Event
 from orchestrator.rules.monitor import ON_DEMAND, Monitor
@@ -44,7 +44,7 @@ class Timeline(Monitor):
         self._stand_ins: set[str | None] = set()
 
     def on_event(self, event: Event) -> None:
-        kind, t_s = event["kind"], event["t_s"]
+        kind, t_s = event["kind"], float(event["t_s"])
         if kind == "link":
             (self.lost_links.discard if event["up"] else self.lost_links.add)(event["block"])
         elif kind == "diagnostic" and event["active"]:
@@ -63,7 +63,7 @@ class Timeline(Monitor):
             self.losses = {loss: self.losses.get(loss, t_s) for loss in self._losses()}
 
     def _losses(self) -> list[str]:
-        faults, found = self.scene.faults, {}
+        faults, found = self.scene.faults, dict[str, Fitting | None]()
         for name, given in faults:
             fitting = FITTINGS.get(given.get("block", ""))
             if name in _VITAL_FAULTS:

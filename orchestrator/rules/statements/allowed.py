@@ -70,6 +70,8 @@ class Unordered:
 def spelt(value: Any, digits: int = 10) -> str:
     if value is None:
         return "blank"
+    if isinstance(value, set | frozenset | dict):
+        return f"({', '.join(sorted(map(str, value)))})"
     if isinstance(value, tuple):
         return f"({', '.join(map(spelt, value))})"
     if isinstance(value, bool):

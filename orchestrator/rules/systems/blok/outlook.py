@@ -182,13 +182,13 @@ def blok_rule(name: str, source: Source, clause: str, *stated: Any) -> None:
 is_blok = profile == "blok"
 outlook, number = fact(Map, "outlook"), fact(Map, "number", "section")
 has_map = fact(Map, "has_map")
-placed = has_map & fact(Map, "placed").rests_on("map_place", "database")
+placed = (has_map & fact(Map, "placed").rests_on("map_place", "database")).named("placed")
 settled = fact(Map, "settled")
 free_circuits, als_en_age_s = fact(Map, "als_en.free_circuits"), ago(Map, "als_en_s")
 als_en = (~free_circuits.blank).named("als_en")
 judged = look & ~permitted_kmh.blank & in_service
 """Twice a second."""
-unchanged = (aspect_age_s > STEADY_S) & (als_en_age_s > STEADY_S) & in_service
+unchanged = ((aspect_age_s > STEADY_S) & (als_en_age_s > STEADY_S)).named("steady") & in_service
 steady = judged & unchanged
 
 

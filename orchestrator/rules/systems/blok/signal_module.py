@@ -38,8 +38,11 @@ aspect, code = signal("MP_STATE.aspect"), signal("MP_STATE.code").or_else(0)
 receiving = (~signal("ALS_EN_STATE.free_circuits").blank).named("als_en_received")
 telegram, route_told = ~fact(Receiver, "free_circuits").blank, ~fact(Receiver, "route").blank
 fresh, gone = telegram.within(FRESH_S).named("telegram"), ~telegram.within(GONE_S).named("telegram")
-few = fact(Receiver, "free_circuits").at(telegram) <= als_en.RED_YELLOW_CIRCUITS
-calling_on = fact(Receiver, "calling_on").at(telegram)
+few = (
+    fact(Receiver, "free_circuits").at(telegram).named("free_circuits")
+    <= als_en.RED_YELLOW_CIRCUITS
+)
+calling_on = fact(Receiver, "calling_on").at(telegram).named("calling_on")
 command = fact(Receiver, "command").or_else(0)
 als_en_off = command.one_of(72, 799).since(command.one_of(73, 800)).named("als_en_off")
 alsn_off = (command == 799).since(command == 800).named("alsn_off")
@@ -60,7 +63,10 @@ _rule(
     MANUAL,
     "2.1",
     "Under ALS-EN the lamps show the aspect, unless it is green or yellow.",
-    _shows(leads & receiving, signal("cab_signal").or_else("dark") == aspect.table(lit, "dark")),
+    _shows(
+        leads & receiving,
+        signal("cab_signal").or_else("dark") == aspect.table(lit, "dark").named("lamp_due"),
+    ),
 )
 offered, coded = leads & fresh & ~als_en_off & ~alsn_off, (leads & (code != 0)).since(False)
 _rule(
@@ -71,13 +77,14 @@ _rule(
     _shows(offered & (code != 0), receiving),
     _shows(offered & ~coded, ~receiving),
 )
+last_route = fact(Receiver, "route").at(route_told).named("route_told")
 route = signal("ALS_EN_STATE.route").or_else(als_en.ROUTE_UNKNOWN)
 _rule(
     "route",
     OURS,
     "2.2",
     "ALS_EN_STATE passes on the route that ALS-EN tells of, and no other.",
-    _shows(live & route_told.within(FRESH_S), route == fact(Receiver, "route").at(route_told)),
+    _shows(live & route_told.within(FRESH_S), route == last_route),
     _shows(leads & ~receiving, route == als_en.ROUTE_UNKNOWN),
 )
 _rule(
@@ -120,6 +127,6 @@ _rule(
     MANUAL,
     "1",
     "Where ALS-EN sets no aspect, the aspect follows the ALSN code.",
-    _shows(by_alsn & (code != 0), aspect == code.table(of_code, None)),
+    _shows(by_alsn & (code != 0), aspect == code.table(of_code, None).named("aspect_of_code")),
     _shows(by_alsn & (code == 0), ~aspect.one_of(*of_code.values())),
 )

@@ -100,7 +100,9 @@ blok_rule(
     MANUAL,
     "BLOK 1.2, 1.3",
     "Each ВК moves the stopping point on, by 300 m under red-yellow and 200 m under red.",
-    when(answered & ~near_buffer_stop).expect((s_m >= least_m) & (s_m <= most_m)),
+    when(answered & ~near_buffer_stop).expect(
+        (s_m >= least_m.named("least_m")) & (s_m <= most_m.named("most_m"))
+    ),
 )
 blok_rule(
     "vk_buffer_stop",
@@ -122,7 +124,7 @@ blok_rule(
     "After ВК, Vp is 20 km/h, and falls to 0 at the stopping point.",
     during(on_curve).expect(vp_kmh <= CAUTION_KMH),
     during(on_curve & (to_point_m <= -2 * SLACK_M)).expect(vp_kmh == 0),
-    during(on_curve).expect(vp_kmh >= needed_kmh - 1),
+    during(on_curve).expect(vp_kmh >= needed_kmh.named("needed_kmh") - 1),
 )
 going_on_kmh = (least(vp_before, CAUTION_KMH).at(new_aspect) - 3).named("going_on_kmh")
 blok_rule(

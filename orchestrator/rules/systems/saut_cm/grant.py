@@ -101,11 +101,11 @@ unread = zone & ~whole_section & provided(~met_generator) & provided(backwards_a
 begun = (left_m < K20_M - SLACK_M) | (~stirred & (left_m <= K20_M))
 in_zone = (unread & begun & (left_m > SLACK_M)).named("in_zone")
 # A press need not drop Vp at a stroke below a train that is faster.
-slowing = (speed_kmh.at(given) > K20_KMH - 2) & falling_since(given)
+slowing = ((speed_kmh.at(given) > K20_KMH - 2) & falling_since(given)).named("slowing")
 
 
 def _at_least(state: Signal, kmh: int, lowest: Signal) -> object:
-    lowered = (lowest < kmh) | lowered_by_track(kmh - 1)
+    lowered = ((lowest < kmh) | lowered_by_track(kmh - 1)).named("lowered")
     return sampled(state & in_service & ~lowered, vp_kmh >= kmh)
 
 
@@ -126,7 +126,7 @@ slide_rule(
     "k20_distance",
     "К20",
     "S counts the 600 m down: from the target point, or after the order from К20 alone.",
-    _counts(in_zone & (no_data | (data & own_section)), left_m),
+    _counts(in_zone & (no_data | (data & own_section)).named("shows_zone"), left_m),
 )
 falling_kmh = fall_highest_kmh(K20_KMH + 2, from_m + K20_M + SLACK_M)
 slide_rule(
@@ -176,7 +176,7 @@ slide_rule(
 within = whole_section.then(target_m == read_target_m, left_m > SLACK_M)
 begins = new_aspect & permissive & zone.before & provided(within)
 forty = begins.since(k20_again | section_over | perhaps(may_be_over)).named("forty")
-faster = speed_kmh.at(new_aspect) > AFTER_K20_KMH - 2
+faster = (speed_kmh.at(new_aspect) > AFTER_K20_KMH - 2).named("was_faster")
 over = (k20_again | (section_over & possibly(forty).before)).within(LATELY_S) & ~forty & green
 slide_rule(
     "k20_then_42",
