@@ -42,7 +42,7 @@ def troubled(folder, trouble, times):
     ],
 )
 def test_a_run_gets_one_retry_and_the_others_go_on(tmp_path, trouble, times, error):
-    flags = ("--replace", REPLACE, "--out", "out", "--no-report")
+    flags = ("--replace", REPLACE, "--out", "out", "--no-report", "--pair-runs", 0)
     done = sautk("campaign", troubled(tmp_path, trouble, times), *flags, cwd=tmp_path)
     first, *others = results(tmp_path / "out")
     assert (tmp_path / "tries").read_text() == "xx"
