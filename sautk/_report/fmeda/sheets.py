@@ -74,7 +74,7 @@ _MODES: Final = (
     _UNIT,
     Column("category", tr("Class"), TEXT, lambda m: CATEGORIES.get(m.get("category", ""))),
     Column("latent", tr("Latent"), TEXT, lambda m: _yes(m.get("latent"))),
-    _CAUSE,
+    *_MARGINS,
     Column("effect", tr("Effect"), LONG, lambda m: effect_text(m) if "effect" in m else None),
     Column("signs", tr("Signs"), LONG, lambda m: signs_text(m["signs"])),
     Column("runs", tr("Runs"), NUMBER),
@@ -87,8 +87,8 @@ _MODES: Final = (
     Column(
         "harm", tr("Worst harm"), LONG, lambda m: m.get("worst_harm") and harm_text(m["worst_harm"])
     ),
-    *_MARGINS,
     _FIT,
+    _CAUSE,
     Column(
         "known", tr("Known hazard"), LONG, lambda m: _lines(map(bundled_text, m["known_hazards"]))
     ),
