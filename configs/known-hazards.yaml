@@ -83,9 +83,12 @@ hazards:
     reason: White after green, and red-yellow after white, allow 50 km/h
   - {<<: *white, fault: rail_code.distorted}
   - {<<: *white, fault: rail_code.noise}
-  - check: passed_red
+  - &alsn
+    check: passed_red
     fault: als_en.lost
     reason: On ALSN alone the driver must slow down at yellow
+  - {<<: *alsn, fault: can.message_frozen, with: {message: KEYPAD_COMMAND}}
+  - {<<: *alsn, fault: can.message_corrupted, with: {message: KEYPAD_COMMAND, where: buffer}}
   - &unchecked
     check: [passed_red, permissive_display]
     fault: can.message_frozen
@@ -97,3 +100,13 @@ hazards:
     fault: block.hang
     with: {block: [pm10, pm10_2, dksv_m, dksv_m_2]}
     reason: A hung block's screen or lamp stays lit
+
+  - &anonymous
+    check: [passed_red, overspeed]
+    fault: rs485.message_inserted
+    with: {message: [COMMAND, PU_TELEGRAM_LOW, PU_TELEGRAM_HIGH]}
+    reason: A word or a frame has no counter and does not name its sender
+  - {<<: *anonymous, check: passed_red, fault: rs485.message_masquerade, with: {message: [PU_TELEGRAM_LOW, PU_TELEGRAM_HIGH]}}
+  - {<<: *anonymous, check: passed_red, fault: can.message_inserted, with: {message: ALS_EN_STATE}}
+  - {<<: *anonymous, check: passed_red, fault: can.message_masquerade, with: {message: ALS_EN_STATE}}
+  - {<<: *anonymous, check: passed_red, fault: can.message_frozen, with: {message: ALS_EN_STATE}}

@@ -66,6 +66,12 @@ def _byte(number: int, maximum: int | None = None) -> Bits:
     return Bits((8 * number, 8), maximum=maximum)
 
 
+def in_range(values: Any) -> bool:
+    """False if a field is over its declared maximum, so that the frame cannot be a true one."""
+    fields = zip(SPECS[type(values)].layout.fields, values, strict=True)
+    return all(f.bits.maximum is None or (value or 0) <= f.bits.maximum for f, value in fields)
+
+
 @message("MCO_STATE", 0x050, 8, "bs_sn", 500, Origin.MAKER)
 class McoState(NamedTuple):
     """The central computer's verdict. `traction_off`: no traction, whatever the cause.

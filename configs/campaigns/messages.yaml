@@ -6,7 +6,7 @@ scenarios:
     duration_s: 90
     driver: reckless
     locomotive: {cabs: 2, tskbm: true, v_max_kmh: 60, v_kzh_kmh: 50}
-    train: &light {mass_t: 192, axles: 8, length_m: 35}
+    train: {mass_t: 192, axles: 8, length_m: 35}
     route:
       sections:
         - {length_m: 200, signal: green}
@@ -18,17 +18,18 @@ scenarios:
       - {at_s: 13, train_data: {mode: single, axles: 8, length_m: 35, mass_t: 192}}
       - {at_s: 14, ground_limit: {number: 1, speed_kmh: 40, from_m: 300, to_m: 380}}
       - {at_s: 20, tskbm: request}
-  - name: Under BLOK, a light engine runs at a standing train
-    duration_s: 90
+  - name: Under BLOK, a train runs at a standing one
+    duration_s: 140
     driver: reckless
-    locomotive: {profile: blok, v_max_kmh: 60}
-    train: *light
+    locomotive: {profile: blok}
+    train: {mass_t: 1200, axles: 56, length_m: 220}
     route:
       block: moving
-      train_ahead: {at_m: 1250}
-      sections: [&circuit {length_m: 300, generator: none}, *circuit, *circuit, *circuit, *circuit]
+      train_ahead: {at_m: 1850}
+      sections: [&one {length_m: 300, generator: none}, *one, *one, *one, *one, *one, *one]
     steps:
       - {at_s: 13, command: 72}
+      - {at_s: 20, command: 73}
 at_s: 12
 faults:
   # Every message, with those of --dbc.

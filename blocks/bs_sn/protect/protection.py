@@ -81,7 +81,7 @@ class Protection:
             self.notes.event("button", name=_HANDLES[message.key], accepted=accepted)
         elif cls is can.HotBox:
             self.limits.alarm(m, *message)
-        elif cls is can.GroundLimit:
+        elif cls is can.GroundLimit and can.in_range(message):
             self.replies.append(self.limits.take_ground_limit(m, message))
         elif cls is can.TskbmState:
             if message.check_request and not self._tskbm_asking:

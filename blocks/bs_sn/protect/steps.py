@@ -42,6 +42,8 @@ class Steps:
         self._began_ns = 0
         self._charged_mpa: list[float] = []
         self._last_mpa: list[float] = []
+        self._earlier_mpa: list[float] = []
+        self._steady_mpa: list[float] = []
         self._at_rest = Persistence(10 * SECOND)
 
     def update(
@@ -69,15 +71,23 @@ class Steps:
     def _follow_charge(self, s: Sensed, braking: bool) -> None:
         """A step is measured from the pressure at which the brakes were last off."""
         now_mpa, off = s.half_sets_mpa, not braking and (s.cylinder_mpa or 0.0) < EMPTY_MPA
-        if off and now_mpa != self._last_mpa:
+        last_mpa, was_mpa = self._last_mpa, self._steady_mpa
+        if off and now_mpa != last_mpa:
             # The driver's own step shows here some seconds before it reaches the cylinders.
-            off = min(map(sub, self._last_mpa, now_mpa), default=0) < DISCHARGING_MPA
-        if self._at_rest.held(off, s.now_ns) or len(now_mpa) != len(self._last_mpa):
-            self._charged_mpa = now_mpa
-        elif now_mpa != self._last_mpa:
-            readings = zip(now_mpa, self._last_mpa, self._charged_mpa, strict=True)
-            self._charged_mpa = [now if now > last else charged for now, last, charged in readings]
-        self._last_mpa = now_mpa
+            off = min(map(sub, last_mpa, now_mpa), default=0) < DISCHARGING_MPA
+        steady_mpa = now_mpa
+        if len(now_mpa) != len(last_mpa):
+            last_mpa = was_mpa = self._charged_mpa = now_mpa
+        elif now_mpa != last_mpa:
+            # The median of three, so that one false word is not taken for a recharge.
+            threes = zip(now_mpa, last_mpa, self._earlier_mpa, strict=True)
+            steady_mpa = [sorted(three)[1] for three in threes]
+        if self._at_rest.held(off, s.now_ns):
+            self._charged_mpa = steady_mpa
+        elif steady_mpa != was_mpa:
+            readings = zip(steady_mpa, was_mpa, self._charged_mpa, strict=True)
+            self._charged_mpa = [now if now > was else charged for now, was, charged in readings]
+        self._earlier_mpa, self._last_mpa, self._steady_mpa = last_mpa, now_mpa, steady_mpa
 
     def _deepen(self, m: Moment, targets: list[Target], permitted_kmh: float) -> None:
         s, live = m.sensed, self._meter.live

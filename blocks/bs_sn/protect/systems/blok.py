@@ -40,7 +40,7 @@ class Blok(Klub):
     def hear(self, m: Moment, message: Any) -> None:
         super().hear(m, message)
         if isinstance(message, can.AlsEnState):
-            self._circuits.state = message
+            self._circuits.hear(m, message)
         elif isinstance(message, can.SysKey):
             if message.action == can.PRESS and message.key == can.Key.VK:
                 accepted = self._point.press_vk(m, self._circuits.last_free is not None)

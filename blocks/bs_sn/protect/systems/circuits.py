@@ -4,10 +4,13 @@ from typing import Final
 
 from blocks.bs_sn.locate.sections import Section
 from blocks.bs_sn.protect.moment import Moment
-from bus.can.messages import AlsEnState
+from bus.can.messages import AlsEnState, in_range
+from bus.timebase import SECOND
 from bus.wiring import als_en
 
 MAP_ERROR_M: Final = 25
+SILENT_NS: Final = 3 * SECOND
+"""With no ALS_EN_STATE for so long, ALS-EN is lost (2.10); the figure is ours."""
 TELEGRAM_AGE_S: Final = 2.5
 """The count and the map may cross a boundary this far apart, in place and in time."""
 
@@ -20,8 +23,14 @@ class Circuits:
         self.diverging: dict[int, bool] = {}
         """By section, as ALS-EN last told."""
         self._last_number: int | None = None
+        self._heard_ns = 0
+
+    def hear(self, m: Moment, state: AlsEnState) -> None:
+        self.state, self._heard_ns = state if in_range(state) else AlsEnState(None), m.sensed.now_ns
 
     def update(self, m: Moment) -> None:
+        if self.state.free_circuits is not None and m.sensed.now_ns - self._heard_ns > SILENT_NS:
+            self.state = AlsEnState(None)
         free, place = self.state.free_circuits, m.place
         if free is None or place.present is None or place.database is None:
             self.last_free = self._last_number = None

@@ -135,9 +135,9 @@ placed = ~signal("SAUT_TRIP.coordinate_m").blank
 unseen = ~fact(Metres, "counting") & ~signal("SHOW_DISTANCE.distance_m").blank
 ever_placed = (placed | unseen).since(False)
 limits, answers = (
-    frames.then(computed(lambda all: [each[:2] for each in all], frames), ()).named(
-        "GROUND_LIMIT_ACK"
-    )
+    frames.then(
+        computed(lambda all: [each[:2] for each in all if can.in_range(each)], frames), ()
+    ).named("GROUND_LIMIT_ACK")
     for frames in (received(can.GroundLimit), sent(can.GroundLimitAck))
 )
 

@@ -58,9 +58,9 @@ class Limits(_Watch):
     def on_cycle(self) -> None:
         heard, self.news = self.heard, False
         for message in self.tap.received:
-            if type(message) is can.GroundLimit:
+            if type(message) is can.GroundLimit and can.in_range(message):
                 self._hear_radio(message)
-            elif type(message) is can.HotBox and message.alarm > self.alarm:
+            elif type(message) is can.HotBox and self.alarm < message.alarm <= 2:
                 self.alarm = self._kept[can.HotBox] = message.alarm
                 self.news = True
         if (heard.look or heard.pressed.os) and (self._all or self._radio):

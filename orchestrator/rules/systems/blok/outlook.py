@@ -31,6 +31,7 @@ MAP_ERROR_M: Final = 35
 """How far a right block's place may be from the true one (ours)."""
 FIX_ERROR_M: Final = 5
 FIX_AGE_S: Final = 0.3
+ALS_EN_SILENT_S: Final = 3
 FIX_STALE_S: Final = 1.5
 """A position is sound if it was true so lately, and a new one comes so often."""
 STEADY_S: Final = 3
@@ -90,6 +91,8 @@ class Map(_Watch):
         self.vk_action = 0
         for message in tap.received:
             self._hear(message)
+        if heard.t_s - tap.heard_s(can.AlsEnState) > ALS_EN_SILENT_S + 0.05:
+            self._hear(can.AlsEnState(None))
         self.vk_accepted = False
         for event in tap.out.events:
             self.vk_accepted |= event.get("name") == "vk" and bool(event.get("accepted"))
@@ -106,6 +109,8 @@ class Map(_Watch):
 
     def _hear(self, message: Any) -> None:
         kind = type(message)
+        if kind is can.AlsEnState and not can.in_range(message):
+            message = can.AlsEnState(None)
         if kind is can.MmAltLong and not message.invalid:
             place_m = (message.longitude_rad - ORIGIN_RAD[1]) / LONGITUDE_RAD_PER_M
             slack_m = FIX_ERROR_M + abs(self._place.sample.true_speed_kmh) / 3.6 * FIX_AGE_S

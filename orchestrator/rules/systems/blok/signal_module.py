@@ -29,7 +29,7 @@ class Receiver(BlockMonitor):
             elif route := als_en.decode_route(bits):
                 self.route = route
         for message in tap.received if tap.levels.get("cab_key") else ():
-            if type(message) is can.KeypadCommand:
+            if type(message) is can.KeypadCommand and message.number in (72, 73, 799, 800):
                 self.command = message.number
 
 
