@@ -19,7 +19,7 @@ from orchestrator.faults.rates import Rates
 from orchestrator.suites.campaign.fmeda.cut_sets import CutSet, CutSets, declared, reduce
 from orchestrator.suites.campaign.fmeda.extra import Extra, key_of, order
 from orchestrator.suites.campaign.fmeda.naming import Mode, Naming
-from orchestrator.suites.campaign.fmeda.rows import CATEGORIES, Row
+from orchestrator.suites.campaign.fmeda.rows import CATEGORIES, Row, protected
 from orchestrator.suites.campaign.fmeda.threats import matrix
 from orchestrator.suites.campaign.fmeda.units import NOT_TRIED, coverage
 from orchestrator.suites.campaign.plan import Plan
@@ -58,9 +58,9 @@ class Analysis:
         self._modes: dict[Mode, Row] = defaultdict(Row)
         self._faults: dict[str, Row] = defaultdict(Row)
         self._cut_sets = CutSets()
-        self._tries: dict[Slot, list[tuple[tuple[bool, bool], Pick]]] = defaultdict(list)
+        self._tries: dict[Slot, list[tuple[tuple[bool, ...], Pick]]] = defaultdict(list)
         self._seen_alone: dict[Slot, bool] = {}
-        """Whether it took effect."""
+        """Whether it gave a sign, or took effect on a train that needed protecting."""
         self._trips: dict[int, None] = {}
         self._extra_runs = 0
         self._failed: Counter[tuple[str, ...]] = Counter()
@@ -82,7 +82,8 @@ class Analysis:
             slot = self._slot(record, fault)
             self._modes[slot[0]].with_others += 1
             self._faults[fault["name"]].with_others += 1
-            promise, tries = (fault["effect_s"] is None, "for_s" in fault), self._tries[slot]
+            idle = fault["effect_s"] is None or not protected(record)
+            promise, tries = (idle, fault["effect_s"] is None, "for_s" in fault), self._tries[slot]
             if (pick := pick_of(record, [fault])) not in (each for _, each in tries):
                 tries[:] = sorted([*tries, (promise, pick)], key=lambda t: t[0])[:TRIES_ALONE]
 
@@ -93,7 +94,8 @@ class Analysis:
     def _add_alone(self, record: Record) -> None:
         (fault,) = record["faults"]
         slot = self._slot(record, fault)
-        self._seen_alone[slot] = self._seen_alone.get(slot) or fault["effect_s"] is not None
+        told = record["signs"] or (fault["effect_s"] is not None and protected(record))
+        self._seen_alone[slot] = self._seen_alone.get(slot) or bool(told)
         self._modes[slot[0]].add(record)
         self._faults[fault["name"]].add(record)
 
@@ -111,7 +113,7 @@ class Analysis:
         """Give it the campaign's runs again."""
         self._reduce(records)
         for turn in range(TRIES_ALONE):
-            # What took no effect even among others gets one try.
+            # What had no demand even among others gets one try.
             self._reduce(
                 self._extra.play(
                     tries[turn][1]

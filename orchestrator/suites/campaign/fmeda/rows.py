@@ -41,13 +41,20 @@ def _own_class(record: Record) -> str:
     return "detected" if record["signs"] else "undetected"
 
 
+def protected(record: Record) -> bool:
+    """Whether the train moved, and SAUT answered for all that it did."""
+    return record["margin_kmh"] is not None and not any(
+        h["outside_promise"] for h in record["harm"]
+    )
+
+
 def _first(kept: Record | None, new: Record, key: Callable[[Record], Any]) -> Record:
     return new if kept is None else min(kept, new, key=lambda each: (key(each), order(each)))
 
 
-def _closeness(record: Record) -> tuple[bool, bool, float]:
+def _closeness(record: Record) -> tuple[bool, bool, bool, float]:
     fault = record["faults"][0]
-    return fault["effect_s"] is None, "for_s" in fault, score(record)
+    return not protected(record), fault["effect_s"] is None, "for_s" in fault, score(record)
 
 
 def worst_harm(record: Record) -> Record:
@@ -71,6 +78,8 @@ class Row:
     margins: dict[str, float] = field(default_factory=dict)
     expected: int = 0
     overrun_m: float = 0.0
+    demanded: bool = False
+    """It took effect in some run in which the train needed protecting."""
     unwarned: bool = False
     """In some run a danger came before any sign."""
     examples: dict[str, Record] = field(default_factory=dict)
@@ -87,6 +96,7 @@ class Row:
             self.closest = _first(self.closest, record, _closeness)
         if outcome in _IDLE:
             return
+        self.demanded |= protected(record)
         self.signs.update(record["signs"])
         self.reactions[record["reaction"] or "none"] += 1
         if record["detection_s"] is not None:
@@ -126,10 +136,10 @@ class Row:
         if self.dangers or in_cut_set:
             detected = self.signs and not self.unwarned
             return "dangerous_detected" if detected else "dangerous_undetected"
-        if self.effect in _IDLE:
-            return "no_demand" if self.closest else "not_judged"
         if self.signs:
             return "safe_detected"
+        if not self.demanded:
+            return "no_demand" if self.closest else "not_judged"
         return "no_effect" if self.classes.keys() <= {"no_effect", *_IDLE} else "safe_undetected"
 
     def content(self) -> dict[str, Any]:

@@ -48,6 +48,7 @@ def test_faults_are_dropped_until_no_more_can_go(harmful, minimal, plays):
 def alone(sign_s, cause):
     fault = {"name": "a", "with": {}, "effect_s": 1.0}
     harm = {"kind": "passed_red", "t_s": 20, "speed_kmh": 9, "overrun_m": 50.0}
+    harm["outside_promise"] = False
     failure = {"check": "passed_red", "without_faults": not cause}
     record = {"run": 1, "class": "hazardous", "verdict": "fail", "error": None, "reaction": None}
     record |= {"signs": ["code 01-11"], "signs_s": [sign_s], "detection_s": sign_s - 1}
@@ -66,6 +67,15 @@ def test_harm_that_the_trip_does_by_itself_is_not_the_faults():
     row = alone(19, cause=False)
     figures = [row.content()[key] for key in ("worst_overrun_m", "margin_m", "worst_harm")]
     assert (row.category(False), figures) == ("safe_detected", [0, None, None])
+
+
+@pytest.mark.parametrize(("margin_kmh", "category"), [(None, "no_demand"), (5.0, "no_effect")])
+def test_a_silent_fault_on_a_train_that_never_moved_is_not_shown_harmless(margin_kmh, category):
+    record = {"run": 1, "class": "no_effect", "faults": [{"effect_s": 1.0}], "margin_m": None}
+    record |= {key: [] for key in ("signs", "harm", "failures")} | {"margin_kmh": margin_kmh}
+    row = Row()
+    row.add(record | dict.fromkeys(("error", "reaction", "detection_s")))
+    assert row.category(False) == category
 
 
 def test_coverage_and_the_safe_failure_fraction_are_those_of_iec_61508():
