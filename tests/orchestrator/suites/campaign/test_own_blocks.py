@@ -76,6 +76,12 @@ def test_a_block_that_no_scenario_has_is_bad_input(tmp_path):
 
 def test_a_hazard_that_our_blocks_do_not_show_excuses_nothing_but_a_waiver_does(tmp_path):
     engine = {"duration_s": 28, "driver": "reckless", "locomotive": {"v_max_kmh": 20}}
+    # Or the satellites would show the motion that the wrong block hides.
+    blind = (
+        {"inject": "satellite.antenna_lost"},
+        {"inject": "can.link_lost", "with": {"block": "mpd_n"}},
+    )
+    engine["steps"] = [step | {"at_s": 0} for step in blind]
     keys = {
         "scenarios": [engine | {"train": {"mass_t": 192, "axles": 8, "length_m": 35}}],
         "faults": [{"inject": "dps.dead", "with": {"sensor": 1}}],
