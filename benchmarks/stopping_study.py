@@ -1,17 +1,15 @@
 """The stopping study: where SAUT stops a reckless driver, over speeds, gradients and brakes.
 
-`python -m benchmarks.stopping_study [N]` plays every Nth case, prints the table of docs/hazards.md
-and draws its plot. It exits with 1 if a healthy run misses the window of 1.2.4.2 or drops the EPK.
+`python -m benchmarks.stopping_study [N]` plays every Nth case and prints the table of
+docs/hazards.md. It exits with 1 if a healthy run misses the window of 1.2.4.2 or drops the EPK.
 """
 
 import sys
 from collections.abc import Iterator
 from contextlib import closing
 from itertools import groupby, product
-from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.stopping_plot import draw
 from bus.timebase import SECOND
 from orchestrator.engine.emulator import Emulator
 from orchestrator.hosts.choice import implementations, make_host
@@ -115,9 +113,6 @@ def main(every: int = 1) -> int:
         spread = f"{min(places_m):+.0f} to {max(places_m):+.0f}"
         dropped = sum(each.epk_dropped for each in runs)
         print(f"| {coefficient} | {len(runs)} | {spread} | {outside} | {dropped} |")
-    points = [(s.case.coefficient, s.case.speed_kmh, s.past_target_m, s.epk_dropped) for s in stops]
-    plot = Path(__file__).parents[1] / "docs" / "images" / "stopping.svg"
-    plot.write_text(draw(points, WINDOW_M, SETBACK_M), encoding="utf-8")
     missed = [each for each in stops if each.case.coefficient >= ASSUMED and not each.held]
     for each in missed:
         print(each, file=sys.stderr)

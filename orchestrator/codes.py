@@ -33,6 +33,7 @@ DEVICES: Final = {address: (name,) for address, name in DEVICE_NAMES.items()}
 CAB_OF_ADDRESS: Final = {2: 1, 4: 1, 6: 1, 8: 1, 21: 1, 3: 2, 5: 2, 7: 2, 9: 2, 22: 2}
 POWER_ON_S: Final = 10
 STOP_WITHIN_S: Final = 3
+SENSORS_OF: Final = {"01-11": {"dps_1"}, "01-12": {"dps_2"}, "01-13": {"dps_1", "dps_2"}}
 _TRANSDUCERS: Final = frozenset({"13-02", "13-04", "13-08"})
 
 

@@ -81,6 +81,13 @@ def _diagnostic(event: Event) -> str:
     return tr("{code} appears", code=event["code"])
 
 
+def sensor_code_stays(code: str) -> str:
+    return tr(
+        "{code} stays until the sensor has worked for 64 s in motion, or until the next power-on.",
+        code=code,
+    )
+
+
 def _fault(event: Event) -> str:
     parameters = " (" + pairs(event["with"]) + ")" if event.get("with") else ""
     return (

@@ -2,19 +2,17 @@
 
 from collections.abc import Iterator
 from itertools import takewhile
-from typing import Any, Final
+from typing import Any
 
-from blocks.bs_dps.sensor import TRUST_AFTER_NS
 from bus.text import tr
-from bus.timebase import SECOND, to_ns
+from bus.timebase import to_ns
 from orchestrator import codes
 from orchestrator.engine.emulator import Emulator
 from orchestrator.faults.base import Fault
 from orchestrator.faults.injector import Injection
 from orchestrator.recording.batch import Event
+from orchestrator.recording.narrative import sensor_code_stays
 from sautk._cab.faults import place_of
-
-_SENSORS_OF: Final = {"01-11": {"dps_1"}, "01-12": {"dps_2"}, "01-13": {"dps_1", "dps_2"}}
 
 
 def coming(rig: Emulator) -> list[tuple[Fault, Injection | None]]:
@@ -57,13 +55,8 @@ def _lingering(live: list[Injection], raised: dict[str, Event]) -> Iterator[str]
     awaited = any(each.site and each.site.needs_power_on for each in live)
     for code, event in sorted(raised.items()):
         meaning = codes.meaning_of(event)
-        if code in _SENSORS_OF and not units & {*_SENSORS_OF[code], "wheel"}:
-            yield tr(
-                "{code} stays until the sensor has worked for {seconds} s in motion, or until the "
-                "next power-on.",
-                code=code,
-                seconds=TRUST_AFTER_NS // SECOND,
-            )
+        if code in codes.SENSORS_OF and not units & {*codes.SENSORS_OF[code], "wheel"}:
+            yield sensor_code_stays(code)
         elif meaning and meaning.at_power_on and not awaited:
             yield tr("{code} stays until the next power-on: Supply, Power cycle.", code=code)
         elif not live:

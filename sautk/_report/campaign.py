@@ -1,7 +1,9 @@
 """What a campaign's page shows: its hazards, its worst cases, its FMEA table and its rules."""
 
 from bisect import bisect_left
+from heapq import nsmallest
 from itertools import pairwise
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, Final
 
@@ -10,16 +12,22 @@ from orchestrator.harm.tally import in_full
 from orchestrator.hosts.commands import command_line
 from orchestrator.options import Options
 from orchestrator.recording.narrative import pairs
-from orchestrator.suites.campaign.results.plots import plots
 from orchestrator.suites.campaign.results.store import RESULTS, read_results
 from orchestrator.suites.campaign.results.tables import SUMMARY
-from orchestrator.suites.campaign.results.worst import stretch_text
+from orchestrator.suites.campaign.results.worst import (
+    MARGINS,
+    by_fault,
+    coordinates,
+    in_order,
+    stretch_text,
+)
 from railway.user_input.schema import listed
 from sautk._report.fmeda.sheets import comparison, sheets
 from sautk._report.fmeda.workbook import write_workbook
 from sautk._report.sources import Notes, read_json
 
 MAX_GROUPS: Final = 500
+MAX_DOTS: Final = 400
 _SINCE_FIRST_RELEASE: Final[dict[str, Any]] = {
     "rules": [],
     "worst": [],
@@ -57,9 +65,34 @@ def _files(folder: Path, runs: set[int], notes: Notes) -> dict[int, str]:
     return files
 
 
+def _badness(record: dict[str, Any]) -> tuple[float, ...]:
+    return record["class"] == "hazardous", *(-(record[margin] or 0) for margin in MARGINS)
+
+
+def _plot(records: list[dict[str, Any]]) -> dict[str, Any]:
+    """One fault's runs, worst last, and the values of each parameter that varies among them."""
+    # The edge of safety lies along the least margins, so those are the ones to keep.
+    kept = {
+        each["run"]: each
+        for margin in MARGINS
+        for each in nsmallest(
+            MAX_DOTS, (r for r in records if r[margin] is not None), key=itemgetter(margin)
+        )
+    }
+    runs = [
+        {"run": each["run"], "hazardous": each["class"] == "hazardous", "at": coordinates(each)}
+        | {margin: each[margin] for margin in MARGINS}
+        for each in sorted(kept.values(), key=_badness)
+    ]
+    keys = dict.fromkeys(key for run in runs for key in run["at"])
+    values = {key: in_order(run["at"][key] for run in runs if key in run["at"]) for key in keys}
+    return {"runs": runs, "values": {key: each for key, each in values.items() if each[1:]}}
+
+
 def _plots(folder: Path, notes: Notes) -> dict[str, Any]:
     try:
-        return plots(record | {"times": None} for record in read_results(folder))
+        found = by_fault(record | {"times": None} for record in read_results(folder))
+        return {fault: plot for fault, own in found.items() if (plot := _plot(own))["values"]}
     except (OSError, ValueError, KeyError):
         notes.add(tr("{file}: missing or damaged, so there are no plots", file=RESULTS))
         return {}

@@ -12,7 +12,7 @@ from orchestrator.hosts.commands import command_line
 from orchestrator.options import Options
 from orchestrator.rack.depot import fitted
 from orchestrator.recording.kept import kept_in
-from orchestrator.recording.narrative import harm_with_cause
+from orchestrator.recording.narrative import harm_with_cause, sensor_code_stays
 from orchestrator.recording.reader import RunFolder
 from orchestrator.recording.writer import RESULT, SCENARIO
 from orchestrator.rules.book import all_rules
@@ -82,6 +82,8 @@ def _gather(folder: Path, notes: Notes) -> dict[str, Any]:
         "checks": checks,
         "rules": {"breached": breached, "exercised": exercised, "idle": idle, "book": all_rules()},
         "codes": [(code, codes.BY_CODE.get(code, ())) for code in result.get("diagnostics", ())],
+        "sensor_codes": codes.SENSORS_OF,
+        "sensor_code_stays": sensor_code_stays,
         "tape": tape,
         "timeline": timeline,
         "chains": [timeline.chain(fault, tape) for fault in faults[:MAX_CHAINS]],

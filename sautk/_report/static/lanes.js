@@ -85,8 +85,8 @@ function curveLane(title, height, lines, atLeast, under = () => []) {
   return { title, height, draw };
 }
 
-/** Spans of time as one path. However short a span is, it shows. */
-function spanShapes(view, trip, spans, style, word = "") {
+/** Spans of time as one path. However short a span is, it shows. A word stops where one `over` it begins. */
+function spanShapes(view, trip, spans, style, word = "", over = []) {
   const boxes = new Set();
   const words = [];
   let taken = -1;
@@ -97,6 +97,8 @@ function spanShapes(view, trip, spans, style, word = "") {
     const width = Math.max(Math.round(Math.min(Math.max(...ends), view.width)) - left, 2);
     boxes.add(`M${left} 0h${width}v${view.height}h${-width}z`);
     if (word && left >= taken && fits(word, width)) {
+      const cover = over.find(([from, to]) => from < span[1] && to > span[0]);
+      if (cover && !fits(word, view.pixel(atTime(view.axis, trip, cover[0])) - left)) continue;
       taken = left + width;
       words.push(svg("text", { class: `band-word ${style}`, x: left + 4, y: view.height / 2 + 3.5 }, word));
     }
@@ -110,7 +112,8 @@ const ground = (view) => svg("rect", { class: "ground", width: view.width, heigh
 function bandLane(title, trip, bands) {
   const draw = (view) => [
     ground(view),
-    ...bands.flatMap(({ spans, style, word }) => spanShapes(view, trip, spans, `band ${style}`, word)),
+    ...bands.flatMap(({ spans, style, word }, n) =>
+      spanShapes(view, trip, spans, `band ${style}`, word, bands.slice(n + 1).flatMap((later) => later.spans))),
   ];
   return { title, height: 15, draw };
 }

@@ -1,7 +1,8 @@
 // Lanes stacked over one axis, with zoom and a cursor.
 //
-// An axis is {name, unit, least, greatest, finest}. A lane is {title, height, draw(view)}: it returns
-// its shapes for the part in view, so the cost of a redraw follows the pixels, not the run's length.
+// An axis is {unit, least, greatest, finest}, with `names` if it counts them and is no scale.
+// A lane is {title, height, draw(view)}: it returns its shapes for the part in view, so the cost of a
+// redraw follows the pixels, not the run's length.
 
 const GUTTER = 58;
 const LANE_GAP = 4;
@@ -75,6 +76,7 @@ class Plot {
     const width = (this.width = Math.max(this.outerWidth - GUTTER - 8, 50));
     const [scale, unit] = axis.unit === "m" && to >= 20000 ? [1000, "km"] : [1, axis.unit];
     const marks = ticks(from / scale, to / scale, Math.max(width / 75, 5));
+    if (axis.names) marks.values = marks.values.filter((value) => value in axis.names);
     const columns = marks.values.map((value) => pixel(value * scale));
     const shapes = [];
     let top = 0;
@@ -90,7 +92,7 @@ class Plot {
     }
     const labels = marks.values.map((value, n) => {
       const anchor = columns[n] > width - 20 ? "end" : "middle";
-      return svg("text", { x: columns[n], y: top + 12, "text-anchor": anchor }, number(value, marks.digits));
+      return svg("text", { x: columns[n], y: top + 12, "text-anchor": anchor }, axis.names?.[value] ?? number(value, marks.digits));
     });
     const pin = pixel(this.pinned(axis));
     this.line = svg("line", { class: "cursor", y2: top });

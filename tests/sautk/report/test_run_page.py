@@ -111,6 +111,7 @@ def test_each_fault_leads_to_its_code_and_its_reaction(show, trip):
     page = show(trip)
     sensor, link = (words(chain) for chain in page.locator(".chain").all())
     assert "dps.dead" in sensor and "01-11 appears" in sensor and "No brake followed" in sensor
+    assert "01-11 stays until the sensor has worked for 64 s" in sensor
     assert "01-01 appears" in link and "EPK drops" in link and "01-11" not in link
     page.locator(".chain p", has_text="01-01 appears").get_by_role("button").click()
     assert "01-01 appears" in page.inner_text("#timeline [aria-current=true]")

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
-from statistics import median
+from statistics import correlation, median
 
 import numpy
 import pytest
@@ -14,6 +14,7 @@ import pytest
 from orchestrator.options import Options
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.session import run_scenario
+from tests.browser import browser
 from tests.orchestrator.suites.campaign.helpers import plan, results, summary, write
 from tests.support import ROOT, sautk
 
@@ -53,9 +54,24 @@ def test_the_worst_case_is_a_scenario_with_the_least_margin(searched):
 def test_it_says_how_much_of_the_fault_is_safe_and_plots_it(searched):
     tried = summary(searched)["worst"][0]["tried"]["mm"]
     assert (tried[0]["safe"], tried[-1]["safe"]) == (True, False)
-    page = (searched / "report.html").read_text(encoding="utf-8")
-    for key in ("mm", "at_s"):
-        assert f'aria-label="wheel.wrong_diameter: margin_kmh ({key})"' in page
+    with browser() as chromium, chromium.new_page() as page:
+        page.goto((searched / "report.html").as_uri())
+        page.click("[data-axis=mm]")
+        dots = page.locator('[data-lane="km/h"] .dot').evaluate_all(
+            "dots => dots.map(dot => [dot.cx.baseVal.value, dot.cy.baseVal.value])"
+        )
+        hazards = page.locator('[data-lane="km/h"] .dot.red').count()
+        read_mm = page.inner_text("[data-reading=mm] b")
+    runs = [each for each in results(searched) if each["faults"]]
+    sizes_mm = [each["faults"][0]["with"]["mm"] for each in runs]
+    assert hazards == sum(each["class"] == "hazardous" for each in runs) > 0
+    assert float(read_mm) == max(sizes_mm)
+    # A greater margin lies higher, and so has a smaller y.
+    for drawn, true in (
+        ([x for x, _ in dots], sizes_mm),
+        ([-y for _, y in dots], [each["margin_kmh"] for each in runs]),
+    ):
+        assert correlation(sorted(drawn), sorted(true)) == pytest.approx(1)
 
 
 def test_the_worst_case_on_a_generated_trip_replays_to_the_same_trace(tmp_path):
