@@ -24,7 +24,7 @@ def coming(rig: Emulator) -> list[tuple[Fault, Injection | None]]:
             found.append((step.fault, None))
         elif step.clear:
             found = [e for e in found if e[0].name != step.clear or step.fault not in (None, e[0])]
-    return list({repr(each[0]): each for each in found}.values())
+    return list({(each[0].name, repr(each[0])): each for each in found}.values())
 
 
 def tag(fault: Fault, injection: Injection | None) -> dict[str, Any]:
