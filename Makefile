@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 IMAGE_TEST := tests/docker/test_image.py
 
-.PHONY: demo fast test test-long test-image lint docs messages mutants trips faults study bench
+.PHONY: demo fast test test-long test-image lint docs messages dictionary diagnosis mutants trips faults study bench
 
 demo: .venv/.installed
 	$(BIN)/sautk run one-dps-failed
@@ -33,6 +33,12 @@ docs: .venv/.installed
 
 messages: .venv/.installed-dev
 	$(BIN)/python -m sautk._messages.update
+
+dictionary: .venv/.installed
+	$(BIN)/python -m sautk._diagnosis.build
+
+diagnosis: .venv/.installed
+	$(BIN)/python -m benchmarks.diagnosis
 
 mutants: .venv/.installed
 	$(BIN)/python -m benchmarks.mutants

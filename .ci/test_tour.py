@@ -38,6 +38,7 @@ TOUR = {
     "export": ["short", "--to", "кадры.pcapng"],
     "decode": ["short", "--message", "MP_STATE"],
     "check": ["short"],
+    "diagnose": ["short/cassette.bin", "--out", "диагноз"],
     "route": ["demo-line", "--to", "участок.xlsx"],
     "cassette": ["short/cassette.bin"],
     "list": ["codes"],

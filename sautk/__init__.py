@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     )
     from sautk._api import Result, run
     from sautk._block_rig.rig import BlockRig
+    from sautk._diagnose import diagnose
+    from sautk._diagnosis.answer import Diagnosis
     from sautk._live import Rig
 
 __version__ = "0.1.0"
@@ -29,6 +31,7 @@ __all__ = [
     "Block",
     "BlockRig",
     "CharacterBlock",
+    "Diagnosis",
     "Heard",
     "Inbox",
     "InputError",
@@ -42,6 +45,7 @@ __all__ = [
     "Transaction",
     "decode_can",
     "decode_rs485",
+    "diagnose",
     "encode_can",
     "encode_rs485",
     "run",
@@ -58,6 +62,8 @@ _HOMES = {
     ),
     "sautk._api": ("Result", "run"),
     "sautk._block_rig.rig": ("BlockRig",),
+    "sautk._diagnosis.answer": ("Diagnosis",),
+    "sautk._diagnose": ("diagnose",),
     "sautk._live": ("Rig",),
 }
 

@@ -82,6 +82,7 @@ class BsSn(Block):
             areas = self.memory["database_general"], self.memory["database_sections"]
             additions = self.memory.get("database_additions")
             self._database = Database.read(*areas, additions) if health.database_usable else None
+            self._recorder.sections = len(self._database.sections) if self._database else None
 
     def _keep_limits(self, out: Outbox) -> None:
         if (kept := self._protection.limits.to_keep()) != self._kept:

@@ -62,6 +62,10 @@ class Harness:
                     edges = pins.edges
                     edges[pin] = edges[pin] + batch if pin in edges else batch
 
+    @property
+    def tampered(self) -> list[str]:
+        return [wire for wire, tampers in self._tampers.items() if tampers]
+
     def add_tamper(self, wire: str, tamper: Tamper) -> None:
         self._tampers.setdefault(wire, []).append(tamper)
         self._settle(wire)

@@ -25,6 +25,7 @@ COMMANDS: Final = (
     *(
         "decode",
         "check",
+        "diagnose",
         "cassette",
         "route",
         "list",

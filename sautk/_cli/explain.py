@@ -18,7 +18,7 @@ def command(
         str, typer.Argument(metavar="CODE|RULE", help="A code, as 01-11 or 0111, or a rule's id.")
     ],
 ) -> None:
-    """Give a code's meaning, cause and how to reproduce it, or a rule's statement and source."""
+    """Give a code's meaning, causes and how to reproduce it, or a rule's statement and source."""
     from orchestrator.errors import InputError
 
     try:
@@ -45,10 +45,13 @@ def _explain_rule(name: str) -> None:
 
 
 def _explain_code(code: str) -> None:
+    from itertools import groupby
+
     from orchestrator import codes
     from orchestrator.faults import FAULTS
     from orchestrator.suites.verify.appendix_b import CASES
-    from sautk._cli.console import say_all, table
+    from sautk._cli.console import say, say_all, table
+    from sautk._diagnosis.dictionary import by_unit, causes_of
     from sautk._language import ENGLISH, current, in_both
 
     wanted = codes.known_code(code)
@@ -68,10 +71,6 @@ def _explain_code(code: str) -> None:
                 "within {within_s:g} s of power-on, and only then", within_s=meaning.within_s
             )
         rows = [
-            *(
-                (tr("cause"), str(each) + ": " + FAULTS[each.fault].description())
-                for each in case.causes
-            ),
             (tr("shown"), tr("{fact} (our reading)", fact=shown)),
             (tr("reaction"), tr("{fact} (our reading)", fact=reaction)),
             (tr("reproduce"), f"sautk verify --only {case.id}"),
@@ -81,3 +80,9 @@ def _explain_code(code: str) -> None:
         if current() != ENGLISH:
             heading = [f"{wanted}  {russian}"]
         say_all([*heading, "", *table(rows, indent="  "), ""])
+    say(tr("Its causes in this model, by unit:"))
+    for unit, found in by_unit(causes_of(wanted)).items():
+        say("  " + term(unit))
+        for fault, modes in groupby(found, lambda entry: entry.fault):
+            places = "".join(entry.label.removeprefix(fault) for entry in modes)
+            say(f"    {fault}{places}: " + FAULTS[fault].description())

@@ -12,17 +12,31 @@ def command(
     folder: Annotated[
         Path,
         typer.Argument(
-            metavar="DIR", help="The output of run, verify, conform, campaign or compare."
+            metavar="DIR|FILE",
+            help="The output of run, verify, conform, campaign or compare; a cassette; a capture.",
         ),
     ],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="For a file: the page's folder. Default: a new one in runs/."
+        ),
+    ] = None,
 ) -> None:
-    """Write an output folder's report.html, even for a cut run."""
+    """Write report.html for an output folder, even a cut run's, or for a cassette or capture."""
     from jinja2 import UndefinedError
 
     from orchestrator.errors import InputError
-    from sautk._cli.console import say
+    from sautk._cli.console import complain, say
     from sautk._report import write_report
 
+    if folder.is_file():
+        from sautk._report.record import diagnose_to_folder
+
+        say(str(diagnose_to_folder(out, folder, complain)[1]))
+        return
+    if out is not None:
+        raise InputError(tr("--out is for a cassette or a capture; a folder keeps its own report"))
     try:
         report = write_report(folder)
     except (LookupError, TypeError, ValueError, AttributeError, UndefinedError) as error:

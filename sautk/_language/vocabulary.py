@@ -27,6 +27,7 @@ TERMS: Final = """
     types_train_data switches_to_als switches_ept tskbm_asks limit_by_radio types_command
     train_ahead_moves crawl stop_on_boundary stop_on_loop set_back restart drive_through change_cab
     partial traction_relay brake_valve release_valve ept_brake ept_lap both buffer wire
+    finding healthy failure
     s ms m km km/h MPa t h min mm Hz
 """.split()  # noqa: SIM905
 """The ids that reach `bus.text.term`, or a translation's `{value:term}`."""

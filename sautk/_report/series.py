@@ -7,6 +7,7 @@ the first, least, greatest and last values are kept, each at its own time.
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
+from pathlib import Path
 from typing import Any, Final
 
 from orchestrator.recording.batch import Sample
@@ -91,12 +92,16 @@ def differences(values: Iterable[int]) -> Iterator[int | None]:
         last = last if value == _BLANK else value
 
 
+def _rows_in(path: Path) -> int:
+    return path.stat().st_size // _ROW_BYTES if path.is_file() else 0
+
+
 class Tape:
     """A run's samples as curves, and as the changes of each state."""
 
-    def __init__(self, run: RunFolder, columns: Iterable[str] = SCALES) -> None:
-        path = run.path / SAMPLES
-        rows = path.stat().st_size // _ROW_BYTES if path.is_file() else 0
+    def __init__(self, run: RunFolder | int, columns: Iterable[str] = SCALES) -> None:
+        """For a run folder, or for so many samples."""
+        rows = run if isinstance(run, int) else _rows_in(run.path / SAMPLES)
         stretch = rows // MAX_STRETCHES + 1
         self._chunk_rows = stretch * (_CHUNK_ROWS // stretch + 1)
         self.curves = {name: Curve(SCALES[name], stretch) for name in columns}

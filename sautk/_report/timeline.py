@@ -22,7 +22,7 @@ REACTION_S: Final = 10
 LATE_DETECTION_S: Final = 3
 MAX_LINKS: Final = 4
 _GROUPS: Final = {
-    "fault": ("fault", "fault_effect"),
+    "fault": ("fault", "fault_effect", "finding"),
     "code": ("diagnostic", "display", "link", "dps_lamps", "brake_pipe", "hot_box"),
     "check": ("check",),
     "brake": ("traction_cut", "service_brake", "epk_powered", "emergency_brake"),

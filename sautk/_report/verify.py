@@ -6,6 +6,7 @@ from typing import Any
 from bus.text import tr
 from orchestrator import codes
 from orchestrator.errors import InputError
+from sautk._diagnosis.dictionary import by_unit, causes_of, entries
 from sautk._report.sources import read_json
 
 Case = dict[str, Any]
@@ -36,4 +37,16 @@ def gather(folder: Path) -> dict[str, Any]:
         "errors": sorted({error for row in grid.values() for error in row}),
         "functions": functions,
         "devices": codes.DEVICE_NAMES,
+        **_isolation(),
+    }
+
+
+def _isolation() -> dict[str, Any]:
+    """From the fault dictionary, and so of our blocks, whichever were verified."""
+    isolation = {code: by_unit(causes_of(code)) for code in codes.BY_CODE}
+    return {
+        "isolation": isolation,
+        "isolating": sum(len(units) == 1 for units in isolation.values()),
+        "codeless": by_unit([entry for entry in entries() if not entry.codes]),
+        "modes": len(entries()),
     }

@@ -82,6 +82,14 @@ def test_the_reference(command):
     assert unmarked(said(*command)) == []
 
 
+def test_a_diagnosis_and_its_page(page, tmp_path):
+    cassette = ROOT / "tests" / "samples" / "run-folder-1" / "cassette.bin"
+    printed = said("diagnose", cassette, "--codes", "04-01,06-01", "--out", tmp_path)
+    page.goto((tmp_path / "report.html").as_uri())
+    page.wait_for_selector(".plot svg")
+    assert unmarked(printed + page.evaluate(SHOWN)) == []
+
+
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_help_of_each_command(name):
     arguments = r"(?m)^  [a-z]+\b|<.*?>|\{.*?\}|\[[^\]]*\]|\S*[=:|]\S*\w"

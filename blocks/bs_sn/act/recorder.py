@@ -25,6 +25,8 @@ JOURNAL_NS: Final = 10 * SECOND
 class Recorder:
     def __init__(self, levels: dict[str, Any], now_ns: int) -> None:
         self._levels, self._now_ns = levels, now_ns
+        self.sections: int | None = None
+        """How many the on-board database has; None if it cannot be used."""
         self._fix: can.MmAltLong | None = None
         self._transport = Heartbeat(now_ns)
         self._jumpers_right: bool | None = None
@@ -51,7 +53,7 @@ class Recorder:
             self._transport.heard_ns = inbox.now_ns
         if self._jumpers_right is None:
             self._jumpers_right = self._levels["jumpers"] == JUMPERS_RIGHT
-            self.write("power_on")
+            self.write("power_on", sections=self.sections)
         state = (
             self._transport.alive(inbox.now_ns),
             self._jumpers_right,

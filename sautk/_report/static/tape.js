@@ -35,17 +35,20 @@ function speedTape(data, curves, entries, pick, picked) {
     const found = entries.filter((entry) => entry.label && wanted(entry));
     return found.length ? [markLane(title, trip, found, lasting)] : [];
   };
-  const lines = (names) => Object.keys(names).map((name) => ({ curve: curves[name], trip, style: name }));
+  // A cassette or a capture has only some of a run's curves and states.
+  const held = (names) => Object.entries(names).filter(([name]) => curves[name]);
+  const given = (state, lane) => (states[state].length ? [lane] : []);
+  const lines = (names) => held(names).map(([name]) => ({ curve: curves[name], trip, style: name }));
   const drops = spans("epk_powered", false).filter(([from, to]) => from > 0 || to > POWER_ON_S);
   const powered = { spans: spans("epk_powered", true), style: "powered", word: tr("powered") };
   const lanes = [
     ...(route.signals.length ? [signalLane(trip, route.signals)] : []),
     curveLane(term("km/h"), 230, lines(SPEEDS), 20, routeShapes(trip, route)),
-    aspects(tr("Rails"), "rail_code"),
-    aspects(tr_in("cab signal", "Cab"), "cab_signal"),
+    ...given("rail_code", aspects(tr("Rails"), "rail_code")),
+    ...given("cab_signal", aspects(tr_in("cab signal", "Cab"), "cab_signal")),
     ...(states.aspect.some(([, value]) => value) ? [aspects(tr("Display"), "aspect")] : []),
-    bandLane(tr("Traction"), trip, [band("traction", tr_in("traction", "on")), band("traction_cut", tr_in("traction", "cut"))]),
-    bandLane(tr("Brake"), trip, [band("service_brake", tr("SAUT brakes")), band("emergency_brake", tr("emergency"))]),
+    ...given("traction_cut", bandLane(tr("Traction"), trip, [band("traction", tr_in("traction", "on")), band("traction_cut", tr_in("traction", "cut"))])),
+    ...given("service_brake", bandLane(tr("Brake"), trip, [band("service_brake", tr("SAUT brakes")), band("emergency_brake", tr("emergency"))])),
     bandLane(tr("EPK"), trip, [powered, { spans: drops, style: "dropped", word: tr("dropped") }]),
     ...marks(tr("Faults"), ({ group }) => group === "fault", data.faults.map(([from, to]) => [from, to ?? end])),
     ...marks(tr("Codes"), ({ group }) => group === "code"),
@@ -66,9 +69,9 @@ function speedTape(data, curves, entries, pick, picked) {
     return [
       [tr("Time"), number(time, 1, "s")],
       [tr("Position"), number(trip.at(time), 0, "m")],
-      [tr("To target"), number(curves.distance_m.at(time), 0, "m")],
-      ...Object.entries(SPEEDS).map(([name, title]) => cell(name, title, name === "true_speed_kmh" ? 1 : 0, "km/h")),
-      ...Object.entries(PRESSURES).map(([name, title]) => cell(name, title, 3, "MPa")),
+      ...held({ distance_m: tr("To target") }).map(([name, title]) => [title, number(curves[name].at(time), 0, "m")]),
+      ...held(SPEEDS).map(([name, title]) => cell(name, title, name === "true_speed_kmh" ? 1 : 0, "km/h")),
+      ...held(PRESSURES).map(([name, title]) => cell(name, title, 3, "MPa")),
     ];
   };
   return new Plot(document.getElementById("tape"), axesFor([trip], end, route.signals), lanes, read, pick);
