@@ -146,8 +146,11 @@ def at_depot(faults: list[Plain]) -> tuple[dict[str, str], dict[str, str]]:
 def _wires(rig: Emulator) -> Iterator[str]:
     """What a meter would find."""
     for name, slot in rig.rack.slots.items():
-        cut = {"no_supply": slot.outages, "rs485_cut": slot.station and slot.station.cuts}
-        cut["can_cut"] = slot.node and slot.node.cuts
+        cut = {
+            "no_supply": slot.outages,
+            "rs485_cut": slot.station and slot.station.cuts,
+            "can_cut": slot.node and slot.node.cuts,
+        }
         yield from (f"{sign}:{name}" for sign, found in cut.items() if found)
     if any(each.effect_ns is not None for each in rig.injector.injections):
         yield from (f"wire:{wire}" for wire in rig.rack.harness.tampered)

@@ -9,6 +9,8 @@ from sautk._diagnosis.answer import Diagnosis
 from sautk._diagnosis.dictionary import Plain
 
 MAX_TIMES: Final = 3
+Check = tuple[str, list[tuple[str, str]]]
+"""What to do, and each outcome with the numbers of its causes."""
 
 
 class Row(NamedTuple):
@@ -22,8 +24,7 @@ class Row(NamedTuple):
 class Group(NamedTuple):
     heading: str
     rows: list[Row]
-    checks: list[tuple[str, list[tuple[str, str]]]]
-    """What to do, and each outcome with the numbers of its causes."""
+    checks: list[Check]
 
 
 class Section(NamedTuple):
@@ -84,10 +85,8 @@ def _rows(causes: list[Plain], most_units: int, most_causes: int) -> Iterator[Ro
         yield Row("", None, tr("and other units:"), joined(", ", others))
 
 
-def _checks(
-    group: Plain, first: Plain, shown: set[int | None]
-) -> list[tuple[str, list[tuple[str, str]]]]:
-    found = []
+def _checks(group: Plain, first: Plain, shown: set[int | None]) -> list[Check]:
+    found: list[Check] = []
     for check in group["checks"]:
         numbers = ([str(n) for n in each["causes"] if n in shown] for each in check["outcomes"])
         outcomes = [
