@@ -121,7 +121,7 @@ def _group(
 
 
 def _shows(outcome: frozenset[str]) -> str:
-    return in_words(outcome, most=MOST_SIGNS) if outcome else tr("nothing wrong")
+    return in_words(outcome, most=MOST_SIGNS) if outcome else tr("nothing is found")
 
 
 def _check(parting: list[checks.Check], at: int, has_rivals: bool) -> str:

@@ -17,7 +17,7 @@ _ACTIONS: Final = {
     "power_cycle": tr("Switch the system off and on, and read the display at a standstill"),
     "moving_off": tr("Switch the system off and on, move off, and read the display"),
     "other_cab": tr("Drive from the other cab, if there is one"),
-    "wires": tr("Measure the supplies and the wires"),
+    "wires": tr("Look for a block without supply, or a wire that is open or stuck"),
     "cassette": tr("Diagnose the cassette"),
     "can": tr("Log CAN, and diagnose the log"),
     "rs485": tr("Log the RS-485 line, and diagnose the log"),

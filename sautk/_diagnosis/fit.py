@@ -57,7 +57,9 @@ class Match(NamedTuple):
 
 def may_not_be_fitted(sign: str) -> bool:
     address = sign[:2] if is_code(sign) else sign.removeprefix("unanswered:")
-    return int(address) in _SECOND_CAB_OR_PM6 if address.isdigit() else sign.endswith("_2")
+    if address.isdigit():
+        return int(address) in _SECOND_CAB_OR_PM6
+    return sign.startswith(("lost:", "silent:")) and sign.endswith("_2")
 
 
 @lru_cache(maxsize=256)
@@ -100,7 +102,8 @@ def _match(entry: Entry, share: float, observed: Observed) -> Match | None:
         absent = (expected - seen) | (signs & denied)
         if play.trip != "running" and not any(map(may_not_be_fitted, seen)):
             absent = frozenset(sign for sign in absent if not may_not_be_fitted(sign))
-        fit = prod(map(factor, sorted((seen - signs) | absent)))
+        # Any failure may pass.
+        fit = prod(map(factor, sorted((seen - signs - {"cleared"}) | absent)))
         scored.append((fit, play, absent))
     _, play, absent = max(scored, key=lambda each: each[0])
     fit = sum(each[0] * each[1].weight for each in scored)
