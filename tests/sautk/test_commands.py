@@ -128,7 +128,9 @@ def test_a_shadowing_module_is_named(tmp_path):
 @pytest.mark.parametrize("spelling", ["01-11", "1-11", "01.11", "0111"])
 def test_explain_gives_both_languages_the_cause_and_the_command(spelling):
     text = sautk("explain", spelling).stdout
-    assert all(word in text for word in ("sensor 1", "первого ДПС", "dps.channel_open", "--only 01-11"))
+    assert all(
+        word in text for word in ("sensor 1", "первого ДПС", "dps.channel_open", "--only 01-11")
+    )
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1251"])
