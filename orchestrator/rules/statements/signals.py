@@ -12,6 +12,7 @@ from math import inf
 from operator import add, contains
 from typing import Any, Final, NoReturn
 
+from bus.text import tr
 from orchestrator.rules.unknowns import Quantity, Unknown
 from railway.user_input.spelling import hint
 
@@ -22,7 +23,7 @@ _SURE: Final = {
     bool: (*COMPARISONS, *"&|~", "truth", "blank", "known", "one_of", *_LATCHES),
     float: (*"+-*/", "abs", "number", "age_s", "count", "extreme"),
 }
-_KINDS: Final = {bool: "true or false", float: "a number", str: "a word"}
+_KINDS: Final = {bool: tr("true or false"), float: tr("a number"), str: tr("a word")}
 
 
 class Misstated(ValueError):
@@ -108,8 +109,11 @@ class Signal:
 
     def __bool__(self) -> NoReturn:
         raise Misstated(
-            f"`{self.text}` has no single value; join conditions with &, | and ~, "
-            "and put each comparison in brackets"
+            tr(
+                "`{text}` has no single value; join conditions with &, | and ~, and put each "
+                "comparison in brackets",
+                text=self.text,
+            )
         )
 
     __hash__ = object.__hash__
@@ -263,7 +267,7 @@ def lift(value: Any) -> Signal:
 
 def fixed(value: Any) -> Any:
     if isinstance(value, Signal):
-        raise Misstated(f"expected a fixed value, found `{value.text}`")
+        raise Misstated(tr("expected a fixed value, found `{text}`", text=value.text))
     return value
 
 
@@ -297,14 +301,16 @@ def _is_sure(signal: Signal, kind: type) -> bool:
 
 def seconds(span_s: Any) -> float:
     if isinstance(span_s, bool) or not isinstance(span_s, int | float) or not 0 <= span_s < inf:
-        raise Misstated(f"expected a number of seconds from 0 up, found `{lift(span_s).text}`")
+        raise Misstated(
+            tr("expected a number of seconds from 0 up, found `{text}`", text=lift(span_s).text)
+        )
     return span_s
 
 
 def computed(function: Callable[..., Any], *inputs: Any) -> Signal:
     """What a plain function gives. It gets None for a blank, and is not called with an unknown."""
     if not callable(function):
-        raise Misstated(f"expected a function, found `{lift(function).text}`")
+        raise Misstated(tr("expected a function, found `{text}`", text=lift(function).text))
     operands = tuple(map(lift, inputs))
     name = getattr(function, "__name__", "computed").strip("_")
     text = f"{name}({', '.join(each.text for each in operands)})"
@@ -338,7 +344,9 @@ def states(first: str, /, **moves: Mapping[str, Any]) -> Signal:
     rows.sort(key=lambda row: row[0] != "any")
     words = tuple(dict.fromkeys([first, *(new for _, new, _ in rows)]))
     for old in moves.keys() - {"any", *words}:
-        raise Misstated(f"no move leads to the state {old!r}; {hint(old, words)}")
+        raise Misstated(
+            tr("no move leads to the state {old!r}; {hint}", old=old, hint=hint(old, words))
+        )
     causes = tuple(
         lift(seconds(why)) if type(why) in (int, float) else condition(why) for _, _, why in rows
     )
@@ -354,8 +362,15 @@ def fact(monitor: type[Any], attribute: str, name: str = "") -> Signal:
 def _of_kind(value: Any, kind: type) -> Signal:
     found = lift(value)
     if found.kind is not kind and (found.kind is not object or found.op == "constant"):
-        advice = "; put each comparison in brackets" if kind is bool else ""
-        raise Misstated(f"expected {_KINDS[kind]}, found `{found.text}`{advice}")
+        advice = tr("; put each comparison in brackets") if kind is bool else ""
+        raise Misstated(
+            tr(
+                "expected {kind}, found `{text}`{advice}",
+                kind=_KINDS[kind],
+                text=found.text,
+                advice=advice,
+            )
+        )
     return found
 
 
@@ -376,7 +391,14 @@ def _equality(op: str, one: Signal, other: Signal) -> Signal:
     if one.kind is bool and other.op == "constant" and other.detail in (0, 1):
         other = lift(bool(other.detail))
     if one.words and other.op == "constant" and other.detail not in one.words:
-        raise Misstated(f"`{one.text}` is never {other.text}; {hint(other.detail, one.words)}")
+        raise Misstated(
+            tr(
+                "`{text}` is never {other}; {hint}",
+                text=one.text,
+                other=other.text,
+                hint=hint(other.detail, one.words),
+            )
+        )
     if object not in (one.kind, other.kind):
         _of_kind(other, one.kind)
     return _numeric(op, one, other, bool) if one.kind is float else _binary(op, one, other, bool)
