@@ -1,4 +1,4 @@
-"""The block protocol: msgpack arrays, one to a ZeroMQ message. docs/protocol.md is its reference.
+"""The block protocol: msgpack arrays, one to a ZeroMQ message. See docs/interfaces/protocol.md.
 
 block -> hub   ["hello", version, name, pid]
 hub -> block   ["power_on", name, cab, addresses, now_ns, seed, memory]

@@ -1,5 +1,5 @@
 # One container for each block, the orchestrator, and the ground server's broker.
-# docs/hosts.md explains it.
+# docs/interfaces/hosts.md explains it.
 x-sautk: &sautk
   image: sautk
   read_only: true

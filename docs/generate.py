@@ -228,7 +228,7 @@ def _count(cell: str, word: int = 0) -> int:
 
 
 def mutants() -> str:
-    rows = _measured("own-block.md", "Mutants made")
+    rows = _measured("reference/conform.md", "Mutants made")
     shares = [(_count(row["Caught"]), _count(row["Wrong, of the sample"])) for row in rows]
     caught, wrong = map(sum, zip(*shares, strict=True))
     least, block = min((c / w, row["Block"]) for (c, w), row in zip(shares, rows, strict=True))
@@ -291,7 +291,7 @@ def filled(text: str) -> str:
 
 
 if __name__ == "__main__":
-    for page in (*DOCS.glob("*.md"), DOCS.parent / "README.md"):
+    for page in (*DOCS.rglob("*.md"), DOCS.parent / "README.md"):
         text = page.read_text(encoding="utf-8")
         if (new := filled(text)) != text:
             page.write_text(new, encoding="utf-8", newline="\n")

@@ -14,7 +14,7 @@ from orchestrator.suites.pool import PATIENCE_S
 from orchestrator.suites.verify import appendix_b, appendix_v
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(language, *names):
@@ -32,13 +32,16 @@ def test_tables_are_fresh_and_links_lead_somewhere(page):
 
 def test_figures_that_a_page_repeats_are_the_programs():
     phrases = [
-        ("codes.md", f"{len(appendix_b.CASES)} cases of Appendix Б and {len(appendix_v.CASES)} of"),
-        ("hosts.md", f"over {WATCHDOG_S:g} s for one wake-up"),
-        ("hosts.md", f"join within {START_S:g} s"),
-        ("campaigns.md", f"no progress for {PATIENCE_S:g} s"),
-        ("campaigns.md", f"after {MAX_TRIALS} runs"),
+        (
+            "reference/codes.md",
+            f"{len(appendix_b.CASES)} cases of Appendix Б and {len(appendix_v.CASES)} of",
+        ),
+        ("interfaces/hosts.md", f"over {WATCHDOG_S:g} s for one wake-up"),
+        ("interfaces/hosts.md", f"join within {START_S:g} s"),
+        ("reference/campaigns.md", f"no progress for {PATIENCE_S:g} s"),
+        ("reference/campaigns.md", f"after {MAX_TRIALS} runs"),
         *(
-            ("campaigns.md", f"`{n}` | {load_plan(n).space.runs} ")
+            ("reference/campaigns.md", f"`{n}` | {load_plan(n).space.runs} ")
             for n in ("random", "healthy-trips")
         ),
     ]
@@ -48,12 +51,12 @@ def test_figures_that_a_page_repeats_are_the_programs():
 
 def test_the_readme_links_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [p.name for p in PAGES[1:] if f"({p.relative_to(ROOT).as_posix()})" not in readme] == []
 
 
 @pytest.mark.parametrize(
     "text",
-    examples("yaml", "scenarios.md", "routes.md", "quickstart.ru.md"),
+    examples("yaml", "reference/scenarios.md", "reference/routes.md", "quickstart.ru.md"),
     ids=lambda text: text.splitlines()[0][:30],
 )
 def test_the_example_scenarios_pass(text, tmp_path):
@@ -63,11 +66,11 @@ def test_the_example_scenarios_pass(text, tmp_path):
 
 
 def test_the_example_table_loads(tmp_path):
-    (tmp_path / "route.csv").write_text(*examples("csv", "routes.md"), encoding="utf-8")
+    (tmp_path / "route.csv").write_text(*examples("csv", "reference/routes.md"), encoding="utf-8")
     route = load_route(tmp_path / "route.csv")
     assert [section.length_m for section in route.sections] == [2000, 1500]
 
 
 def test_the_python_example_runs(capsys):
-    exec(examples("python", "pytest.md")[0], {})
+    exec(examples("python", "reference/python.md")[0], {})
     assert float(capsys.readouterr().out) > 40

@@ -27,7 +27,7 @@ FIGURES: Final[dict[str, dict[str, tuple[object, object]]]] = {
     "bs_sn.protect.curves": {"CURVE_SHARE": (0.6, 0.7)},
     # The maker's BS-DPS says for 7.5 s that it has restarted.
     "bs_dps.block": {"RESTARTED_NS": (2600 * MS, 7500 * MS)},
-    # The deadlines of docs/codes.md and docs/readings.md, and the lives in docs/own-block.md.
+    # The deadlines of the codes and of docs/readings.md, and the lives in the contracts.
     "bs_sn.health.diagnostics": {"SURVEY_NS": (200 * MS, 1000 * MS)},
     "bs_sn.sense.polling": {"LINK_TIMEOUT_NS": (900 * MS, 1400 * MS)},
     "bs_sn.sense.can_side": {

@@ -1,4 +1,4 @@
-/* BS-PORT on an ATmega328P: a whole RS-485 slave, as docs/wire.md describes one.
+/* BS-PORT on an ATmega328P: a whole RS-485 slave, as docs/interfaces/wire.md describes one.
  *
  * It reports the Грузовой/Одиночный toggle, and closes SAUT's contact in the EPK circuit for as
  * long as the master keeps asking. board.yaml says which pin is which wire.

@@ -1,4 +1,4 @@
-/* A BS-DPS in C, from docs/protocol.md and the layouts of docs/wire.md.
+/* A BS-DPS in C, from docs/interfaces/protocol.md and the layouts of docs/interfaces/wire.md.
  *
  *     make && sautk conform bs_dps --launch "bs_dps=./bs_dps {endpoint}"
  *

@@ -1,4 +1,4 @@
-/* The block's side of sautk's protocol, version 1 (docs/protocol.md). It suits any block. */
+/* The block's side of sautk's protocol, version 1 (docs/interfaces/protocol.md). It suits any block. */
 #ifndef LINK_H
 #define LINK_H
 

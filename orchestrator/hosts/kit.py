@@ -1,4 +1,4 @@
-"""What a user's Python block is written with. Messages go by their names in docs/wire.md."""
+"""What a user's Python block is written with. docs/interfaces/wire.md names the messages."""
 
 from collections.abc import Collection, Iterable
 from typing import Any, Final, NamedTuple

@@ -35,7 +35,7 @@ def run_pytest(folder, *arguments):
 
 
 def test_the_manuals_examples_pass(tmp_path):
-    write_examples("pytest.md", tmp_path)
+    write_examples("reference/python.md", tmp_path)
     (tmp_path / "test_script.py").write_text("def test_script():\n    import first_aspect\n")
     output = run_pytest(tmp_path)
     assert re.search(r"^7 passed in", output, re.MULTILINE), output

@@ -112,7 +112,7 @@ def test_a_missing_extra_is_named(trip, tmp_path, monkeypatch):
 
 
 def test_the_manuals_commands_work(tmp_path):
-    for program, *arguments in commands_in("tools.md"):
+    for program, *arguments in commands_in("reference/captures.md"):
         if program == "sautk":
             done = sautk(*arguments, cwd=tmp_path)
         else:

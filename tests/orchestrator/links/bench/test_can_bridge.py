@@ -134,8 +134,8 @@ def test_the_manuals_program_stands_in_for_mpd_n_from_another_process(tmp_path):
     """udp_multicast hands every sender its own frames. It runs in a network of the test's own."""
     isolated = [tool("unshare"), "--map-root-user", "--net"]
     need(subprocess.run([*isolated, "true"]).returncode == 0, "network namespaces")
-    write_examples("bench.md", tmp_path)
-    (_, *run), (_, *decode) = commands_in("bench.md")
+    write_examples("interfaces/bench.md", tmp_path)
+    (_, *run), (_, *decode) = commands_in("interfaces/bench.md")
     ip, spec = tool("ip"), run[run.index("--can") + 1]
     script = f"""
         {ip} link set lo up multicast on && {ip} route add 224.0.0.0/4 dev lo || exit
@@ -157,7 +157,7 @@ def test_the_manuals_program_stands_in_for_mpd_n_from_another_process(tmp_path):
 
 
 def test_the_manuals_outside_steps_reach_both_buses(tmp_path):
-    write_examples("bench.md", tmp_path)
+    write_examples("interfaces/bench.md", tmp_path)
     folder = sautk.run(tmp_path / "outside.yaml", mode="inprocess", out=tmp_path / "run").folder
     assert [m["signals"] for m in messages(folder, "HOT_BOX")] == [{"alarm": 1, "wagon": 7}]
     pressures = messages(folder, "DD_MAIN_RESERVOIR")

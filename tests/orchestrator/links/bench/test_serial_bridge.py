@@ -166,7 +166,7 @@ def test_a_listener_gets_the_line_exactly_noise_and_all(tmp_path):
 
 @needs_pty
 def test_the_manuals_dd_i_joins_late_and_gives_way_when_the_block_returns(tmp_path):
-    write_examples("bench.md", tmp_path)
+    write_examples("interfaces/bench.md", tmp_path)
     attachment, folder = SerialBridge("pty"), tmp_path / "run"
     with session_with(attachment, folder, "dd_i") as session:
         rig = session.rig
