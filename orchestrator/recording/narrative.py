@@ -148,7 +148,11 @@ def changes(samples: Iterable[Sample]) -> Iterator[Line]:
 def _differences(before: Sample, now: Sample) -> Iterator[Line]:
     place_m, kmh = now.position_m, abs(now.true_speed_kmh)
     if now.aspect != before.aspect:
-        shown = tr("display shows {aspect}", aspect=now.aspect) if now.aspect else tr("blanked")
+        shown = (
+            tr("display shows {aspect}", aspect=now.aspect)
+            if now.aspect
+            else tr("display shows no aspect")
+        )
         yield Line(now.t_s, "aspect", shown)
     for column, words in _OUTPUTS.items():
         if getattr(now, column) != getattr(before, column):
