@@ -142,6 +142,11 @@ def _lately(code: Code) -> Signal:
     return reduce(or_, seen).named(f"cause_of({code})")
 
 
+def _clears(code: Code) -> object:
+    outlasts = has(fact(Shown, "lately", "codes"), code) & ~_signs(code)
+    return during(suspect(code.address, outlasts)).expect(~shown(code) | _lately(code))
+
+
 _rule(
     "cause",
     "A code appears only when BS-SN has heard or found its cause.",
@@ -151,10 +156,7 @@ _rule(
 _rule(
     "clears",
     "A running code clears within 5 s of its cause; 15-01, 15-02 and 15-12 within 65 s.",
-    *(
-        during(suspect(code.address, shown(code) & ~_signs(code))).expect(_lately(code))
-        for code in _CODES
-    ),
+    *map(_clears, _CODES),
     source=OURS,
 )
 _rule(

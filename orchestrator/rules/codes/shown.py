@@ -36,30 +36,30 @@ class Shown(BlockMonitor):
     def start(self) -> None:
         self.names: frozenset[str] = _NONE
         """As the display has them."""
-        self.on = self.new = _NONE
-        """With each sum taken apart; and those of them that appeared in this cycle."""
+        self.on = self.new = self.lately = _NONE
+        """With each sum taken apart; those that came in this cycle; `on` with those that went."""
         self.lost_blocks = self.addresses = self.lost_addresses = self.overlaid = _NONE
         """The last has the addresses that have had an error of 10 or more since power-on."""
         self._codes: set[Code] = set()
 
     def on_cycle(self) -> None:
-        self.new = _NONE
+        changed = bool(self.new) or len(self.lately) > len(self.on)
         for event in self.tap.out.events:
             if event["kind"] == "link":
-                block = {event["block"]}
-                self.lost_blocks = (
-                    self.lost_blocks - block if event["up"] else self.lost_blocks | block
-                )
+                others = self.lost_blocks - {event["block"]}
+                self.lost_blocks = others if event["up"] else others | {event["block"]}
             elif event["kind"] == "diagnostic":
                 (self._codes.add if event["active"] else self._codes.discard)(_code_of(event))
-                before, self.on = self.on, frozenset(p for c in self._codes for p in _parts(c))
-                self.new |= self.on - before
-                self.addresses = frozenset(code.address for code in self.on)
-                self.names = frozenset(map(str, self._codes))
-                self.lost_addresses = frozenset(c.address for c in self.on if c.error == 1) - {
-                    PROCESSOR
-                }
-                self.overlaid |= {code.address for code in self.on if code.error >= 10}
+                changed = True
+        if changed:
+            before, self.on = self.on, frozenset(p for c in self._codes for p in _parts(c))
+            self.new, self.names = self.on - before, frozenset(map(str, self._codes))
+            self.lately = self.on | before
+            self.addresses = frozenset(code.address for code in self.lately)
+            self.lost_addresses = frozenset(c.address for c in self.on if c.error == 1) - {
+                PROCESSOR
+            }
+            self.overlaid |= {code.address for code in self.on if code.error >= 10}
 
 
 def has(members: Signal, member: Any) -> Signal:
