@@ -17,7 +17,7 @@ class Pm10(BlockMonitor):
     def start(self) -> None:
         self.names = unseal(self.tap.memory["names"]) or ()
         self.line_codes, self.can_codes, self._form = CodeList(), CodeList(), Form()
-        self.form = self._form.shown
+        self.form: Any = self._form.shown
         self.train_data: tuple[Any, ...] = ()
         self.commands: tuple[Any, ...] = ()
         """The messages that this cycle's keys completed."""
