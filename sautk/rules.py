@@ -17,9 +17,25 @@ from orchestrator.rules.statements import (  # noqa: E402
     computed,
     during,
     event,
+    greatest,
+    least,
     never,
     signal,
+    states,
     when,
 )
 
-__all__ = ["Signal", "always", "computed", "during", "event", "never", "rule", "signal", "when"]
+__all__ = [
+    "Signal",
+    "always",
+    "computed",
+    "during",
+    "event",
+    "greatest",
+    "least",
+    "never",
+    "rule",
+    "signal",
+    "states",
+    "when",
+]

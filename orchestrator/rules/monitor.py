@@ -24,7 +24,6 @@ CAN: Final = frozenset({"can"})
 LINE: Final = frozenset({"line"})
 CHARACTERS: Final = frozenset({"line", "wires"})
 """The line, with what each driver did on it. It needs no train, but a capture lacks it."""
-_A_HAIR_S: Final = 1e-6
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -43,7 +42,6 @@ class Monitor:
         self.scene, self._group = group.scene, group
         self.times = group.scene.ledger.times
         self._clock: Scene | Tap = group.tap or group.scene
-        self._since_s: dict[Any, float] = {}
 
     def start(self) -> None:
         """Set up the monitor's own state."""
@@ -97,21 +95,6 @@ class Monitor:
             self.times[rule] += 1
         else:
             self.broken(rule, expected, seen)
-
-    def overdue(self, rule: Rule, due: object, ok: object, limit_s: float, key: Any = None) -> bool:
-        """While `due`, `ok` may be false for `limit_s` at a stretch. Call it in every cycle.
-
-        It counts the rule as held when both are true. True means that the time is up, and the
-        caller says what was `broken`. `key` keeps apart several deadlines of one rule.
-        """
-        if due and not ok:
-            t_s = self._clock.t_s
-            return t_s - self._since_s.setdefault((rule, key), t_s) > limit_s + _A_HAIR_S
-        if self._since_s:
-            self._since_s.pop((rule, key), None)
-        if due:
-            self.times[rule] += 1
-        return False
 
     def not_judged(self, rule: Rule, reason: str) -> None:
         """The rule's moment came, but lay outside what its source promises."""

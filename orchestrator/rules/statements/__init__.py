@@ -12,6 +12,7 @@ system's the `record`.
 """
 
 from orchestrator.rules.statements.allowed import ANY, Between, Either, Unordered, near, spelt
+from orchestrator.rules.statements.builders import fact, greatest, least, states
 from orchestrator.rules.statements.names import derived, event, signal
 from orchestrator.rules.statements.operators import (
     always,
@@ -22,15 +23,7 @@ from orchestrator.rules.statements.operators import (
     once_each,
     when,
 )
-from orchestrator.rules.statements.signals import (
-    Signal,
-    cases,
-    computed,
-    fact,
-    greatest,
-    least,
-    states,
-)
+from orchestrator.rules.statements.signals import Signal, cases, computed
 
 __all__ = [
     "ANY",

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
-from operator import add, contains
+from operator import contains
 from typing import Any, Final, NoReturn
 
 from bus.text import tr
@@ -214,18 +214,10 @@ class Signal:
 
     def _extreme(self, name: str, over: Any, sign: int) -> "Signal":
         if isinstance(over, Signal):
-            return self._fold(name, max if sign > 0 else min, over)
+            text, best = f"{self._tight}.{name}({over.text})", max if sign > 0 else min
+            return Signal("fold", (condition(over), number(self)), text, float, best)
         text = f"{self._tight}.{name}({seconds(over):g})"
         return Signal("extreme", (number(self),), text, float, (over, sign))
-
-    def total(self, over: Any) -> "Signal":
-        """The sum of its values in each cycle of the present stretch of a condition."""
-        return self._fold("total", add, over)
-
-    def _fold(self, name: str, combine: Callable[[Any, Any], Any], over: Any) -> "Signal":
-        state = condition(over)
-        text = f"{self._tight}.{name}({state.text})"
-        return Signal("fold", (state, number(self)), text, float, combine)
 
     def named(self, name: str) -> "Signal":
         """The evidence calls it so."""
@@ -323,40 +315,6 @@ def cases(*rows: tuple[Any, Any], otherwise: Any) -> Signal:
     for state, value in reversed(rows):
         chosen = condition(state).then(value, chosen)
     return chosen
-
-
-def least(*values: Any) -> Signal:
-    return replace(computed(min, *map(number, values)), kind=float)
-
-
-def greatest(*values: Any) -> Signal:
-    return replace(computed(max, *map(number, values)), kind=float)
-
-
-def states(first: str, /, **moves: Mapping[str, Any]) -> Signal:
-    """A table of states: for each, the states that may follow it, each with its condition.
-
-    A number in place of a condition is so many seconds in the state. The moves under `any` are
-    tried first, in every state. The first that is true is made, at most one in a cycle; if it is
-    unknown, so is the state, until a move under `any`.
-    """
-    rows = [(old, new, why) for old in moves for new, why in moves[old].items()]
-    rows.sort(key=lambda row: row[0] != "any")
-    words = tuple(dict.fromkeys([first, *(new for _, new, _ in rows)]))
-    for old in moves.keys() - {"any", *words}:
-        raise Misstated(
-            tr("no move leads to the state {old!r}; {hint}", old=old, hint=hint(old, words))
-        )
-    causes = tuple(
-        lift(seconds(why)) if type(why) in (int, float) else condition(why) for _, _, why in rows
-    )
-    return Signal("states", causes, "state", str, (first, [row[:2] for row in rows]), words, True)
-
-
-def fact(monitor: type[Any], attribute: str, name: str = "") -> Signal:
-    """What one of the book's own monitors has worked out. It is read only when it is needed."""
-    name = name or attribute.rpartition(".")[2]
-    return Signal("fact", (), name, object, (monitor, attribute), is_named=True)
 
 
 def _of_kind(value: Any, kind: type) -> Signal:

@@ -113,7 +113,6 @@ def test_a_signal_that_looks_back(condition, first, second, expected):
         (speed.lowest(0.1), [5, 5, 3, 3, None, None, 6, 2]),
         (speed.highest(a), [None, 9, 9, 9, None, None, 7, 7]),
         (speed.lowest(a), [None, 9, 3, 3, None, None, 7, 2]),
-        (speed.total(a), [None, 9, 12, 16, None, None, 7, 9]),
         (speed.gain_since(a.rises), [None, 0, -6, -5, None, -3, 0, -5]),
     ],
 )
