@@ -106,7 +106,7 @@ class Limits(_Watch):
             elif place.charted is not True:
                 kmh += MEASURED_SLACK_KMH
             elif place.at_m - place.lag_m < row.from_m < self.next_m:
-                self.next_m, self.next_kmh = row.from_m, kmh
+                self.next_m, self.next_kmh = float(row.from_m), float(kmh)
             highest_kmh = curves.highest(place.way, self._train.best, row.from_m, kmh)
             most[kind] = min(most[kind], kmh if kind == "until_os" else highest_kmh)
         self.highest = Highest(**most)
