@@ -83,8 +83,9 @@ def frame_error(frame: Frame, sender: str | None = None) -> tuple[str, str] | No
 class _Period:
     """One periodic message."""
 
-    def __init__(self, cls: type[Any], due_s: float) -> None:
-        self.cls, self.rule, self.due_s, self.count = cls, PERIODS[cls], due_s, 0
+    def __init__(self, cls: type[Any], t_s: float) -> None:
+        self.cls, self.rule, self.count = cls, PERIODS[cls], 0
+        self.last_s, self.due_s = t_s, t_s + START_UP_S
         self.name, self.period_s = can.SPECS[cls].name, (can.SPECS[cls].period_ms or 0) / 1000
 
 
@@ -101,7 +102,7 @@ class Frames(BlockMonitor):
         # A captured frame may lie anywhere in its cycle.
         self._late_s = LATE_BY_S + CYCLE_S * self.scene.captured
         self._periods = {
-            cls: _Period(cls, self._started_s)
+            cls: _Period(cls, tap.t_s)
             for cls, each in PERIODS.items()
             if each.block == tap.unit.kind and profile in each.profiles
         }
@@ -126,7 +127,7 @@ class Frames(BlockMonitor):
             if period := self._periods.get(type(message)):
                 self.times[period.rule] += 1
                 period.count += 1
-                period.due_s = t_s + period.period_s + self._late_s
+                period.last_s, period.due_s = t_s, t_s + period.period_s + self._late_s
                 if period.due_s < self._started_s and not self.scene.captured:
                     period.due_s = self._started_s
                 if period.due_s < self._next_s:
@@ -149,7 +150,7 @@ class Frames(BlockMonitor):
         for period in self._periods.values():
             if t_s > period.due_s:
                 if self._is_owed(period):
-                    silent_s = t_s - max(self.tap.said_s(period.cls), self.tap.started_s)
+                    silent_s = t_s - period.last_s
                     self._break(period, tr("none for {seconds:.1f} s", seconds=silent_s))
                 period.due_s = t_s + START_UP_S
         self._next_s = min([period.due_s for period in self._periods.values()])

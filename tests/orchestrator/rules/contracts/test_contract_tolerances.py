@@ -14,6 +14,7 @@ from bus.rs485 import ports
 from orchestrator.options import Options
 from orchestrator.recording.batch import Observer
 from orchestrator.rules.book import all_rules
+from orchestrator.rules.contracts.service import Service
 from orchestrator.rules.monitor import Group
 from orchestrator.rules.protocol.frames import Frames
 from orchestrator.rules.protocol.words import Wakes, Words
@@ -26,7 +27,10 @@ from tests.orchestrator.rules.proof import heard, message, outbox
 from tests.support import fault
 
 RUNS = {
-    "steady": {"duration_s": 26, "steps": [{"at_s": 0, "speed_kmh": 36}, {"at_s": 8, "traction": True}]},
+    "steady": {
+        "duration_s": 26,
+        "steps": [{"at_s": 0, "speed_kmh": 36}, {"at_s": 8, "traction": True}],
+    },
     "busy": {
         "duration_s": 30,
         "locomotive": {"pm6": True},
@@ -71,6 +75,8 @@ def is_broken(id, run, bend_of):
     for monitor in () if rule.statements else (Frames, Words, Wakes):
         if rule.block in monitor.kinds:
             group.get(monitor)
+    if tap.addresses and not tap.unit.master:
+        group.get(Service)
     enlist(group, (rule,))
     for turn in batch.turns[1:]:
         tap.advance(turn.time_ns, [turn])
@@ -89,9 +95,8 @@ def late(member):
         def delay(out, t_s):
             if t_s >= 5:
                 waiting.append(now := getattr(out, member))
-                setattr(
-                    out, member, waiting.popleft() if len(waiting) > by_s * 10.001 else type(now)()
-                )
+                is_due = len(waiting) > round(by_s * 10)
+                setattr(out, member, waiting.popleft() if is_due else type(now)())
 
         return outbox(block, delay)
 
@@ -152,7 +157,7 @@ def sleeping(span_s, block):
 
 
 def repeated(times, block):
-    return outbox(block, lambda out, t_s: setattr(out, "can", out.can * (times if t_s else 1)))
+    return outbox(block, lambda out, t_s: setattr(out, "can", out.can * times))
 
 
 def shown_distance(distance_m, block):
@@ -207,7 +212,7 @@ TABLE = [
     ("contract.bs_sn.position", "steady", off(can.IpdState, "position_m", 15), 9, 11),
     ("contract.bs_sn.clock", "steady", off(can.IpdDate, "second"), 5, 6),
     ("contract.bs_sn.writes", "steady", unwritten, 0.9, 2.1),
-    ("protocol.period.mpd_position", "steady", FRAMES, 0.1, 0.2),
+    ("protocol.period.mp_state", "steady", FRAMES, 0.1, 0.2),
     ("protocol.period.mpd_position", "steady", repeated, 2, 4),
     ("protocol.bk.wakes", "steady", sleeping, 1, 1.05),
     ("protocol.bs_sn.words", "steady", shown_distance, 9999, 10_000),
