@@ -19,7 +19,7 @@ from railway.user_input.spelling import hint
 COMPARISONS: Final = ("<", "<=", ">", ">=", "==", "!=")
 _LEAVES: Final = ("connector", "fact")
 _LATCHES: Final = ("within", "held_for", "since")
-_SURE: Final = {
+_SURE: Final[dict[type, tuple[str, ...]]] = {
     bool: (*COMPARISONS, *"&|~", "truth", "blank", "known", "one_of", *_LATCHES),
     float: (*"+-*/", "abs", "number", "age_s", "count", "extreme"),
 }
