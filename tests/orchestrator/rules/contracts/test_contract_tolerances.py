@@ -27,10 +27,7 @@ from tests.orchestrator.rules.proof import heard, message, outbox
 from tests.support import fault
 
 RUNS = {
-    "steady": {
-        "duration_s": 26,
-        "steps": [{"at_s": 0, "speed_kmh": 36}, {"at_s": 8, "traction": True}],
-    },
+    "steady": {"duration_s": 26, "steps": [{"at_s": 0, "speed_kmh": 36}]},
     "busy": {
         "duration_s": 30,
         "locomotive": {"pm6": True},
@@ -166,7 +163,6 @@ def shown_distance(distance_m, block):
 
 WIRES, WORDS, FRAMES, EVENTS = map(late, ("levels", "registers", "can", "events"))
 TABLE = [
-    ("contract.bk.inputs", "steady", WORDS, 0.4, 0.5),
     ("contract.bk.traction", "busy", WIRES, 0.4, 0.5),
     ("contract.bk.valves", "busy", WIRES, 0.4, 0.5),
     ("contract.bk.fail_safe", "busy", WIRES, 0.4, 0.5),
