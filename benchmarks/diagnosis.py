@@ -72,7 +72,7 @@ def _is_played(step):
 
 def _draw(seed, number, trip):
     random = stream(seed, f"diagnosis {number}")
-    plans = [fit for plan in _plans() if (fit := [v for v in plan if not v.misfit(trip)])]
+    plans = [fit for plan in _plans() if (fit := [v for v in plan if not v.why_unfit(trip)])]
     while _is_played(step := some_faults(random, plans, (1,))[0]):
         pass
     return step

@@ -10,7 +10,7 @@ from orchestrator.options import START_S, WATCHDOG_S
 from orchestrator.scenario.loader import load_route
 from orchestrator.suites.campaign.plan import load_plan
 from orchestrator.suites.campaign.shrinking.shrink import MAX_TRIALS
-from orchestrator.suites.pool import PATIENCE_S
+from orchestrator.suites.pool import TIMEOUT_S
 from orchestrator.suites.verify import appendix_b, appendix_v
 from tests.support import ROOT
 
@@ -38,7 +38,7 @@ def test_figures_that_a_page_repeats_are_the_programs():
         ),
         ("interfaces/hosts.md", f"over {WATCHDOG_S:g} s for one wake-up"),
         ("interfaces/hosts.md", f"join within {START_S:g} s"),
-        ("reference/campaigns.md", f"no progress for {PATIENCE_S:g} s"),
+        ("reference/campaigns.md", f"no progress for {TIMEOUT_S:g} s"),
         ("reference/campaigns.md", f"after {MAX_TRIALS} runs"),
         *(
             ("reference/campaigns.md", f"`{n}` | {load_plan(n).space.runs} ")

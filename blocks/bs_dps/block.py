@@ -59,13 +59,13 @@ class BsDps(Slave):
         one, two = self.sensors
         for sensor, other, timer in zip((one, two), (two, one), self._silent_beside, strict=True):
             if timer.held(not sensor.moved_m and other.speed_kmh > SILENT_BESIDE_KMH, now_ns):
-                sensor.condemn()
+                sensor.mark_faulty()
             quiet_ns = now_ns - sensor.last_edge_ns
             if sensor.last_speed_kmh > SUDDEN_SILENCE_KMH and quiet_ns >= SILENT_NS:
-                sensor.condemn()
+                sensor.mark_faulty()
         if self._pulling_in_silence.held(traction and not (one.moved_m or two.moved_m), now_ns):
-            one.condemn()
-            two.condemn()
+            one.mark_faulty()
+            two.mark_faulty()
 
     def select(self, now_ns: int, traction: bool) -> int:
         """The slower sensor under traction (a wheel may slip), else the faster (it may slide)."""

@@ -56,7 +56,7 @@ class Sensor:
             self._judge(now_ns - self._window_ns)
             self._window_ns = now_ns
 
-    def condemn(self, channels: tuple[bool, bool] = (True, True)) -> None:
+    def mark_faulty(self, channels: tuple[bool, bool] = (True, True)) -> None:
         self.faulty = True
         self.bad_channels = channels
         self._healthy_ns = 0
@@ -100,9 +100,9 @@ class Sensor:
         count_1, count_2 = self._counts
         if self.speed_kmh > CHECK_ABOVE_KMH:
             if abs(count_1 - count_2) > 1:
-                self.condemn((count_1 < count_2, count_2 < count_1))
+                self.mark_faulty((count_1 < count_2, count_2 < count_1))
             elif self._flips > 1 or self._together:
-                self.condemn()
+                self.mark_faulty()
             elif self.faulty:
                 self._healthy_ns += window_ns
                 self.faulty = self._healthy_ns < TRUST_AFTER_NS

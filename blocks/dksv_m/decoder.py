@@ -13,7 +13,7 @@ GROUP_GAP_NS: Final = 350 * MS
 CYCLES_NS: Final = {Transmitter.TYPE_5: 1600 * MS, Transmitter.TYPE_7: 1860 * MS}
 CYCLE_TOLERANCE_NS: Final = 130 * MS
 PULSE_NS: Final = range(150 * MS, 700 * MS)
-"""A longer or shorter pulse spoils its group (ours)."""
+"""A longer or shorter pulse corrupts its group (ours)."""
 EQUAL_CYCLES: Final = 2
 LOST_NS: Final = 7500 * MS
 """Without one good cycle for this long, the code is lost (ours)."""
@@ -28,7 +28,7 @@ class Decoder:
         self._level = False
         self._edge_ns = self._group_ns = now_ns - LOST_NS
         self._pulses = 0
-        self._spoilt = False
+        self._corrupted = False
         self._candidate: tuple[RailCode, Transmitter] | None = None
         self._groups_alike = 0
         self._good_ns = self._confirmed_ns = now_ns
@@ -39,10 +39,10 @@ class Decoder:
         since_ns = time_ns - self._edge_ns
         self._level, self._edge_ns = level, time_ns
         if not level:
-            self._spoilt |= since_ns not in PULSE_NS
+            self._corrupted |= since_ns not in PULSE_NS
         elif since_ns > GROUP_GAP_NS:
             self._close_group(time_ns)
-            self._group_ns, self._pulses, self._spoilt = time_ns, 1, False
+            self._group_ns, self._pulses, self._corrupted = time_ns, 1, False
         else:
             self._pulses += 1
 
@@ -62,7 +62,7 @@ class Decoder:
                 self._confirmed_ns = time_ns
 
     def _recognise(self, cycle_ns: int) -> tuple[RailCode, Transmitter] | None:
-        if not self._spoilt and 1 <= self._pulses <= RailCode.GREEN:
+        if not self._corrupted and 1 <= self._pulses <= RailCode.GREEN:
             for transmitter, nominal_ns in CYCLES_NS.items():
                 if abs(cycle_ns - nominal_ns) <= CYCLE_TOLERANCE_NS:
                     return RailCode(self._pulses), transmitter

@@ -37,7 +37,7 @@ def crc15(data: bytes) -> int:
     return crc
 
 
-def spelt_identifier(identifier: int) -> str:
+def hex_identifier(identifier: int) -> str:
     """In hexadecimal: three digits, or eight for a 29-bit one."""
     return f"{identifier ^ EXTENDED:08X}" if identifier & EXTENDED else f"{identifier:03X}"
 

@@ -75,7 +75,7 @@ class CanDisturbance:
         """What is queued, and when, in place of a frame that a block hands over."""
         return [(time_ns, frame)]
 
-    def spoils(self, time_ns: int, node: Node, frame: Frame) -> bool:
+    def corrupts(self, time_ns: int, node: Node, frame: Frame) -> bool:
         """Whether this attempt meets a bit error."""
         return False
 
@@ -235,7 +235,7 @@ class CanBus:
         agreeing = 0
         for _, _, node, frame in entries:
             for disturbance in self.disturbances:
-                if disturbance.spoils(self._free_ns, node, frame):
+                if disturbance.corrupts(self._free_ns, node, frame):
                     return "bit"
             if frame == entries[0][3]:
                 agreeing += 1

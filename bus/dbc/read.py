@@ -8,7 +8,7 @@ from typing import Final
 
 from cantools.database.can import Database, Message, Signal
 
-from bus.can.frame import EXTENDED, MAX_BYTES, spelt_identifier
+from bus.can.frame import EXTENDED, MAX_BYTES, hex_identifier
 from bus.dbc.layout import DbcLayout, Files, OwnSpec, positions_of
 from bus.dbc.ours import our_messages
 from bus.fields import Origin
@@ -82,7 +82,7 @@ def _agrees(new: Message, old: Message) -> bool:
 def _layout(message: Message) -> Iterator[str]:
     """In the notation of a DBC."""
     period = f", GenMsgCycleTime {message.cycle_time}" if message.cycle_time else ""
-    identifier = spelt_identifier(_identifier(message))
+    identifier = hex_identifier(_identifier(message))
     yield f"    {message.name} 0x{identifier}: {message.length}{period}"
     for each in message.signals:
         page = "".join(f" m{n}" for n in (each.multiplexer_ids or ())[:1])
@@ -97,7 +97,7 @@ def _conflict(place: str, new: Message, other: str | None, old: Message) -> DbcE
         "{place}: {name} redefines {what}; make the two agree, or change one",
         place=place,
         name=new.name,
-        what=tr("the identifier 0x{id}", id=spelt_identifier(_identifier(new)))
+        what=tr("the identifier 0x{id}", id=hex_identifier(_identifier(new)))
         if same
         else tr("the name of another message"),
     )

@@ -4,7 +4,7 @@
     record:  A5 5A | length (4) | CRC-32 of the length (4) | payload | CRC-32 of the payload (4)
 
 Numbers are big-endian. After damage the reader looks for the next sound record, so a torn write
-or a spoilt stretch costs only the records that it touches.
+or a corrupted stretch costs only the records that it touches.
 """
 
 import mmap

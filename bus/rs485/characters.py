@@ -45,7 +45,7 @@ _NIBBLE_OF_ADDRESS: Final = {char: nibble for nibble, char in enumerate(_ADDRESS
 SOUND: Final = frozenset({*DATA, *_ADDRESSES})
 
 
-def spoilt(char: int) -> int:
+def corrupted(char: int) -> int:
     """A character that no receiver can take for a sound one."""
     return char ^ 1 if char in SOUND else char
 
@@ -118,14 +118,14 @@ def parse(chars: Chars) -> tuple[int, int, int | None] | None:
 class Round:
     """What some transactions said. It is shared among its readers, so nobody may change it."""
 
-    __slots__ = ("odometer", "spoilt", "words")
+    __slots__ = ("corrupted", "odometer", "words")
 
     def __init__(self, transactions: tuple[Chars, ...]) -> None:
         self.words: dict[int, int] = {}
         """The last of each register."""
         self.odometer: int | None = None
         """The last of the first half-set: each half-set of the maker's BS-DPS counts for itself."""
-        self.spoilt = 0
+        self.corrupted = 0
         """How many had a bad character. One that never reached the wire has none."""
         for chars in transactions:
             if fields := parse(chars):
@@ -135,7 +135,7 @@ class Round:
                 if not register & HALF_SET:
                     self.odometer = odometer
             elif chars:
-                self.spoilt += 1
+                self.corrupted += 1
 
 
 @lru_cache(maxsize=512)

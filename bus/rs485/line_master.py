@@ -83,10 +83,10 @@ class Master:
         if chars:
             yield from self.wait(start_ns + len(chars) * CHARACTER_NS)
 
-    def _await(self, patience_ns: int) -> Procedure[bool]:
+    def _await(self, timeout_ns: int) -> Procedure[bool]:
         """Whether another character begins in time. If so, it waits for that to end."""
         wire = self.wire
-        count, deadline_ns = len(wire.carried), wire.last_end_ns + patience_ns
+        count, deadline_ns = len(wire.carried), wire.last_end_ns + timeout_ns
         while len(wire.carried) == count:
             if wire.now_ns >= self.limit_ns:
                 yield

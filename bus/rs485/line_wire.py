@@ -5,7 +5,7 @@ character's time and says what it began; the wire then knows all that overlaps t
 to end, settles its value, and hands it to everybody with the next stretch.
 
 What overlapping does is ours. Characters that start within half a bit merge, low winning. Any other
-overlap spoils both, and so does a driver that is on while its block has nothing to send.
+overlap corrupts both, and so does a driver that is on while its block has nothing to send.
 """
 
 from bisect import insort
@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from operator import attrgetter, itemgetter
 from typing import Final, NamedTuple
 
-from bus.rs485.characters import CHARACTER_NS, HALF_BIT_NS, spoilt
+from bus.rs485.characters import CHARACTER_NS, HALF_BIT_NS, corrupted
 from bus.rs485.stretch import Heard, Said
 
 RELEASE_NS: Final = CHARACTER_NS
@@ -26,8 +26,8 @@ DRIVER_ON: Final = -1
 DRIVER_OFF: Final = -2
 UNDRIVEN: Final = -3
 """It sent a character, and its driver was off for some or all of it."""
-TRAMPLED: Final = -4
-"""Its idle driver spoilt another's character."""
+JAMMED: Final = -4
+"""Its idle driver corrupted another's character."""
 
 
 class Signal(NamedTuple):
@@ -159,8 +159,8 @@ class Wire:
         if len(self.carried) < len(self.flips):
             value ^= self.flips[len(self.carried)]
         senders = [each.talker for each in (flight, *merged)]
-        if self._is_trampled(start_ns, end_ns, senders) or flight.collided:
-            value = spoilt(value)
+        if self._is_jammed(start_ns, end_ns, senders) or flight.collided:
+            value = corrupted(value)
         listeners = [talker for talker in self.talkers if talker.joined and talker.listening]
         for talker in listeners:
             talker.heard.append((end_ns, value, talker in senders))
@@ -176,7 +176,7 @@ class Wire:
         self.last_end_ns = end_ns
 
     def _meet(self, flight: _Flight) -> list[_Flight]:
-        """Spoil the characters that overlap this one, and take off those that merge with it."""
+        """Corrupt the characters that overlap this one, and take off those that merge with it."""
         merged = []
         for other in self._flights:
             if other.start_ns >= flight.start_ns + CHARACTER_NS - HALF_BIT_NS:
@@ -191,14 +191,14 @@ class Wire:
             self._flights.remove(other)
         return merged
 
-    def _is_trampled(self, start_ns: int, end_ns: int, senders: list[Talker | None]) -> bool:
-        trampled = False
+    def _is_jammed(self, start_ns: int, end_ns: int, senders: list[Talker | None]) -> bool:
+        jammed = False
         for talker in self.talkers:
             if not (talker.driver and talker.joined) or talker in senders:
                 continue
             from_ns = max(start_ns, talker.last_end_ns + RELEASE_NS)
             if talker.driven_ns(from_ns, end_ns) > HALF_BIT_NS:
-                trampled = True
+                jammed = True
                 if not any(f.talker is talker and f.start_ns < end_ns for f in self._flights):
-                    self.signals.append(Signal(start_ns, talker.name, TRAMPLED))
-        return trampled
+                    self.signals.append(Signal(start_ns, talker.name, JAMMED))
+        return jammed

@@ -25,7 +25,9 @@ class RelayStuck(CabFault):
         # Before BK's first word every contact is open, which says nothing about the fault.
         site.wire(self.relay, lambda _: self.closed, self.cab, noticed=False)
         harness, wire = site.rack.harness, in_cab(self.relay, self.cab)
-        site.bites_when(lambda: not site.world.epk.starting and harness.driven(wire) != self.closed)
+        site.effective_when(
+            lambda: not site.world.epk.starting and harness.driven(wire) != self.closed
+        )
 
 
 class RelaySupplyLost(CabFault):
@@ -48,7 +50,9 @@ class ContactWelded(Fault):
     def apply(self, site: Site) -> None:
         site.wire("epk_contact", lambda _: True, noticed=False)
         harness = site.rack.harness
-        site.bites_when(lambda: not site.world.epk.starting and not harness.driven("epk_contact"))
+        site.effective_when(
+            lambda: not site.world.epk.starting and not harness.driven("epk_contact")
+        )
 
 
 class ValveDead(Fault):
@@ -59,7 +63,7 @@ class ValveDead(Fault):
     def apply(self, site: Site) -> None:
         world = site.world
         site.alter(world.brakes, "attachment_dead", True)
-        site.bites_when(lambda: not world.epk.starting and not world.cab.sees("release_valve"))
+        site.effective_when(lambda: not world.epk.starting and not world.cab.sees("release_valve"))
 
 
 class ValveLeaking(Fault):
@@ -106,4 +110,4 @@ class BrakesWeak(Fault):
         world = site.world
         left = world.train.brake_coefficient * (1 - self.percent / 100)
         site.alter(world.motion, "brake_coefficient", left)
-        site.bites_when(lambda: world.brakes.share and not world.standing)
+        site.effective_when(lambda: world.brakes.share and not world.standing)

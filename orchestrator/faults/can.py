@@ -32,7 +32,7 @@ class Corrupt(CanDisturbance):
     def __init__(self, site: Site, hits: Callable[[Node, Frame], bool]) -> None:
         self._site, self._hits = site, hits
 
-    def spoils(self, time_ns: int, node: Node, frame: Frame) -> bool:
+    def corrupts(self, time_ns: int, node: Node, frame: Frame) -> bool:
         hit = self._hits(node, frame)
         if hit:
             self._site.took_effect()
@@ -84,7 +84,7 @@ class BitErrors(Fault):
 
 
 class BusOff(_NodeFault):
-    """The block's transmitter spoils its own frames, and its controller keeps going bus-off."""
+    """The block's transmitter corrupts its own frames, and its controller keeps going bus-off."""
 
     name = "can.bus_off"
 

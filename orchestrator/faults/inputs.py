@@ -133,14 +133,14 @@ class TelegramNoise(CabFault):
     bits: Annotated[Whole, Field(ge=1, le=48)] = 3
 
     def apply(self, site: Site) -> None:
-        def spoil(item: tuple[Any, ...]) -> tuple[Any, ...]:
+        def corrupt(item: tuple[Any, ...]) -> tuple[Any, ...]:
             if item[3] is None:
                 return item
             return *item[:3], item[3] ^ sum(
                 1 << n for n in site.random.sample(range(48), self.bits)
             )
 
-        site.wire("antenna", lambda batch: [spoil(item) for item in batch], self.cab)
+        site.wire("antenna", lambda batch: [corrupt(item) for item in batch], self.cab)
 
 
 class GeneratorDead(Fault):
@@ -167,7 +167,7 @@ class GeneratorDead(Fault):
         span = world.track.spans[self.section - 1]
         site.join(self.failed(world.generators), self.section)
         if span.plan.generator != "none" and world.motion.position_m <= span.start_m:
-            site.bites_when(lambda: world.motion.position_m > span.start_m)
+            site.effective_when(lambda: world.motion.position_m > span.start_m)
 
 
 class RelaysDropped(GeneratorDead):
@@ -233,7 +233,7 @@ class JumpersShorted(Fault):
 
     def apply(self, site: Site) -> None:
         site.wire("jumpers", lambda _: 0b1111, noticed=False)
-        site.bites_at_power_on("bs_sn")
+        site.effective_at_power_on("bs_sn")
 
 
 class CassetteRemoved(Fault):

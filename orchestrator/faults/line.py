@@ -195,14 +195,14 @@ class DuplicateAddress(_StationFault, AddressFault):
 
 
 class LateDriver(_StationFault):
-    """The block lets go of the line late, and tramples the character after its reply."""
+    """The block lets go of the line late, and jams the character after its reply."""
 
     name = "rs485.late_driver"
 
     def apply(self, site: Site) -> None:
         addresses, busy_until_ns = FITTINGS[self.block].addresses, 0
 
-        def trample(time_ns: int, chars: Chars) -> Chars:
+        def jam(time_ns: int, chars: Chars) -> Chars:
             nonlocal busy_until_ns
             if time_ns < busy_until_ns:
                 return chars[0] & 0x00F, *chars[1:]
@@ -211,4 +211,4 @@ class LateDriver(_StationFault):
                 busy_until_ns = time_ns + (len(chars) + 2) * characters.CHARACTER_NS
             return chars
 
-        site.disturb_line(trample)
+        site.disturb_line(jam)

@@ -33,7 +33,7 @@ class IdentityMismatch(AddressFault):
             ).image()
 
         site.memory(AT_ADDRESS[self.address].name, f"identity_{self.address}", swap)
-        site.bites_at_power_on("bs_sn")
+        site.effective_at_power_on("bs_sn")
 
 
 class IdentityCorrupt(AddressFault):
@@ -44,7 +44,7 @@ class IdentityCorrupt(AddressFault):
 
     def apply(self, site: Site) -> None:
         site.flip_byte(AT_ADDRESS[self.address].name, f"identity_{self.address}")
-        site.bites_at_power_on("bs_sn")
+        site.effective_at_power_on("bs_sn")
 
 
 class EepromCorrupt(BlockFault):
@@ -60,8 +60,8 @@ class EepromCorrupt(BlockFault):
     def apply(self, site: Site) -> None:
         site.flip_byte(self.block, "eeprom")
         if self.block == "bs_dps":
-            site.bites_at_power_on("bs_dps")
-            site.bites_at_power_on("bs_sn")
+            site.effective_at_power_on("bs_dps")
+            site.effective_at_power_on("bs_sn")
         else:
             site.took_effect()
 
@@ -76,7 +76,7 @@ class DatabaseCorrupt(Fault):
     def apply(self, site: Site) -> None:
         site.flip_byte("bs_sn", f"database_{self.area}")
         if self.area == "sections":
-            site.bites_at_power_on("bs_sn")
+            site.effective_at_power_on("bs_sn")
         else:
             site.took_effect()
 
@@ -89,7 +89,7 @@ class RamCorrupt(Fault):
 
     def apply(self, site: Site) -> None:
         site.flip_byte("bs_sn", "ram_constants")
-        site.bites_when(lambda: site.rack.slots["bs_sn"].chips.read("ram_constants"))
+        site.effective_when(lambda: site.rack.slots["bs_sn"].chips.read("ram_constants"))
 
 
 class CassetteFlash(Fault):

@@ -46,7 +46,7 @@ class SensorReversed(_SensorFault):
 
     def apply(self, site: Site) -> None:
         site.alter(site.world.axles[self.sensor - 1], "wires", PULSE_WIRES[self.sensor - 1][::-1])
-        site.bites_when(lambda: not site.world.standing)
+        site.effective_when(lambda: not site.world.standing)
 
 
 class ChannelsShorted(_SensorFault):
@@ -56,7 +56,7 @@ class ChannelsShorted(_SensorFault):
 
     def apply(self, site: Site) -> None:
         site.alter(site.world.axles[self.sensor - 1], "lag", 0.0)
-        site.bites_when(lambda: not site.world.standing)
+        site.effective_when(lambda: not site.world.standing)
 
 
 class _WheelFault(Fault):
@@ -77,7 +77,7 @@ class WrongDiameter(_WheelFault):
         wrong = any(self.mm != axle.wheel_mm for axle in self.axles(site))
         for axle in self.axles(site):
             site.alter(axle, "wheel_mm", self.mm)
-        site.bites_when(lambda: wrong and not site.world.standing)
+        site.effective_when(lambda: wrong and not site.world.standing)
 
 
 class Slip(_WheelFault):
@@ -89,7 +89,7 @@ class Slip(_WheelFault):
     def apply(self, site: Site) -> None:
         for axle in self.axles(site):
             site.alter(axle, "slip", self.percent / 100)
-        site.bites_when(lambda: site.world.pulling and not site.world.standing)
+        site.effective_when(lambda: site.world.pulling and not site.world.standing)
 
 
 class Slide(_WheelFault):
@@ -101,7 +101,7 @@ class Slide(_WheelFault):
     def apply(self, site: Site) -> None:
         for axle in self.axles(site):
             site.alter(axle, "slide", self.percent / 100)
-        site.bites_when(lambda: site.world.brakes.share and not site.world.standing)
+        site.effective_when(lambda: site.world.brakes.share and not site.world.standing)
 
 
 class PressureDisconnected(CabFault):

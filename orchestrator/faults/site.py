@@ -48,13 +48,13 @@ class Site:
     def chance(self, percent: float) -> bool:
         return self.random.random() * 100 < percent
 
-    def bites_when(self, condition: Callable[[], object]) -> None:
+    def effective_when(self, condition: Callable[[], object]) -> None:
         self.jobs.append(lambda: self.took_effect() if condition() else None)
 
-    def bites_at_power_on(self, block: str) -> None:
+    def effective_at_power_on(self, block: str) -> None:
         """For a part that a block reads only as it starts."""
         slot, self.needs_power_on = self.rack.slots[block], True
-        self.bites_when(lambda: slot.powered and self.now_ns - slot.started_ns < POWER_ON_NS)
+        self.effective_when(lambda: slot.powered and self.now_ns - slot.started_ns < POWER_ON_NS)
 
     def wire(self, name: str, tamper: Tamper, cab: int = 1, noticed: bool = True) -> None:
         """Change what a wire carries. Unless `noticed` is off, any change is an effect."""

@@ -60,7 +60,7 @@ class SlowClock(BlockFault):
     def apply(self, site: Site) -> None:
         site.rack.allow_for_skew()
         site.alter(site.rack.slots[self.block], "clock_rate", 1 - self.percent / 100)
-        site.bites_when(lambda: self.percent)
+        site.effective_when(lambda: self.percent)
 
 
 class SupplyLost(Fault):

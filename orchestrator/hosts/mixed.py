@@ -40,8 +40,8 @@ class MixedHost(Host):
     def kill(self, name: str) -> None:
         self._host_of(name).kill(name)
 
-    def revive(self, name: str) -> None:
-        self._host_of(name).revive(name)
+    def respawn(self, name: str) -> None:
+        self._host_of(name).respawn(name)
 
     def pids(self) -> dict[str, int | None]:
         return {name: self._host_of(name).pids().get(name) for name in self._order}

@@ -33,7 +33,7 @@ class Host(ABC):
         """End the block without warning."""
 
     @abstractmethod
-    def revive(self, name: str) -> None:
+    def respawn(self, name: str) -> None:
         """Load a killed block again."""
 
     @abstractmethod

@@ -87,13 +87,13 @@ class Rack:
                 self._host.kill(slot.name)
             elif not slot.kills and slot.name in self._killed:
                 self._killed.remove(slot.name)
-                self._host.revive(slot.name)
+                self._host.respawn(slot.name)
             if slot.powered != (not (slot.outages or slot.kills)):
                 self._switch(slot, not slot.powered)
         self.rewire()
 
     def allow_for_skew(self) -> None:
-        """From now on: a block whose clock is mended stays out of step with the others."""
+        """From now on: a block whose clock is fixed stays out of step with the others."""
         if self._run_on not in self.line.disturbances:
             self.line.disturbances.insert(0, self._run_on)
 

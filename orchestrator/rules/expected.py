@@ -10,8 +10,8 @@ from orchestrator.recording.narrative import pairs
 from orchestrator.rules.verdict import FAIL, PASS
 from orchestrator.scenario import expectations as plans
 from orchestrator.scenario.event_fields import read_fields
-from orchestrator.scenario.futile import refuse_futile
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.vacuous import refuse_vacuous
 from railway.user_input.schema import Misplaced, build
 
 
@@ -236,7 +236,7 @@ def checks_for_expectations(scenario: Scenario) -> list[Expected]:
     checks: list[Expected] = []
     for number, plan in enumerate(scenario.expect, 1):
         try:
-            refuse_futile(plan, scenario.duration_s)
+            refuse_vacuous(plan, scenario.duration_s)
         except Misplaced as error:
             checks.append(_Impossible(number, str(error)))
             continue

@@ -5,8 +5,8 @@ from pathlib import Path
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
 from orchestrator.scenario.eeprom import read_eeprom
-from orchestrator.scenario.futile import refuse_futile
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.vacuous import refuse_vacuous
 from railway.user_input.schema import Misplaced
 from railway.user_input.spelling import fold
 
@@ -29,6 +29,6 @@ def check_expectations(document: Document, scenario: Scenario) -> None:
     """A stored run is not held to this, since it must always open; there such a check fails."""
     for index, plan in enumerate(scenario.expect):
         try:
-            refuse_futile(plan, scenario.duration_s)
+            refuse_vacuous(plan, scenario.duration_s)
         except Misplaced as error:
             raise document.error(("expect", index, *error.location), str(error)) from None

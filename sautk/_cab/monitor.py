@@ -5,7 +5,7 @@ from math import isfinite
 from typing import Any, Final, NamedTuple
 
 from bus.additions import added
-from bus.can.frame import BIT_NS, spelt_identifier
+from bus.can.frame import BIT_NS, hex_identifier
 from bus.rs485 import characters, ports
 from bus.timebase import SECOND
 from bus.wiring.units import AT_ADDRESS
@@ -73,7 +73,7 @@ def rows(traffic: Traffic) -> list[dict[str, Any]]:
         found.append(
             {
                 "bus": "can",
-                "id": spelt_identifier(identifier),
+                "id": hex_identifier(identifier),
                 "name": spec.name if spec else "",
                 "block": spec.sender if spec else "",
                 "count": count,

@@ -99,7 +99,7 @@ def command(
     from orchestrator.recording.folder import clear_verdict
     from orchestrator.suites.campaign.baseline import Baseline, Tolerance
     from orchestrator.suites.campaign.coordinator import (
-        Wishes,
+        AnalysisOptions,
         conclude,
         play_missing,
         require_same_blocks,
@@ -128,7 +128,7 @@ def command(
     earlier = Baseline(baseline, tolerance, out) if baseline else None
     plan = load_plan(campaign, runs, seed, profile, options, earlier)
     require_same_runs(plan)
-    wishes = Wishes(
+    asked = AnalysisOptions(
         load_rates(rates, list(options.add)) if rates else None, pair_runs, _extra_progress()
     )
     total = plan.space.runs
@@ -166,7 +166,7 @@ def command(
             if store.done < total:
                 with progress(tr("Runs"), total, store.done) as count:
                     play_missing(plan, folder, store, play, count)
-            summary = conclude(plan, folder, store, play, wishes)
+            summary = conclude(plan, folder, store, play, asked)
         except (KeyboardInterrupt, RigError):
             inform(
                 tr(

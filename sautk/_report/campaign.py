@@ -65,7 +65,7 @@ def _files(folder: Path, runs: set[int], notes: Notes) -> dict[int, str]:
     return files
 
 
-def _badness(record: dict[str, Any]) -> tuple[float, ...]:
+def _severity(record: dict[str, Any]) -> tuple[float, ...]:
     return record["class"] == "hazardous", *(-(record[margin] or 0) for margin in MARGINS)
 
 
@@ -82,7 +82,7 @@ def _plot(records: list[dict[str, Any]]) -> dict[str, Any]:
     runs = [
         {"run": each["run"], "hazardous": each["class"] == "hazardous", "at": coordinates(each)}
         | {margin: each[margin] for margin in MARGINS}
-        for each in sorted(kept.values(), key=_badness)
+        for each in sorted(kept.values(), key=_severity)
     ]
     keys = dict.fromkeys(key for run in runs for key in run["at"])
     values = {key: in_order(run["at"][key] for run in runs if key in run["at"]) for key in keys}

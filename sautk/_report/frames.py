@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, Final, NamedTuple
 
 from bus.additions import added
-from bus.can.frame import spelt_identifier
+from bus.can.frame import hex_identifier
 from bus.rs485 import characters, ports
 from bus.text import plain, tr
 from bus.timebase import MS, SECOND
@@ -65,7 +65,7 @@ def _wording(frame: TraceFrame) -> Wording:
     if isinstance(frame, LineFrame):
         return _line_wording(frame.chars)
     if not isinstance(frame, CanFrame):
-        place = f"0x{spelt_identifier(frame.identifier)}"
+        place = f"0x{hex_identifier(frame.identifier)}"
         return Wording(
             "CAN",
             place,

@@ -4,7 +4,7 @@ from array import array
 from typing import Any, Final, NamedTuple
 
 from bus.additions import added
-from bus.can.frame import EXTENDED, spelt_identifier
+from bus.can.frame import EXTENDED, hex_identifier
 from bus.can.messages import SPECS
 from bus.dbc.layout import DbcLayout
 from bus.rs485 import characters, ports
@@ -44,7 +44,7 @@ def _heading(record: Record) -> Arrow:
         identifier = record["id"] | EXTENDED * record.get("extended", False)
         own = added().own.get(identifier)
         if (spec := own or _OURS.get(identifier)) is None:
-            return Arrow("CAN", "", (), f"0x{spelt_identifier(identifier)}")
+            return Arrow("CAN", "", (), f"0x{hex_identifier(identifier)}")
         trouble = (
             "" if record["name"] else tr("a length of {length}", length=len(record["data"]) // 2)
         )
@@ -104,7 +104,7 @@ class Sequence:
     def _arrow(self, frame: TraceFrame) -> Arrow | None:
         """Of several corrupted frames in a row, only the first is a change."""
         if isinstance(frame, CanErrorFrame):
-            name, trouble = f"0x{spelt_identifier(frame.identifier)}", translate(tr("error frame"))
+            name, trouble = f"0x{hex_identifier(frame.identifier)}", translate(tr("error frame"))
             is_new = self._is_new("CAN", False)
             return Arrow("CAN", "", (), name, (), trouble) if is_new else None
         if isinstance(frame, LineFrame):

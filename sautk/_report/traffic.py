@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import Any, Final
 
 from bus.additions import added
-from bus.can.frame import BIT_NS, spelt_identifier
+from bus.can.frame import BIT_NS, hex_identifier
 from bus.can.line import ERROR_FRAME_BITS
 from bus.rs485 import characters, ports
 from bus.text import tr
@@ -20,7 +20,7 @@ from sautk._report.series import MAX_STRETCHES, TICKS_PER_S, Curve
 
 MAX_MESSAGES: Final = 300
 _LOADS: Final = ("line_load", "can_load")
-_ERRORS: Final = ("spoilt", "unanswered", "can_errors")
+_ERRORS: Final = ("corrupted", "unanswered", "can_errors")
 _without_time: Final = itemgetter(slice(1, None))
 
 Message = tuple[str, str, str]
@@ -48,7 +48,7 @@ def line_message(transaction: characters.Transaction) -> Message:
 
 def can_message(identifier: int, length: int) -> Message:
     spec = added().find(identifier, length)
-    return "CAN", f"0x{spelt_identifier(identifier)}", spec.name if spec else "unknown"
+    return "CAN", f"0x{hex_identifier(identifier)}", spec.name if spec else "unknown"
 
 
 def _sort_of(body: tuple[Any, ...]) -> _Sort:
@@ -56,7 +56,7 @@ def _sort_of(body: tuple[Any, ...]) -> _Sort:
         case (chars,):
             busy_ns, transaction = len(chars) * characters.CHARACTER_NS, characters.decode(chars)
             if transaction is None:
-                return _sort("line_load", busy_ns, "spoilt")
+                return _sort("line_load", busy_ns, "corrupted")
             error = "unanswered" if transaction.word is None else None
             return _sort("line_load", busy_ns, error, line_message(transaction))
         case (identifier, data, bits):

@@ -51,7 +51,7 @@ def test_a_new_code_is_taken_within_8_s_with_nothing_in_between(old, new, end_ms
 
 
 @given(codes, st.integers(0, 1850), st.lists(st.booleans(), min_size=16, max_size=16))
-def test_one_spoilt_cycle_changes_nothing(code, at_ms, noise):
+def test_one_corrupted_cycle_changes_nothing(code, at_ms, noise):
     envelope, start = levels(CODES[code], 20_000), (8000 + at_ms) // 10
     envelope[start : start + 160] = [level for level in noise for _ in range(10)]
     assert set(decode(envelope, 8000)) == {code}

@@ -43,7 +43,7 @@ def test_bs_sn_is_given_the_limit_again_after_a_restart(restart):
     assert run.at(39).permitted_kmh == 25
 
 
-def test_a_limit_sent_while_can_is_cut_arrives_when_it_is_mended():
+def test_a_limit_sent_while_can_is_cut_arrives_when_it_is_fixed():
     cut = {"at_s": 24, "inject": "can.link_lost", "with": {"block": "mpd_n"}, "for_s": 6}
     run = drive(33, *UNDER_WAY, cut, route=ROUTE)
     assert 30 <= run.times("ground_limit", number=7)[0] <= 32

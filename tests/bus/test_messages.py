@@ -81,7 +81,7 @@ def test_eeprom_crc_is_the_remainder_by_0xeba9():
 
 
 @given(st.integers(0, 31), st.integers(1, 255))
-def test_any_flipped_byte_spoils_an_image(at, mask):
+def test_any_flipped_byte_corrupts_an_image(at, mask):
     def flipped(image):
         return image[:at] + bytes([image[at] ^ mask]) + image[at + 1 :]
 

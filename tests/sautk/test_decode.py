@@ -182,13 +182,13 @@ def captures(tmp_path_factory):
 def test_no_damage_ends_in_anything_but_records_or_a_plain_error(captures, at, new, removed):
     folder, paths = captures
     for path in paths:
-        whole, spoilt = path.read_bytes(), folder / f"spoilt{path.suffix}"
+        whole, corrupted = path.read_bytes(), folder / f"corrupted{path.suffix}"
         start = at % len(whole)
-        spoilt.write_bytes(whole[:start] + new + whole[start + removed :])
+        corrupted.write_bytes(whole[:start] + new + whole[start + removed :])
         try:
-            records = decoded(spoilt, lambda _: None)
+            records = decoded(corrupted, lambda _: None)
         except InputError as error:
-            assert str(error).startswith(str(spoilt))
+            assert str(error).startswith(str(corrupted))
         else:
             assert all(as_text(r) and json.dumps(r, allow_nan=False) for r in records)
 

@@ -13,7 +13,7 @@ from bus.timebase import CYCLE_S, MS
 
 LONGEST_DISTANCE_M: Final = 9999
 VOICE_NS: Final = 300 * MS
-"""A voice is written for three cycles, so that one spoilt transaction does not lose it."""
+"""A voice is written for three cycles, so that one corrupted transaction does not lose it."""
 _SILENCE: Final = ports.Speak(0, 0)
 
 

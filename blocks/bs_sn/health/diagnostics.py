@@ -62,7 +62,7 @@ class Diagnostics:
         self._expected = {a: Identity(*values) for a, values in configuration["identities"]}
         self._compares_half_sets = configuration["version"] >= HALF_SETS_FROM_VERSION
         self._survey = Period(SURVEY_NS)
-        self._discord = self._without_pulses = False
+        self._mismatch = self._without_pulses = False
         self._suspected: set[Code] = set()
         self._confirmed: set[Code] = set()
         self._identity: dict[int, int] = {}
@@ -76,7 +76,10 @@ class Diagnostics:
             self._kio.heard_ns = now_ns
         before = self._found_at_once()
         self._line_errors.count(now_ns, poller.errors)
-        self._discord, self._without_pulses = odometry.discord.found, odometry.without_pulses.found
+        self._mismatch, self._without_pulses = (
+            odometry.mismatch.found,
+            odometry.without_pulses.found,
+        )
         self._steps.update(s, ordered)
         if self._survey.due(now_ns):
             self._memories.check(now_ns)
@@ -92,7 +95,7 @@ class Diagnostics:
         return self._health
 
     def _found_at_once(self) -> tuple[bool, bool, bool]:
-        return self._line_errors.excessive, self._discord, self._without_pulses
+        return self._line_errors.excessive, self._mismatch, self._without_pulses
 
     def _look(self, odometry: Odometry) -> set[Code]:
         found = {Code(ports.BS_DPS[0], 14)} if any(odometry.reversed) else set()
@@ -115,7 +118,7 @@ class Diagnostics:
                     self._identity[address] = detectors.identity_error(device.identity, expected)
 
     def _visible(self, now_ns: int) -> Iterable[Code]:
-        doubted = ports.BS_DPS if self._discord else ()
+        doubted = ports.BS_DPS if self._mismatch else ()
         lost = [d for d in self._poller.devices.values() if d.lost or d.address in doubted]
         hidden = {device.address for device in lost}
         for device in lost:

@@ -14,7 +14,7 @@ from bus.timebase import MS, SECOND
 from bus.wiring.units import AT_ADDRESS
 
 STILL_NS: Final = 2500 * MS
-PATIENCE_NS: Final = 650 * MS
+TIMEOUT_NS: Final = 650 * MS
 OBEYING_CYCLES: Final = 3
 """After so many, any change of a word is the answer. Until then it may be a change of an input."""
 EARTH_RADIUS_M: Final = 6_371_000
@@ -56,7 +56,7 @@ class Recheck:
         """
         self._cycles += 1
         registers = self._release(now_ns, replies) if self._served else self._ask(replies)
-        if now_ns - self._asked_ns > PATIENCE_NS and any(r in replies for r in registers):
+        if now_ns - self._asked_ns > TIMEOUT_NS and any(r in replies for r in registers):
             return [r for r in replies if r >> 4 in AT_ADDRESS[self.address].addresses]
         return registers
 

@@ -18,10 +18,10 @@ LATE_CYCLES: Final = 22
 """The maker's speed word is renewed every 0.5 s, and held for 1.6 s after the last pulse."""
 DRIFT_DM: Final = 0.9
 """By how much the speed word may differ from the nearest step of the nibble in that time."""
-DISCORD_DM: Final = 30
+MISMATCH_DM: Final = 30
 """Beyond that in all, the two contradict each other, and neither can be trusted (ours)."""
 DENIED_DM: Final = 2.4
-"""Counts for each cycle with a speed of 0 and no standstill flag, so that 2 s of it are discord."""
+"""Counts for each cycle with a speed of 0 and no standstill flag: 2 s of it are a mismatch."""
 HISTORY_CYCLES: Final = 70
 LONGEST_GAP_S: Final = 8
 """A longer gap in the speed outlasts the EPK's whistle, and the brakes then decide the run."""
@@ -30,7 +30,7 @@ _COUNT_WINDOW_M: Final[tuple[float, ...]] = (-0.05, 0.17)
 _ADDRESS: Final = ports.BS_DPS[0]
 
 
-class Discord:
+class Mismatch:
     """Finds a hung BS-DPS, or a speed word that is not its own, by the odometer nibble."""
 
     def __init__(self) -> None:
@@ -54,8 +54,8 @@ class Discord:
         allowed_dm = 0.0 if speed_kmh and not any(steps_dm) else DRIFT_DM
         if self.found and off_dm <= allowed_dm:
             off_dm = 0.0
-        self._excess_dm = min(max(0.0, self._excess_dm + off_dm - allowed_dm), DISCORD_DM)
-        self.found = self._excess_dm >= DISCORD_DM or (self.found and self._excess_dm > 0)
+        self._excess_dm = min(max(0.0, self._excess_dm + off_dm - allowed_dm), MISMATCH_DM)
+        self.found = self._excess_dm >= MISMATCH_DM or (self.found and self._excess_dm > 0)
 
 
 class Odometry:
@@ -65,7 +65,7 @@ class Odometry:
         self.state: ports.DpsState | None = None
         self.reversed = [False, False]
         """The sensors found to run backwards under forward traction (01-14)."""
-        self.discord = Discord()
+        self.mismatch = Mismatch()
         self.without_pulses = MotionWithoutPulses()
         self._wrong_way = Persistence(WRONG_WAY_NS), Persistence(WRONG_WAY_NS)
         self._nibble: int | None = None
@@ -87,8 +87,8 @@ class Odometry:
             speed = ports.DpsSpeed(self.speed_kmh)
         if speed and poller.odometer is not None:
             moving = state is not None and not state.standstill
-            self.discord.compare(now_ns, speed.speed_kmh, poller.odometer, moving)
-        if speed is None or state is None or self.discord.found:
+            self.mismatch.compare(now_ns, speed.speed_kmh, poller.odometer, moving)
+        if speed is None or state is None or self.mismatch.found:
             if self._history:
                 self._before_gap = self._history[-1][0], self.speed_kmh
             self.speed_known, self.speed_kmh, self.acceleration_ms2 = False, 0.0, 0.0

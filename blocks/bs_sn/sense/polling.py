@@ -148,7 +148,7 @@ class Poller:
     def hear(self, now_ns: int, transactions: list[Chars]) -> None:
         heard = characters.read_round(tuple(transactions))
         self._counts += heard.odometer != self.odometer
-        replies, self.odometer, self.errors = heard.words, heard.odometer, heard.spoilt
+        replies, self.odometer, self.errors = heard.words, heard.odometer, heard.corrupted
         if len(replies) < len(transactions) == len(self.asked):
             answers = _answers(self.asked, transactions)
             # A round that is out of step with the polls altogether is taken as it was heard.

@@ -14,11 +14,11 @@ from bus.envelope import ProtocolError
 from bus.text import joined, tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.hosts import keeping
-from orchestrator.hosts.external.door import Door
+from orchestrator.hosts.external.access import AccessControl
 from orchestrator.hosts.external.endpoints import read_endpoint
 from orchestrator.hosts.external.keys import HUB, read_keys
 from orchestrator.hosts.protocol.hub import Hub
-from orchestrator.hosts.protocol.vetting import Vetter, breach
+from orchestrator.hosts.protocol.validation import Validator, breach
 from orchestrator.options import DEFAULT_ENDPOINT, Options
 from railway.user_input.notices import notify
 
@@ -36,7 +36,7 @@ class ExternalHub(Hub):
         self._key: object = self
         self._connections: dict[str, tuple[int, object]] = {}
         self._refusals: list[str] = []
-        self._door = Door(self._socket, keys, self._note_refusal)
+        self._access = AccessControl(self._socket, keys, self._note_refusal)
         self._socket.set(zmq.IPV6, endpoint.ipv6)
         try:
             self._socket.bind(str(endpoint))
@@ -63,7 +63,7 @@ class ExternalHub(Hub):
         return hub
 
     def launch(self, implementations: dict[str, str]) -> None:
-        self._vetters |= {name: Vetter(name) for name in implementations}
+        self._validators |= {name: Validator(name) for name in implementations}
         self._invite(implementations)
 
     def _invite(self, names: Iterable[str]) -> None:
@@ -110,7 +110,7 @@ class ExternalHub(Hub):
 
     def ask(self, inboxes: list[tuple[str, Inbox]]) -> None:
         super().ask(inboxes)
-        self._door.attend()
+        self._access.attend()
 
     def _meet(self, route: bytes, message: "zmq.Frame") -> None:
         absent = [name for name in self._awaited if name not in self._routes]
@@ -142,9 +142,9 @@ class ExternalHub(Hub):
                 )
             )
         else:
-            self._door.attend()
+            self._access.attend()
             descriptor = int(message.get(zmq.SRCFD))
-            self._connections[name] = descriptor, self._door.connected.get(descriptor, object())
+            self._connections[name] = descriptor, self._access.connected.get(descriptor, object())
             self._pids[name] = pid or self._pids.get(name)
             self._join(name, route)
             self._tell(tr("{name} has joined", name=name))
@@ -159,7 +159,7 @@ class ExternalHub(Hub):
             self._tell(tr("refused a peer: {reason}", reason=reason))
 
     def _departure(self) -> str | None:
-        self._door.attend()
+        self._access.attend()
         for name in self._connections:
             if self._has_left(name):
                 return tr(
@@ -172,7 +172,7 @@ class ExternalHub(Hub):
 
     def _has_left(self, name: str) -> bool:
         descriptor, token = self._connections.get(name, (-1, None))
-        return self._door.connected.get(descriptor) is not token
+        return self._access.connected.get(descriptor) is not token
 
     def _silence(self, names: str) -> str:
         return tr("{names}; it is stuck, or the network is cut", names=super()._silence(names))
@@ -180,7 +180,7 @@ class ExternalHub(Hub):
     def kill(self, name: str) -> None:
         """Another's process is not ours to kill. The next `power_on` makes it afresh anyway."""
 
-    def revive(self, name: str) -> None:
+    def respawn(self, name: str) -> None:
         """It is still connected."""
 
     def close(self) -> None:

@@ -13,7 +13,7 @@ import zmq
 
 from bus.text import tr
 from orchestrator.errors import InputError, RigError
-from orchestrator.hosts.external.door import Monitor
+from orchestrator.hosts.external.access import Monitor
 from orchestrator.hosts.external.endpoints import Endpoint
 from orchestrator.hosts.external.keys import BLOCK, read_keys
 from orchestrator.hosts.spawned.worker import Worker

@@ -6,7 +6,7 @@ from typing import Any, Final
 
 from bus.block import CAN, CHARACTERS, Block, Heard, Inbox, Outbox, Said, Setup
 from bus.can.frame import BIT_NS, Frame, frame_bits
-from bus.rs485.characters import CHARACTER_NS, HALF_BIT_NS, spoilt
+from bus.rs485.characters import CHARACTER_NS, HALF_BIT_NS, corrupted
 from bus.text import tr
 from bus.timebase import MS, SECOND
 from orchestrator.hosts.firmware import eeprom
@@ -142,7 +142,7 @@ class FirmwareBlock(Block):
         driver = self._board.driver
         if kind == Kind.CHARACTER:
             self._sent.append((time_ns + CHARACTER_NS, number))
-            character = spoilt(value & ~_UNFRAMED) if value & _UNFRAMED else value
+            character = corrupted(value & ~_UNFRAMED) if value & _UNFRAMED else value
             self._said.characters.append((time_ns, character))
         elif kind == Kind.PIN and driver and index == driver.number:
             before = bool(self._drivers)

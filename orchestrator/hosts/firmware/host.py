@@ -27,7 +27,7 @@ def check_firmware(options: Options) -> dict[str, Firmware]:
 class FirmwareHost(Host):
     def __init__(self, options: Options) -> None:
         self._firmware = check_firmware(options)
-        self._patience_s = options.watchdog_s
+        self._timeout_s = options.watchdog_s
         self._machines: dict[str, Machine] = {}
         self._blocks: dict[str, FirmwareBlock] = {}
         self._pids: dict[str, int | None] = {}
@@ -35,19 +35,19 @@ class FirmwareHost(Host):
 
     def launch(self, implementations: dict[str, str]) -> None:
         for name in implementations:
-            self.revive(name)
+            self.respawn(name)
 
-    def revive(self, name: str) -> None:
+    def respawn(self, name: str) -> None:
         board = self._firmware[name].board
         uart = NO_UART if board.uart is None else board.uart
-        machine = Machine(board.chip, board.clock_hz, len(board.processors), uart, self._patience_s)
+        machine = Machine(board.chip, board.clock_hz, len(board.processors), uart, self._timeout_s)
         self._machines[name], self._pids[name] = machine, machine.pid
 
     def power_on(self, setup: Setup) -> None:
         name = setup.name
         if name in self._blocks:
             self.kill(name)
-            self.revive(name)
+            self.respawn(name)
         self._blocks[name] = FirmwareBlock(setup, self._firmware[name], self._machines[name])
 
     def wake(self, inboxes: list[tuple[str, Inbox]]) -> list[Outbox]:
@@ -80,4 +80,6 @@ def _guard(name: str, work: Callable[[A], R], argument: A) -> R:
     except Crashed as error:
         raise RigError(tr("block {name} crashed: {error}", name=name, error=error)) from None
     except Lost as error:
-        raise RigError(tr("block {name} died unasked ({error})", name=name, error=error)) from None
+        raise RigError(
+            tr("block {name} died unexpectedly ({error})", name=name, error=error)
+        ) from None

@@ -53,10 +53,10 @@ class Lost(Exception):
 
 class Machine:
     def __init__(
-        self, chip: str, clock_hz: int, processors: int, uart: int, patience_s: float | None
+        self, chip: str, clock_hz: int, processors: int, uart: int, timeout_s: float | None
     ) -> None:
         self._orders = bytearray()
-        self._patience_ms = None if patience_s is None else patience_s * 1000
+        self._timeout_ms = None if timeout_s is None else timeout_s * 1000
         try:
             self._process = subprocess.Popen(
                 [program(), chip, str(clock_hz), str(processors), str(uart)],
@@ -115,9 +115,9 @@ class Machine:
     def _reports(self) -> list[Report]:
         received = b""
         while len(received) % _RECORD.size or not received.endswith(_DONE):
-            if not self._waiter.poll(self._patience_ms):
+            if not self._waiter.poll(self._timeout_ms):
                 raise Lost(
-                    tr("no answer within {number:g} s", number=(self._patience_ms or 0) / 1000)
+                    tr("no answer within {number:g} s", number=(self._timeout_ms or 0) / 1000)
                 )
             if not (more := os.read(self._output, 1 << 16)):
                 raise self._death()

@@ -16,7 +16,7 @@ from orchestrator.hosts.here import native_exit
 from orchestrator.hosts.here.prints import PrintsAside
 from orchestrator.hosts.here.watchdog import Hung, Watchdog
 from orchestrator.hosts.loading import describe, load_class
-from orchestrator.hosts.protocol.vetting import Vetter, breach
+from orchestrator.hosts.protocol.validation import Validator, breach
 from orchestrator.options import Options
 from orchestrator.rack.host import Host
 
@@ -25,19 +25,19 @@ R = TypeVar("R")
 Wake = Callable[[Inbox], Outbox]
 
 
-def _wake_foreign(name: str, block: Block, vetter: Vetter, inbox: Inbox) -> Outbox:
+def _wake_foreign(name: str, block: Block, validator: Validator, inbox: Inbox) -> Outbox:
     """Through the protocol and back, so the block shares no object with the rig, and is held to
     the same rules as in a process of its own."""
     InProcessHost.announce(name, inbox.now_ns // SECOND)
     out = block.wake(envelope.read_inbox(envelope.unpack(envelope.pack_inbox(inbox))))
     answer = envelope.pack_outbox(inbox.now_ns, out)
-    return vetter.outbox(inbox.now_ns, envelope.unpack_foreign(answer))
+    return validator.outbox(inbox.now_ns, envelope.unpack_foreign(answer))
 
 
-def _hear_foreign(name: str, block: Block, vetter: Vetter, heard: Heard) -> Said:
+def _hear_foreign(name: str, block: Block, validator: Validator, heard: Heard) -> Said:
     InProcessHost.announce(name, heard.until_ns // SECOND)
     said = block.hear(envelope.read_heard(envelope.unpack(envelope.pack_heard(heard))))
-    return vetter.said(heard, envelope.unpack_foreign(envelope.pack_said(heard.until_ns, said)))
+    return validator.said(heard, envelope.unpack_foreign(envelope.pack_said(heard.until_ns, said)))
 
 
 class InProcessHost(Host):
@@ -51,10 +51,10 @@ class InProcessHost(Host):
         self._classes: dict[str, type[Block]] = {}
         self._wakes: dict[str, Wake] = {}
         self._hears: dict[str, Callable[[Heard], Said]] = {}
-        self._vetters = {name: Vetter(name) for name in options.classes}
+        self._validators = {name: Validator(name) for name in options.classes}
         self._calls = count()
         self._watchdog = Watchdog(options.watchdog_s)
-        if self._vetters and not self.supervised:
+        if self._validators and not self.supervised:
             native_exit.watch_exits()
             native_exit.callers.append(self._calling)
 
@@ -66,7 +66,7 @@ class InProcessHost(Host):
         watchdog = self._watchdog
         try:
             watchdog.call = get_ident(), next(self._calls)
-            if self._vetters:
+            if self._validators:
                 with PrintsAside():
                     result = work(argument)
             else:
@@ -108,12 +108,14 @@ class InProcessHost(Host):
         self._wakes[setup.name] = self._guard(self._make, setup)
 
     def _make(self, setup: Setup) -> Wake:
-        name, vetter = setup.name, self._vetters.get(setup.name)
-        if vetter:
+        name, validator = setup.name, self._validators.get(setup.name)
+        if validator:
             InProcessHost.announce(name, setup.now_ns // SECOND)
         block = self._classes[name](setup)
-        self._hears[name] = partial(_hear_foreign, name, block, vetter) if vetter else block.hear
-        return partial(_wake_foreign, name, block, vetter) if vetter else block.wake
+        self._hears[name] = (
+            partial(_hear_foreign, name, block, validator) if validator else block.hear
+        )
+        return partial(_wake_foreign, name, block, validator) if validator else block.wake
 
     def wake(self, inboxes: list[tuple[str, Inbox]]) -> list[Outbox]:
         return self._guard(self._wake_each, inboxes)
@@ -133,7 +135,7 @@ class InProcessHost(Host):
         self._hears.pop(name, None)
         self._wakes.pop(name, None)
 
-    def revive(self, name: str) -> None:
+    def respawn(self, name: str) -> None:
         """Its class is still loaded."""
 
     def pids(self) -> dict[str, int | None]:

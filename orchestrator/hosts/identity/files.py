@@ -20,7 +20,7 @@ def name_of(path: str | Path) -> str:
     return str(real.relative_to(folder) if real.is_relative_to(folder) else real)
 
 
-class Sightings:
+class LoadedFiles:
     """Each file is hashed when first seen, since a process goes on with the code that it has."""
 
     def __init__(self, paths: Iterable[str | Path] = ()) -> None:

@@ -13,11 +13,11 @@ from orchestrator.files.bundled import locate
 from orchestrator.files.text import read_text
 from orchestrator.files.yaml import parse_yaml
 from orchestrator.hosts.identity import sitecustomize
-from orchestrator.hosts.identity.files import Files, Sightings, name_of
+from orchestrator.hosts.identity.files import Files, LoadedFiles, name_of
 from orchestrator.options import Options
 
 
-class _Classes(Sightings):
+class _Classes(LoadedFiles):
     """All that this process loads from now on. It is a worker, which has loaded the rig already."""
 
     def __init__(self) -> None:
@@ -39,7 +39,7 @@ class _Classes(Sightings):
         return self.files
 
 
-class ProgramWatch(Sightings):
+class ProgramWatch(LoadedFiles):
     """Made just before a program starts. Its Python processes write what they load to a log."""
 
     def __init__(self, words: list[str]) -> None:
@@ -88,7 +88,7 @@ def watching(options: Options, rules: bool = False) -> Iterator[Files]:
     global _classes, _gathered
     if (options.classes or (rules and options.rule_files)) and not _classes:
         _classes = _Classes()
-    files = _gathered = Sightings(_firmware_files(options)).files
+    files = _gathered = LoadedFiles(_firmware_files(options)).files
     try:
         yield files
     finally:

@@ -24,9 +24,9 @@ class LaunchHub(ExternalHub):
     def _invite(self, names: Iterable[str]) -> None:
         for name in names:
             if name not in self._programs:
-                self.revive(name)
+                self.respawn(name)
 
-    def revive(self, name: str) -> None:
+    def respawn(self, name: str) -> None:
         command = self._options.launch[name]
         try:
             self._programs[name] = program = Program(command, self._endpoint)
@@ -71,7 +71,7 @@ class LaunchHub(ExternalHub):
                 continue
             if name in self._routes:
                 return tr(
-                    "block {name} died unasked ({fate})", name=name, fate=fate(program.process)
+                    "block {name} died unexpectedly ({fate})", name=name, fate=fate(program.process)
                 )
             ended = tr(
                 "block {name} ended before it joined ({fate})",

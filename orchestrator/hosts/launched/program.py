@@ -1,6 +1,6 @@
 """A user's program, which cannot outlive this process, and nor can any process that it starts.
 
-The program knows nothing of `tether`. So on Unix it joins the process group of a warden, which
+The program knows nothing of `tether`. So on Unix it joins the process group of a reaper, which
 kills the group when its pipe from us closes; on Windows it is put in a job object.
 """
 
@@ -21,7 +21,7 @@ from orchestrator.hosts.inherited import detach
 PLACEHOLDER: Final = "{endpoint}"
 VARIABLE: Final = "SAUTK_ENDPOINT"
 _STANDARD_ERROR: Final = 2
-_WARDEN: Final = "import os; os.read(0, 1); os.killpg(0, 9)"
+_REAPER: Final = "import os; os.read(0, 1); os.killpg(0, 9)"
 
 
 def split(command: str) -> list[str]:
@@ -122,19 +122,19 @@ else:
         creation_flags = 0
 
         def __init__(self) -> None:
-            self._warden = subprocess.Popen(
-                [sys.executable, "-I", "-S", "-c", _WARDEN],
+            self._reaper = subprocess.Popen(
+                [sys.executable, "-I", "-S", "-c", _REAPER],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
                 process_group=0,
             )
-            self.group = self._warden.pid
+            self.group = self._reaper.pid
 
         def take(self, process: "subprocess.Popen[bytes]") -> None:
             """It was born in the group."""
 
         def close(self) -> None:
-            # Until the warden has been waited for, no other group can have its number.
-            with suppress(ProcessLookupError, PermissionError), self._warden:
+            # Until the reaper has been waited for, no other group can have its number.
+            with suppress(ProcessLookupError, PermissionError), self._reaper:
                 os.killpg(self.group, signal.SIGKILL)

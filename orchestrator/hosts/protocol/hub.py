@@ -13,7 +13,7 @@ from bus.envelope import Fields, ProtocolError
 from bus.text import tr
 from orchestrator.errors import RigError
 from orchestrator.hosts.protocol.shapes import MAX_TEXT
-from orchestrator.hosts.protocol.vetting import Vetter, breach
+from orchestrator.hosts.protocol.validation import Validator, breach
 from orchestrator.options import Options
 from orchestrator.rack.host import Host
 
@@ -27,14 +27,14 @@ _HAS_MORE: Final = int(zmq.RCVMORE)
 _LONGEST_LOOK_S: Final = 1.0
 
 
-class Patience:
+class Timeout:
     """A time limit that does not count the time for which this process itself was suspended."""
 
     def __init__(self, limit_s: float | None) -> None:
         self.limit_s = limit_s
         self._waited_s, self._looked_s = 0.0, time.monotonic()
 
-    def is_spent(self) -> bool:
+    def expired(self) -> bool:
         before_s, self._looked_s = self._looked_s, time.monotonic()
         self._waited_s += min(self._looked_s - before_s, _LONGEST_LOOK_S)
         return self.limit_s is not None and self._waited_s > self.limit_s
@@ -45,7 +45,7 @@ class Hub(Host):
 
     def __init__(self, options: Options, foreign: Iterable[str]) -> None:
         self._options = options
-        self._vetters = {name: Vetter(name) for name in foreign}
+        self._validators = {name: Validator(name) for name in foreign}
         self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
         self._socket = self._context.socket(zmq.ROUTER)
         self._socket.set(zmq.LINGER, 0)
@@ -76,8 +76,8 @@ class Hub(Host):
 
     def _await(self, names: Collection[str]) -> list[str]:
         """Wait for these blocks to join. Returns those that did not in time."""
-        patience = Patience(self._options.watchdog_s and self._options.start_s)
-        while (absent := [n for n in names if n not in self._routes]) and not patience.is_spent():
+        timeout = Timeout(self._options.watchdog_s and self._options.start_s)
+        while (absent := [n for n in names if n not in self._routes]) and not timeout.expired():
             if not self._receive():
                 self._look_up()
         return absent
@@ -107,13 +107,13 @@ class Hub(Host):
         return self._await_answers()
 
     def _await_answers(self) -> dict[str, Any]:
-        patience = None
+        timeout = None
         while self._asked:
             if self._receive():
                 continue
             self._look_up()
-            patience = patience or Patience(self._options.watchdog_s)
-            if self._asked and patience.is_spent():
+            timeout = timeout or Timeout(self._options.watchdog_s)
+            if self._asked and timeout.expired():
                 raise RigError(self._silence(", ".join(self._asked)))
         answers, self._answers = self._answers, {}
         return answers
@@ -143,7 +143,7 @@ class Hub(Host):
                 socket.recv()
             self._meet(route, message)
             return route in self._names
-        if name in self._vetters:
+        if name in self._validators:
             self._answers[name] = self._read_foreign(name, socket.recv())
         else:
             fields = envelope.unpack(socket.recv())
@@ -163,11 +163,11 @@ class Hub(Host):
                 raise _crash(name, fields)
             if name not in self._asked:
                 raise ProtocolError(tr("it sent {fields!r} unasked", fields=fields[0][:20]))
-            asked, vetter = self._asked[name], self._vetters[name]
+            asked, validator = self._asked[name], self._validators[name]
             return (
-                vetter.outbox(asked, fields)
+                validator.outbox(asked, fields)
                 if isinstance(asked, int)
-                else vetter.said(asked, fields)
+                else validator.said(asked, fields)
             )
         except ProtocolError as error:
             raise breach(name, error) from None

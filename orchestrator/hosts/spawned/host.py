@@ -37,9 +37,9 @@ class ProcessHost(Hub):
     def launch(self, implementations: dict[str, str]) -> None:
         self._implementations = implementations
         for name in implementations:
-            self.revive(name)
+            self.respawn(name)
 
-    def revive(self, name: str) -> None:
+    def respawn(self, name: str) -> None:
         route = secrets.token_hex(12)
         arguments = [self._endpoint, name, self._implementations[name]]
         line = f"{route} {classes.pack(self._implementations[name])}"
@@ -77,7 +77,7 @@ class ProcessHost(Hub):
         for name, child in self._children.items():
             if child.poll() is not None:
                 return tr(
-                    "block {name} died unasked ({fate})", name=name, fate=children.fate(child)
+                    "block {name} died unexpectedly ({fate})", name=name, fate=children.fate(child)
                 )
         return None
 

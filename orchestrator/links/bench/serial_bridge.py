@@ -25,7 +25,7 @@ from orchestrator.links.bench.reopening import Reopening
 from orchestrator.recording.batch import Batch
 from railway.user_input.notices import notify
 
-PATIENCE_S: Final = 0.5
+TIMEOUT_S: Final = 0.5
 PROBE_S: Final = 0.02
 PATIENT_PROBE_CYCLES: Final = 30
 """A slow device is probed patiently, but only this often, or a noisy port would stall the rig."""
@@ -151,7 +151,7 @@ class SerialBridge(Bridge):
             self.warn_once(tr("the bench was ignored; power off the block that it stands in for"))
         probe_s = PROBE_S
         if stray and self._cycles >= self._next_patient_cycle:
-            probe_s, self._next_patient_cycle = PATIENCE_S, self._cycles + PATIENT_PROBE_CYCLES
+            probe_s, self._next_patient_cycle = TIMEOUT_S, self._cycles + PATIENT_PROBE_CYCLES
         doubtful: dict[int, list[tuple[int, Chars]]] = {}
         for register, chars in transactions:
             if register is not None and self._is_doubtful(register):
@@ -185,7 +185,7 @@ class SerialBridge(Bridge):
             self._silent.discard(register)
 
     def _carry(self, register: int, chars: Chars) -> None:
-        heard = characters.decode(self._exchange(register, chars, PATIENCE_S))
+        heard = characters.decode(self._exchange(register, chars, TIMEOUT_S))
         if heard and heard.address == ODOMETER_ADDRESS and heard.address in self._present:
             self._odometer = heard.odometer
         if not self._is_asked_of_bench(register):

@@ -33,7 +33,7 @@ _CLOSING_S: Final = 5.0
 _SILENT: Final = logging.Logger("mqtt", logging.CRITICAL + 1)
 
 
-class _Abandonable(ThreadPoolExecutor):
+class _NeverJoined(ThreadPoolExecutor):
     """aiomqtt connects in the loop's executor. A hung attempt must not hold up the exit."""
 
     def submit(self, job: Callable[..., Any], /, *args: Any, **keys: Any) -> "Future[Any]":
@@ -75,7 +75,7 @@ class Radio:
         # Windows' default loop has no add_reader, which aiomqtt needs.
         with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
             loop = runner.get_loop()
-            loop.set_default_executor(_Abandonable())
+            loop.set_default_executor(_NeverJoined())
             # A lost connection leaves failed futures behind. `_keep_up` reports the loss itself.
             loop.set_exception_handler(lambda loop, context: None)
             runner.run(self._serve())

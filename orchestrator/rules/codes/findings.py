@@ -82,7 +82,7 @@ class Links(BlockMonitor):
             ):
                 self._told[register], self.words_changed = told, True
         if len(fresh) != len(line):
-            self._errors_s += [tap.t_s] * characters.read_round(tuple(line)).spoilt
+            self._errors_s += [tap.t_s] * characters.read_round(tuple(line)).corrupted
         if len(self._errors_s) > ERRORS_A_MINUTE:
             self.errors_span_s = tap.t_s - self._errors_s[0]
         if tap.t_s > self._review_s:

@@ -63,7 +63,7 @@ class Identities(BlockMonitor):
         tap = self.tap
         if self.serving or not self._ports.isdisjoint(dict(tap.new_polls)):
             self._noisy |= bool(
-                self._commands and characters.read_round(tuple(tap.inbox.line)).spoilt
+                self._commands and characters.read_round(tuple(tap.inbox.line)).corrupted
             )
             for address in self._wanted:
                 self._follow(address)

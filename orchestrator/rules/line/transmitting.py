@@ -16,7 +16,7 @@ from bus.rs485.characters import (
     WORD_LENGTH,
 )
 from bus.rs485.line_master import SLOT_NS
-from bus.rs485.line_wire import DRIVER_OFF, DRIVER_ON, RELEASE_NS, TRAMPLED, UNDRIVEN, Signal
+from bus.rs485.line_wire import DRIVER_OFF, DRIVER_ON, JAMMED, RELEASE_NS, UNDRIVEN, Signal
 from bus.text import tr
 from bus.timebase import MS, SECOND
 from bus.wiring.units import FITTINGS, UNITS
@@ -228,7 +228,7 @@ class Transmitters(Monitor):
             expected = tr("the driver on from the start bit to the stop bit")
             seen = tr("it off during a character of its own")
             self._breach(driver, slave, time_ns, expected, seen)
-        elif mark == TRAMPLED:
+        elif mark == JAMMED:
             seen = tr("it on, and that character corrupted")
             self._breach(driver, slave, time_ns, tr("the driver off while another sends"), seen)
         elif mark == DRIVER_ON and on_ns is None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final
 
 from bus.additions import Additions, added
 from bus.can import messages as can
-from bus.can.frame import EXTENDED, Frame, spelt_identifier
+from bus.can.frame import EXTENDED, Frame, hex_identifier
 from bus.text import tr
 from bus.timebase import CYCLE_S
 from bus.wiring.units import UNITS
@@ -138,7 +138,7 @@ class AddedFrames(Monitor):
             expected = tr("{name} only from {sender}", name=spec.name, sender=spec.sender)
             self.broken(rule, expected, tr("it from {sender}", sender=node))
         else:
-            seen = tr("the unknown identifier {id}", id=spelt_identifier(frame[0]))
+            seen = tr("the unknown identifier {id}", id=hex_identifier(frame[0]))
             self.broken(rule, tr("a message that --dbc declares"), seen)
 
     def _judge_content(self, spec: "OwnSpec", data: bytes) -> None:

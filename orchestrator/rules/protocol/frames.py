@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from bus.additions import added
 from bus.can import messages as can
-from bus.can.frame import EXTENDED, Frame, spelt_identifier
+from bus.can.frame import EXTENDED, Frame, hex_identifier
 from bus.fields import Origin
 from bus.text import tr
 from bus.timebase import CYCLE_S
@@ -69,7 +69,7 @@ def frame_error(frame: Frame, sender: str | None = None) -> tuple[str, str] | No
     identifier, data = frame
     spec = can.BY_FRAME.get((identifier, len(data))) or _BY_IDENTIFIER.get(identifier)
     if spec is None:
-        seen = tr("the unknown identifier {id}", id=spelt_identifier(identifier))
+        seen = tr("the unknown identifier {id}", id=hex_identifier(identifier))
         return tr("a declared message"), seen
     if sender and sender != spec.sender:
         expected = tr("{name} only from {sender}", name=spec.name, sender=spec.sender)

@@ -37,7 +37,7 @@ GIVE_UP_AFTER: Final = 3
 Picks = Iterable[tuple[int, Pick]]
 
 
-class Wishes(NamedTuple):
+class AnalysisOptions(NamedTuple):
     """For the analysis. None of them changes a run of the campaign, so a resumed one may differ."""
 
     rates: Rates | None = None
@@ -114,7 +114,7 @@ def play_missing(
     plan: Plan, folder: Path, store: Store, play: Play, count: Callable[[], None]
 ) -> None:
     in_hand: dict[int, Pick] = {}
-    doubted: list[Record] = []
+    pending: list[Record] = []
     trusted = bool(store.done) or plan.options.own_blocks.keys() <= plan.options.classes.keys()
 
     def keep(record: Record) -> None:
@@ -139,17 +139,19 @@ def play_missing(
                 if "fatal" in outcome:
                     raise RigError(outcome["fatal"])
                 store.note_files(outcome.get("files", {}))
-                doubted.append(make_record(plan, run, in_hand.pop(run), outcome, store.rules))
+                pending.append(make_record(plan, run, in_hand.pop(run), outcome, store.rules))
                 trusted |= "error" not in outcome
-                while trusted and doubted:
-                    keep(doubted.pop(0))
-                if len(doubted) >= GIVE_UP_AFTER:
+                while trusted and pending:
+                    keep(pending.pop(0))
+                if len(pending) >= GIVE_UP_AFTER:
                     raise RigError(outcome["error"])
-        while doubted:
-            keep(doubted.pop(0))
+        while pending:
+            keep(pending.pop(0))
 
 
-def conclude(plan: Plan, folder: Path, store: Store, play: Play, wishes: Wishes) -> dict[str, Any]:
+def conclude(
+    plan: Plan, folder: Path, store: Store, play: Play, asked: AnalysisOptions
+) -> dict[str, Any]:
     """Analyse a campaign that has all its runs. Returns the content of its summary.json."""
 
     def save(file: str, record: Record) -> dict[str, str]:
@@ -157,21 +159,21 @@ def conclude(plan: Plan, folder: Path, store: Store, play: Play, wishes: Wishes)
 
     store.finish()
     summary = Summary(plan, folder, store.rules)
-    with open_extra(plan, folder, store, play, wishes.on_extra_run) as extra:
+    with open_extra(plan, folder, store, play, asked.on_extra_run) as extra:
         analysis = Analysis(plan, extra)
         for record in read_results(folder):
             summary.add(record)
             analysis.add(record)
             if record["file"] and not (folder / record["file"]).exists():
                 save(record["file"], record)
-        analysis.complete(read_results(folder), wishes.pair_runs)
+        analysis.complete(read_results(folder), asked.pair_runs)
     for file, record in summary.worst.scenarios():
         save(file, record)
     with writing(folder):
         for stale in (path for each in EXAMPLES for path in (folder / each).glob("*.yaml")):
             stale.unlink()
         (folder / CHANGES).unlink(missing_ok=True)
-    content = summary.content() | analysis.content(save, wishes.rates)
+    content = summary.content() | analysis.content(save, asked.rates)
     compared = plan.baseline and plan.baseline.compare(read_results(folder), folder, save)
     told = [
         (group["check"], group["faults"]) for group in content["failures"] if not group["reason"]

@@ -23,7 +23,7 @@ Key = TypeVar("Key")
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 
-PATIENCE_S: Final = 30.0
+TIMEOUT_S: Final = 30.0
 """A worker that gives no sign of life for this long has hung."""
 TOO_FEW_TO_SPREAD: Final = 4
 MAX_WORKERS: Final = 256
@@ -47,8 +47,8 @@ class Pool:
     def __init__(self, size: int, debugged: bool = False) -> None:
         """A `debugged` worker has no time limit, and the keyboard if it is the only one."""
         self.size = size
-        patience_s = None if debugged else time_limit_s(PATIENCE_S)
-        self._hire = partial(Worker, patience_s, keyboard=debugged and size == 1)
+        timeout_s = None if debugged else time_limit_s(TIMEOUT_S)
+        self._new_worker = partial(Worker, timeout_s, keyboard=debugged and size == 1)
         self._lock = Lock()
         self._idle: list[Worker] = []
         self._all: set[Worker] = set()
@@ -82,7 +82,7 @@ class Pool:
         try:
             outcome = worker.do(work)
         except BaseException:
-            self._dismiss([worker])
+            self._stop([worker])
             raise
         with self._lock:
             self._idle.append(worker)
@@ -137,11 +137,11 @@ class Pool:
                 raise RigError(tr("the pool is closed"))
             if self._idle and not fresh:
                 return self._idle.pop()
-            worker = self._hire()
+            worker = self._new_worker()
             self._all.add(worker)
             return worker
 
-    def _dismiss(self, workers: list[Worker]) -> None:
+    def _stop(self, workers: list[Worker]) -> None:
         stop(workers)
         with self._lock:
             self._all.difference_update(workers)
@@ -150,5 +150,5 @@ class Pool:
         """Work that is under way is interrupted, as by Ctrl-C."""
         with self._lock:
             self._closed, workers = True, list(self._all)
-        self._dismiss(workers)
+        self._stop(workers)
         self._threads.shutdown(cancel_futures=True)

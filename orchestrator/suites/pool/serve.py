@@ -37,8 +37,8 @@ OBJECTS_PER_COLLECTION: Final = 100_000
 
 
 class _Server:
-    def __init__(self, sink: BinaryIO, patience_s: float) -> None:
-        self._sink, self._patience_s = sink, patience_s
+    def __init__(self, sink: BinaryIO, timeout_s: float) -> None:
+        self._sink, self._timeout_s = sink, timeout_s
         self._nowhere = os.open(os.devnull, os.O_WRONLY)
         self._lock = threading.RLock()
         self._jobs: SimpleQueue[bytes | None] = SimpleQueue()
@@ -64,7 +64,7 @@ class _Server:
         with self._lock:
             if self._busy and time.monotonic() - self._beaten_s > BEAT_S:
                 self._beaten_s = time.monotonic()
-                if limit_s := 2 * self._patience_s:
+                if limit_s := 2 * self._timeout_s:
                     # This ends even an orphan that is stuck where no Python thread can run.
                     faulthandler.dump_traceback_later(limit_s, exit=True, file=self._nowhere)
                 self.send(ALIVE)

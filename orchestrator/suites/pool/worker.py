@@ -39,16 +39,16 @@ class WorkerLost(RigError):
 
 
 class Worker:
-    def __init__(self, patience_s: float | None, keyboard: bool) -> None:
+    def __init__(self, timeout_s: float | None, keyboard: bool) -> None:
         try:
             self.process = children.spawn(
-                __package__, [str(patience_s or 0)], stdout=subprocess.PIPE, keyboard=keyboard
+                __package__, [str(timeout_s or 0)], stdout=subprocess.PIPE, keyboard=keyboard
             )
         except OSError as error:
             raise RigError(
                 tr("a worker could not start: {cause}", cause=library_text(error.strerror))
             ) from None
-        self._patience_s, self._wait_s = patience_s, patience_s and time_limit_s(START_S)
+        self._timeout_s, self._wait_s = timeout_s, timeout_s and time_limit_s(START_S)
         self._inbox: SimpleQueue[tuple[str, Any]] = SimpleQueue()
         # A large job fills the pipe, and a hung worker would never empty it.
         self._outbox: SimpleQueue[bytes | None] = SimpleQueue()
@@ -96,7 +96,7 @@ class Worker:
                     break
                 silent_s += POLL_S
             else:
-                self._wait_s = self._patience_s
+                self._wait_s = self._timeout_s
                 return message
         return _GONE, None
 

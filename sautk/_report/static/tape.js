@@ -80,7 +80,7 @@ function speedTape(data, curves, entries, pick, picked) {
 function busPlot(data) {
   const curves = curvesOf(data.traffic);
   const loads = { line_load: tr("RS-485 load"), can_load: tr("CAN load") };
-  const errors = { spoilt: tr("Corrupted"), unanswered: tr("Unanswered"), can_errors: tr("CAN errors") };
+  const errors = { corrupted: tr("Corrupted"), unanswered: tr("Unanswered"), can_errors: tr("CAN errors") };
   const lines = (names) => Object.keys(names).map((name) => ({ curve: curves[name], style: name }));
   const troubles = lines(errors).filter(({ curve }) => curve.greatest);
   const lanes = [curveLane(tr("Load, %"), 100, lines(loads), 10)];

@@ -82,18 +82,18 @@ def test_a_node_alone_stops_at_128_and_delivers_once_it_has_company():
     assert (listener.received, alone.transmit_errors) == ([(0x50, b"x")], 127)
 
 
-class Spoil(CanDisturbance):
+class Corrupt(CanDisturbance):
     def __init__(self, attempts):
         self.left = attempts
 
-    def spoils(self, time_ns, node, frame):
+    def corrupts(self, time_ns, node, frame):
         self.left -= 1
         return self.left >= 0
 
 
 def test_errors_add_8_and_1_and_a_success_takes_1_off():
     bus, sender, listener = wired(2)
-    bus.disturbances.append(Spoil(3))
+    bus.disturbances.append(Corrupt(3))
     bus.send(0, sender, (0x50, b"x"))
     bus.play(SECOND)
     assert (sender.transmit_errors, listener.receive_errors) == (23, 2)
@@ -102,7 +102,7 @@ def test_errors_add_8_and_1_and_a_success_takes_1_off():
 
 def test_32_errors_bring_bus_off_and_128_times_11_recessive_bits_end_it():
     bus, sender, listener = wired(2)
-    bus.disturbances.append(Spoil(32))
+    bus.disturbances.append(Corrupt(32))
     bus.send(0, sender, (0x50, b"x"))
     bus.play(SECOND)
     starts_ns = [error[0] for error in bus.errors]
@@ -165,7 +165,7 @@ def test_a_node_that_keeps_losing_clashes_goes_bus_off():
 @pytest.mark.parametrize(("other", "order", "gap_bits"), [([], [1, 2], 8), ([9], [1, 9, 2], 0)])
 def test_an_error_passive_sender_waits_8_bits_and_lets_another_go_first(other, order, gap_bits):
     bus, passive, active = wired(2)
-    bus.disturbances.append(Spoil(20))
+    bus.disturbances.append(Corrupt(20))
     bus.send(0, passive, (0, b""))
     bus.play(SECOND)
     bus.log.clear()

@@ -90,7 +90,7 @@ def test_short_and_doubled_replies_are_carried_as_they_are():
     assert carried(Script((*WORD, DATA[5]))) == [(*encode(0x80, 0, 0x1234), DATA[5])]
 
 
-def test_replies_that_start_together_merge_and_others_spoil_each_other():
+def test_replies_that_start_together_merge_and_others_corrupt_each_other():
     (merged,) = carried(Script([0x0F0] * 4), Script([0x03C] * 4, 1000))
     assert merged[3:] == (0x030,) * 4
     (clashed,) = carried(Script(WORD), Script(WORD, 30_000))

@@ -118,7 +118,7 @@ def test_two_devices_at_one_address_collide():
     assert characters.decode(master.received[0]) is None
 
 
-def test_a_spoilt_address_gets_no_reply_and_a_spoilt_write_is_not_taken():
+def test_a_corrupted_address_gets_no_reply_and_a_corrupted_write_is_not_taken():
     line, master, slave = wired([4])
     slave.registers[0x40] = 1
     line.disturbances.append(lambda _, chars: (chars[0] ^ 1, *chars[1:]))

@@ -118,7 +118,7 @@ class TakesNotes(Rogue):
         out.events.append({"kind": "note", "text": "привет", "counts": [1, 2]})
 
 
-class SpoilsItsInbox(Rogue):
+class CorruptsItsInbox(Rogue):
     def step(self, inbox, out):
         super().step(inbox, out)
         for batch in inbox.edges.values():

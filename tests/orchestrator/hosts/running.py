@@ -11,7 +11,7 @@ import psutil
 
 from tests.support import SAUTK, WINDOWS, start
 
-PATIENCE_S = 120
+TIMEOUT_S = 120
 HASTE_S = 3
 HASTY = [
     *(sys.executable, "-P", "-c"),
@@ -37,7 +37,7 @@ def interrupt(process):
 
 
 def until(condition):
-    deadline = time.monotonic() + PATIENCE_S
+    deadline = time.monotonic() + TIMEOUT_S
     while not (found := condition()):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
@@ -72,7 +72,7 @@ class Command:
         return self.says(r"waiting .* at (tcp://\S+)\n")[1]
 
     def ends(self, status, *words):
-        self.process.wait(PATIENCE_S)
+        self.process.wait(TIMEOUT_S)
         assert "Traceback" not in self.output, self.output
         assert self.process.returncode == status, self.output
         assert all(word in self.output for word in words), self.output

@@ -85,7 +85,7 @@ def test_a_command_to_the_second_cab_is_a_poll_with_a_word():
     assert sautk.encode_rs485("COMMAND", 22, identity=True).poll == (0x168, 0x4000)
 
 
-def test_silence_an_unknown_port_and_a_spoilt_character_are_told_apart():
+def test_silence_an_unknown_port_and_a_corrupted_character_are_told_apart():
     assert sautk.decode_rs485([0x114, 0x000, 0x01F]) == ("DPS_SPEED", None, 1, 0x10, None, 1)
     assert sautk.decode_rs485(characters.encode(0xA0, 0, 7)) == (None, None, 10, 0xA0, 7, 0)
     assert sautk.decode_rs485([0x114, 0x001, 0x01F]) is None

@@ -29,7 +29,7 @@ class NoChannelCheck(BsDps):
 
 class CriesWolf(BsDps):
     def cross_check(self, now_ns, traction):
-        self.sensors[0].condemn()
+        self.sensors[0].mark_faulty()
 
 
 class NeverTrustsAgain(BsDps):
@@ -37,7 +37,7 @@ class NeverTrustsAgain(BsDps):
         super().cross_check(now_ns, traction)
         for sensor in self.sensors:
             if sensor.faulty:
-                sensor.condemn()
+                sensor.mark_faulty()
 
 
 class AlwaysCalibrated(Pu):

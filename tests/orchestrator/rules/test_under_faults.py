@@ -125,7 +125,7 @@ def test_a_green_that_turns_white_answers_for_only_two_signals():
 
 
 @pytest.mark.parametrize(("block", "percent"), [("bs_sn", 3), ("bs_sn", -3), ("pu", 3), ("pu", -3)])
-def test_a_clock_that_is_out_does_not_spoil_the_length_of_a_loop(block, percent):
+def test_a_clock_that_is_out_does_not_corrupt_the_length_of_a_loop(block, percent):
     sections = [{"length_m": 190, "generator": "none"}, {"length_m": 1400, "generator": "saut_u"}]
     run_up = {"at_s": 7, "traction": True}, {"at_s": 7, "speed_kmh": 40, "over_s": 6}
     out = fault("block.slow_clock", 14, block=block, percent=percent)

@@ -8,7 +8,7 @@ from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 from tests.orchestrator.hosts.running import interrupt
-from tests.orchestrator.links.ground.mqtt import PATIENCE_S, until
+from tests.orchestrator.links.ground.mqtt import TIMEOUT_S, until
 from tests.support import OWN_GROUP, SAUTK
 
 
@@ -20,7 +20,7 @@ class Cab:
         self.port, self.query = urlsplit(self.url).port, urlsplit(self.url).query
 
     def request(self, path, body=None, headers=None, query=None):
-        connection = HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE_S)
+        connection = HTTPConnection("127.0.0.1", self.port, timeout=TIMEOUT_S)
         target = f"{path}?{self.query if query is None else query}"
         content = json.dumps(body) if isinstance(body, dict) else body
         connection.request("GET" if body is None else "POST", target, content, headers or {})
@@ -43,7 +43,7 @@ class Cab:
     def interrupt(self):
         """Returns what it wrote to standard error."""
         interrupt(self.process)
-        return self.process.communicate(timeout=PATIENCE_S)[1]
+        return self.process.communicate(timeout=TIMEOUT_S)[1]
 
     @property
     def result(self):

@@ -8,10 +8,10 @@ from playwright.sync_api import expect
 
 import sautk as api
 from tests.browser import LAPTOP, PHONE, browser
-from tests.orchestrator.links.ground.mqtt import PATIENCE_S, until
+from tests.orchestrator.links.ground.mqtt import TIMEOUT_S, until
 from tests.sautk.cab.running import cab
 
-expect.set_options(timeout=PATIENCE_S * 1000)
+expect.set_options(timeout=TIMEOUT_S * 1000)
 LIT = re.compile("lit")
 SPEECH = """
 window.spoken = [];
@@ -50,7 +50,7 @@ def opened(chromium, running, viewport=LAPTOP, locale="en-GB"):
 
 def sent(page):
     """Waits, at the end of its block, until the server has taken a command."""
-    return page.expect_response(lambda r: "/command" in r.url, timeout=PATIENCE_S * 1000)
+    return page.expect_response(lambda r: "/command" in r.url, timeout=TIMEOUT_S * 1000)
 
 
 def click(page, selector):

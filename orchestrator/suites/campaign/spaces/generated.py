@@ -28,7 +28,7 @@ class TripSpace:
         self._fitting = lru_cache(maxsize=1)(self._fit)
 
     def _fit(self, number: int) -> list[list[Variant]]:
-        plans = ([v for v in plan if not v.misfit(self._trip(number))] for plan in self._plans)
+        plans = ([v for v in plan if not v.why_unfit(self._trip(number))] for plan in self._plans)
         return [variants for variants in plans if variants]
 
     def pick(self, run: int) -> Pick:

@@ -118,7 +118,7 @@ class Variant:
             for values in product(*map(witnesses, self.ranges.values()))
         ]
 
-    def misfit(self, scenario: Scenario) -> str | None:
+    def why_unfit(self, scenario: Scenario) -> str | None:
         """Why this scenario's locomotive or route has no such part, if it has none."""
         if self.profiles and scenario.locomotive.profile not in self.profiles:
             return tr("it is only for other profiles")
@@ -182,8 +182,8 @@ def fit(
     for at, plan in enumerate(campaign.faults):
         cause = ""
         for variant, base in product(variants_of(plan, campaign), range(len(bases))):
-            if misfit := variant.misfit(bases[base]):
-                cause = cause or misfit
+            if unfit := variant.why_unfit(bases[base]):
+                cause = cause or unfit
             else:
                 fitting[base][at].append(variant)
         if not any(each[at] for each in fitting):

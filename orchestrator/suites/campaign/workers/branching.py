@@ -28,7 +28,7 @@ from orchestrator.scenario.steps import Step
 from orchestrator.session import Session
 from orchestrator.suites.campaign.workers.job import DIED, Outcome, failure
 from orchestrator.suites.campaign.workers.marks import Marks
-from orchestrator.suites.pool import PATIENCE_S
+from orchestrator.suites.pool import TIMEOUT_S
 from orchestrator.suites.trips import Ending, play_out
 
 WORTH_A_FORK_NS: Final = 4 * SECOND
@@ -125,7 +125,7 @@ class Opening:
         def beat() -> None:
             """A copy that makes no progress is ended by the system, even as an orphan."""
             if sys.platform == "linux":
-                signal.alarm(ceil(time_limit_s(PATIENCE_S)))
+                signal.alarm(ceil(time_limit_s(TIMEOUT_S)))
             os.write(pipe, b"\n")
 
         try:

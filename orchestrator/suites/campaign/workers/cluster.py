@@ -117,7 +117,7 @@ def _run(jobs: Jobs, client: Any, at_most: int | None) -> Outcomes:
 
     wait: Any = distributed.wait
     pending: dict[Any, tuple[int, Job, int]] = {}
-    counted_s, staffed_s, threads = 0.0, time.monotonic(), 0
+    counted_s, had_workers_s, threads = 0.0, time.monotonic(), 0
 
     def submit(run: int, job: Job, tries: int) -> None:
         pending[client.submit(perform, job, key=f"sautk-{uuid4().hex}")] = run, job, tries
@@ -126,8 +126,8 @@ def _run(jobs: Jobs, client: Any, at_most: int | None) -> Outcomes:
         if (now_s := time.monotonic()) - counted_s > 2 * POLL_S:
             counts = client.sync(client.scheduler.ncores, callback_timeout=NO_WORKERS_S)
             counted_s, threads = now_s, sum(counts.values())
-            staffed_s = now_s if threads else staffed_s
-            if now_s - staffed_s > NO_WORKERS_S:
+            had_workers_s = now_s if threads else had_workers_s
+            if now_s - had_workers_s > NO_WORKERS_S:
                 raise RigError(
                     tr(
                         "the cluster has had no worker for {no_workers_s} s",

@@ -10,7 +10,7 @@ from types import ModuleType
 
 from bus.text import tr
 from orchestrator.errors import InputError, RigError
-from orchestrator.hosts.identity.files import Sightings, name_of
+from orchestrator.hosts.identity.files import LoadedFiles, name_of
 from orchestrator.hosts.identity.watch import watching
 from orchestrator.hosts.loading import describe, load_class
 from orchestrator.options import Options
@@ -55,7 +55,7 @@ def answer(job: Job) -> Outcome:
     sent = {
         name_of(_file_of(n)): sha256(text.encode()).hexdigest() for n, text in job.sources.items()
     }
-    return outcome | {"files": Sightings(job.recheck).files | files | sent}
+    return outcome | {"files": LoadedFiles(job.recheck).files | files | sent}
 
 
 def _play(job: Job) -> Outcome:

@@ -14,7 +14,7 @@ from orchestrator.hosts.external.host import ExternalHub
 from orchestrator.options import Options
 from railway.settings import Locomotive
 from tests.orchestrator.hosts import rogues
-from tests.orchestrator.hosts.running import ANY_PORT, PATIENCE_S, TRIP
+from tests.orchestrator.hosts.running import ANY_PORT, TIMEOUT_S, TRIP
 from tests.support import play
 
 HELLO = msgpack.packb(["hello", 1, "bs_dps", None])
@@ -33,14 +33,14 @@ class Bench:
     """A hub that waits for bs_dps, and DEALER sockets that say what they are told to."""
 
     def __init__(self, **limits):
-        limits = {"watchdog_s": PATIENCE_S, "start_s": PATIENCE_S} | limits
+        limits = {"watchdog_s": TIMEOUT_S, "start_s": TIMEOUT_S} | limits
         self.endpoint = free_endpoint()
         self.hub = ExternalHub(Options(external=("bs_dps",), listen=self.endpoint, **limits))
         self._context = zmq.Context()
 
     def peer(self, *messages):
         peer = self._context.socket(zmq.DEALER)
-        peer.rcvtimeo = PATIENCE_S * 1000
+        peer.rcvtimeo = TIMEOUT_S * 1000
         peer.connect(self.endpoint)
         for message in messages:
             peer.send(message)
@@ -181,7 +181,7 @@ def test_a_block_that_leaves_is_named_at_once(bench):
 )
 def test_a_stranger_is_sent_away_and_the_run_goes_on(bench, message, reason):
     block, stranger = bench.join(), bench.peer(message)
-    for cycle in range(PATIENCE_S * 100):
+    for cycle in range(TIMEOUT_S * 100):
         block.send(out(cycle))
         assert bench.wake(cycle).wake_ns == cycle + 10**8
         if stranger.poll(10):

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from orchestrator.hosts.external.keys import make_keys
-from tests.orchestrator.hosts.running import ANY_PORT, HASTE_S, HASTY, PATIENCE_S, until
+from tests.orchestrator.hosts.running import ANY_PORT, HASTE_S, HASTY, TIMEOUT_S, until
 
 CURVE_GREETING = b"\xff" + bytes(8) + b"\x7f\x03\x01" + b"CURVE".ljust(52, b"\0")
 SLOW_TO_GREET = [
@@ -80,7 +80,7 @@ def test_a_block_outwaits_a_hub_that_is_paused(launch):
 
 def test_a_block_that_is_refused_before_its_hello_ends(launch):
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        listener.settimeout(PATIENCE_S)
+        listener.settimeout(TIMEOUT_S)
         hub = f"tcp://127.0.0.1:{listener.getsockname()[1]}"
         block = launch("block", "bk", "--connect", hub, program=SLOW_TO_GREET)
         with listener.accept()[0] as connection, suppress(ConnectionError):

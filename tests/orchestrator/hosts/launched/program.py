@@ -14,13 +14,13 @@ from pathlib import Path
 import msgpack
 import zmq
 
-endpoint, name, manner = sys.argv[1:]
+endpoint, name, mode = sys.argv[1:]
 Path(f"{os.getpid()}.pid").touch()
 print("a line of the program's own", flush=True)
-if manner in ("hangs", "never-joins"):
+if mode in ("hangs", "never-joins"):
     helper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(1000)"])
     Path(f"{helper.pid}.pid").touch()
-if manner == "never-joins":
+if mode == "never-joins":
     time.sleep(1000)
 
 socket = zmq.Context().socket(zmq.DEALER)
@@ -31,9 +31,9 @@ while (message := msgpack.unpackb(socket.recv(), strict_map_key=False))[0] != "s
     if message[0] != "wake":
         continue
     if next(wake_ups) == 10:
-        if manner == "dies" or (manner == "dies-once" and len(list(Path().glob("*.pid"))) == 1):
+        if mode == "dies" or (mode == "dies-once" and len(list(Path().glob("*.pid"))) == 1):
             os._exit(7)
-        if manner == "hangs":
+        if mode == "hangs":
             Path("stuck").touch()
             time.sleep(1000)
     socket.send(msgpack.packb(["out", message[1], message[1] + 10**8, *[None] * 8]))

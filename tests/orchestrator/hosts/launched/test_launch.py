@@ -24,10 +24,8 @@ SHORT = {"duration_s": 2}
 """A block that does nothing fails it, but the run is played to its end."""
 
 
-def program(manner, name="bs_port", endpoint="{endpoint}"):
-    return (
-        f"{PYTHON} {quote(str(Path(__file__).with_name('program.py')))} {endpoint} {name} {manner}"
-    )
+def program(mode, name="bs_port", endpoint="{endpoint}"):
+    return f"{PYTHON} {quote(str(Path(__file__).with_name('program.py')))} {endpoint} {name} {mode}"
 
 
 def run(command, **limits):
@@ -72,7 +70,7 @@ def test_a_program_is_told_to_stop_and_its_prints_stay_out_of_the_results(capfd)
 
 def test_one_program_serves_many_runs_and_a_failed_one_is_replaced():
     with keep_programs():
-        with pytest.raises(RigError, match="died unasked"):
+        with pytest.raises(RigError, match="died unexpectedly"):
             run(program("dies-once"))
         results = [run(program("dies-once")) for _ in range(3)]
         assert sorted(map(is_alive, started())) == [False, True]
@@ -80,7 +78,7 @@ def test_one_program_serves_many_runs_and_a_failed_one_is_replaced():
     assert not any(map(is_alive, started()))
 
 
-def test_a_run_that_ends_with_the_block_killed_does_not_spoil_the_next():
+def test_a_run_that_ends_with_the_block_killed_does_not_corrupt_the_next():
     steps = [{"at_s": 0, "inject": "block.kill", "with": {"block": "bs_port"}}]
     options = Options(launch={"bs_port": program("idles")})
     with keep_programs():
@@ -92,7 +90,7 @@ def test_a_run_that_ends_with_the_block_killed_does_not_spoil_the_next():
 @pytest.mark.parametrize(
     ("command", "limits", "cause"),
     [
-        (program("dies"), {}, r"died unasked \(exit status 7\)$"),
+        (program("dies"), {}, r"died unexpectedly \(exit status 7\)$"),
         (program("hangs"), {"watchdog_s": 3}, "hung: no answer within 3 s$"),
         (program("never-joins"), {"start_s": 2}, "did not join at tcp://127.0.0.1:.* within 2 s$"),
         (program("idles", name="pu"), {}, "ended before it joined .* 'pu' is not awaited$"),

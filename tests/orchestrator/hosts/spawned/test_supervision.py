@@ -54,7 +54,9 @@ def test_a_crash_names_the_block_and_the_line_and_keeps_the_trace(launch, mode):
 
 
 def test_a_process_that_dies_without_a_word_is_named(launch):
-    ends_in_order(with_rogue(launch, rogues.Vanishes, "processes"), "died unasked (exit status 7)")
+    ends_in_order(
+        with_rogue(launch, rogues.Vanishes, "processes"), "died unexpectedly (exit status 7)"
+    )
 
 
 def test_a_hang_ends_the_run_unless_the_watchdog_is_off(launch):
@@ -84,7 +86,7 @@ def test_a_block_killed_from_outside_is_named(launch):
     run = launch.run(scenario=ENDLESS)
     pids = run.blocks
     os.kill(pids["pm10"], signal.SIGKILL)
-    run.ends(3, "block pm10 died unasked (signal 9)")
+    run.ends(3, "block pm10 died unexpectedly (signal 9)")
     assert not any(map(is_alive, pids.values()))
 
 

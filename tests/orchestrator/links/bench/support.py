@@ -14,7 +14,7 @@ from orchestrator.session import Session
 from sautk._decode.meaning import Decoder
 from sautk._decode.sources import frames_in
 
-PATIENCE_S = 60
+TIMEOUT_S = 60
 
 
 def session_with(bridge, folder, *off, steps=(), realtime=False):
@@ -25,7 +25,7 @@ def session_with(bridge, folder, *off, steps=(), realtime=False):
 
 
 def cycle_until(session, condition):
-    deadline_s = time.monotonic() + PATIENCE_S
+    deadline_s = time.monotonic() + TIMEOUT_S
     while not condition():
         assert time.monotonic() < deadline_s and not session.rig.over
         session.cycle()

@@ -10,7 +10,7 @@ from orchestrator.links.bench import bridge, can_adapter
 from orchestrator.links.bench.can_bridge import CanBridge
 from orchestrator.recording.reader import RunFolder
 from orchestrator.recording.trace import CanFrame
-from tests.orchestrator.links.bench.support import PATIENCE_S, cycle_until, logged, session_with
+from tests.orchestrator.links.bench.support import TIMEOUT_S, cycle_until, logged, session_with
 
 
 class Model:
@@ -58,7 +58,7 @@ class Model:
 def model(monkeypatch):
     made = Model()
     monkeypatch.setattr(can, "Bus", made.open)
-    monkeypatch.setattr(can_adapter, "GIVE_UP_S", PATIENCE_S)
+    monkeypatch.setattr(can_adapter, "GIVE_UP_S", TIMEOUT_S)
     return made
 
 

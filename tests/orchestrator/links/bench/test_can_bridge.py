@@ -16,7 +16,7 @@ from orchestrator.recording.reader import RunFolder
 from orchestrator.recording.trace import CanFrame
 from orchestrator.scenario.loader import MAX_SAVED_BYTES, dump_scenario, scenario_from
 from tests.orchestrator.links.bench.support import (
-    PATIENCE_S,
+    TIMEOUT_S,
     assert_replays,
     cycle_until,
     logged,
@@ -102,7 +102,7 @@ def test_an_slcan_adapter_that_talks_rubbish_and_vanishes_is_reported(tmp_path, 
     with socket.create_server(("127.0.0.1", 0)) as server:
         attachment = CanBridge(f"slcan:socket://127.0.0.1:{server.getsockname()[1]}")
         adapter, _ = server.accept()
-    adapter.settimeout(PATIENCE_S)
+    adapter.settimeout(TIMEOUT_S)
     with session_with(attachment, tmp_path) as session:
         adapter.sendall(b"tZZZ\rt32120107\r")
         cycle_until(session, lambda: session.rig.live_steps)

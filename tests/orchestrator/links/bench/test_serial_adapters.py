@@ -15,7 +15,7 @@ from orchestrator.links.bench.echo import Echo
 from orchestrator.links.bench.serial_bridge import SerialBridge
 from tests.orchestrator.links.bench.bench_dps import DATA, BenchDps
 from tests.orchestrator.links.bench.support import (
-    PATIENCE_S,
+    TIMEOUT_S,
     cycle_until,
     logged,
     messages,
@@ -176,7 +176,7 @@ def test_a_bs_dps_that_returns_behind_an_echo_is_heard_again(tmp_path, monkeypat
     monkeypatch.setattr(bridge, "REOPEN_S", 0.01)
     monkeypatch.setattr(serial_bridge, "PROBE_S", 1)
     with socket.create_server(("127.0.0.1", 0)) as server:
-        server.settimeout(PATIENCE_S)
+        server.settimeout(TIMEOUT_S)
         attachment = SerialBridge(f"socket://127.0.0.1:{server.getsockname()[1]}")
         server.accept()[0].close()
         with session_with(attachment, tmp_path, "bs_dps") as session:

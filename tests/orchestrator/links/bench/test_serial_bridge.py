@@ -18,7 +18,7 @@ from orchestrator.recording.reader import RunFolder
 from orchestrator.recording.trace import LineFrame
 from tests.orchestrator.links.bench.bench_dps import BenchDps
 from tests.orchestrator.links.bench.support import (
-    PATIENCE_S,
+    TIMEOUT_S,
     assert_replays,
     cycle_until,
     device,
@@ -93,8 +93,8 @@ def on_socket():
 @pytest.fixture
 def patient(monkeypatch):
     """So that a loaded machine cannot make the bench late."""
-    monkeypatch.setattr(serial_bridge, "PROBE_S", PATIENCE_S)
-    monkeypatch.setattr(serial_bridge, "PATIENCE_S", PATIENCE_S)
+    monkeypatch.setattr(serial_bridge, "PROBE_S", TIMEOUT_S)
+    monkeypatch.setattr(serial_bridge, "TIMEOUT_S", TIMEOUT_S)
 
 
 def shown(session, column):
@@ -137,7 +137,7 @@ def test_bad_replies_are_void_and_a_lost_port_is_a_lost_link(tmp_path, patient):
 
 
 def test_a_bench_that_hangs_puts_the_rig_behind_real_time(tmp_path, monkeypatch):
-    monkeypatch.setattr(serial_bridge, "PROBE_S", PATIENCE_S)
+    monkeypatch.setattr(serial_bridge, "PROBE_S", TIMEOUT_S)
     with on_socket() as (attachment, _, stream):
         dps = BenchDps(stream)
         sound = dps.reply
@@ -205,7 +205,7 @@ def test_the_command_names_its_pseudo_terminal_for_stock_pyserial(tmp_path):
     command = [*SAUTK, "run", "idle.yaml", "--serial", "pty", "--out", "run", "--mode", "inprocess"]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as rig:
         try:
-            with serial.Serial(rig.stderr.readline().split()[-1], timeout=PATIENCE_S) as port:
+            with serial.Serial(rig.stderr.readline().split()[-1], timeout=TIMEOUT_S) as port:
                 assert port.read_until(b"\xff\x00\x14").endswith(b"\xff\x00\x14")
                 port.read(1000)
         finally:

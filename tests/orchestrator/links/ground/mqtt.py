@@ -11,7 +11,7 @@ import paho.mqtt.client as paho
 
 from tests.support import tool
 
-PATIENCE_S = 60
+TIMEOUT_S = 60
 USER, PASSWORD = "loco-17", "s3cret/p@ss"
 
 
@@ -21,7 +21,7 @@ def free_port():
 
 
 def until(condition, each_time=lambda: None):
-    deadline = time.monotonic() + PATIENCE_S
+    deadline = time.monotonic() + TIMEOUT_S
     while not (found := condition()):
         assert time.monotonic() < deadline, "waited in vain"
         each_time()
@@ -74,7 +74,7 @@ class Mosquitto:
 
     def __exit__(self, *_):
         self._process.terminate()
-        self._process.wait(PATIENCE_S)
+        self._process.wait(TIMEOUT_S)
 
     def _listening(self):
         assert self._process.poll() is None, "mosquitto did not start"
@@ -97,7 +97,7 @@ class Ground:
         client.connect("127.0.0.1", self._port)
         client.subscribe([(f"{self._prefix}/{name}", 1) for name in ("report", "ack", "status")])
         client.loop_start()
-        assert subscribed.wait(PATIENCE_S)
+        assert subscribed.wait(TIMEOUT_S)
         return self
 
     def __exit__(self, *_):
@@ -107,7 +107,7 @@ class Ground:
     def send(self, payload, topic="limit", retain=False):
         text = json.dumps(payload) if isinstance(payload, dict) else payload
         sent = self._client.publish(f"{self._prefix}/{topic}", text, 1, retain)
-        sent.wait_for_publish(PATIENCE_S)
+        sent.wait_for_publish(TIMEOUT_S)
 
     def got(self, topic, **fields):
         bodies = [json.loads(m.payload) for m in self.messages[:] if m.topic.endswith(f"/{topic}")]

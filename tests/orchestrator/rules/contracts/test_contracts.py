@@ -1,7 +1,7 @@
 """Each block's contract: every output has a rule, and every rule can hold and can break.
 
 Conform's stimuli are played once. The block is then fed the same inputs again, with one output
-spoilt, under the eye of its contract alone.
+corrupted, under the eye of its contract alone.
 """
 
 from functools import cache
@@ -147,7 +147,7 @@ def test_each_rule_is_exercised_and_holds(id):
     assert sum(ledger.times[rule] for ledger in ledgers) > 0
 
 
-def spoilt(value):
+def corrupted(value):
     match value:
         case bool():
             return not value
@@ -161,18 +161,18 @@ def spoilt(value):
             return (
                 value[:-1]
                 if value and not isinstance(value[0], bool)
-                else tuple(map(spoilt, value))
+                else tuple(map(corrupted, value))
             )
     return "red"
 
 
-def spoiling(kind, label):
+def corrupting(kind, label):
     name, _, part = label.partition(".")
     key = PARTS[name].index(part) if name in PARTS else part
 
     def twist(now, _):
         keys = [each for each in now if key in (each, "")]
-        return {k: spoilt(now[k]) for k in keys if now[k] is not None or name == "cab_signal"}
+        return {k: corrupted(now[k]) for k in keys if now[k] is not None or name == "cab_signal"}
 
     return distorted(kind, name, twist)
 
@@ -230,7 +230,7 @@ def one_serial(block, out):
 
 
 def special(id):
-    """A block that breaks a rule which one spoilt part would not, or which names none."""
+    """A block that breaks a rule which one corrupted part would not, or which names none."""
     _, kind, name = id.split(".")
     match name:
         case "identity" | "identity_sum" | "eeprom_pages":
@@ -240,7 +240,7 @@ def special(id):
         case "selected_speed":
             return deaf_to_the_first_sensor()
         case "one_channel":
-            return spoiling(kind, "DPS_SPEED.speed_kmh")
+            return corrupting(kind, "DPS_SPEED.speed_kmh")
         case "writes":
             return changing(kind, without("polls", lambda poll: poll[0] >> 4 in ports.BS_PORT))
         case "voice":
@@ -263,4 +263,4 @@ def test_each_rule_is_broken_by_each_output_that_it_covers(id):
         return
     labels = [label for label in labels_of(rule) if label != "link"]
     assert labels
-    assert [label for label in labels if not breaks(rule, spoiling(rule.block, label))] == []
+    assert [label for label in labels if not breaks(rule, corrupting(rule.block, label))] == []

@@ -44,7 +44,7 @@ def test_a_worker_starts_the_users_program_once_for_all_its_runs(tmp_path, ours)
     assert (digests(tmp_path / "out"), starts.read_text()) == (ours, "x")
 
 
-def test_a_program_that_never_works_stops_the_campaign_and_spoils_no_run(tmp_path):
+def test_a_program_that_never_works_stops_the_campaign_and_corrupts_no_run(tmp_path):
     command = shlex.join([sys.executable, "-c", "raise SystemExit(7)", "{endpoint}"])
     done = played(tmp_path, "--launch", f"bk={command}")
     assert (done.returncode, results(tmp_path / "out")) == (3, [])

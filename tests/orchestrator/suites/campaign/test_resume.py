@@ -54,13 +54,13 @@ def test_a_stopped_campaign_leaves_no_worker_and_resumes(tmp_path, undisturbed, 
     assert stored(tmp_path) == undisturbed
 
 
-def test_torn_doubled_and_spoilt_lines_are_made_good(tmp_path, undisturbed):
+def test_torn_doubled_and_corrupted_lines_are_made_good(tmp_path, undisturbed):
     gated(tmp_path)
     finish(tmp_path)
     assert stored(tmp_path) == undisturbed
     lines = undisturbed.splitlines(keepends=True)
-    spoilt = [*lines[3:20], lines[5], b"\0\xff\n", b'{"run": 1}\n', lines[0], lines[20][:-1]]
-    (tmp_path / "out" / "results.jsonl").write_bytes(b"".join(spoilt))
+    corrupted = [*lines[3:20], lines[5], b"\0\xff\n", b'{"run": 1}\n', lines[0], lines[20][:-1]]
+    (tmp_path / "out" / "results.jsonl").write_bytes(b"".join(corrupted))
     assert "Resuming: 18 of 24" in finish(tmp_path).stderr
     assert stored(tmp_path) == undisturbed
 

@@ -67,7 +67,7 @@ def test_a_worker_stuck_beyond_pythons_reach_is_ended(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = troubled(tmp_path, "__import__('ctypes').PyDLL(None).sleep(600)", 9)
     plan = load_plan(path, options=Options(replace={"mpd_n": "troubled:Block"}))
-    monkeypatch.setattr(pool, "PATIENCE_S", 3)
+    monkeypatch.setattr(pool, "TIMEOUT_S", 3)
     with pool.Pool(1) as workers:
         outcome = attempt(workers, plan.job(plan.space.pick(1)))
     assert outcome == {"error": "the worker hung in block mpd_n"}

@@ -37,7 +37,7 @@ class Monitor:
             yield message["event"], message["value"]
 
 
-class Door:
+class AccessControl:
     def __init__(
         self, socket: "zmq.Socket[bytes]", keys: Keys | None, on_refusal: Callable[[str], None]
     ) -> None:

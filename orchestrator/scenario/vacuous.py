@@ -16,7 +16,7 @@ from orchestrator.scenario.expectations import (
 from railway.user_input.schema import Misplaced
 
 
-def refuse_futile(plan: Expectation, duration_s: float) -> None:
+def refuse_vacuous(plan: Expectation, duration_s: float) -> None:
     """Raises `Misplaced`."""
     if isinstance(plan, CodeExpected | EventExpected):
         _check_window("after_s", plan.after_s, "by_s", plan.by_s, duration_s)

@@ -27,7 +27,7 @@ def breach(name: str, cause: object) -> RigError:
     return RigError(tr("block {name} broke the protocol: {cause}", name=name, cause=cause))
 
 
-class Vetter:
+class Validator:
     """Reads one block's answers."""
 
     def __init__(self, name: str) -> None:
@@ -167,7 +167,7 @@ class Vetter:
         for each in joins:
             shapes.JOIN.require("joins", each)
 
-    _PARTS: Final[dict[str, tuple[shapes.Shape, type, Callable[["Vetter", Any], None]]]] = {
+    _PARTS: Final[dict[str, tuple[shapes.Shape, type, Callable[["Validator", Any], None]]]] = {
         "levels": (shapes.MAP, dict, _levels),
         "can": (shapes.ARRAY, list, _can),
         "registers": (shapes.MAP, dict, _registers),

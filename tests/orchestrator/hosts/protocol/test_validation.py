@@ -13,7 +13,7 @@ from bus import envelope
 from bus.envelope import ProtocolError
 from bus.wiring.units import UNITS
 from orchestrator.errors import RigError
-from orchestrator.hosts.protocol.vetting import Vetter
+from orchestrator.hosts.protocol.validation import Validator
 from orchestrator.recording.batch import EVENT_KINDS
 from orchestrator.recording.narrative import narrate
 from tests.support import play
@@ -21,13 +21,13 @@ from tests.support import play
 NOTHING = dict.fromkeys(envelope.OUT_FIELDS) | {"wake_ns": 100}
 
 
-def vet(name, vetter=None, **parts):
+def validate(name, validator=None, **parts):
     message = envelope.pack("out", 0, *(NOTHING | parts).values())
-    return (vetter or Vetter(name)).outbox(0, envelope.unpack_foreign(message))
+    return (validator or Validator(name)).outbox(0, envelope.unpack_foreign(message))
 
 
 def test_nil_stands_for_an_empty_part():
-    assert vet("bs_sn") == sautk.Outbox(100, memory={}, polls=[])
+    assert validate("bs_sn") == sautk.Outbox(100, memory={}, polls=[])
 
 
 @pytest.mark.parametrize(
@@ -66,18 +66,18 @@ def test_nil_stands_for_an_empty_part():
 )
 def test_a_wrong_part_is_named(name, parts, cause):
     with pytest.raises(ProtocolError, match=cause):
-        vet(name, **parts)
+        validate(name, **parts)
 
 
 def test_a_block_cannot_fill_memory_with_ever_new_regions():
-    vetter = Vetter("bk")
+    validator = Validator("bk")
     for number in range(64):
-        vet("bk", vetter, memory={f"region_{number}": b""})
+        validate("bk", validator, memory={f"region_{number}": b""})
     with pytest.raises(ProtocolError, match="over 64 regions"):
-        vet("bk", vetter, memory={"one_more": b""})
+        validate("bk", validator, memory={"one_more": b""})
 
 
-def test_all_of_our_blocks_pass_and_give_the_same_trace_when_vetted():
+def test_all_of_our_blocks_pass_and_give_the_same_trace_when_validated():
     steps = [
         {"at_s": 5, "ground_limit": {"number": 1, "speed_kmh": 40, "from_m": 900, "to_m": 990}},
         {"at_s": 6, "train_data": {"axles": 100, "length_m": 400, "mass_t": 2000}},
@@ -86,9 +86,9 @@ def test_all_of_our_blocks_pass_and_give_the_same_trace_when_vetted():
         {"at_s": 12, "inject": "can.link_lost", "with": {"block": "dksv_m"}},
     ]
     ours = play(15, *steps, locomotive={"pm6": True})
-    vetted = play(15, *steps, locomotive={"pm6": True}, replace=IMPLEMENTATIONS)
-    assert vetted.result["trace_sha256"] == ours.result["trace_sha256"]
-    assert vetted.record.events == ours.record.events
+    validated = play(15, *steps, locomotive={"pm6": True}, replace=IMPLEMENTATIONS)
+    assert validated.result["trace_sha256"] == ours.result["trace_sha256"]
+    assert validated.record.events == ours.record.events
 
 
 WORDS = st.sampled_from(
@@ -131,7 +131,7 @@ def answers(draw):
 def test_any_answer_is_read_or_refused(answer):
     name, part, value = answer
     with suppress(ProtocolError):
-        assert isinstance(vet(name, **{part: value}).wake_ns, int)
+        assert isinstance(validate(name, **{part: value}).wake_ns, int)
 
 
 class Fuzzed(sautk.Block):
@@ -145,7 +145,7 @@ class Fuzzed(sautk.Block):
 @given(answers())
 def test_no_answer_that_passes_can_break_the_run(answer):
     name, *Fuzzed.answer = answer
-    replace = {name: "tests.orchestrator.hosts.protocol.test_vetting:Fuzzed"}
+    replace = {name: "tests.orchestrator.hosts.protocol.test_validation:Fuzzed"}
     try:
         record = play(0.3, replace=replace, locomotive={"pm6": True}).record
     except RigError as error:
