@@ -6,12 +6,12 @@ from typing import Final
 
 from bus.memory import cassette
 from bus.memory.records import FormatError
-from bus.text import tr
+from bus.text import library_text, tr
 from bus.timebase import SECOND
 from orchestrator.errors import InputError
 from orchestrator.recording.batch import MAX_DURATION_S
-from orchestrator.recording.trace import CanErrorFrame, CanFrame, LineFrame
-from sautk._decode.lines import STANDARD_INPUT, Damages
+from orchestrator.recording.trace import TRACE, CanErrorFrame, CanFrame, LineFrame
+from sautk._decode.lines import STANDARD_INPUT, Damages, format_of
 from sautk._decode.meaning import AnyFrame, Warn
 from sautk._decode.sources import read
 from sautk._diagnosis.buses import Can, Line
@@ -157,8 +157,11 @@ def _is_cassette(path: Path) -> bool:
         return False
     try:
         with path.open("rb") as file:
-            return file.read(len(cassette.CASSETTE.magic)) == cassette.CASSETTE.magic
+            magic = file.read(len(cassette.CASSETTE.magic))
     except OSError as error:
-        raise InputError(
-            tr("{path}: cannot read: {cause}", path=path, cause=error.strerror)
-        ) from None
+        cause = tr("{path}: cannot read: {cause}", path=path, cause=library_text(error.strerror))
+        raise InputError(cause) from None
+    if format_of(path) == ".bin" and magic not in (cassette.CASSETTE.magic, TRACE.magic):
+        cause = tr("{path}: not a cassette or a bus trace of sautk's own format", path=path)
+        raise InputError(cause)
+    return magic == cassette.CASSETTE.magic

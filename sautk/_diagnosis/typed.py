@@ -16,7 +16,10 @@ _CODE: Final = re.compile(
     r"(?<![\w.-])(\d\d? ?[-.–—_/:] ?\d\d?|\d{3,4}|\d\d?[ ,]\d\d?(?![-.–—_/:]\d))(?!\w)"
 )
 _CLAUSES: Final = re.compile(r"[,;.!+&\n]|\b(?:and|but|then|with|и|но|а|потом|затем)\b")
-_FILLER: Final = re.compile(r"(\W|\b(the|no|codes?|errors?|shows?|нет|без|код\w*|ошиб\w+)\b)*")
+_FILLER: Final = re.compile(
+    r"(\W|\b(the|no|on|is|are|codes?|errors?|show\w*|display\w*|screen"
+    r"|нет|без|на|код\w*|ошиб\w+|диспле\w+|экран\w*|показ\w+|горит)\b)*"
+)
 _DENIAL: Final = re.compile(
     r"\b(not|never|no|fine|ok|normal\w*|works|holds|held|не|нет|без|норм\w+|исправ\w+|работает)\b|n.t\b"
 )
@@ -65,18 +68,21 @@ def read(texts: Iterable[str]) -> tuple[frozenset[str], frozenset[str]]:
     except ValueError as error:
         raise InputError(str(error)) from None
     for clause in _CLAUSES.split(_CODE.sub(",", text)):
-        if not _FILLER.fullmatch(clause):
-            sign, there = _symptom(clause.strip())
-            (seen if there else denied).add(sign)
+        if symptom := _symptom(clause.strip()):
+            (seen if symptom[1] else denied).add(symptom[0])
     return frozenset(seen), frozenset(denied)
 
 
-def _symptom(clause: str) -> tuple[str, bool]:
+def _symptom(clause: str) -> tuple[str, bool] | None:
+    """Its sign, and whether that was there. None for the words around a code."""
+    clause = re.sub(r"\b(no|нет|без) (codes?|код\w*)\b(?! алс)", "", clause)
     for sign, patterns in SYMPTOMS.items():
         if all(re.search(pattern, clause) for pattern in patterns):
             # In "no speed" the negation is the symptom itself, and in "not blank" it denies it.
             own = _GONE in patterns or sign == "code_lost"
             return sign, not _DENIAL.search(re.sub(_GONE, "", clause) if own else clause)
+    if _FILLER.fullmatch(clause):
+        return None
     if _DENIAL.search(clause) and re.search(_DISPLAY, clause):
         return "display_blank", False
     raise InputError(

@@ -162,6 +162,12 @@ def test_a_code_that_no_fault_gives_fits_nothing(tmp_path):
     assert (done.returncode, "fit nothing" in done.stdout) == (1, True)
 
 
+def test_a_real_cassette_is_refused(tmp_path):
+    (tmp_path / "real.bin").write_bytes(bytes(range(256)))
+    with pytest.raises(InputError, match="own format"):
+        diagnose(tmp_path / "real.bin")
+
+
 def test_another_machines_bus_is_not_called_healthy(tmp_path):
     (tmp_path / "car.log").write_text("(1.0) can0 7E8#0102\n", encoding="utf-8")
     with pytest.raises(InputError, match="no frame of SAUT"):
