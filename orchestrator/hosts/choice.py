@@ -9,7 +9,6 @@ from bus.wiring.units import FITTINGS
 from orchestrator.errors import InputError
 from orchestrator.hosts import classes
 from orchestrator.hosts.arguments import read_block
-from orchestrator.hosts.arguments import read_replacements as read_replacements
 from orchestrator.hosts.external.endpoints import read_endpoint
 from orchestrator.hosts.here.host import InProcessHost
 from orchestrator.hosts.mixed import MixedHost

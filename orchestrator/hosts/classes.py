@@ -4,12 +4,26 @@ One that a fresh process could import keeps its plain name. Any other, such as o
 function, is kept here under a name of its own, and a child process gets a copy by cloudpickle.
 """
 
+import os
 import sys
 from base64 import b64decode, b64encode
 from pathlib import Path
+from types import ModuleType
 from typing import Final
 
 GIVEN: Final[dict[str, type]] = {}
+_TEXTS: Final[dict[str, tuple[str, str]]] = {}
+
+
+def import_texts(modules: dict[str, tuple[str, str]]) -> None:
+    """Run each module from its file name and text, here and in any child that gets its class."""
+    for name, (file, text) in modules.items():
+        if name not in sys.modules:
+            _TEXTS[name] = file, text
+            module = sys.modules[name] = ModuleType(name)
+            module.__file__ = file
+            sys.path.append(os.getcwd())
+            exec(compile(text, file, "exec", dont_inherit=True), vars(module))
 
 
 def reference_to(cls: type) -> str:
@@ -35,10 +49,12 @@ def _can_be_imported(name: str) -> bool:
 
 def pack(reference: str) -> str:
     """For `unpack` in a child; empty for a plain name. Raises whatever pickling does."""
-    if reference not in GIVEN:
+    if reference not in GIVEN and reference.partition(":")[0] not in _TEXTS:
         return ""
     import cloudpickle
 
+    if reference not in GIVEN:
+        return b64encode(cloudpickle.dumps(_TEXTS)).decode()
     names = {cls.__module__ for cls in GIVEN[reference].__mro__} & sys.modules.keys()
     copied = [
         sys.modules[name]
@@ -58,4 +74,7 @@ def unpack(reference: str, packed: str) -> None:
     if packed:
         import pickle
 
-        GIVEN[reference] = pickle.loads(b64decode(packed))
+        if isinstance(content := pickle.loads(b64decode(packed)), dict):
+            import_texts(content)
+        else:
+            GIVEN[reference] = content

@@ -17,14 +17,15 @@ from orchestrator.harm.tally import HarmTally
 from orchestrator.hosts.choice import lacks_own_blocks
 from orchestrator.options import Options
 from orchestrator.recording.folder import JUNIT, clear_verdict, kind_of, occupy, write_json
-from orchestrator.recording.writer import RESULT, SCENARIO
+from orchestrator.recording.writer import SCENARIO
 from orchestrator.rules.verdict import EXPECTED_HAZARD, shown_verdict
 from orchestrator.scenario.loader import read_document
 from orchestrator.scenario.model import Scenario
-from orchestrator.session import RESULT_FORMAT, Attachment, run_scenario
+from orchestrator.session import Attachment, run_scenario
 from orchestrator.suites import junit
 from orchestrator.suites.pool import Pool
 from orchestrator.suites.pool.worker import WorkerLost
+from orchestrator.suites.runner import record_loss
 from railway.route import Route
 from railway.settings import Locomotive
 
@@ -198,15 +199,6 @@ class Player(NamedTuple):
             return _row(entry, "error", [str(lost)])
         record_loss(folder, entry.scenario, self.options, lost)
         return _row(entry, "error", [str(lost)]) | {"folder": entry.name}
-
-
-def record_loss(folder: Path, scenario: Scenario, options: Options, lost: WorkerLost) -> None:
-    """The result.json of a run whose process did not live to write its own. Nothing is judged."""
-    head = {"format": RESULT_FORMAT, "name": scenario.name, "verdict": "fail", "error": str(lost)}
-    given = {key: getattr(options, key) for key in ("mode", "replace", "launch", "firmware")}
-    run = {"seed": scenario.seed, "duration_s": lost.t_s, "trace_sha256": None}
-    unknown = ("diagnostics", "faults", "checks", "rules", "steps_not_reached")
-    write_json(folder / RESULT, head | given | run | {"blocks": {}} | dict.fromkeys(unknown, ()))
 
 
 def write_single_junit(folder: Path, name: str, result: dict[str, Any]) -> None:

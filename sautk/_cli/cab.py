@@ -11,21 +11,7 @@ from typing import Annotated, Final
 import typer
 
 from bus.text import tr
-from sautk._cli.common import (
-    AddOption,
-    BoardOption,
-    DbcOption,
-    FirmwareOption,
-    LaunchOption,
-    Mode,
-    ModeOption,
-    MqttCaOption,
-    MqttOption,
-    OutOption,
-    ReplaceOption,
-    ScenarioArgument,
-    SeedOption,
-)
+from sautk._cli import common
 from sautk._cli.console import inform, say
 
 DEFAULT_TRIP: Final = "cab-trip"
@@ -33,8 +19,10 @@ _OPEN_ENDED: Final = (DEFAULT_TRIP, "cab-autopilot")
 """These have no end of their own to pause at."""
 
 
+@common.with_block_options
 def command(
-    scenario: ScenarioArgument = DEFAULT_TRIP,
+    *,
+    scenario: common.ScenarioArgument = DEFAULT_TRIP,
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="N", help="On loopback; 0 takes a free one.")
     ] = 0,
@@ -42,17 +30,12 @@ def command(
         bool, typer.Option("--open/--no-open", help="Open the page, when run from a desktop.")
     ] = True,
     paused: Annotated[bool, typer.Option("--paused", help="Start paused at power-on.")] = False,
-    mode: ModeOption = Mode.PROCESSES,
-    seed: SeedOption = None,
-    out: OutOption = None,
-    replace: ReplaceOption = None,
-    launch: LaunchOption = None,
-    firmware: FirmwareOption = None,
-    board: BoardOption = None,
-    dbc: DbcOption = None,
-    add: AddOption = None,
-    mqtt: MqttOption = None,
-    mqtt_ca: MqttCaOption = None,
+    mode: common.ModeOption = common.Mode.PROCESSES,
+    seed: common.SeedOption = None,
+    out: common.OutOption = None,
+    blocks: common.LocalBlocks,
+    mqtt: common.MqttOption = None,
+    mqtt_ca: common.MqttCaOption = None,
 ) -> None:
     """Drive the train from a page in the browser. Ctrl-C ends the trip."""
     import asyncio
@@ -64,20 +47,11 @@ def command(
     from sautk._cab.trip import Trip
     from sautk._options import read_options, use_additions
 
-    use_additions(dbc, add, scenario)
+    use_additions(blocks["dbc"], blocks["add"], scenario)
     loaded = prepare(scenario, seed)
     # In this process, a class's native code could end the command as if all were well.
-    mode = Mode.PROCESSES if replace or add else mode
-    options = read_options(
-        mode=mode.value,
-        replace=replace,
-        launch=launch,
-        firmware=firmware,
-        board=board,
-        dbc=dbc,
-        add=add,
-        source=scenario,
-    )
+    mode = common.Mode.PROCESSES if blocks["replace"] or blocks["add"] else mode
+    options = read_options(**blocks, mode=mode.value, source=scenario)
     check_options(options, loaded.locomotive)
     with listen(port) as listener, ExitStack() as stack:
         link = []

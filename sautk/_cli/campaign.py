@@ -1,34 +1,13 @@
 """`sautk campaign`."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack
-from itertools import count as counter
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
 from bus.text import tr
-from sautk._cli.common import (
-    AddOption,
-    BoardOption,
-    DbcOption,
-    ExternalOption,
-    FirmwareOption,
-    JobsOption,
-    KeysOption,
-    LaunchOption,
-    ListenOption,
-    ListRulesOption,
-    NoReportOption,
-    OutOption,
-    ReplaceOption,
-    RulesOption,
-    SeedOption,
-    WaiveOption,
-    output,
-    progress,
-)
+from sautk._cli import common
 from sautk._cli.console import inform, say_all
 
 if TYPE_CHECKING:
@@ -37,30 +16,24 @@ if TYPE_CHECKING:
 
 _STATUS: Final = {"pass": 0, "fail": 1, "error": 3}
 LONG_RUNS: Final = 200
-EXTRA_RUNS_A_LINE: Final = 50
 
 
+@common.with_block_options
 def command(
+    *,
     campaign: Annotated[str, typer.Argument(metavar="CAMPAIGN", help="A file or a bundled name.")],
     runs: Annotated[
         int | None, typer.Option(metavar="N", help="Play this many runs, spread over the space.")
     ] = None,
-    seed: SeedOption = None,
-    jobs: JobsOption = None,
+    mode: common.ModeOption = common.Mode.INPROCESS,
+    seed: common.SeedOption = None,
+    jobs: common.JobsOption = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Play the runs on this Dask cluster.")
     ] = None,
-    replace: ReplaceOption = None,
-    launch: LaunchOption = None,
-    firmware: FirmwareOption = None,
-    board: BoardOption = None,
-    dbc: DbcOption = None,
-    add: AddOption = None,
-    external: ExternalOption = None,
-    listen: ListenOption = None,
-    keys: KeysOption = None,
-    waive: WaiveOption = None,
-    rules: RulesOption = None,
+    blocks: common.OwnBlocks,
+    waive: common.WaiveOption = None,
+    rules: common.RulesOption = None,
     profile: Annotated[
         str | None, typer.Option(metavar="NAME", help="Fit this profile to every locomotive.")
     ] = None,
@@ -87,9 +60,9 @@ def command(
         int | None,
         typer.Option(metavar="N", min=0, help="Extra runs that search for dangerous pairs."),
     ] = None,
-    out: OutOption = None,
-    no_report: NoReportOption = False,
-    list_rules: ListRulesOption = False,
+    out: common.OutOption = None,
+    no_report: common.NoReportOption = False,
+    list_rules: common.ListRulesOption = False,
 ) -> None:
     """Explore faults or generated trips. The same command on the same --out resumes."""
     from bus.compiled import BUILD
@@ -111,35 +84,22 @@ def command(
     from sautk._cli.summary import verdict_line
     from sautk._options import read_options
 
-    options = read_options(
-        replace=replace,
-        launch=launch,
-        firmware=firmware,
-        board=board,
-        dbc=dbc,
-        add=add,
-        external=external,
-        listen=listen,
-        keys=keys,
-        waive=waive,
-        rules=rules,
-    )
+    options = read_options(**blocks, mode=mode.value, waive=waive, rules=rules)
     tolerance = Tolerance(tolerance_m, tolerance_kmh, tolerance_s)
     earlier = Baseline(baseline, tolerance, out) if baseline else None
     plan = load_plan(campaign, runs, seed, profile, options, earlier)
     require_same_runs(plan)
-    asked = AnalysisOptions(
-        load_rates(rates, list(options.add)) if rates else None, pair_runs, _extra_progress()
-    )
+    failure_rates = load_rates(rates, list(options.add)) if rates else None
     total = plan.space.runs
     for fault, cause in plan.space.left_out.items():
         inform(tr("Left out {fault}: {cause}", fault=fault, cause=cause))
     for label in plan.skipped:
         inform(tr("Skipped '{label}': it has none of your blocks", label=label))
-    with ExitStack() as stack:
-        play = stack.enter_context(_player(options, jobs, scheduler))
-        folder = stack.enter_context(output("campaign", out, "campaign", plan.name, clear=False))
-        store = stack.enter_context(open_store(folder, plan))
+    with (
+        _player(options, jobs, scheduler) as play,
+        common.output("campaign", out, "campaign", plan.name, clear=False) as folder,
+        open_store(folder, plan) as store,
+    ):
         require_same_blocks(plan, folder, store, play)
         clear_verdict(folder)
         if store.done:
@@ -164,9 +124,11 @@ def command(
             )
         try:
             if store.done < total:
-                with progress(tr("Runs"), total, store.done) as count:
+                with common.progress(tr("Runs"), total, store.done) as count:
                     play_missing(plan, folder, store, play, count)
-            summary = conclude(plan, folder, store, play, asked)
+            with common.progress(tr("Extra runs for the FMEDA"), None) as count:
+                asked = AnalysisOptions(failure_rates, pair_runs, count)
+                summary = conclude(plan, folder, store, play, asked)
         except (KeyboardInterrupt, RigError):
             inform(
                 tr(
@@ -185,21 +147,8 @@ def command(
 
             write_workbook(folder, summary)
         else:
-            from sautk._report import write_report
-
-            write_report(folder)
+            common.write_report(folder)
     raise typer.Exit(_STATUS[summary["verdict"]])
-
-
-def _extra_progress() -> Callable[[], None]:
-    """How many there will be is not known beforehand."""
-    played = counter(1)
-
-    def count() -> None:
-        if (done := next(played)) % EXTRA_RUNS_A_LINE == 1:
-            inform(tr("Extra runs for the FMEDA: {done}", done=done))
-
-    return count
 
 
 def _player(

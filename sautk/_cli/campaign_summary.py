@@ -78,7 +78,8 @@ def _fmeda(summary: Entry) -> Iterator[str]:
         },
     )
     yield (
-        tr("Extra runs for the FMEDA: {done}", done=summary["extra_runs"]["runs"])
+        tr("Extra runs for the FMEDA")
+        + f": {summary['extra_runs']['runs']}"
         + ". "
         + searched(summary)
     )

@@ -3,10 +3,14 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from enum import StrEnum
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Final, TypedDict
 
 import typer
+
+COUNTS_A_LINE: Final = 50
 
 
 class Mode(StrEnum):
@@ -30,27 +34,6 @@ ReplaceOption = Annotated[
     list[str] | None,
     typer.Option(metavar="BLOCK=module:Class", help="Run your own Python class as this block."),
 ]
-LaunchOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="BLOCK=COMMAND",
-        help="Start your own program as this block. {endpoint} in COMMAND is where it connects.",
-    ),
-]
-FirmwareOption = Annotated[
-    list[str] | None,
-    typer.Option(metavar="BLOCK=IMAGE", help="Run this AVR firmware image as this block."),
-]
-BoardOption = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME|FILE", help="The firmware's board. Default for bs_dps: bs-dps-2014."
-    ),
-]
-ExternalOption = Annotated[
-    list[str] | None,
-    typer.Option(metavar="BLOCK", help="Wait for this block to join from outside, or `all`."),
-]
 ListenOption = Annotated[
     str | None, typer.Option(metavar="ENDPOINT", help="Where external blocks join.")
 ]
@@ -71,12 +54,6 @@ RulesOption = Annotated[
 DbcOption = Annotated[
     list[Path] | None, typer.Option(metavar="FILE", help="Your own CAN messages, as a DBC file.")
 ]
-AddOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="NAME=module:Class", help="Put your own Python class on CAN as one more node."
-    ),
-]
 StrictOption = Annotated[
     bool, typer.Option("--strict", help="Also fail a run in which a step was never reached.")
 ]
@@ -93,6 +70,70 @@ ListRulesOption = Annotated[
     bool, typer.Option("--list-rules", help="Also name each rule that was not exercised.")
 ]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Write no report.html.")]
+
+
+class LocalBlocks(TypedDict):
+    """The options that give the user's blocks, named as `read_options` takes them."""
+
+    replace: ReplaceOption
+    launch: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="BLOCK=COMMAND",
+            help="Start your own program as this block. "
+            "{endpoint} in COMMAND is where it connects.",
+        ),
+    ]
+    firmware: Annotated[
+        list[str] | None,
+        typer.Option(metavar="BLOCK=IMAGE", help="Run this AVR firmware image as this block."),
+    ]
+    board: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME|FILE", help="The firmware's board. Default for bs_dps: bs-dps-2014."
+        ),
+    ]
+    dbc: DbcOption
+    add: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=module:Class", help="Put your own Python class on CAN as one more node."
+        ),
+    ]
+
+
+class OwnBlocks(LocalBlocks):
+    external: Annotated[
+        list[str] | None,
+        typer.Option(metavar="BLOCK", help="Wait for this block to join from outside, or `all`."),
+    ]
+    listen: ListenOption
+    keys: KeysOption
+
+
+def with_block_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer has no groups of options, so this puts each field of `blocks` in its place."""
+    parameters = list(signature(command).parameters.values())
+    at = [each.name for each in parameters].index("blocks")
+    fields = parameters[at].annotation.__annotations__
+    parameters[at : at + 1] = (
+        Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=option)
+        for name, option in fields.items()
+    )
+
+    @wraps(command)
+    def run(**given: object) -> None:
+        command(blocks={name: given.pop(name) for name in fields}, **given)
+
+    run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    return run
+
+
+def write_report(folder: Path) -> None:
+    from sautk import _report
+
+    _report.write_report(folder)
 
 
 @contextmanager
@@ -116,8 +157,11 @@ def output(
 
 
 @contextmanager
-def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
-    """Yields a function that counts one more. A terminal gets a bar; a log, a line a tenth."""
+def progress(label: str, total: int | None, done: int = 0) -> Iterator[Callable[[], None]]:
+    """Yields a function that counts one more. A terminal gets a bar; a log, a line a tenth.
+
+    Without a `total` both get a line now and then.
+    """
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
@@ -125,7 +169,7 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], Non
     from sautk._language import translate
 
     console = Console(stderr=True)
-    if console.is_terminal:
+    if console.is_terminal and total:
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
         with Progress(*columns, console=console, transient=True) as bar:
             task = bar.add_task(translate(label), total=total, completed=done)
@@ -135,7 +179,10 @@ def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[], Non
     def count() -> None:
         nonlocal done
         done += 1
-        if done * 10 // total != (done - 1) * 10 // total:
+        if not total:
+            if done % COUNTS_A_LINE == 1:
+                inform(label + f": {done}")
+        elif done * 10 // total != (done - 1) * 10 // total:
             inform(label + f": {done}/{total}")
 
     yield count

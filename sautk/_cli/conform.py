@@ -11,14 +11,11 @@ from bus.text import bundled_text, joined, term, tr
 from sautk._cli import common
 
 
+@common.with_block_options
 def command(
+    *,
     block: Annotated[str, typer.Argument(metavar="BLOCK", help="The block, such as bs_dps.")],
-    replace: common.ReplaceOption = None,
-    launch: common.LaunchOption = None,
-    firmware: common.FirmwareOption = None,
-    board: common.BoardOption = None,
-    dbc: common.DbcOption = None,
-    add: common.AddOption = None,
+    blocks: common.LocalBlocks,
     external: Annotated[
         str | None, typer.Option(metavar="BLOCK", help="Wait for the block to join from outside.")
     ] = None,
@@ -46,12 +43,7 @@ def command(
 
     fitting = FITTINGS[read_block("conform", block)]
     options = read_options(
-        replace=replace,
-        launch=launch,
-        firmware=firmware,
-        board=board,
-        dbc=dbc,
-        add=add,
+        **blocks,
         external=[read_block("--external", external)] if external else None,
         listen=listen,
         keys=keys,

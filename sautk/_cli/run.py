@@ -37,7 +37,9 @@ class LogLevel(StrEnum):
     ERROR = "error"
 
 
+@common.with_block_options
 def command(
+    *,
     scenarios: Annotated[
         list[str],
         typer.Argument(
@@ -51,15 +53,7 @@ def command(
     no_report: common.NoReportOption = False,
     list_rules: common.ListRulesOption = False,
     realtime: Annotated[bool, typer.Option("--realtime", help="Keep to the wall clock.")] = False,
-    replace: common.ReplaceOption = None,
-    launch: common.LaunchOption = None,
-    firmware: common.FirmwareOption = None,
-    board: common.BoardOption = None,
-    dbc: common.DbcOption = None,
-    add: common.AddOption = None,
-    external: common.ExternalOption = None,
-    listen: common.ListenOption = None,
-    keys: common.KeysOption = None,
+    blocks: common.OwnBlocks,
     strict: common.StrictOption = False,
     waive: common.WaiveOption = None,
     rules: common.RulesOption = None,
@@ -91,20 +85,12 @@ def command(
     sources = many.expand(
         scenarios, lambda path: inform(tr("Left out {path}: it is not a scenario", path=path))
     )
-    use_additions(dbc, add, scenarios[0] if sources is None else None)
+    use_additions(blocks["dbc"], blocks["add"], scenarios[0] if sources is None else None)
     single = prepare(scenarios[0], seed) if sources is None else None
     options = read_options(
+        **blocks,
         mode=mode.value,
-        replace=replace,
-        launch=launch,
-        firmware=firmware,
-        board=board,
-        dbc=dbc,
-        add=add,
         source=scenarios[0] if single else None,
-        external=external,
-        listen=listen,
-        keys=keys,
         watchdog=watchdog,
         waive=waive,
         rules=rules,
@@ -114,7 +100,7 @@ def command(
         locomotive=single.locomotive if single else None,
     )
     attach = partial(_attachments, can, serial, mqtt, mqtt_ca)
-    report = None if no_report else _write_report
+    report = None if no_report else common.write_report
     if single:
         check_options(options, single.locomotive)
         _run_one(single, options, attach, out, Path(scenarios[0]).stem, report, list_rules)
@@ -123,12 +109,6 @@ def command(
         many.require_playable(entries, options)
         with common.output("run", out, many.KIND, "scenarios") as folder:
             _run_many(entries, many.Player(options, folder, attach, report), 1 if mqtt else jobs)
-
-
-def _write_report(folder: Path) -> None:
-    from sautk._report import write_report
-
-    write_report(folder)
 
 
 def _run_one(
@@ -142,9 +122,10 @@ def _run_one(
 ) -> None:
     from orchestrator.errors import RigError
     from orchestrator.hosts.commands import command_line
-    from orchestrator.suites.many import record_loss, write_single_junit
+    from orchestrator.suites.many import write_single_junit
     from orchestrator.suites.pool import Pool
     from orchestrator.suites.pool.worker import WorkerLost
+    from orchestrator.suites.runner import record_loss
     from sautk._cli.summary import print_run
 
     pool = Pool.for_runs(options)

@@ -7,21 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bus.text import joined, tr, tr_plural
-from sautk._cli.common import (
-    AddOption,
-    BoardOption,
-    DbcOption,
-    ExternalOption,
-    FirmwareOption,
-    KeysOption,
-    LaunchOption,
-    ListenOption,
-    OutOption,
-    ReplaceOption,
-    RulesOption,
-    ScenarioArgument,
-    WaiveOption,
-)
+from sautk._cli import common
 from sautk._cli.console import inform, say
 from sautk._language import translate
 
@@ -29,24 +15,18 @@ if TYPE_CHECKING:
     from orchestrator.suites.campaign.shrinking.shrink import Size
 
 
+@common.with_block_options
 def command(
-    scenario: ScenarioArgument,
+    *,
+    scenario: common.ScenarioArgument,
     check: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The rule or check to keep failing. Default: the first."),
     ] = None,
-    replace: ReplaceOption = None,
-    launch: LaunchOption = None,
-    firmware: FirmwareOption = None,
-    board: BoardOption = None,
-    dbc: DbcOption = None,
-    add: AddOption = None,
-    external: ExternalOption = None,
-    listen: ListenOption = None,
-    keys: KeysOption = None,
-    waive: WaiveOption = None,
-    rules: RulesOption = None,
-    out: OutOption = None,
+    blocks: common.OwnBlocks,
+    waive: common.WaiveOption = None,
+    rules: common.RulesOption = None,
+    out: common.OutOption = None,
 ) -> None:
     """Reduce a failing scenario.
 
@@ -62,22 +42,10 @@ def command(
     from orchestrator.suites.pool import Pool
     from sautk._options import read_options, use_additions
 
-    use_additions(dbc, add, scenario)
+    use_additions(blocks["dbc"], blocks["add"], scenario)
     loaded = load_scenario(scenario)
     options = read_options(
-        replace=replace,
-        launch=launch,
-        firmware=firmware,
-        board=board,
-        dbc=dbc,
-        add=add,
-        source=scenario,
-        external=external,
-        listen=listen,
-        keys=keys,
-        waive=waive,
-        rules=rules,
-        locomotive=loaded.locomotive,
+        **blocks, source=scenario, waive=waive, rules=rules, locomotive=loaded.locomotive
     )
     check_options(options, loaded.locomotive)
     with Pool.for_runs(options) as pool, ExitStack() as stack:

@@ -14,21 +14,15 @@ _COLUMNS = (
 )
 
 
+@common.with_block_options
 def command(
+    *,
     only: Annotated[
         list[str] | None,
         typer.Option(metavar="CASE", help="A code (01-11), a function (V5) or a table (B, V)."),
     ] = None,
     mode: common.ModeOption = common.Mode.INPROCESS,
-    replace: common.ReplaceOption = None,
-    launch: common.LaunchOption = None,
-    firmware: common.FirmwareOption = None,
-    board: common.BoardOption = None,
-    dbc: common.DbcOption = None,
-    add: common.AddOption = None,
-    external: common.ExternalOption = None,
-    listen: common.ListenOption = None,
-    keys: common.KeysOption = None,
+    blocks: common.OwnBlocks,
     watchdog: common.WatchdogOption = True,
     out: common.OutOption = None,
     jobs: common.JobsOption = None,
@@ -57,19 +51,7 @@ def command(
             )
         )
     cases = runner.select(only or ())
-    options = read_options(
-        mode=mode.value,
-        replace=replace,
-        launch=launch,
-        firmware=firmware,
-        board=board,
-        dbc=dbc,
-        add=add,
-        external=external,
-        listen=listen,
-        keys=keys,
-        watchdog=watchdog,
-    )
+    options = read_options(**blocks, mode=mode.value, watchdog=watchdog)
     check_options(options, Locomotive(cabs=2, pm6=True))
     with common.output("verify", out, "verify", "verify") as folder:
         try:
@@ -80,9 +62,7 @@ def command(
             raise
         runner.write(folder, result)
         if not no_report:
-            from sautk._report import write_report
-
-            write_report(folder)
+            common.write_report(folder)
     failed = [row for row in result["cases"] if row["problems"]]
     say_all(
         [

@@ -97,7 +97,7 @@ def require_same_blocks(plan: Plan, folder: Path, store: Store, play: Play) -> N
     if not (store.files and (record := next(played, None))):
         return
     ((_, outcome),) = play(iter([(0, plan.probe(record, store.files))]))
-    if cause := outcome.get("fatal") or outcome.get("error"):
+    if cause := outcome.get("error"):
         raise RigError(cause)
     if name := first_change(store.files, outcome["files"]):
         raise InputError(
@@ -136,8 +136,6 @@ def play_missing(
     for picks in _rounds(plan, store):
         with closing(play(jobs(picks))) as outcomes:
             for run, outcome in outcomes:
-                if "fatal" in outcome:
-                    raise RigError(outcome["fatal"])
                 store.note_files(outcome.get("files", {}))
                 pending.append(make_record(plan, run, in_hand.pop(run), outcome, store.rules))
                 trusted |= "error" not in outcome

@@ -7,7 +7,8 @@ import pytest
 import sautk
 from bus.block import Inbox, Setup
 from orchestrator.errors import InputError, RigError
-from orchestrator.hosts.choice import make_host, read_replacements
+from orchestrator.hosts.arguments import read_replacements
+from orchestrator.hosts.choice import make_host
 from orchestrator.hosts.spawned.probe import require_loadable
 from orchestrator.options import MODES, Options
 from tests.orchestrator.hosts import rogues

@@ -101,8 +101,6 @@ class Extra:
         missing = sorted((pick for key, pick in wanted.items() if not self._row(key)), key=opening)
         with closing(self._play(enumerate(map(self._plan.job, missing)))) as outcomes:
             for at, outcome in outcomes:
-                if "fatal" in outcome:
-                    raise RigError(outcome["fatal"])
                 self._store.note_files(outcome.get("files", {}))
                 record = make_record(self._plan, 0, missing[at], outcome, ())
                 line = json.dumps(with_marks(record | {"run": None, "file": None})).encode() + b"\n"

@@ -8,7 +8,7 @@ from typing import Any, Final
 
 from bus.text import term, tr, tr_plural
 from orchestrator.faults.modes import label
-from orchestrator.recording.folder import write_json, write_whole
+from orchestrator.recording.folder import JUNIT, write_json, write_whole
 from orchestrator.recording.narrative import harm_text
 from orchestrator.suites.campaign.results.wording import change_text, faults_text
 from orchestrator.suites.junit import Case, write_junit
@@ -16,7 +16,6 @@ from orchestrator.suites.junit import Case, write_junit
 SUMMARY: Final = "summary.json"
 FMEA: Final = "fmea.csv"
 RULES: Final = "rules.csv"
-JUNIT: Final = "junit.xml"
 NO_FAULT: Final = "no fault"
 _MODE_KEYS: Final = ("unit", "category", "latent", "runs_with_others", "margin_m", "margin_kmh")
 _RULE_KEYS: Final = (

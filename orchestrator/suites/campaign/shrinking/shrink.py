@@ -12,7 +12,7 @@ from math import ceil
 from typing import Any, Final, NamedTuple
 
 from bus.text import tr
-from orchestrator.errors import InputError, RigError
+from orchestrator.errors import InputError
 from orchestrator.options import Options
 from orchestrator.rules.book import all_rules
 from orchestrator.rules.expected import checks_for_expectations
@@ -29,6 +29,7 @@ from orchestrator.suites.campaign.shrinking.reductions import (
 )
 from orchestrator.suites.pool import Pool
 from orchestrator.suites.pool.worker import WorkerLost
+from orchestrator.suites.runner import crash_of, play_case
 from railway.user_input.schema import Misplaced, build
 from railway.user_input.spelling import fold
 
@@ -69,22 +70,17 @@ def size_of(scenario: Scenario) -> Size:
 
 
 def _failures(scenario: Scenario, options: Options) -> list[Failure]:
-    session = Session(scenario, options)
-    try:
-        with session:
-            session.play()
-    except RigError as error:
-        if not session.result or "could not start" in str(error):
-            raise
-        return [Failure(ERROR, str(error), session.result["duration_s"])]
+    result = play_case(Session(scenario, options), options.own_blocks)
+    if result["error"]:
+        return [Failure(ERROR, result["error"], result["duration_s"])]
     book = all_rules(options.rule_files)
-    broken = (each for each in session.result["rules"] if each["outcome"] == BROKEN)
+    broken = (each for each in result["rules"] if each["outcome"] == BROKEN)
     return [
         Failure(book[each["id"]].check or each["id"], each["evidence"], each["t_s"], each["id"])
         for each in sorted(broken, key=lambda each: each["t_s"])
     ] + [
         Failure(each["name"], each["evidence"], each["t_s"])
-        for each in session.result["checks"]
+        for each in result["checks"]
         if each["outcome"] == FAIL and each["kind"] != "safety"
     ]
 
@@ -127,9 +123,7 @@ class Shrinker:
         try:
             return self._pool.run(partial(_failures, scenario, self._options))
         except WorkerLost as lost:
-            if not lost.block:
-                raise
-            return [Failure(ERROR, str(lost), lost.t_s + 1)]
+            return [Failure(ERROR, crash_of(lost), lost.t_s + 1)]
 
     def _choose(self, failures: list[Failure], check: str | None) -> Failure:
         if not failures:

@@ -1,9 +1,9 @@
 """Runs of one trip are the same until their first fault, so that opening is played only once.
 
 The worker keeps the faultless trip paused, and forks itself to play each run from there. A fork
-copies all of the rig, the blocks and the rules without any of them knowing. It cannot copy a user's
-program, nor what a user's class may hold outside the process, so those runs are played whole, as
-all are on a system other than Linux.
+copies all of the rig, the blocks and the rules without any of them knowing. It cannot copy a
+block's process, nor what a user's class may hold outside this one, so those runs are played whole,
+as all are on a system other than Linux.
 """
 
 import gc
@@ -62,7 +62,8 @@ def _first_ns(steps: Sequence[Step]) -> float:
 
 def can_branch(options: Options, steps: Sequence[Step]) -> bool:
     early = _first_ns(steps) < WORTH_A_FORK_NS or any(abs(s.at_m or inf) < 1 for s in steps)
-    return sys.platform == "linux" and bool(steps) and not (early or options.own_blocks)
+    whole = early or options.own_blocks or options.mode == "processes"
+    return sys.platform == "linux" and bool(steps) and not whole
 
 
 class Opening:

@@ -15,6 +15,10 @@ Outcome = dict[str, Any]
 DIED: Final = tr("the worker died")
 
 
+class Fatal(RigError):
+    """It would end any other run too, so it stops the campaign."""
+
+
 class Job(NamedTuple):
     campaign: str
     """New for each command, since a worker keeps the user's code that it has loaded."""

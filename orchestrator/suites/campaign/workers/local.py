@@ -11,7 +11,7 @@ from typing import Final
 
 from orchestrator.errors import RigError
 from orchestrator.options import Options
-from orchestrator.suites.campaign.workers.job import Job, Outcome
+from orchestrator.suites.campaign.workers.job import Fatal, Job, Outcome
 from orchestrator.suites.campaign.workers.serve import answer
 from orchestrator.suites.pool import Pool, worker_count
 
@@ -29,7 +29,7 @@ def attempt(pool: Pool, job: Job) -> Outcome:
             return pool.run(partial(answer, job), fresh=number > 0)
         except RigError as error:
             outcome = {"error": str(error)}
-            if job.options.get("external"):
+            if isinstance(error, Fatal) or job.options.get("external"):
                 raise
     return outcome
 

@@ -1,8 +1,11 @@
+import os
+
 import pytest
 
 from orchestrator.options import Options
 from orchestrator.suites import pool
 from orchestrator.suites.campaign.plan import load_plan
+from orchestrator.suites.campaign.workers.job import Fatal
 from orchestrator.suites.campaign.workers.local import attempt
 from tests.orchestrator.suites.campaign.helpers import STANDING, results, summary, write
 from tests.support import sautk
@@ -78,8 +81,39 @@ def test_a_worker_that_lacks_the_block_or_has_another_version_says_so(tmp_path):
     plan = load_plan(troubled(tmp_path, "pass", 0))
     job = plan.job(plan.space.pick(1))
     with pool.Pool(1) as workers:
-        lacking = attempt(
-            workers, job._replace(options={"replace": {"mpd_n": "absent.package:Block"}})
-        )
-        assert "No module named 'absent'" in lacking["fatal"]
-        assert "another release" in attempt(workers, job._replace(rig_sha256="0" * 64))["fatal"]
+        with pytest.raises(Fatal, match="No module named 'absent'"):
+            attempt(workers, job._replace(options={"replace": {"mpd_n": "absent.package:Block"}}))
+        with pytest.raises(Fatal, match="another release"):
+            attempt(workers, job._replace(rig_sha256="0" * 64))
+
+
+APART = """
+import os
+from blocks.mpd_n import MpdN
+
+class Block(MpdN):
+    def __init__(self, setup):
+        super().__init__(setup)
+        open(f"{os.getpid()}.pid", "w").close()
+"""
+
+
+def test_both_modes_give_the_same_results(tmp_path):
+    keys = {"explore": "random", "runs": 1, "at_s": [5], "faults": ["can.loss"]}
+    write(tmp_path, **keys, scenarios=[STANDING])
+    for mode in ("inprocess", "processes"):
+        flags = "--mode", mode, "--jobs", 1, "--pair-runs", 0, "--out", mode, "--no-report"
+        assert sautk("campaign", "campaign.yaml", *flags, cwd=tmp_path).returncode == 0
+    assert results(tmp_path / "processes") == results(tmp_path / "inprocess")
+
+
+def test_a_block_in_its_own_process_runs_the_text_that_was_sent(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    options = Options("processes", replace={"mpd_n": "apart:Block"})
+    plan = load_plan(troubled(tmp_path, "pass", 0), options=options)
+    job = plan.job(plan.space.pick(1))._replace(steps=[], sources={"apart": APART})
+    with pool.Pool(1) as workers:
+        worker = workers.run(os.getpid)
+        assert attempt(workers, job)["class"] == "no_fault"
+    (started,) = tmp_path.glob("*.pid")
+    assert int(started.stem) != worker
