@@ -72,13 +72,8 @@ def unpack_foreign(message: bytes) -> Fields:
 
 
 def _too_large(message: bytes) -> ProtocolError:
-    return ProtocolError(
-        tr(
-            "its message is too large: {count} bytes, and the limit is {max_message_bytes}",
-            count=len(message),
-            max_message_bytes=MAX_MESSAGE_BYTES,
-        )
-    )
+    template = tr("its message is too large: {count} bytes, and the limit is {max_message_bytes}")
+    return ProtocolError(template.format(count=len(message), max_message_bytes=MAX_MESSAGE_BYTES))
 
 
 def pack_setup(s: Setup) -> bytes:

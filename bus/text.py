@@ -65,7 +65,7 @@ def _text(context: str | None, message: str, values: dict[str, Any]) -> Text:
 
 
 def tr(message: str, /, **values: Any) -> str:
-    """Without values the message stays as it is, and `tr(message, ...)` can fill it in later."""
+    """Without values the message stays as it is, and its `format` can fill it in later."""
     if isinstance(message, Marked):
         return message.format(**values) if values else message
     return _text(None, message, values)
@@ -90,6 +90,12 @@ def joined(separator: str, parts: Iterable[str]) -> str:
     text = Joined(separator.join(kept))
     text.separator, text.parts = separator, kept
     return text
+
+
+def labelled(label: object, text: object, line: int | None = None) -> str:
+    """`label: text`, or `label:line: text` for a line of a file."""
+    place = label if line is None else tr("{path}:{line}", path=label, line=line)
+    return tr("{label}: {text}", label=place, text=text)
 
 
 def term(name: object, english: str | None = None) -> str:

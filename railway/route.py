@@ -122,11 +122,8 @@ class Section(Model):
     @model_validator(mode="after")
     def _can_exist(self) -> Self:
         if self.length_m < SHORTEST_SECTION_M:
-            cause = tr(
-                "a section is at least {shortest_section_m} m long, not {length_m:g}",
-                shortest_section_m=SHORTEST_SECTION_M,
-                length_m=self.length_m,
-            )
+            message = tr("a section is at least {shortest_section_m} m long, not {length_m:g}")
+            cause = message.format(shortest_section_m=SHORTEST_SECTION_M, length_m=self.length_m)
             raise Misplaced(("length_m",), cause)
         if self.generator in ("saut_u", "saut_c") and self.length_m > LONGEST_MEASURED_SECTION_M:
             cause = tr(
@@ -136,10 +133,8 @@ class Section(Model):
             )
             raise Misplaced(("length_m",), cause)
         if self.generator == "saut_u" and self.gradient_permille < -AB_GRADIENT_OFFSET:
-            cause = tr(
-                "a saut_u loop gives no gradient below -{ab_gradient_offset} per mille",
-                ab_gradient_offset=AB_GRADIENT_OFFSET,
-            )
+            template = tr("a saut_u loop gives no gradient below -{ab_gradient_offset} per mille")
+            cause = template.format(ab_gradient_offset=AB_GRADIENT_OFFSET)
             raise Misplaced(("gradient_permille",), cause)
         if (self.setback_m or 0) > self.length_m - 50:
             raise Misplaced(("setback_m",), tr("the target point must lie 50 m inside the section"))
@@ -244,11 +239,8 @@ class Route(Model):
         for group, key in (("limits", "to_m"), ("objects", "at_m"), ("detectors", "at_m")):
             for index, feature in enumerate(getattr(self, group)):
                 if (place_m := getattr(feature, key)) > length_m:
-                    cause = tr(
-                        "{place_m:g} m is outside the route, which ends at {length_m:g} m",
-                        place_m=place_m,
-                        length_m=length_m,
-                    )
+                    message = tr("{place_m:g} m is outside the route, which ends at {length_m:g} m")
+                    cause = message.format(place_m=place_m, length_m=length_m)
                     raise Misplaced((group, index, key), cause)
         if self.train_ahead and not self.has_moving_block:
             raise Misplaced(("train_ahead",), tr("this needs block: moving"))

@@ -66,10 +66,8 @@ class Eeprom(Model):
         except ValueError:
             raise Misplaced(("hex",), tr("expected bytes as pairs of hex digits")) from None
         if size < 2 * ROW_BYTES:
-            raise Misplaced(
-                ("hex",),
-                tr("the two rows take {value} bytes, not {size}", value=2 * ROW_BYTES, size=size),
-            )
+            message = tr("the two rows take {value} bytes, not {size}")
+            raise Misplaced(("hex",), message.format(value=2 * ROW_BYTES, size=size))
         return self
 
     @property
@@ -200,14 +198,8 @@ class Train(Model):
     @model_validator(mode="after")
     def _axle_load(self) -> Self:
         if self.mass_t / self.axles < 0.5:
-            raise Misplaced(
-                ("mass_t",),
-                tr(
-                    "{mass_t:g} t is too light for {axles} axles",
-                    mass_t=self.mass_t,
-                    axles=self.axles,
-                ),
-            )
+            message = tr("{mass_t:g} t is too light for {axles} axles")
+            raise Misplaced(("mass_t",), message.format(mass_t=self.mass_t, axles=self.axles))
         return self
 
     def is_passenger(self, locomotive: Locomotive) -> bool:

@@ -172,12 +172,8 @@ def _worded(values: dict[str, Any]) -> str:
 
 def _event(event: Event) -> _Seen:
     values = {key: value for key, value in event.items() if key not in ("t_s", "kind", "source")}
-    return _Seen(
-        event["t_s"],
-        event.get("source", "scenario"),
-        tr("event {kind}", kind=event["kind"]),
-        values,
-    )
+    message = tr("event {kind}", kind=event["kind"])
+    return _Seen(event["t_s"], event.get("source", "scenario"), message, values)
 
 
 def _columns(samples: list[Sample]) -> Iterator[_Seen]:

@@ -104,14 +104,8 @@ def read_options(
     )
     for flag, blocks in options.stand_ins.items():
         if only and flag != "--add" and (others := blocks.keys() - {only}):
-            raise InputError(
-                tr(
-                    "{flag}: this command is about {only}, not {others}",
-                    flag=flag,
-                    only=only,
-                    others=min(others),
-                )
-            )
+            message = tr("{flag}: this command is about {only}, not {others}")
+            raise InputError(message.format(flag=flag, only=only, others=min(others)))
     check_options(options)
     for name, command in options.launch.items():
         require_startable(name, command)

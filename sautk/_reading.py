@@ -74,13 +74,9 @@ def register_of(name: str, address: int | None, among: Iterable[int]) -> int:
     if not having:
         raise InputError(tr("no block of this rig has the port {name}", name=name))
     if address not in (None, *having):
+        message = tr("{name} is at address {addresses}, not {address}")
         raise InputError(
-            tr(
-                "{name} is at address {addresses}, not {address}",
-                name=name,
-                addresses=", ".join(map(str, having)),
-                address=address,
-            )
+            message.format(name=name, addresses=", ".join(map(str, having)), address=address)
         )
     return characters.register(address or having[0], spec.selector)
 

@@ -32,12 +32,8 @@ class Damage(NamedTuple):
     cause: str
 
     def __str__(self) -> str:
-        return tr(
-            "{length} bytes at offset {offset} {cause}",
-            length=self.length,
-            offset=self.offset,
-            cause=self.cause,
-        )
+        message = tr("{length} bytes at offset {offset} {cause}")
+        return message.format(length=self.length, offset=self.offset, cause=self.cause)
 
 
 class RecordFormat(NamedTuple):

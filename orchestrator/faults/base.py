@@ -44,13 +44,8 @@ class Fault(Model):
 
 def require_fitted(block: str, locomotive: Locomotive, key: str) -> None:
     if fitting_of(block) not in fitted(locomotive):
-        raise Misplaced(
-            (key,),
-            tr(
-                "{block} is not fitted to this locomotive; see `profile`, `cabs`, `pm6`",
-                block=block,
-            ),
-        )
+        message = tr("{block} is not fitted to this locomotive; see `profile`, `cabs`, `pm6`")
+        raise Misplaced((key,), message.format(block=block))
 
 
 class BlockFault(Fault):
@@ -94,14 +89,8 @@ class AddressFault(Fault):
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         if self.address not in self.addresses:
             valid = ", ".join(map(str, self.addresses))
-            raise Misplaced(
-                ("address",),
-                tr(
-                    "unknown address {address}; use one of {valid}",
-                    address=self.address,
-                    valid=valid,
-                ),
-            )
+            message = tr("unknown address {address}; use one of {valid}")
+            raise Misplaced(("address",), message.format(address=self.address, valid=valid))
         require_fitted(AT_ADDRESS[self.address].name, locomotive, "address")
 
 

@@ -152,12 +152,8 @@ class GeneratorDead(Fault):
     def check(self, locomotive: Locomotive, route: Route | None) -> None:
         count = len(route.sections) if route else 0
         if self.section > count:
-            raise Misplaced(
-                ("section",),
-                tr(
-                    "no section {section}; the route has {count}", section=self.section, count=count
-                ),
-            )
+            message = tr("no section {section}; the route has {count}")
+            raise Misplaced(("section",), message.format(section=self.section, count=count))
 
     def failed(self, generators: Generators) -> list[int]:
         return generators.dead

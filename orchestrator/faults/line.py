@@ -179,10 +179,8 @@ class DuplicateAddress(_StationFault, AddressFault):
         _StationFault.check(self, locomotive, route)
         AddressFault.check(self, locomotive, route)
         if self.address in FITTINGS[self.block].addresses:
-            raise Misplaced(
-                ("address",),
-                tr("{address} is {block}'s own address", address=self.address, block=self.block),
-            )
+            message = tr("{address} is {block}'s own address")
+            raise Misplaced(("address",), message.format(address=self.address, block=self.block))
 
     def apply(self, site: Site) -> None:
         slot = site.rack.slots[self.block]

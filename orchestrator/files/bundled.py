@@ -34,11 +34,5 @@ def locate(kind: str, name: str | Path, beside: Path = Path()) -> Path:
     if (beside / text).is_dir():
         raise InputError(tr("{path}: a folder, not a {kind} file", path=beside / text, kind=kind))
     advice = hint(Path(text).stem, names) if names else tr("none is bundled")
-    raise InputError(
-        tr(
-            "{path}: no such file or bundled {kind}; {advice}",
-            path=beside / text,
-            kind=kind,
-            advice=advice,
-        )
-    )
+    message = tr("{path}: no such file or bundled {kind}; {advice}")
+    raise InputError(message.format(path=beside / text, kind=kind, advice=advice))

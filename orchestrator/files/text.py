@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Final
 
-from bus.text import library_text, tr
-from orchestrator.errors import InputError
+from bus.text import tr
+from orchestrator.errors import InputError, unreadable
 
 MAX_FILE_BYTES: Final = 4 * 2**20
 _UNICODE: Final = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
@@ -25,17 +25,10 @@ def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
         with path.open("rb") as file:
             content = file.read(limit_bytes + 1)
     except OSError as error:
-        raise InputError(
-            tr("{path}: cannot read: {cause}", path=path, cause=library_text(error.strerror))
-        ) from None
+        raise unreadable(path, error.strerror) from None
     if len(content) > limit_bytes:
-        raise InputError(
-            tr(
-                "{path}: too large; the limit is {limit_bytes} MiB",
-                path=path,
-                limit_bytes=limit_bytes // 2**20,
-            )
-        )
+        message = tr("{path}: too large; the limit is {limit_bytes} MiB")
+        raise InputError(message.format(path=path, limit_bytes=limit_bytes // 2**20))
     return content
 
 
@@ -62,13 +55,7 @@ def as_text(content: bytes, path: Path) -> str:
         text = content.decode(encoding_of(content))
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
-        raise InputError(
-            tr(
-                "{path}:{line}: not text in {encoding}; save it as UTF-8",
-                path=path,
-                line=line,
-                encoding=error.encoding,
-            )
-        ) from None
+        message = tr("{path}:{line}: not text in {encoding}; save it as UTF-8")
+        raise InputError(message.format(path=path, line=line, encoding=error.encoding)) from None
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")

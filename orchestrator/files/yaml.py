@@ -7,7 +7,7 @@ from typing import Any, Final
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
-from bus.text import library_text, plain, tr
+from bus.text import labelled, library_text, plain, tr
 from orchestrator.errors import InputError
 from orchestrator.files.document import Document
 from railway.user_input.schema import Location
@@ -30,27 +30,14 @@ def parse_yaml(text: str, source: str) -> Document:
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = min(mark.line + 1, text.count("\n") + 1) if mark else 1
-        cause = (
-            tr("a tab stands where YAML needs spaces") if "'\\t'" in str(error.problem) else None
-        )
-        raise InputError(
-            tr(
-                "{source}:{line}: {cause}",
-                source=source,
-                line=line,
-                cause=cause or tr("not YAML: {problem}", problem=library_text(error.problem)),
-            )
-        ) from None
+        cause = tr("not YAML: {problem}", problem=library_text(error.problem))
+        if "'\\t'" in str(error.problem):
+            cause = tr("a tab stands where YAML needs spaces")
+        raise InputError(labelled(source, cause, line)) from None
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:
         line = text[: getattr(error, "position", 0)].count("\n") + 1
-        raise InputError(
-            tr(
-                "{source}:{line}: not YAML: {cause}",
-                source=source,
-                line=line,
-                cause=library_text(str(error).partition("\n")[0]),
-            )
-        ) from None
+        cause = tr("not YAML: {problem}", problem=library_text(str(error).partition("\n")[0]))
+        raise InputError(labelled(source, cause, line)) from None
 
 
 class _Reader:
@@ -76,14 +63,7 @@ class _Reader:
         return event
 
     def _error(self, event: Any, cause: str) -> InputError:
-        return InputError(
-            tr(
-                "{source}:{line}: {cause}",
-                source=self._document.source,
-                line=event.start_mark.line + 1,
-                cause=cause,
-            )
-        )
+        return InputError(labelled(self._document.source, cause, event.start_mark.line + 1))
 
     def _value(self, location: Location) -> Any:
         event, before = self._take(), self._values
@@ -116,13 +96,8 @@ class _Reader:
     def _count(self, event: Any, values: int) -> None:
         self._values += values
         if self._values > MAX_VALUES:
-            raise self._error(
-                event,
-                tr(
-                    "too many values, aliases counted; the limit is {max_values}",
-                    max_values=MAX_VALUES,
-                ),
-            )
+            message = tr("too many values, aliases counted; the limit is {max_values}")
+            raise self._error(event, message.format(max_values=MAX_VALUES))
 
     def _split_number(self, event: Any) -> str | None:
         """As it was typed, if YAML has split a number such as 14,5 after this event."""
@@ -146,10 +121,8 @@ class _Reader:
         pairs: dict[int, str] = {}
         while not isinstance(event := self._next, events.SequenceEndEvent):
             if len(items) >= MAX_ITEMS:
-                raise self._error(
-                    event,
-                    tr("too many items in a list; the limit is {max_items}", max_items=MAX_ITEMS),
-                )
+                message = tr("too many items in a list; the limit is {max_items}")
+                raise self._error(event, message.format(max_items=MAX_ITEMS))
             items.append(self._value((*location, len(items))))
             if typed := self._split_number(event):
                 pairs[len(items) - 1] = typed
@@ -173,11 +146,8 @@ class _Reader:
                 raise self._error(event, tr("a key must be plain text"))
             key, line = fold(event.value), event.start_mark.line + 1
             if key in first_lines:
-                cause = tr(
-                    "duplicate key {key}; it is also on line {line}",
-                    key=shown(event.value),
-                    line=first_lines[key],
-                )
+                message = tr("duplicate key {key}; it is also on line {line}")
+                cause = message.format(key=shown(event.value), line=first_lines[key])
                 raise self._error(event, cause)
             first_lines[key] = self._document.lines[*location, key] = line
             value = self._value((*location, key))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Final
 
-from bus.text import tr
+from bus.text import labelled, tr
 from bus.wiring.units import FITTINGS
 from orchestrator.errors import InputError
 from orchestrator.hosts.classes import GIVEN
@@ -23,7 +23,7 @@ def read_block(place: str, name: str) -> str:
     try:
         return BLOCKS.read(name)
     except ValueError as error:
-        raise InputError(tr("{place}: {error}", place=place, error=error)) from None
+        raise InputError(labelled(place, error)) from None
 
 
 def _is_class(reference: str) -> bool:
@@ -37,13 +37,11 @@ def read_replacements(pairs: Iterable[str]) -> dict[str, str]:
     for pair in pairs:
         block, _, reference = pair.partition("=")
         if not _is_class(reference):
-            raise InputError(
-                tr(
-                    "--replace {pair}: write BLOCK=module:Class, as bs_dps=my_dps:MyDps for "
-                    "my_dps.py in the working folder",
-                    pair=pair,
-                )
+            message = tr(
+                "--replace {pair}: write BLOCK=module:Class, as bs_dps=my_dps:MyDps for "
+                "my_dps.py in the working folder"
             )
+            raise InputError(message.format(pair=pair))
         name = read_block(f"--replace {pair}", block)
         if replace.setdefault(name, reference) != reference:
             raise InputError(tr("--replace {pair}: {name} is replaced twice", pair=pair, name=name))
@@ -99,11 +97,6 @@ def read_replacement(name: str, pairs: Iterable[str]) -> str | None:
     """For a command that is about one block."""
     replace = read_replacements(pairs)
     if others := replace.keys() - {name}:
-        raise InputError(
-            tr(
-                "--replace: this command is about {name}, not {others}",
-                name=name,
-                others=min(others),
-            )
-        )
+        message = tr("--replace: this command is about {name}, not {others}")
+        raise InputError(message.format(name=name, others=min(others)))
     return replace.get(name)

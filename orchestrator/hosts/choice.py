@@ -72,14 +72,12 @@ def _require_portable(name: str, reference: str) -> None:
     try:
         classes.pack(reference)
     except Exception as error:
+        message = tr(
+            "{block}: the class {name} cannot be copied to another process ({cause}); "
+            "move it to a module, or use the inprocess mode"
+        )
         raise InputError(
-            tr(
-                "{block}: the class {name} cannot be copied to another process ({cause}); "
-                "move it to a module, or use the inprocess mode",
-                block=name,
-                name=classes.GIVEN[reference].__name__,
-                cause=str(error),
-            )
+            message.format(block=name, name=classes.GIVEN[reference].__name__, cause=str(error))
         ) from None
 
 
@@ -90,35 +88,20 @@ def check_options(options: Options, locomotive: Locomotive | None = None) -> Non
     for flag, blocks in options.stand_ins.items():
         for name in blocks:
             if name not in names and name not in options.add:
-                raise InputError(
-                    tr(
-                        "{flag}: {name} is not fitted to this scenario's locomotive",
-                        flag=flag,
-                        name=name,
-                    )
-                )
+                message = tr("{flag}: {name} is not fitted to this scenario's locomotive")
+                raise InputError(message.format(flag=flag, name=name))
             if flags.setdefault(name, flag) != flag:
-                raise InputError(
-                    tr(
-                        "{name} is given by both {flags} and {flag}; choose one",
-                        name=name,
-                        flags=flags[name],
-                        flag=flag,
-                    )
-                )
+                message = tr("{name} is given by both {flags} and {flag}; choose one")
+                raise InputError(message.format(name=name, flags=flags[name], flag=flag))
     for name, reference in options.classes.items():
         if options.mode == "processes" and reference in classes.GIVEN:
             _require_portable(name, reference)
         elif options.mode == "processes" and reference.startswith("__main__:"):
-            raise InputError(
-                tr(
-                    "{flag} {name}={reference}: another process cannot import __main__; move "
-                    "the class to a module, or use the inprocess mode",
-                    flag=flags[name],
-                    name=name,
-                    reference=reference,
-                )
+            message = tr(
+                "{flag} {name}={reference}: another process cannot import __main__; move "
+                "the class to a module, or use the inprocess mode"
             )
+            raise InputError(message.format(flag=flags[name], name=name, reference=reference))
     if not options.external and (options.listen or options.keys):
         raise InputError(tr("--listen and --keys go with --external"))
     if options.board and not options.firmware:

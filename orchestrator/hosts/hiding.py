@@ -34,24 +34,17 @@ def hider_of(module: str, loaded: bool) -> str | None:
     if own is None or (taken and taken.is_file() and filecmp.cmp(own, taken, shallow=False)):
         return None
     if top in _OURS:
-        return tr(
-            "{own} is hidden by sautk's own package '{top}'; give yours another name",
-            own=own,
-            top=top,
-        )
+        message = tr("{own} is hidden by sautk's own package '{top}'; give yours another name")
+        return message.format(own=own, top=top)
     if top in sys.stdlib_module_names:
-        return tr(
-            "{own} is hidden by Python's own module '{top}' ({found}); give yours another name",
-            own=own,
-            top=top,
-            found=found,
+        template = tr(
+            "{own} is hidden by Python's own module '{top}' ({found}); give yours another name"
         )
-    return tr(
-        "{own} is hidden by the installed module '{top}' ({found}); give yours another name",
-        own=own,
-        top=top,
-        found=found,
+        return template.format(own=own, top=top, found=found)
+    template = tr(
+        "{own} is hidden by the installed module '{top}' ({found}); give yours another name"
     )
+    return template.format(own=own, top=top, found=found)
 
 
 def _file_of(folder: Path, parts: list[str]) -> Path | None:

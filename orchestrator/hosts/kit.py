@@ -41,14 +41,8 @@ class LineBlock(Slave):
         """
         cls, addresses = self._find_port(name, written=False)
         if address not in (None, *addresses):
-            raise ValueError(
-                tr(
-                    "{name} has no port {port} at address {address}",
-                    name=self.setup.name,
-                    port=name,
-                    address=address,
-                )
-            )
+            message = tr("{name} has no port {port} at address {address}")
+            raise ValueError(message.format(name=self.setup.name, port=name, address=address))
         self.offer(_fill(cls, name, fields), address or addresses[0])
 
     def get_port(self, name: str) -> dict[str, Any] | None:
@@ -63,14 +57,8 @@ class LineBlock(Slave):
             if addresses := [a for a in self.setup.addresses if a in ports.SPECS[cls].addresses]:
                 return cls, addresses
         use = "writes" if written else "reads"
-        raise ValueError(
-            tr(
-                "{name} has no port '{port}' that the master {use}",
-                name=self.setup.name,
-                port=name,
-                use=use,
-            )
-        )
+        message = tr("{name} has no port '{port}' that the master {use}")
+        raise ValueError(message.format(name=self.setup.name, port=name, use=use))
 
 
 def encode_can(name: str, /, **fields: Any) -> Frame:
@@ -154,11 +142,6 @@ def decode_rs485(chars: Iterable[int]) -> Transaction | None:
 def stock_block(kind: str) -> type[Block]:
     """sautk's own class for a kind of block, to subclass by overriding `step`."""
     if kind not in IMPLEMENTATIONS:
-        raise ValueError(
-            tr(
-                "unknown kind of block '{kind}'; use one of {implementations}",
-                kind=kind,
-                implementations=", ".join(IMPLEMENTATIONS),
-            )
-        )
+        message = tr("unknown kind of block '{kind}'; use one of {implementations}")
+        raise ValueError(message.format(kind=kind, implementations=", ".join(IMPLEMENTATIONS)))
     return load_class(IMPLEMENTATIONS[kind])

@@ -177,13 +177,8 @@ class Rack:
         station, node = slot.station, slot.node
         for pin, level in out.levels.items():
             if pin not in slot.outputs:
-                raise RigError(
-                    tr(
-                        "block {name} drove '{pin}', which is not one of its outputs",
-                        name=slot.name,
-                        pin=pin,
-                    )
-                )
+                message = tr("block {name} drove '{pin}', which is not one of its outputs")
+                raise RigError(message.format(name=slot.name, pin=pin))
             self.harness.drive(slot.outputs[pin], level)
         if station:
             if out.registers:
@@ -212,13 +207,8 @@ class Rack:
         slot.woke_ns, slot.asked_ns = now_ns, out.wake_ns
         sleep_ns = slot.virtual_time(out.wake_ns) - now_ns
         if not SHORTEST_SLEEP_NS <= sleep_ns <= LONGEST_SLEEP_NS:
-            raise RigError(
-                tr(
-                    "block {name} asked to sleep {sleep_ns} ns, not 0.1 ms to 10 s",
-                    name=slot.name,
-                    sleep_ns=sleep_ns,
-                )
-            )
+            message = tr("block {name} asked to sleep {sleep_ns} ns, not 0.1 ms to 10 s")
+            raise RigError(message.format(name=slot.name, sleep_ns=sleep_ns))
         wake_ns = now_ns + sleep_ns
         if slot.skewed and slot.name == "bs_dps":
             wake_ns = wait_for_pulses(slot, wake_ns)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, Final
 
 from bus.text import library_text, tr, with_marks
-from orchestrator.errors import InputError, RigError
+from orchestrator.errors import InputError, RigError, too_new, unwritable
 
 MARKER: Final = "sautk-folder.json"
 FOLDER_FORMAT: Final = 1
@@ -35,13 +35,7 @@ def kind_of(path: Path) -> str | None:
     if not (isinstance(marker, dict) and isinstance(marker.get("sautk"), str)):
         return None
     if marker.get("format") != FOLDER_FORMAT:
-        raise InputError(
-            tr(
-                "{path}: written by a newer sautk (format {value})",
-                path=path,
-                value=marker.get("format"),
-            )
-        )
+        raise too_new(path, marker.get("format"))
     return str(marker["sautk"])
 
 
@@ -51,13 +45,8 @@ def claim(path: Path | None, kind: str, name: str) -> Path:
         if path is None:
             path = _fresh(name)
         elif path.exists() and kind_of(path) != kind and not _is_unused(path):
-            raise InputError(
-                tr(
-                    "{path}: exists and is not a sautk {kind} folder; choose another",
-                    path=path,
-                    kind=kind,
-                )
-            )
+            message = tr("{path}: exists and is not a sautk {kind} folder; choose another")
+            raise InputError(message.format(path=path, kind=kind))
         path.mkdir(parents=True, exist_ok=True)
         if kind_of(path) != kind:
             # Written in place, since it carries the lock.
@@ -65,13 +54,7 @@ def claim(path: Path | None, kind: str, name: str) -> Path:
                 marker = json.dumps({"sautk": kind, "format": FOLDER_FORMAT}, indent=2)
                 (path / MARKER).write_bytes(f"{marker}\n".encode())
     except OSError as error:
-        raise InputError(
-            tr(
-                "{value}: cannot write there: {cause}",
-                value=error.filename or path,
-                cause=library_text(error.strerror),
-            )
-        ) from None
+        raise unwritable(error.filename or path, error) from None
     return path
 
 
@@ -90,20 +73,12 @@ def occupy(path: Path | None, kind: str, name: str, clear: bool = True) -> Itera
         try:
             marker = stack.enter_context((folder / MARKER).open("r+b", buffering=0))
         except OSError as error:
-            raise InputError(
-                tr(
-                    "{folder}: cannot write there: {cause}",
-                    folder=folder,
-                    cause=library_text(error.strerror),
-                )
-            ) from None
+            raise unwritable(folder, error) from None
         if not _lock(marker):
-            raise InputError(
-                tr(
-                    "{folder}: another command is running in this folder; wait, or choose another",
-                    folder=folder,
-                )
+            message = tr(
+                "{folder}: another command is running in this folder; wait, or choose another"
             )
+            raise InputError(message.format(folder=folder))
         if clear:
             clear_verdict(folder)
         yield folder
@@ -158,12 +133,9 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        message = tr("{path}: cannot write: {cause}")
         raise RigError(
-            tr(
-                "{path}: cannot write: {cause}",
-                path=path,
-                cause=library_text(error.strerror or error),
-            )
+            message.format(path=path, cause=library_text(error.strerror or error))
         ) from None
 
 

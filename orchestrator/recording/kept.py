@@ -6,7 +6,7 @@ from typing import Final
 
 from bus.additions import NONE, Additions, additions
 from bus.text import tr
-from orchestrator.errors import InputError
+from orchestrator.errors import InputError, too_new, unreadable
 from orchestrator.extras import needing
 from orchestrator.recording.folder import kind_of, write_json, write_whole, writing
 
@@ -37,14 +37,12 @@ def kept_in(path: Path) -> Additions:
     try:
         listed = json.loads((folder / ADDITIONS).read_bytes())
         if listed["format"] != FORMAT:
-            cause = tr("{path}: written by a newer sautk (format {format})")
-            raise InputError(tr(cause, path=folder / ADDITIONS, format=listed["format"]))
+            raise too_new(folder / ADDITIONS, listed["format"])
         files = [folder / Path(name).with_suffix(".dbc").name for name in listed["dbc"]]
         texts = {str(file): file.read_bytes().decode(errors="replace") for file in files}
         return readable(additions(texts, tuple(map(str, listed["nodes"]))))
     except OSError as error:
-        cause = tr("{path}: cannot read: {cause}", path=error.filename, cause=error.strerror)
-        raise InputError(cause) from None
+        raise unreadable(error.filename, error.strerror) from None
     except (ValueError, LookupError, TypeError, RecursionError):
         cause = tr("{path}: it is not as sautk writes it", path=folder / ADDITIONS)
         raise InputError(cause) from None

@@ -5,7 +5,7 @@ from heapq import merge
 from typing import Any, Final, NamedTuple
 
 from bus.signals import Voice
-from bus.text import FIELD, joined, term, tr, tr_in, tr_plural
+from bus.text import FIELD, joined, labelled, term, tr, tr_in, tr_plural
 from orchestrator import codes
 from orchestrator.recording.batch import Event, Sample
 
@@ -72,12 +72,8 @@ def _diagnostic(event: Event) -> str:
     if not event["active"]:
         return tr("{code} clears", code=event["code"])
     if meaning:
-        return tr(
-            "{code} appears: {device}, {meaning}",
-            code=event["code"],
-            device=meaning.device,
-            meaning=meaning.english,
-        )
+        message = tr("{code} appears: {device}, {meaning}")
+        return message.format(code=event["code"], device=meaning.device, meaning=meaning.english)
     return tr("{code} appears", code=event["code"])
 
 
@@ -101,7 +97,7 @@ _WORDS: Final[dict[str, Callable[[Event], str]]] = {
     "diagnostic": _diagnostic,
     "fault": _fault,
     "fault_effect": lambda e: tr("{name} takes effect", name=e["name"]),
-    "voice": lambda e: tr("{code}: {text}", code=e["code"], text=VOICE_TEXTS.get(e["code"], "?")),
+    "voice": lambda e: labelled(e["code"], VOICE_TEXTS.get(e["code"], "?")),
     "link": lambda e: (
         tr("{block} is back", block=e["block"])
         if e["up"]
@@ -175,20 +171,14 @@ def harm_text(harm: dict[str, Any]) -> str:
     """One entry of a result's `harm`."""
     at_m, kmh, run_m = harm["position_m"], harm["speed_kmh"], harm.get("overrun_m")
     if harm["kind"] == "passed_red":
-        return tr(
-            "the red signal at {at_m:.0f} m passed at {kmh:.0f} km/h, overrun {run_m:.0f} m",
-            at_m=at_m,
-            kmh=kmh,
-            run_m=run_m,
+        template = tr(
+            "the red signal at {at_m:.0f} m passed at {kmh:.0f} km/h, overrun {run_m:.0f} m"
         )
+        return template.format(at_m=at_m, kmh=kmh, run_m=run_m)
     if harm["kind"] == "rollaway":
         return tr("a rollaway of {run_m:.0f} m at up to {kmh:.0f} km/h", run_m=run_m, kmh=kmh)
-    return tr(
-        "overspeed of {kmh:.0f} km/h under a limit of {limit_kmh}, from {at_m:.0f} m",
-        kmh=kmh,
-        limit_kmh=harm["limit_kmh"],
-        at_m=at_m,
-    )
+    message = tr("overspeed of {kmh:.0f} km/h under a limit of {limit_kmh}, from {at_m:.0f} m")
+    return message.format(kmh=kmh, limit_kmh=harm["limit_kmh"], at_m=at_m)
 
 
 def harm_with_cause(harm: dict[str, Any]) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Final, get_args
 
 from bus.memory.records import Damage, FormatError
-from bus.text import marked_again, tr
+from bus.text import labelled, marked_again, tr
 from orchestrator.errors import InputError
 from orchestrator.recording import trace, writer
 from orchestrator.recording.batch import MAX_DURATION_S, Event, Sample
@@ -28,7 +28,7 @@ class RunFolder:
     def __init__(self, path: Path, warn: Callable[[str], None] = lambda _: None) -> None:
         if kind_of(path) != "run":
             cause = tr("not a sautk run folder") if path.exists() else tr("no such folder")
-            raise InputError(tr("{path}: {cause}", path=path, cause=cause))
+            raise InputError(labelled(path, cause))
         self.path, self._warn = path, warn
 
     def result(self) -> dict[str, Any]:
@@ -48,13 +48,8 @@ class RunFolder:
                 try:
                     yield json.loads(line)
                 except ValueError:
-                    self._warn(
-                        tr(
-                            "{file}:{number}: a damaged line was skipped",
-                            file=file.name,
-                            number=number,
-                        )
-                    )
+                    message = tr("{file}:{number}: a damaged line was skipped")
+                    self._warn(message.format(file=file.name, number=number))
 
     def samples(self) -> Iterator[Sample]:
         with self._file(writer.SAMPLES).open(
@@ -70,19 +65,14 @@ class RunFolder:
                         raise ValueError(tr("not a time of any run"))
                     yield sample
                 except (ValueError, IndexError, TypeError):
-                    self._warn(
-                        tr(
-                            "{file}:{line_num}: a damaged row was skipped",
-                            file=file.name,
-                            line_num=rows.line_num,
-                        )
-                    )
+                    message = tr("{file}:{line_num}: a damaged row was skipped")
+                    self._warn(message.format(file=file.name, line_num=rows.line_num))
 
     def frames(self) -> Iterator[trace.TraceFrame]:
         path = self._file(writer.TRACE)
 
         def report(damage: Damage) -> None:
-            self._warn(tr("{path}: {damage}", path=path, damage=damage))
+            self._warn(labelled(path, damage))
 
         try:
             yield from trace.read(path, report)

@@ -47,14 +47,8 @@ def load_scenario(name: str | Path) -> Scenario:
     # Parsing that many takes seconds, so count the timed steps first.
     if surplus := next(islice(_TIMED_STEP.finditer(text), MAX_STEPS, None), None):
         line = text.count("\n", 0, surplus.start()) + 1
-        raise InputError(
-            tr(
-                "{path}:{line}: too many steps; the limit is {max_steps}",
-                path=path,
-                line=line,
-                max_steps=MAX_STEPS,
-            )
-        )
+        message = tr("{path}:{line}: too many steps; the limit is {max_steps}")
+        raise InputError(message.format(path=path, line=line, max_steps=MAX_STEPS))
     return resolve(parse_yaml(text, str(path)), path.parent, stored)
 
 

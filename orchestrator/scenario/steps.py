@@ -40,13 +40,8 @@ def _read_stand_speed(value: Any) -> float | str:
         return "free"
     speed_kmh = read_number(value)
     if abs(speed_kmh) > STAND_KMH:
-        raise ValueError(
-            tr(
-                "{speed_kmh:g} is out of range; it must be within ±{stand_kmh}, or free",
-                speed_kmh=speed_kmh,
-                stand_kmh=STAND_KMH,
-            )
-        )
+        message = tr("{speed_kmh:g} is out of range; it must be within ±{stand_kmh}, or free")
+        raise ValueError(message.format(speed_kmh=speed_kmh, stand_kmh=STAND_KMH))
     return speed_kmh
 
 
@@ -196,10 +191,8 @@ class Step(Model):
             )
         for option, owners in _OPTIONS.items():
             if getattr(self, option) is not None and all(getattr(self, o) is None for o in owners):
-                raise Misplaced(
-                    (option.rstrip("_"),),
-                    tr("this goes with {owners}", owners=joined(tr(" or "), owners)),
-                )
+                message = tr("this goes with {owners}", owners=joined(tr(" or "), owners))
+                raise Misplaced((option.rstrip("_"),), message)
         if self.every_s is not None and (not self.for_s or self.every_s <= self.for_s):
             raise Misplaced(("every_s",), tr("this needs a for_s that is shorter"))
         if self.signal and self.section is None:
@@ -213,12 +206,8 @@ class Step(Model):
         """Raise `Misplaced` if this locomotive or route has no such part."""
         count = len(route.sections) if route else 0
         if self.section and self.section > count:
-            raise Misplaced(
-                ("section",),
-                tr(
-                    "no section {section}; the route has {count}", section=self.section, count=count
-                ),
-            )
+            message = tr("no section {section}; the route has {count}")
+            raise Misplaced(("section",), message.format(section=self.section, count=count))
         if self.cab and self.cab > locomotive.cabs:
             raise Misplaced(("cab",), tr("this locomotive has one cab; see `cabs`"))
         if self.ahead_kmh is not None and not (route and route.train_ahead):

@@ -33,14 +33,8 @@ def _check_window(
     first: str, start: float | None, last: str, end: float | None, duration_s: float = inf
 ) -> None:
     if start is not None and start > duration_s:
-        raise Misplaced(
-            (first,),
-            tr(
-                "{start:g} s is after the run's end at {duration_s:g} s",
-                start=start,
-                duration_s=duration_s,
-            ),
-        )
+        message = tr("{start:g} s is after the run's end at {duration_s:g} s")
+        raise Misplaced((first,), message.format(start=start, duration_s=duration_s))
     if start is not None and end is not None and start > end:
         raise Misplaced(
             (last,), tr("{end:g} is less than {first}, so nothing can match", end=end, first=first)
@@ -57,14 +51,8 @@ def _check_comparison(plan: ValueExpected) -> None:
     if wanted == "blank" and not get_args(kind):
         raise Misplaced(("equals",), tr("{column} is never blank", column=column))
     if wanted in Sample._fields and (wanted in TEXT_COLUMNS) != (column in TEXT_COLUMNS):
-        raise Misplaced(
-            ("equals",),
-            tr(
-                "of {column} and {wanted}, one is text and one a number",
-                column=column,
-                wanted=wanted,
-            ),
-        )
+        message = tr("of {column} and {wanted}, one is text and one a number")
+        raise Misplaced(("equals",), message.format(column=column, wanted=wanted))
     if bounded and (column in TEXT_COLUMNS or wanted == "blank"):
         raise Misplaced(("equals",), tr("text or a blank has no min or max"))
     if isinstance(wanted, float):

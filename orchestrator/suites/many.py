@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
-from bus.text import joined, tr
+from bus.text import joined, labelled, tr
 from orchestrator.errors import InputError, RigError
 from orchestrator.files.bundled import bundled, locate
 from orchestrator.files.text import read_text
@@ -91,13 +91,8 @@ def _files_in(top: Path, on_other_file: Callable[[Path], None]) -> Iterator[Path
             if path.suffix.lower() not in (".yaml", ".yml"):
                 continue
             if next(seen) > MAX_SCENARIOS:
-                raise InputError(
-                    tr(
-                        "{top}: holds over {max_scenarios} YAML files",
-                        top=top,
-                        max_scenarios=MAX_SCENARIOS,
-                    )
-                )
+                message = tr("{top}: holds over {max_scenarios} YAML files")
+                raise InputError(message.format(top=top, max_scenarios=MAX_SCENARIOS))
             if _is_something_else(path):
                 on_other_file(path)
             else:
@@ -140,12 +135,8 @@ def require_playable(entries: list[Entry], options: Options) -> None:
     """Skipping every scenario would be a pass that tried nothing."""
     scenarios = [entry.scenario for entry in entries]
     if all(isinstance(s, Scenario) and lacks_own_blocks(options, s.locomotive) for s in scenarios):
-        raise InputError(
-            tr(
-                "none of these scenarios has {own_blocks} fitted",
-                own_blocks=", ".join(options.own_blocks),
-            )
-        )
+        message = tr("none of these scenarios has {own_blocks} fitted")
+        raise InputError(message.format(own_blocks=", ".join(options.own_blocks)))
 
 
 def problems_in(result: dict[str, Any]) -> list[str]:
@@ -154,10 +145,7 @@ def problems_in(result: dict[str, Any]) -> list[str]:
     told = {evidence for _, evidence in broken}  # A safety check repeats its first broken rule.
     failed = [(c["name"], c["evidence"]) for c in result["checks"] if c["outcome"] == "fail"]
     failed = [(name, evidence) for name, evidence in failed if evidence not in told]
-    problems = [
-        tr("{name}: {evidence}", name=name, evidence=evidence)
-        for name, evidence in (*failed, *broken)
-    ]
+    problems = [labelled(name, evidence) for name, evidence in (*failed, *broken)]
     if result["verdict"] != "pass" and not problems:
         return [
             tr(

@@ -65,14 +65,8 @@ def read_quantity(text: str, wanted: str, assumed: str | None = None) -> float:
     given, target = UNITS[unit or assumed or wanted], UNITS[wanted]
     if given.measure != target.measure:
         found, needed = given.spellings[0], target.spellings[0]
-        raise ValueError(
-            tr(
-                "{text} is in {found}, which cannot be turned into {needed}",
-                text=shown(text),
-                found=found,
-                needed=needed,
-            )
-        )
+        message = tr("{text} is in {found}, which cannot be turned into {needed}")
+        raise ValueError(message.format(text=shown(text), found=found, needed=needed))
     if given != target:
         number = round(number * given.factor / target.factor, 9)
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
@@ -90,24 +84,17 @@ def read_coordinate(text: str) -> float | None:
     if _COUNTED.fullmatch(shape):
         km, picket, metres = [*numbers, 0][:3]
         if not (km >= 1 and km.is_integer() and picket in range(1, 11) and metres < PICKET_M):
-            raise ValueError(
-                tr(
-                    "{text} is no coordinate; kilometres count from 1, pickets from 1 to 10, and "
-                    "metres stay under 100",
-                    text=shown(text),
-                )
+            template = tr(
+                "{text} is no coordinate; kilometres count from 1, pickets from 1 to 10, and "
+                "metres stay under 100"
             )
+            raise ValueError(template.format(text=shown(text)))
         return (km - 1) * 1000 + (picket - 1) * PICKET_M + metres
     if parts := _MEASURED.fullmatch(shape):
         whole, metres = [*numbers, 0][:2]
         step_m = PICKET_M if parts[1] else 1000
         if metres >= step_m:
-            raise ValueError(
-                tr(
-                    "{text} is no coordinate; the metres must be under {step_m}",
-                    text=shown(text),
-                    step_m=step_m,
-                )
-            )
+            message = tr("{text} is no coordinate; the metres must be under {step_m}")
+            raise ValueError(message.format(text=shown(text), step_m=step_m))
         return whole * step_m + metres
     return None

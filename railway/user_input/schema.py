@@ -136,15 +136,8 @@ def first_error(error: ValidationError) -> Misplaced:
     if kind in _BOUNDS:
         key, words = _BOUNDS[kind]
         found = shown(detail["input"])
-        return Misplaced(
-            location,
-            tr(
-                "{found} is out of range; it must be {words} {bound:.15g}",
-                found=found,
-                words=words,
-                bound=context[key],
-            ),
-        )
+        message = tr("{found} is out of range; it must be {words} {bound:.15g}")
+        return Misplaced(location, message.format(found=found, words=words, bound=context[key]))
     causes = {
         "missing": tr("this key is required"),
         "tuple_type": tr("expected a list, found {value}", value=shown(detail["input"])),

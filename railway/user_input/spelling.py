@@ -127,26 +127,14 @@ class BesideComma(str):
 def read_number(value: Any) -> float:
     if isinstance(value, BesideComma):
         decimal, two = value.pair.replace(",", "."), value.pair.replace(",", ", ")
-        raise ValueError(
-            tr(
-                "the comma in '{pair}' is ambiguous; write {decimal} or {two}",
-                pair=value.pair,
-                decimal=decimal,
-                two=two,
-            )
-        )
+        message = tr("the comma in '{pair}' is ambiguous; write {decimal} or {two}")
+        raise ValueError(message.format(pair=value.pair, decimal=decimal, two=two))
     if isinstance(value, str):
         text = unicodedata.normalize("NFKC", value).strip().replace("−", "-").replace("–", "-")
         if _THOUSANDS_OR_DECIMAL.fullmatch(text):
             whole, decimal = text.replace(",", ""), text.replace(",", ".")
-            raise ValueError(
-                tr(
-                    "{value} is ambiguous; write {whole} or {decimal}",
-                    value=shown(value),
-                    whole=whole,
-                    decimal=decimal,
-                )
-            )
+            message = tr("{value} is ambiguous; write {whole} or {decimal}")
+            raise ValueError(message.format(value=shown(value), whole=whole, decimal=decimal))
         if _GROUPED.fullmatch(text):
             text = text.replace(" ", "")
         text = re.sub(r"^([-+]?)\.(inf|nan)$", r"\1\2", text.replace(",", ".").lower())
@@ -173,12 +161,8 @@ def read_time(value: Any) -> str:
         else:
             moment = datetime.fromisoformat(text)
     except ValueError:
-        raise ValueError(
-            tr(
-                "{value} is not a time; write 2024-01-31T08:00:00 or 31.01.2024 08:00",
-                value=shown(value),
-            )
-        ) from None
+        message = tr("{value} is not a time; write 2024-01-31T08:00:00 or 31.01.2024 08:00")
+        raise ValueError(message.format(value=shown(value))) from None
     if not 1980 <= moment.year <= 2099:
         raise ValueError(tr("the year must be from 1980 to 2099"))
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat()

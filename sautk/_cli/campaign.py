@@ -103,21 +103,13 @@ def command(
         require_same_blocks(plan, folder, store, play)
         clear_verdict(folder)
         if store.done:
-            inform(
-                tr(
-                    "Resuming: {done} of {total} runs are in {folder}",
-                    done=store.done,
-                    total=total,
-                    folder=folder,
-                )
-            )
+            message = tr("Resuming: {done} of {total} runs are in {folder}")
+            inform(message.format(done=store.done, total=total, folder=folder))
             for name in options.external:
-                inform(
-                    tr(
-                        "{name} is external, so sautk cannot tell whether it has changed since",
-                        name=name,
-                    )
+                template = tr(
+                    "{name} is external, so sautk cannot tell whether it has changed since"
                 )
+                inform(template.format(name=name))
         if BUILD == "plain" and scheduler is None and total - store.done >= LONG_RUNS:
             inform(
                 tr("The compiled build is faster: install with SAUTK_COMPILE=1, or run `make fast`")
@@ -130,15 +122,11 @@ def command(
                 asked = AnalysisOptions(failure_rates, pair_runs, count)
                 summary = conclude(plan, folder, store, play, asked)
         except (KeyboardInterrupt, RigError):
-            inform(
-                tr(
-                    "Stopped with {done} of {total} runs kept; the same command with --out "
-                    "{folder} goes on",
-                    done=store.done,
-                    total=total,
-                    folder=quote(str(folder)),
-                )
+            message = tr(
+                "Stopped with {done} of {total} runs kept; the same command with --out "
+                "{folder} goes on"
             )
+            inform(message.format(done=store.done, total=total, folder=quote(str(folder))))
             raise
         last = verdict_line(summary["verdict"], folder, [*harm_in_brief(summary)])
         say_all([*describe(summary, list_rules), last])

@@ -96,12 +96,8 @@ def _worst(entries: list[Entry]) -> Iterator[str]:
     for entry in (each for each in entries if each["hazardous"]):
         for key, stretches in entry["tried"].items():
             if safe := [stretch_text(each) for each in stretches if each["safe"]]:
-                yield tr(
-                    "{fault}: no hazard was found with {key} {values}",
-                    fault=entry["fault"],
-                    key=key,
-                    values=", ".join(safe),
-                )
+                message = tr("{fault}: no hazard was found with {key} {values}")
+                yield message.format(fault=entry["fault"], key=key, values=", ".join(safe))
 
 
 def _lists(summary: Entry, list_rules: bool) -> Iterator[str]:
@@ -129,11 +125,8 @@ def _rules(summary: Entry, list_rules: bool) -> Iterator[str]:
         rows = (rule | {"outcome": term(rule["outcome"])} for rule in exercised)
         yield from table([[*_RULES.values()], *([row[key] for key in _RULES] for row in rows)])
         yield ""
-    yield tr(
-        "{count} of {all} rules were exercised; rules.csv says how often.",
-        count=len(exercised),
-        all=len(rules),
-    )
+    message = tr("{count} of {all} rules were exercised; rules.csv says how often.")
+    yield message.format(count=len(exercised), all=len(rules))
     for outcome, title in _RULE_LISTS.items():
         yield from _listing(title, [rule["id"] for rule in rules if rule["outcome"] == outcome])
     yield from _lists(summary, list_rules)

@@ -27,11 +27,8 @@ def _words(event: Event) -> str:
         case "service_brake":
             return tr("SAUT brakes") if event["active"] else tr("SAUT lets the driver release")
         case "silence":
-            return tr(
-                "{bus} falls silent for {for_s:.1f} s",
-                bus=_BUSES[event["bus"]],
-                for_s=event["for_s"],
-            )
+            message = tr("{bus} falls silent for {for_s:.1f} s")
+            return message.format(bus=_BUSES[event["bus"]], for_s=event["for_s"])
         case "break":
             return tr("a break of {for_s:.1f} s, which is not judged", for_s=event["for_s"])
         case "clock_step":
@@ -46,15 +43,8 @@ def _buses(result: dict[str, Any]) -> list[str]:
             lines.append(tr("The capture holds no {name}", name=name))
         elif result["duration_s"] is not None:
             frames, from_s, to_s = bus["frames"], bus["from_s"], bus["to_s"]
-            lines.append(
-                tr(
-                    "Frames on {name}: {frames}, from {from_s:.1f} s to {to_s:.1f} s",
-                    name=name,
-                    frames=frames,
-                    from_s=from_s,
-                    to_s=to_s,
-                )
-            )
+            message = tr("Frames on {name}: {frames}, from {from_s:.1f} s to {to_s:.1f} s")
+            lines.append(message.format(name=name, frames=frames, from_s=from_s, to_s=to_s))
     return lines
 
 

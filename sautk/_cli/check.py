@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bus.text import tr
+from bus.text import labelled, tr
 from sautk._cli.common import DbcOption, ListRulesOption, RulesOption, WaiveOption
 
 
@@ -54,5 +54,5 @@ def command(
         verdict = verdict_line(result["verdict"], capture)
         say_all([*capture_lines(result), *rule_lines(result["rules"], list_rules), "", verdict])
     if result["verdict"] == INCOMPLETE:
-        raise InputError(tr("{capture}: {doubt}", capture=capture, doubt=result["doubt"]))
+        raise InputError(labelled(capture, result["doubt"]))
     raise typer.Exit(result["verdict"] != "pass")

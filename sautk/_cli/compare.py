@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bus.text import bundled_text, term, tr, tr_in
+from bus.text import bundled_text, labelled, term, tr, tr_in
 from sautk._cli.common import NoReportOption, OutOption, ScenarioArgument, SeedOption
 
 _COLUMNS = (
@@ -47,11 +47,7 @@ def command(
         for row in rows
         if row["steps_left_out"]
     ]
-    notes += (
-        tr("{profile}: {harm}", profile=row["profile"], harm=harm_with_cause(h))
-        for row in rows
-        for h in row["harm"]
-    )
+    notes += (labelled(row["profile"], harm_with_cause(h)) for row in rows for h in row["harm"])
     where = folder if no_report else folder / "report.html"
     say_all(
         [

@@ -78,11 +78,8 @@ def _describe(comparison: "Comparison", whole: bool) -> Iterator[str]:
         yield from table([*_by_block(comparison, whole)], indent="  ")
         yield ""
     if ends_s[0] != ends_s[1]:
-        yield tr(
-            "A ends at {ends_s:g} s and B at {other_s:g} s; the rest is not compared.",
-            ends_s=ends_s[0],
-            other_s=ends_s[1],
-        )
+        message = tr("A ends at {ends_s:g} s and B at {other_s:g} s; the rest is not compared.")
+        yield message.format(ends_s=ends_s[0], other_s=ends_s[1])
     yield tr("DIFFERENT  from {t_s:.3f} s", t_s=parting[0].t_s if parting else min(ends_s))
 
 

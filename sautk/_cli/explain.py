@@ -59,10 +59,8 @@ def _explain_code(code: str) -> None:
         meaning = case.meaning
         reaction = tr("show: it is displayed and recorded, and the train runs on")
         if meaning.stops:
-            reaction = tr(
-                "stop: the EPK drops within {stop_within_s} s, unless the cab is idle",
-                stop_within_s=codes.STOP_WITHIN_S,
-            )
+            message = tr("stop: the EPK drops within {stop_within_s} s, unless the cab is idle")
+            reaction = message.format(stop_within_s=codes.STOP_WITHIN_S)
         elif meaning.address == 13:
             reaction = tr("show, and no service braking; with all three transducers missing, stop")
         shown = tr("within {within_s:g} s of its cause", within_s=meaning.within_s)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bus.text import tr
+from bus.text import labelled, tr
 
 
 def command(
@@ -40,12 +40,7 @@ def command(
     try:
         report = write_report(folder)
     except (LookupError, TypeError, ValueError, AttributeError, UndefinedError) as error:
-        cause = tr("{name}: {error}", name=type(error).__name__, error=error)
-        raise InputError(
-            tr(
-                "{folder}: its files are not as sautk writes them ({cause})",
-                folder=folder,
-                cause=cause,
-            )
-        ) from None
+        cause = labelled(type(error).__name__, error)
+        message = tr("{folder}: its files are not as sautk writes them ({cause})")
+        raise InputError(message.format(folder=folder, cause=cause)) from None
     say(str(report))

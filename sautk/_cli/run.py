@@ -172,18 +172,12 @@ def _run_many(entries: "list[Entry]", player: "Player", jobs: int | None) -> Non
     def show(row: dict[str, Any]) -> None:
         notes = list(row["problems"])
         if row["verdict"] == "skipped":
-            notes.append(
-                tr(
-                    "its locomotive has no {own_blocks}",
-                    own_blocks=", ".join(player.options.own_blocks),
-                )
-            )
+            message = tr("its locomotive has no {own_blocks}")
+            notes.append(message.format(own_blocks=", ".join(player.options.own_blocks)))
         if row["steps_not_reached"] and not row["problems"]:
+            template = tr("steps not reached: {steps_not_reached}")
             notes.append(
-                tr(
-                    "steps not reached: {steps_not_reached}",
-                    steps_not_reached=", ".join(map(str, row["steps_not_reached"])),
-                )
+                template.format(steps_not_reached=", ".join(map(str, row["steps_not_reached"])))
             )
         if row["problems"] and row["folder"]:
             again = command_line("run", player.folder / row["folder"], options=player.options)
@@ -200,28 +194,14 @@ def _run_many(entries: "list[Entry]", player: "Player", jobs: int | None) -> Non
     summary = play_all(entries, player, jobs, show)
     counts, verdict = summary["counts"], summary["verdict"]
     if left := counts["not_run"]:
-        complain(
-            tr(
-                "stopped after {max_errors_in_a_row} errors in a row; not run: {left}",
-                max_errors_in_a_row=MAX_ERRORS_IN_A_ROW,
-                left=left,
-            )
-        )
+        message = tr("stopped after {max_errors_in_a_row} errors in a row; not run: {left}")
+        complain(message.format(max_errors_in_a_row=MAX_ERRORS_IN_A_ROW, left=left))
     passed, failed, skipped = counts["pass"], counts["fail"], counts["skipped"]
-    tally = tr(
-        "{passed} passed, {failed} failed, {skipped} skipped",
-        passed=passed,
-        failed=failed,
-        skipped=skipped,
-    )
+    message = tr("{passed} passed, {failed} failed, {skipped} skipped")
+    tally = message.format(passed=passed, failed=failed, skipped=skipped)
     if unjudged := len(entries) - passed - failed - skipped:
-        tally = tr(
-            "{passed} passed, {failed} failed, {skipped} skipped, {unjudged} not judged",
-            passed=passed,
-            failed=failed,
-            skipped=skipped,
-            unjudged=unjudged,
-        )
+        message = tr("{passed} passed, {failed} failed, {skipped} skipped, {unjudged} not judged")
+        tally = message.format(passed=passed, failed=failed, skipped=skipped, unjudged=unjudged)
     word = verdict if verdict in ("pass", "fail") else "error"
     counted = f"{translate(tally)}  {player.folder}"
     say_all(["", verdict_line(word, counted, [*in_brief(summary["harm"])])])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bus.text import joined, tr, tr_plural
+from bus.text import joined, labelled, tr, tr_plural
 from sautk._cli import common
 from sautk._cli.console import inform, say
 from sautk._language import translate
@@ -53,28 +53,17 @@ def command(
         path = (
             stack.enter_context(occupy(out, "shrink", f"{Path(scenario).stem}-shrunk")) / SCENARIO
         )
-        inform(
-            tr(
-                "Shrinking {loaded}, failing {check}",
-                loaded=_worded(size_of(loaded)),
-                check=shrinker.failure.check,
-            )
-        )
+        message = tr("Shrinking {loaded}, failing {check}")
+        inform(message.format(loaded=_worded(size_of(loaded)), check=shrinker.failure.check))
         try:
             if not shrinker.shrink(lambda size: inform("  " + _worded(size))):
-                inform(
-                    tr(
-                        "Stopped after {max_trials} trials; shrink the result again to go further",
-                        max_trials=MAX_TRIALS,
-                    )
+                template = tr(
+                    "Stopped after {max_trials} trials; shrink the result again to go further"
                 )
+                inform(template.format(max_trials=MAX_TRIALS))
         finally:
             notes = (
-                tr(
-                    "{check}: {evidence}",
-                    check=shrinker.failure.check,
-                    evidence=shrinker.failure.evidence,
-                ),
+                labelled(shrinker.failure.check, shrinker.failure.evidence),
                 tr(
                     "Shrunk from {loaded} to {best}",
                     loaded=_worded(size_of(loaded)),

@@ -7,7 +7,7 @@ from pathlib import Path
 from textwrap import wrap
 from typing import Any, Final
 
-from bus.text import bundled_text, joined, term, tr, tr_in, tr_plural
+from bus.text import bundled_text, joined, labelled, term, tr, tr_in, tr_plural
 from orchestrator.recording.narrative import harm_text, harm_with_cause, narrate
 from orchestrator.recording.reader import RunFolder
 from orchestrator.rules.book import all_rules
@@ -158,7 +158,7 @@ def print_run(folder: Path, result: dict[str, Any], list_rules: bool) -> None:
     checks = [
         (
             _MARKS.get(check["outcome"], term("not_applicable", "n/a")),
-            tr("{name}: {evidence}", name=check["name"], evidence=check["evidence"]),
+            labelled(check["name"], check["evidence"]),
         )
         for check in sorted(result["checks"], key=lambda check: check["outcome"] not in _MARKS)
     ]

@@ -44,12 +44,8 @@ def command(
     from sautk._options import read_options
 
     if profile != "saut_k":
-        raise InputError(
-            tr(
-                "Appendices Б and В belong to SAUT-K; '{profile}' has none to verify",
-                profile=profile,
-            )
-        )
+        message = tr("Appendices Б and В belong to SAUT-K; '{profile}' has none to verify")
+        raise InputError(message.format(profile=profile))
     cases = runner.select(only or ())
     options = read_options(**blocks, mode=mode.value, watchdog=watchdog)
     check_options(options, Locomotive(cabs=2, pm6=True))

@@ -87,7 +87,7 @@ def read(path: Path, damages: Damages) -> Iterator[CapturedFrame]:
         try:
             frame = frame_on(line)
         except ValueError as error:
-            damages.add(tr("a line that is not a frame was skipped ({error})", error=error), number)
+            damages.skip_line(number, error)
             continue
         if frame.timed:
             if frame.t_s < last_s and frame.channel == last_channel:

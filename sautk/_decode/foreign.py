@@ -60,10 +60,7 @@ def _read_csv(path: Path, damages: Damages) -> Iterator[CapturedFrame]:
             try:
                 yield from map(_captured, can.CSVReader(io.StringIO(f"\n{line}")))
             except ValueError as error:
-                damages.add(
-                    tr("a line that is not a frame was skipped ({error})", error=cause_of(error)),
-                    number,
-                )
+                damages.skip_line(number, cause_of(error))
 
 
 def _asc_frame(event: str, base: str) -> CapturedFrame:
@@ -93,16 +90,12 @@ def _read_asc(path: Path, damages: Damages) -> Iterator[CapturedFrame]:
             try:
                 yield _asc_frame(event[2], base)._replace(t_s=float(t_s))
             except (ValueError, IndexError) as error:
-                damages.add(
-                    tr("a line that is not a frame was skipped ({error})", error=cause_of(error)),
-                    number,
-                )
+                damages.skip_line(number, cause_of(error))
         elif header := _ASC_BASE.match(line):
             base, relative = header[1].lower(), (header[2] or "").lower() == "relative"
         elif not _ASC_REMARK.match(line):
-            damages.add(tr("a line that is not a frame was skipped"), number)
-    if others:
-        damages.note(tr("events that are not CAN frames were passed over: {others}", others=others))
+            damages.skip_line(number)
+    damages.note_other_events(others)
 
 
 class _BlfReader(can.BLFReader):

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Final, cast
 
-from bus.text import tr
+from bus.text import labelled, library_text, tr
 from orchestrator.files.text import encoding_of
 from sautk._decode.meaning import Warn
 
@@ -31,14 +31,18 @@ class Damages:
         """Something to know that is no damage. It is said once."""
         if remark not in self._noted:
             self._noted.add(remark)
-            self.warn(tr("{path}: {remark}", path=self._path, remark=remark))
+            self.warn(labelled(self._path, remark))
 
     def add(self, cause: str, line: int | None = None) -> None:
-        self._report(
-            tr("{path}:{line}: {cause}", path=self._path, line=line, cause=cause)
-            if line
-            else tr("{path}: {cause}", path=self._path, cause=cause)
-        )
+        self._report(labelled(self._path, cause, line))
+
+    def skip_line(self, line: int, error: object = None) -> None:
+        cause = tr("a line that is not a frame was skipped")
+        self.add(cause if error is None else cause + " (" + library_text(error) + ")", line)
+
+    def note_other_events(self, count: int) -> None:
+        if count:
+            self.note(tr("events that are not CAN frames were passed over: {others}", others=count))
 
     def add_unmeasured(self, text: str) -> None:
         self.unmeasured = True
@@ -51,13 +55,8 @@ class Damages:
 
     def conclude(self) -> None:
         if self.count > MAX_WARNINGS:
-            self.warn(
-                tr(
-                    "{path}: damage in {count} more places",
-                    path=self._path,
-                    count=self.count - MAX_WARNINGS,
-                )
-            )
+            message = tr("{path}: damage in {count} more places")
+            self.warn(message.format(path=self._path, count=self.count - MAX_WARNINGS))
 
 
 def format_of(path: Path) -> str:

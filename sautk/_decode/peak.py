@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
-from bus.text import tr
 from sautk._decode.lines import Damages, numbered_lines
 from sautk._decode.meaning import CapturedFrame
 
@@ -71,6 +70,5 @@ def read(path: Path, damages: Damages) -> Iterator[CapturedFrame]:
                 else:
                     others += 1
         except (ValueError, KeyError):
-            damages.add(tr("a line that is not a frame was skipped"), number)
-    if others:
-        damages.note(tr("events that are not CAN frames were passed over: {others}", others=others))
+            damages.skip_line(number)
+    damages.note_other_events(others)

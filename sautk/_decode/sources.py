@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, Final
 
 from bus.memory.records import FormatError
-from bus.text import tr
+from bus.text import labelled, tr
 from bus.timebase import to_ns
-from orchestrator.errors import InputError
+from orchestrator.errors import InputError, unreadable
 from orchestrator.extras import cause_of, needing
 from orchestrator.files.text import encoding_of
 from orchestrator.recording import trace
@@ -46,13 +46,13 @@ def _read_jsonl(path: Path, damages: Damages) -> Iterator[AnyFrame]:
         try:
             yield _exported(json.loads(line))
         except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
-            damages.add(tr("a line that is not a frame was skipped"), number)
+            damages.skip_line(number)
 
 
 def _read_trace(path: Path, damages: Damages) -> Iterator[AnyFrame]:
     return trace.read(
         path,
-        lambda damage: damages.add_unmeasured(tr("{path}: {damage}", path=path, damage=damage)),
+        lambda damage: damages.add_unmeasured(labelled(path, damage)),
     )
 
 
@@ -127,14 +127,8 @@ class _Channels:
                     tr("{path}: --channel cannot be used, for it names no CAN channels", path=path)
                 )
             names = ", ".join(map(shown, sorted(self._seen)))
-            raise InputError(
-                tr(
-                    "{path}: there is no channel {wanted}; it holds {names}",
-                    path=path,
-                    wanted=shown(wanted),
-                    names=names,
-                )
-            )
+            message = tr("{path}: there is no channel {wanted}; it holds {names}")
+            raise InputError(message.format(path=path, wanted=shown(wanted), names=names))
 
 
 def frames_in(path: Path, warn: Warn, channel: str | None = None) -> Iterator[AnyFrame]:
@@ -165,14 +159,12 @@ def read(path: Path, damages: Damages, channel: str | None) -> Iterator[AnyFrame
     except Exception as error:
         # The readers of other people's formats fail on a damaged file in every possible way.
         if not count:
-            raise InputError(
-                tr("{path}: cannot read: {error}", path=path, error=cause_of(error))
-            ) from None
+            raise unreadable(path, cause_of(error)) from None
         cause = tr("cannot read past frame {count}: {error}", count=count, error=cause_of(error))
         if isinstance(error, EOFError):
             damages.add(cause)
         else:
-            damages.add_unmeasured(tr("{path}: {cause}", path=path, cause=cause))
+            damages.add_unmeasured(labelled(path, cause))
     damages.conclude()
     if damages.count and not count:
         raise InputError(tr("{path}: no frame could be read", path=path))

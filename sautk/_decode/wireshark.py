@@ -38,13 +38,14 @@ class _Interface(NamedTuple):
 
 _Packet = tuple[_Interface, int | None, bytes]
 """With its time in ticks, if it has one."""
+_TORN: Final = tr("a block is torn or damaged")
 
 
 def _read_exactly(file: BinaryIO, size: int) -> bytes:
     if not 0 <= size <= MAX_BLOCK_BYTES:
-        raise ValueError(tr("a block is torn or damaged"))
+        raise ValueError(_TORN)
     if len(content := file.read(size)) < size:
-        raise EOFError(tr("a block is torn or damaged"))
+        raise EOFError(_TORN)
     return content
 
 
@@ -71,7 +72,7 @@ def _blocks(file: BinaryIO) -> Iterator[tuple[int, str, bytes]]:
         kind, length = struct.unpack_from(order + "II", head)
         block = head + _read_exactly(file, length - 12)
         if block[-4:] != head[4:8]:
-            raise ValueError(tr("a block is torn or damaged"))
+            raise ValueError(_TORN)
         yield kind, order, block[8:-4]
 
 

@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Final
 
-from bus.text import library_text, tr
-from orchestrator.errors import InputError
+from bus.text import tr
+from orchestrator.errors import InputError, unwritable
 from orchestrator.extras import needing
 from orchestrator.recording import writer
 from orchestrator.recording.folder import kind_of, writing
@@ -28,13 +28,8 @@ def export(run: Path, target: Path, warn: Callable[[str], None]) -> None:
     """The target appears whole or not at all."""
     reference = WRITERS.get(target.suffix.lower())
     if reference is None:
-        raise InputError(
-            tr(
-                "{target}: the suffix must be one of {writers}",
-                target=target,
-                writers=" ".join(WRITERS),
-            )
-        )
+        message = tr("{target}: the suffix must be one of {writers}")
+        raise InputError(message.format(target=target, writers=" ".join(WRITERS)))
     frames = RunFolder(run, warn).frames()
     module, function = reference.split(".")
     with needing("can"):
@@ -60,11 +55,5 @@ def _reserve(target: Path, place: Path) -> Path:
         place.parent.mkdir(parents=True, exist_ok=True)
         partial.touch()
     except OSError as error:
-        raise InputError(
-            tr(
-                "{target}: cannot write there: {cause}",
-                target=target,
-                cause=library_text(error.strerror),
-            )
-        ) from None
+        raise unwritable(target, error) from None
     return partial

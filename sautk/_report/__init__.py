@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Final
 
-from bus.text import tr
+from bus.text import labelled, tr
 from orchestrator.errors import InputError
 from orchestrator.recording.folder import kind_of, write_whole
 from orchestrator.recording.writer import REPORT
@@ -21,13 +21,10 @@ def write_report(folder: Path) -> Path:
     """Write the report that suits the folder's kind, and say where it is."""
     kind = kind_of(folder)
     if kind not in KINDS:
-        cause = tr(
-            "not the output folder of sautk {kinds} or {last}",
-            kinds=", ".join(KINDS[:-1]),
-            last=KINDS[-1],
-        )
+        message = tr("not the output folder of sautk {kinds} or {last}")
+        cause = message.format(kinds=", ".join(KINDS[:-1]), last=KINDS[-1])
         raise InputError(
-            tr("{folder}: {cause}", folder=folder, cause=cause)
+            labelled(folder, cause)
             if folder.exists()
             else tr("{folder}: no such folder", folder=folder)
         )

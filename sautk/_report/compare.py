@@ -4,7 +4,7 @@ from collections import deque
 from pathlib import Path
 from typing import Any, Final
 
-from bus.text import tr
+from bus.text import labelled, tr
 from bus.wiring.profiles import PROFILES
 from orchestrator.errors import InputError
 from orchestrator.recording.narrative import harm_with_cause
@@ -49,11 +49,7 @@ def gather(folder: Path) -> dict[str, Any]:
         "name": comparison["name"] or tr("One scenario under several systems"),
         "verdict": "pass" if all(row["verdict"] == "pass" for row in rows) else "fail",
         "rows": rows,
-        "harm": [
-            tr("{title}: {harm}", title=r["title"], harm=harm_with_cause(h))
-            for r in rows
-            for h in r.get("harm", ())
-        ],
+        "harm": [labelled(r["title"], harm_with_cause(h)) for r in rows for h in r.get("harm", ())],
         "notes": notes,
         "data": data,
     }

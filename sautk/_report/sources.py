@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Final, TypeVar
 
 from bus.text import marked_again, tr
-from orchestrator.errors import InputError
+from orchestrator.errors import InputError, too_new
 from sautk._language import translate
 
 T = TypeVar("T")
@@ -46,11 +46,5 @@ def read_json(path: Path, newest_format: int = 1) -> dict[str, Any]:
     if not isinstance(content, dict) or not isinstance(content.get("format"), int):
         raise InputError(tr("{path}: not written by sautk: it has no format", path=path))
     if content["format"] > newest_format:
-        raise InputError(
-            tr(
-                "{path}: written by a newer sautk (format {format})",
-                path=path,
-                format=content["format"],
-            )
-        )
+        raise too_new(path, content["format"])
     return content

@@ -8,7 +8,7 @@ from operator import attrgetter
 from sys import intern
 from typing import Any, Final, NamedTuple
 
-from bus.text import term, tr
+from bus.text import labelled, term, tr
 from orchestrator.recording import narrative
 from orchestrator.recording.batch import Event, Sample
 from orchestrator.recording.writer import EVENTS
@@ -112,7 +112,7 @@ class Timeline:
             Entry(
                 check["t_s"],
                 "check",
-                tr("{name}: {evidence}", name=check["name"], evidence=check["evidence"]),
+                labelled(check["name"], check["evidence"]),
                 check["name"],
             )
             for check in checks

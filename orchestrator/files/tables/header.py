@@ -95,9 +95,6 @@ def check_distinct(sheet: Sheet, row: int, columns: list[Column]) -> None:
     for index, column in enumerate(columns):
         paired = index and column.unit == PICKET and columns[index - 1] == Column(column.key, "km")
         if column.key in seen and column.key not in ("", NUMBER, REMARK) and not paired:
-            raise sheet.error(
-                row,
-                index,
-                tr("duplicate column {value}", value=shown(titles.get(index) or column.key)),
-            )
+            message = tr("duplicate column {value}", value=shown(titles.get(index) or column.key))
+            raise sheet.error(row, index, message)
         seen.add(column.key)

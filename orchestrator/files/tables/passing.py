@@ -55,12 +55,8 @@ def _is_comment(first: str, column: Column, values: Filled) -> bool:
     if not any(is_number(cell) for _, cell in values):
         return bool(COMMENT.match(first))
     if first[1:2].isspace():
-        raise ValueError(
-            tr(
-                "{first} may be a name or a comment; delete the space or the row",
-                first=shown(first),
-            )
-        )
+        message = tr("{first} may be a name or a comment; delete the space or the row")
+        raise ValueError(message.format(first=shown(first)))
     return False
 
 

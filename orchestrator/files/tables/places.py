@@ -65,15 +65,8 @@ class Places:
             cause = tr("{text} is a railway coordinate, so the route needs its start_km", text=text)
             raise entry.error(key, cause)
         from_km, to_km = self.start_m / 1000, (self.start_m + self._length_m) / 1000
-        raise entry.error(
-            key,
-            tr(
-                "{text} is outside the route, km {from_km:.3f} to {to_km:.3f}",
-                text=text,
-                from_km=from_km,
-                to_km=to_km,
-            ),
-        )
+        message = tr("{text} is outside the route, km {from_km:.3f} to {to_km:.3f}")
+        raise entry.error(key, message.format(text=text, from_km=from_km, to_km=to_km))
 
     @staticmethod
     def _start_m(entries: list[Entry], sections: list[Entry]) -> float | None:
@@ -103,14 +96,8 @@ class Places:
             for key, due_m in (("from_m", reached_m), ("to_m", reached_m + (length_m or 0))):
                 if key in ends_m and abs(ends_m[key] - origin_m - due_m) > _TOLERANCE_M:
                     due_km, text = (start_m + due_m) / 1000, shown(entry.text(key))
-                    raise entry.error(
-                        key,
-                        tr(
-                            "by the lengths this is km {due_km:.3f}, not {text}",
-                            due_km=due_km,
-                            text=text,
-                        ),
-                    )
+                    message = tr("by the lengths this is km {due_km:.3f}, not {text}")
+                    raise entry.error(key, message.format(due_km=due_km, text=text))
             lengths_m.append(length_m)
             reached_m += length_m or 0
         return lengths_m

@@ -72,13 +72,9 @@ def parse_route_table(text: str, source: str) -> Tables:
                 break
             line = rows.line_num + 1
     except csv.Error as error:
+        message = tr("{source}:{line_num}: not CSV: {error}")
         raise InputError(
-            tr(
-                "{source}:{line_num}: not CSV: {error}",
-                source=source,
-                line_num=rows.line_num,
-                error=error,
-            )
+            message.format(source=source, line_num=rows.line_num, error=error)
         ) from None
     return _gather([sheet], source)
 
@@ -109,12 +105,8 @@ def _entries(sheets: list[Sheet], source: str, passed: list[PassedOver]) -> list
     sections = [entry for entry in entries if entry.kind == "section"]
     if not sections:
         place = source if any(sheet.name for sheet in sheets) else f"{source}:1"
-        raise InputError(
-            tr(
-                "{place}: no header row with a length_m or Длина column above a section",
-                place=place,
-            )
-        )
+        message = tr("{place}: no header row with a length_m or Длина column above a section")
+        raise InputError(message.format(place=place))
     if other := next((entry for entry in sections if entry.sheet is not sections[0].sheet), None):
         name = shown(sections[0].sheet.name)
         cause = tr(

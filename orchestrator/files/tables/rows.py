@@ -125,10 +125,8 @@ def _fault_in(text: str, key: str, is_date: bool, in_workbook: bool) -> str | No
     if not key and in_workbook:
         return tr("{text} stands under no column", text=shown(text))
     if not key:
-        return tr(
-            "{text} stands under no column; between commas, a decimal comma needs quotes",
-            text=shown(text),
-        )
+        message = tr("{text} stands under no column; between commas, a decimal comma needs quotes")
+        return message.format(text=shown(text))
     if text == UNCALCULATED:
         return tr(
             "this formula has no stored result; type its value, or recalculate and save the file"
@@ -198,11 +196,8 @@ def _setting(sheet: Sheet, row: int) -> Entry | None:
     if not values or header.meaning(values[0][1]):
         return None
     if not key and (meant := nearest(title.partition(",")[0], _SETTINGS)):
-        raise sheet.error(
-            row,
-            None,
-            tr("unknown key {title}; did you mean '{meant}'?", title=shown(title), meant=meant),
-        )
+        message = tr("unknown key {title}; did you mean '{meant}'?")
+        raise sheet.error(row, None, message.format(title=shown(title), meant=meant))
     if key not in KEYS["route"] or (key == "name" and named_kind(sheet) != "route"):
         return None
     value = _entry(sheet, row, [Column(REMARK)] * values[0][0] + [Column(key, unit)]).values[key]

@@ -38,11 +38,8 @@ class Sheet:
     def add(self, row: int, texts: list[str]) -> bool:
         """False if the row is empty."""
         if len(texts) > MAX_COLUMNS:
-            raise self.error(
-                row,
-                None,
-                tr("too many columns; the limit is {max_columns}", max_columns=MAX_COLUMNS),
-            )
+            message = tr("too many columns; the limit is {max_columns}", max_columns=MAX_COLUMNS)
+            raise self.error(row, None, message)
         cells = [text.strip() for text in texts]
         while cells and not cells[-1]:
             cells.pop()
@@ -53,10 +50,8 @@ class Sheet:
     def count(self, height: int, width: int, cells_before: int = 0) -> int:
         """The cells with those of this sheet, if that is within the limit."""
         if cells_before + height * width > MAX_CELLS:
-            cause = tr(
-                "the values reach too far; the limit is {max_cells} cells in all",
-                max_cells=MAX_CELLS,
-            )
+            message = tr("the values reach too far; the limit is {max_cells} cells in all")
+            cause = message.format(max_cells=MAX_CELLS)
             raise self.error(height, width - 1, cause)
         return cells_before + height * width
 
@@ -64,12 +59,8 @@ class Sheet:
         if not self.name:
             return f"{self.source}:{row}"
         if column is None:
-            return tr(
-                "{source}: sheet {name}, row {row}",
-                source=self.source,
-                name=shown(self.name),
-                row=row,
-            )
+            message = tr("{source}: sheet {name}, row {row}")
+            return message.format(source=self.source, name=shown(self.name), row=row)
         return tr(
             "{source}: sheet {name}, cell {column}{row}",
             source=self.source,

@@ -36,12 +36,9 @@ def read_endpoint(flag: str, text: str, keys: Path | None) -> Endpoint:
         raise InputError(tr("{flag} {text}: write tcp://HOST:PORT", flag=flag, text=text))
     endpoint = Endpoint("127.0.0.1" if match[1].lower() == "localhost" else match[1], match[2])
     if keys is None and not endpoint.loopback:
-        raise InputError(
-            tr(
-                "{flag} {text}: beyond loopback the link must be encrypted; make CURVE keys with "
-                "`sautk keys DIR`, and add --keys DIR",
-                flag=flag,
-                text=text,
-            )
+        message = tr(
+            "{flag} {text}: beyond loopback the link must be encrypted; make CURVE keys with "
+            "`sautk keys DIR`, and add --keys DIR"
         )
+        raise InputError(message.format(flag=flag, text=text))
     return endpoint

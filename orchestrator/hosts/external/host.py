@@ -43,14 +43,11 @@ class ExternalHub(Hub):
         except zmq.ZMQError as error:
             self._context.destroy(0)
             cause = zmq.strerror(error.errno or 0)
-            raise InputError(
-                tr(
-                    "cannot listen at {endpoint}: {cause}; give --listen a free port and an "
-                    "address of this machine",
-                    endpoint=endpoint,
-                    cause=cause,
-                )
-            ) from None
+            message = tr(
+                "cannot listen at {endpoint}: {cause}; give --listen a free port and an "
+                "address of this machine"
+            )
+            raise InputError(message.format(endpoint=endpoint, cause=cause)) from None
         self._endpoint = self._socket.get_string(zmq.LAST_ENDPOINT)
 
     @classmethod
@@ -71,14 +68,8 @@ class ExternalHub(Hub):
             return
         self._invited, blocks, place = True, ", ".join(self._awaited), self._endpoint
         if self._options.watchdog_s:
-            self._tell(
-                tr(
-                    "waiting up to {start_s:g} s for {blocks} at {place}",
-                    start_s=self._options.start_s,
-                    blocks=blocks,
-                    place=place,
-                )
-            )
+            message = tr("waiting up to {start_s:g} s for {blocks} at {place}")
+            self._tell(message.format(start_s=self._options.start_s, blocks=blocks, place=place))
         else:
             self._tell(tr("waiting for {blocks} at {place}", blocks=blocks, place=place))
 
@@ -93,12 +84,8 @@ class ExternalHub(Hub):
 
     def _absence(self, names: list[str]) -> str:
         blocks, limit_s = ", ".join(names), self._options.start_s
-        late = tr(
-            "block {blocks} did not join at {endpoint} within {limit_s:g} s",
-            blocks=blocks,
-            endpoint=self._endpoint,
-            limit_s=limit_s,
-        )
+        message = tr("block {blocks} did not join at {endpoint} within {limit_s:g} s")
+        late = message.format(blocks=blocks, endpoint=self._endpoint, limit_s=limit_s)
         return late + self._last_refusal()
 
     def _last_refusal(self) -> str:
@@ -130,17 +117,12 @@ class ExternalHub(Hub):
             self._refuse(route, tr(cause, name=reprlib.repr(name)))
         elif version not in envelope.VERSIONS:
             versions = {"version": version, "newest": envelope.VERSION}
-            self._refuse(
-                route,
-                tr("it speaks protocol version {version}, and this hub 1 to {newest}", **versions),
+            wording = tr("it speaks protocol version {version}, and this hub 1 to {newest}")
+            self._refuse(route, wording.format(**versions))
+            template = tr(
+                "block {name} speaks protocol version {version}, and this hub 1 to {newest}"
             )
-            raise RigError(
-                tr(
-                    "block {name} speaks protocol version {version}, and this hub 1 to {newest}",
-                    name=name,
-                    **versions,
-                )
-            )
+            raise RigError(template.format(name=name, **versions))
         else:
             self._access.attend()
             descriptor = int(message.get(zmq.SRCFD))

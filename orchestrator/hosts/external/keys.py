@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 import zmq
 
 from bus.text import library_text, tr
-from orchestrator.errors import InputError
+from orchestrator.errors import InputError, unwritable
 
 HUB: Final = "hub"
 BLOCK: Final = "block"
@@ -45,13 +45,7 @@ def make_keys(folder: Path) -> bool:
                 0o600,
             )
     except OSError as error:
-        raise InputError(
-            tr(
-                "{folder}: cannot write there: {cause}",
-                folder=folder,
-                cause=library_text(error.strerror),
-            )
-        ) from None
+        raise unwritable(folder, error) from None
     return True
 
 
@@ -81,13 +75,8 @@ def _read(path: Path, field: str) -> bytes:
             zmq.curve_public(match[1])  # Not every 40 characters of Z85 fit in 32 bytes.
             return match[1]
     except OSError as error:
-        raise InputError(
-            tr(
-                "{path}: {cause}; `sautk keys DIR` makes the keys",
-                path=path,
-                cause=library_text(error.strerror),
-            )
-        ) from None
+        message = tr("{path}: {cause}; `sautk keys DIR` makes the keys")
+        raise InputError(message.format(path=path, cause=library_text(error.strerror))) from None
     except zmq.ZMQError:
         pass
     raise InputError(tr("{path}: holds no {field}", path=path, field=field))

@@ -78,13 +78,11 @@ def _compile(compiler: list[str], headers: Path, path: Path) -> None:
             if done.returncode:
                 lines = done.stderr.splitlines() or [tr("no reason given")]
                 cause = next((line for line in lines if "error" in line), lines[0])[:300]
-                raise InputError(
-                    tr(
-                        "the firmware runner did not build ({cause}); it needs gcc, libc6-dev and "
-                        "libsimavr-dev 1.6 or later",
-                        cause=cause,
-                    )
+                message = tr(
+                    "the firmware runner did not build ({cause}); it needs gcc, libc6-dev and "
+                    "libsimavr-dev 1.6 or later"
                 )
+                raise InputError(message.format(cause=cause))
             built.replace(path)
     except (OSError, subprocess.TimeoutExpired) as error:
         raise RigError(tr("the firmware runner could not be built: {error}", error=error)) from None

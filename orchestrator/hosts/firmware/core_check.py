@@ -48,13 +48,11 @@ def check_core() -> None:
     """Raises InputError. Not only once for each build, as the library can change under it."""
     for trial in TRIALS:
         if _reports(trial.words) != trial.reports:
-            raise InputError(
-                tr(
-                    "the installed simavr cannot run firmware faithfully, as {fault}; install its "
-                    "release 1.6, 1.7 or 1.8",
-                    fault=trial.fault,
-                )
+            message = tr(
+                "the installed simavr cannot run firmware faithfully, as {fault}; install its "
+                "release 1.6, 1.7 or 1.8"
             )
+            raise InputError(message.format(fault=trial.fault))
 
 
 def _reports(words: tuple[int, ...]) -> list[tuple[int, int]] | None:

@@ -32,14 +32,11 @@ def programmed(firmware: Firmware, memory: dict[str, bytes]) -> bytes:
     for number, content in enumerate(firmware.board.eeprom):
         if content.region and content.region not in memory:
             regions = ", ".join(name for name in memory if not name.startswith("written_")) or "-"
-            raise InputError(
-                tr(
-                    "the board asks for the memory region '{region}', and this block has only: "
-                    "{regions}",
-                    region=content.region,
-                    regions=regions,
-                )
+            message = tr(
+                "the board asks for the memory region '{region}', and this block has only: "
+                "{regions}"
             )
+            raise InputError(message.format(region=content.region, regions=regions))
         found = firmware.files.get(number) or [(0, content.hex or b"")]
         if content.region:
             found = [(0, memory[content.region])]

@@ -62,10 +62,8 @@ def _choose_board(name: str, unit: Unit, given: str | None) -> tuple[Path, Docum
         if board.block in (None, unit.kind):
             return path, document, board.model_copy(update={"chip": board.chip.lower()})
     if given:
-        raise document.error(
-            ("block",),
-            tr("this board is a {block}, and cannot be {name}", block=board.block, name=name),
-        )
+        message = tr("this board is a {block}, and cannot be {name}", block=board.block, name=name)
+        raise document.error(("block",), message)
     raise InputError(
         tr("--firmware {name}: no board is bundled for it; give one with --board", name=name)
     )
@@ -116,15 +114,8 @@ def _check_wires(board: Board, unit: Unit) -> None:
         for location, wire, _ in _wiring(board, side):
             if wire not in wires:
                 advice = hint(wire, wires) if wires else tr("it has none")
-                raise Misplaced(
-                    location,
-                    tr(
-                        "{kind} has no such wire among its {side}; {advice}",
-                        kind=unit.kind,
-                        side=side,
-                        advice=advice,
-                    ),
-                )
+                message = tr("{kind} has no such wire among its {side}; {advice}")
+                raise Misplaced(location, message.format(kind=unit.kind, side=side, advice=advice))
             if wire not in flags | PULSES | ENVELOPES | LAMPS.keys():
                 raise Misplaced(location, tr("this wire carries more than a pin can: high or low"))
             if side == "outputs" and wire in driven:
@@ -147,12 +138,8 @@ def _check_pins(board: Board, chip: Chip) -> None:
         used = set()
         for location, pin in pins:
             if not chip.ports >> pin.number // 8 & 1:
-                raise Misplaced(
-                    location,
-                    tr(
-                        "unknown pin '{pin}'; the {chip} has no such port", pin=pin, chip=board.chip
-                    ),
-                )
+                message = tr("unknown pin '{pin}'; the {chip} has no such port")
+                raise Misplaced(location, message.format(pin=pin, chip=board.chip))
             if pin.number in used:
                 raise Misplaced(location, tr("the pin {pin} is used twice", pin=pin))
             used.add(pin.number)
@@ -168,9 +155,6 @@ def _read_files(board: Board, chip: Chip, folder: Path) -> Iterator[tuple[int, P
             pieces = read_hex(path, data) if is_hex(path, data) else [(0, data)]
             yield number, pieces
         if any(content.at + at + len(piece) > chip.eeprom_bytes for at, piece in pieces):
-            cause = tr(
-                "this does not fit the {eeprom_bytes} bytes of the {chip}'s EEPROM",
-                eeprom_bytes=chip.eeprom_bytes,
-                chip=board.chip,
-            )
+            message = tr("this does not fit the {eeprom_bytes} bytes of the {chip}'s EEPROM")
+            cause = message.format(eeprom_bytes=chip.eeprom_bytes, chip=board.chip)
             raise Misplaced(("eeprom", number), cause)

@@ -52,15 +52,12 @@ def read_image(path: Path, name: str, chip: Chip) -> Image:
     for address, piece in pieces:
         if address < RAM_AT:
             if (end := address + len(piece)) > chip.flash_bytes:
+                message = tr(
+                    "{path}: the program needs {end} bytes of flash, and the {chip} has "
+                    "{flash_bytes}"
+                )
                 raise InputError(
-                    tr(
-                        "{path}: the program needs {end} bytes of flash, and the {chip} has "
-                        "{flash_bytes}",
-                        path=path,
-                        end=end,
-                        chip=name,
-                        flash_bytes=chip.flash_bytes,
-                    )
+                    message.format(path=path, end=end, chip=name, flash_bytes=chip.flash_bytes)
                 )
             flash = flash.ljust(end, b"\xff")
             flash[address:end] = piece
@@ -90,14 +87,8 @@ def read_hex(path: Path, content: bytes) -> Pieces:
                 return [(each.address, bytes(each.data)) for each in image.segments]
         except (bincopy.Error, ValueError, IndexError) as error:
             cause = cause_of(error)
-            raise InputError(
-                tr(
-                    "{path}:{number}: not a sound Intel HEX record ({cause})",
-                    path=path,
-                    number=number,
-                    cause=cause,
-                )
-            ) from None
+            message = tr("{path}:{number}: not a sound Intel HEX record ({cause})")
+            raise InputError(message.format(path=path, number=number, cause=cause)) from None
     raise InputError(
         tr("{path}: the Intel HEX file is cut short, as it has no end record", path=path)
     )
@@ -110,13 +101,8 @@ def _read_elf(path: Path, content: bytes, name: str) -> Pieces:
     try:
         elf = ELFFile(BytesIO(content))
         if elf["e_machine"] != "EM_AVR":
-            raise InputError(
-                tr(
-                    "{path}: an ELF file for {machine}, not for an AVR",
-                    path=path,
-                    machine=elf.get_machine_arch(),
-                )
-            )
+            message = tr("{path}: an ELF file for {machine}, not for an AVR")
+            raise InputError(message.format(path=path, machine=elf.get_machine_arch()))
         if elf["e_shoff"] + elf["e_shnum"] * elf["e_shentsize"] > len(content):
             raise InputError(tr("{path}: the ELF file is cut short", path=path))
         if elf["e_type"] != "ET_EXEC":
@@ -132,14 +118,8 @@ def _read_elf(path: Path, content: bytes, name: str) -> Pieces:
             tr("{path}: the ELF file is cut or damaged ({error})", path=path, error=cause_of(error))
         ) from None
     if named and _family(built_for := named[1].decode()) != _family(name):
-        raise InputError(
-            tr(
-                "{path}: built for the {built_for}, and the board has the {chip}",
-                path=path,
-                built_for=built_for,
-                chip=name,
-            )
-        )
+        message = tr("{path}: built for the {built_for}, and the board has the {chip}")
+        raise InputError(message.format(path=path, built_for=built_for, chip=name))
     return pieces
 
 
@@ -164,33 +144,23 @@ def _check_program(path: Path, flash: bytes, name: str, chip: Chip) -> None:
         )
     start = _jump(flash, origin, chip)
     if not start or start >= chip.flash_bytes:
-        raise InputError(
-            tr(
-                "{path}: not a program for the {chip}, as it does not begin with a jump into its "
-                "flash",
-                path=path,
-                chip=name,
-            )
+        message = tr(
+            "{path}: not a program for the {chip}, as it does not begin with a jump into its flash"
         )
+        raise InputError(message.format(path=path, chip=name))
     if len(flash) <= start and chip.flash_bytes - start < min(max(BOOT_BYTES), start):
-        raise InputError(
-            tr(
-                "{path}: the image is cut short, or was linked for the boot section and has lost "
-                "its address; give it as ELF or Intel HEX",
-                path=path,
-            )
+        template = tr(
+            "{path}: the image is cut short, or was linked for the boot section and has lost "
+            "its address; give it as ELF or Intel HEX"
         )
+        raise InputError(template.format(path=path))
     needed = max(start + 2, _end_of_handlers(flash, origin, chip), _end_of_data(flash))
     if needed > len(flash):
-        raise InputError(
-            tr(
-                "{path}: the image is cut short; it has {count} bytes, and its program needs at "
-                "least {needed}",
-                path=path,
-                count=len(flash),
-                needed=needed,
-            )
+        message = tr(
+            "{path}: the image is cut short; it has {count} bytes, and its program needs at "
+            "least {needed}"
         )
+        raise InputError(message.format(path=path, count=len(flash), needed=needed))
 
 
 def _jump(flash: bytes, at: int, chip: Chip) -> int | None:

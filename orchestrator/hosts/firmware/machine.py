@@ -11,6 +11,7 @@ from typing import Final, NamedTuple
 from bus.text import library_text, tr
 from orchestrator.errors import RigError
 from orchestrator.hosts.firmware.build import BUILD_S, program
+from orchestrator.hosts.spawned.children import fate
 
 ALL: Final = 0xFF
 """In an order, each bit stands for a processor."""
@@ -65,12 +66,7 @@ class Machine:
                 process_group=0,
             )
         except OSError as error:
-            raise RigError(
-                tr(
-                    "the firmware runner could not start: {cause}",
-                    cause=library_text(error.strerror),
-                )
-            ) from None
+            raise _not_started(library_text(error.strerror)) from None
         assert self._process.stdin and self._process.stdout
         self.pid = self._process.pid
         self._input, self._output = self._process.stdin.fileno(), self._process.stdout.fileno()
@@ -80,9 +76,7 @@ class Machine:
             self.chip = Chip(*(report[4] for report in self._reports()))
         except Lost as error:
             self.close()
-            raise RigError(
-                tr("the firmware runner could not start: {error}", error=error)
-            ) from None
+            raise _not_started(error) from None
 
     def order(
         self,
@@ -125,24 +119,23 @@ class Machine:
         return [] if received == _DONE else list(_RECORD.iter_unpack(received))[:-1]
 
     def _death(self) -> Lost:
-        status = self._process.wait()
-        return Lost(
-            tr("signal {number}", number=-status)
-            if status < 0
-            else tr("exit status {status}", status=status)
-        )
+        self._process.wait()
+        return Lost(fate(self._process))
 
     def close(self) -> None:
         with self._process:
             self._process.kill()
 
 
+def _not_started(cause: object) -> RigError:
+    return RigError(tr("the firmware runner could not start: {cause}", cause=cause))
+
+
 @cache
 def chip_names() -> list[str]:
     listed = subprocess.run([program()], capture_output=True, timeout=BUILD_S, check=False)
     if listed.returncode:
-        cause = listed.stderr.decode(errors="replace").strip()[:300]
-        raise RigError(tr("the firmware runner could not start: {cause}", cause=cause))
+        raise _not_started(listed.stderr.decode(errors="replace").strip()[:300])
     return listed.stdout.decode().split()
 
 

@@ -82,13 +82,9 @@ class InProcessHost(Host):
                 raise RigError(watchdog.verdict) from None
             if isinstance(error, envelope.ProtocolError):
                 raise breach(watchdog.name, error) from None
+            message = tr("block {name} {failure}: {error}")
             raise RigError(
-                tr(
-                    "block {name} {failure}: {error}",
-                    name=watchdog.name,
-                    failure=failure,
-                    error=describe(error),
-                )
+                message.format(name=watchdog.name, failure=failure, error=describe(error))
             ) from error
         finally:
             watchdog.call = None

@@ -52,11 +52,8 @@ class Watchdog:
                 notify("sautk: " + self.verdict)
                 os._exit(RIG_FAILED)
             if call and ticks >= _TICKS:
-                self.verdict = tr(
-                    "block {name} hung: no answer within {limit_s:g} s",
-                    name=self.name,
-                    limit_s=self.limit_s,
-                )
+                message = tr("block {name} hung: no answer within {limit_s:g} s")
+                self.verdict = message.format(name=self.name, limit_s=self.limit_s)
                 self._interrupt(call[0])
 
     def _interrupt(self, thread: int) -> None:

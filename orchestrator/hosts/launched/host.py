@@ -32,14 +32,8 @@ class LaunchHub(ExternalHub):
             self._programs[name] = program = Program(command, self._endpoint)
         except OSError as error:
             cause = error.strerror or error
-            raise RigError(
-                tr(
-                    "block {name} could not start as '{command}': {cause}",
-                    name=name,
-                    command=command,
-                    cause=cause,
-                )
-            ) from None
+            message = tr("block {name} could not start as '{command}': {cause}")
+            raise RigError(message.format(name=name, command=command, cause=cause)) from None
         self._awaited.append(name)
         self._pids[name] = program.process.pid
 
@@ -59,10 +53,8 @@ class LaunchHub(ExternalHub):
     def _advice(self, name: str) -> str:
         if PLACEHOLDER in self._options.launch[name]:
             return ""
-        return tr(
-            "; its command lacks {placeholder}, which stands for where to connect",
-            placeholder=PLACEHOLDER,
-        )
+        message = tr("; its command lacks {placeholder}, which stands for where to connect")
+        return message.format(placeholder=PLACEHOLDER)
 
     def _departure(self) -> str | None:
         disconnected = super()._departure()
@@ -73,11 +65,8 @@ class LaunchHub(ExternalHub):
                 return tr(
                     "block {name} died unexpectedly ({fate})", name=name, fate=fate(program.process)
                 )
-            ended = tr(
-                "block {name} ended before it joined ({fate})",
-                name=name,
-                fate=fate(program.process),
-            )
+            message = tr("block {name} ended before it joined ({fate})")
+            ended = message.format(name=name, fate=fate(program.process))
             return ended + self._last_refusal() + self._advice(name)
         return disconnected
 

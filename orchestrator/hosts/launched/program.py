@@ -43,13 +43,8 @@ def require_startable(name: str, command: str) -> None:
             tr("--launch {name}={command}: a quote is not closed", name=name, command=command)
         ) from None
     if not words or "\0" in command:
-        raise InputError(
-            tr(
-                "--launch {name}=: write a command, as ./my_block {placeholder}",
-                name=name,
-                placeholder=PLACEHOLDER,
-            )
-        )
+        message = tr("--launch {name}=: write a command, as ./my_block {placeholder}")
+        raise InputError(message.format(name=name, placeholder=PLACEHOLDER))
     program = words[0]
     if _can_run(program):
         return

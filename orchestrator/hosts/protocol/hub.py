@@ -119,11 +119,8 @@ class Hub(Host):
         return answers
 
     def _silence(self, names: str) -> str:
-        return tr(
-            "block {names} hung: no answer within {watchdog_s:g} s",
-            names=names,
-            watchdog_s=self._options.watchdog_s,
-        )
+        message = tr("block {names} hung: no answer within {watchdog_s:g} s")
+        return message.format(names=names, watchdog_s=self._options.watchdog_s)
 
     def _send(self, route: bytes, message: bytes) -> None:
         self._socket.send(route, _MORE)

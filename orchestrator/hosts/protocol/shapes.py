@@ -26,13 +26,9 @@ class Shape(NamedTuple):
 
     def require(self, place: str, value: Any) -> None:
         if not self.fits(value):
+            message = tr("{place}: expected {wording}, found {value}")
             raise ProtocolError(
-                tr(
-                    "{place}: expected {wording}, found {value}",
-                    place=place,
-                    wording=self.wording,
-                    value=reprlib.repr(value),
-                )
+                message.format(place=place, wording=self.wording, value=reprlib.repr(value))
             )
 
 
@@ -51,10 +47,8 @@ def _text(wording: str, pattern: str) -> Shape:
 
 
 def _or_nil(shape: Shape) -> Shape:
-    return Shape(
-        tr("{wording} or nil", wording=shape.wording),
-        lambda value: value is None or shape.fits(value),
-    )
+    message = tr("{wording} or nil", wording=shape.wording)
+    return Shape(message, lambda value: value is None or shape.fits(value))
 
 
 def _row(wording: str, *shapes: Shape) -> Shape:

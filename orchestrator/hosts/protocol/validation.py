@@ -46,13 +46,8 @@ class Validator:
             )
         if type(fields[1]) is not int or fields[1] != now_ns:
             answered = reprlib.repr(fields[1])
-            raise ProtocolError(
-                tr(
-                    "it answered the wake-up at {answered} ns, not at {now_ns} ns",
-                    answered=answered,
-                    now_ns=now_ns,
-                )
-            )
+            message = tr("it answered the wake-up at {answered} ns, not at {now_ns} ns")
+            raise ProtocolError(message.format(answered=answered, now_ns=now_ns))
         out = Outbox(*fields[2:])
         shapes.TIME.require("wake_ns", out.wake_ns)
         shapes.ODOMETER.require("odometer", out.odometer)
@@ -75,13 +70,8 @@ class Validator:
             raise ProtocolError(tr("a 'said' message has 4 items, not {count}", count=len(fields)))
         if type(fields[1]) is not int or fields[1] != heard.until_ns:
             answered, asked = reprlib.repr(fields[1]), heard.until_ns
-            raise ProtocolError(
-                tr(
-                    "it answered the stretch until {answered} ns, not {asked} ns",
-                    answered=answered,
-                    asked=asked,
-                )
-            )
+            message = tr("it answered the stretch until {answered} ns, not {asked} ns")
+            raise ProtocolError(message.format(answered=answered, asked=asked))
         parts = ("characters", shapes.CHARACTER, fields[2]), ("driver", shapes.DRIVER, fields[3])
         for name, shape, items in parts:
             if items is not None:
@@ -99,13 +89,8 @@ class Validator:
         for pin, level in levels.items():
             if pin not in outputs:
                 known = ", ".join(outputs) or tr("it has none")
-                raise ProtocolError(
-                    tr(
-                        "levels: {pin} is not an output ({known})",
-                        pin=reprlib.repr(pin),
-                        known=known,
-                    )
-                )
+                message = tr("levels: {pin} is not an output ({known})")
+                raise ProtocolError(message.format(pin=reprlib.repr(pin), known=known))
             shapes.LEVELS.get(pin, shapes.PLAIN).require(f"levels.{pin}", level)
 
     def _can(self, frames: Fields) -> None:

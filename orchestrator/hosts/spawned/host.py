@@ -48,26 +48,16 @@ class ProcessHost(Hub):
         try:
             child = children.spawn("orchestrator.hosts.spawned.worker", arguments, line)
         except OSError as error:
-            raise RigError(
-                tr(
-                    "block {name} could not start: {cause}",
-                    name=name,
-                    cause=library_text(error.strerror),
-                )
-            ) from None
+            message = tr("block {name} could not start: {cause}")
+            raise RigError(message.format(name=name, cause=library_text(error.strerror))) from None
         self._children[name], self._pids[name] = child, child.pid
         self._expected[route.encode()] = name
 
     def gather(self) -> None:
         for name in self._children:
             if self._await([name]):
-                raise RigError(
-                    tr(
-                        "block {name} did not start within {start_s:g} s",
-                        name=name,
-                        start_s=self._options.start_s,
-                    )
-                )
+                message = tr("block {name} did not start within {start_s:g} s")
+                raise RigError(message.format(name=name, start_s=self._options.start_s))
 
     def _meet(self, route: bytes, message: "zmq.Frame") -> None:
         if name := self._expected.pop(route, None):

@@ -50,14 +50,8 @@ def _try_apart(name: str, reference: str, limit_s: float) -> str:
     try:
         child.wait(limit_s)
     except subprocess.TimeoutExpired:
-        raise RigError(
-            tr(
-                "block {name} did not start within {limit_s:g} s: importing {reference} hangs",
-                name=name,
-                limit_s=limit_s,
-                reference=reference,
-            )
-        ) from None
+        message = tr("block {name} did not start within {limit_s:g} s: importing {reference} hangs")
+        raise RigError(message.format(name=name, limit_s=limit_s, reference=reference)) from None
     finally:
         children.end([child])
     reader.join(_LAST_READ_S)

@@ -32,12 +32,8 @@ class Bridge(Attachment):
             # Finished in the ordinary way, the run replays to its last frame.
             rig.finish()
             limit = tr("{max_steps} steps", max_steps=MAX_STEPS)
-            raise RigError(
-                tr(
-                    "the bench's inputs have filled the run's record, which holds {limit}",
-                    limit=limit,
-                )
-            )
+            message = tr("the bench's inputs have filled the run's record, which holds {limit}")
+            raise RigError(message.format(limit=limit))
         try:
             rig.act({action: fields})
         except Misplaced as error:

@@ -37,25 +37,16 @@ _CLOSE_S: Final = 2.0
 def _open(interface: str, channel: str) -> can.BusABC:
     if interface not in can.VALID_INTERFACES:
         advice = hint(interface, sorted(can.VALID_INTERFACES))
-        raise InputError(
-            tr(
-                "--can: unknown interface {interface}; {advice}",
-                interface=shown(interface),
-                advice=advice,
-            )
-        )
+        message = tr("--can: unknown interface {interface}; {advice}")
+        raise InputError(message.format(interface=shown(interface), advice=advice))
     try:
         # This overrules python-can's configuration: not every back end marks the frames it returns.
         return can.Bus(channel, interface, bitrate=SECOND // BIT_NS, receive_own_messages=False)
     except Exception as error:
         # Each of python-can's back ends fails in its own way.
+        template = tr("--can {interface}:{channel}: cannot open: {error}")
         raise InputError(
-            tr(
-                "--can {interface}:{channel}: cannot open: {error}",
-                interface=interface,
-                channel=channel,
-                error=cause_of(error),
-            )
+            template.format(interface=interface, channel=channel, error=cause_of(error))
         ) from None
 
 

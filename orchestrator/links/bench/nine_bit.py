@@ -219,14 +219,12 @@ def _send_without_delay(device: Any) -> None:
 def open_port(name: str) -> Port:
     """`pty`, a device, or one of pyserial's URLs."""
     if name.lower().startswith("rfc2217://"):
-        raise InputError(
-            tr(
-                "--serial {name}: RFC 2217 takes 0.1 s or more to change parity, which every "
-                "address needs twice; use a local port, or socket://HOST:PORT with the escaped "
-                "ninth bit",
-                name=name,
-            )
+        message = tr(
+            "--serial {name}: RFC 2217 takes 0.1 s or more to change parity, which every "
+            "address needs twice; use a local port, or socket://HOST:PORT with the escaped "
+            "ninth bit"
         )
+        raise InputError(message.format(name=name))
     try:
         if name == "pty":
             terminal = _PseudoTerminal()

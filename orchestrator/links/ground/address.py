@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Final
 from urllib.parse import unquote, urlsplit
 
-from bus.text import library_text, tr
-from orchestrator.errors import InputError
+from bus.text import tr
+from orchestrator.errors import InputError, unreadable
 
 LOOPBACK: Final = "127.0.0.1"
 DEFAULT_PREFIX: Final = "sautk"
@@ -99,6 +99,4 @@ def _trust(ca: Path | None) -> ssl.SSLContext:
     except ssl.SSLError:
         raise InputError(tr("{ca}: holds no certificate in PEM form", ca=ca)) from None
     except OSError as error:
-        raise InputError(
-            tr("{ca}: cannot read: {cause}", ca=ca, cause=library_text(error.strerror))
-        ) from None
+        raise unreadable(ca, error.strerror) from None

@@ -100,14 +100,11 @@ def require_same_blocks(plan: Plan, folder: Path, store: Store, play: Play) -> N
     if cause := outcome.get("error"):
         raise RigError(cause)
     if name := first_change(store.files, outcome["files"]):
-        raise InputError(
-            tr(
-                "{folder}: holds a different campaign, since your code has changed ({name}); "
-                "choose another --out",
-                folder=folder,
-                name=name,
-            )
+        message = tr(
+            "{folder}: holds a different campaign, since your code has changed ({name}); "
+            "choose another --out"
         )
+        raise InputError(message.format(folder=folder, name=name))
 
 
 def play_missing(

@@ -83,25 +83,15 @@ def _read_length(value: Any) -> float | str | None:
 
 def _read_count(value: Any) -> int:
     if (count := read_whole(value)) not in range(1, MAX_FAULTS_PER_RUN + 1):
-        raise ValueError(
-            tr(
-                "a run has from 1 to {max_faults_per_run} faults, not {value}",
-                max_faults_per_run=MAX_FAULTS_PER_RUN,
-                value=shown(value),
-            )
-        )
+        message = tr("a run has from 1 to {max_faults_per_run} faults, not {value}")
+        raise ValueError(message.format(max_faults_per_run=MAX_FAULTS_PER_RUN, value=shown(value)))
     return count
 
 
 def _read_trip(value: Any) -> int:
     if not 1 <= (number := read_whole(value)) <= MAX_RUNS:
-        raise ValueError(
-            tr(
-                "trips are numbered from 1 to {max_runs:,}, not {value}",
-                max_runs=MAX_RUNS,
-                value=shown(value),
-            )
-        )
+        message = tr("trips are numbered from 1 to {max_runs:,}, not {value}")
+        raise ValueError(message.format(max_runs=MAX_RUNS, value=shown(value)))
     return number
 
 
@@ -153,10 +143,8 @@ class FaultPlan(Timing):
             if key not in parameters:
                 described = schema["properties"][key]
                 if not (values := described.get("items", described).get("enum")):
-                    raise Misplaced(
-                        ("with",),
-                        tr("{inject} needs values for {key}", inject=self.inject, key=key),
-                    )
+                    message = tr("{inject} needs values for {key}", inject=self.inject, key=key)
+                    raise Misplaced(("with",), message)
                 parameters[key] = tuple(values)
         return parameters
 
@@ -291,10 +279,8 @@ class Campaign(Timing):
                 key = "scenarios" if self.scenarios else "trip_numbers"
                 raise Misplaced((key,), tr("explore: trips makes its own scenarios"))
         elif size(self.trip_numbers or ()) > MAX_SCENARIOS:
-            raise Misplaced(
-                ("trip_numbers",),
-                tr("too many trips; the limit is {max_scenarios:,}", max_scenarios=MAX_SCENARIOS),
-            )
+            message = tr("too many trips; the limit is {max_scenarios:,}")
+            raise Misplaced(("trip_numbers",), message.format(max_scenarios=MAX_SCENARIOS))
         elif not (self.scenarios or self.trip_numbers):
             raise Misplaced(("scenarios",), tr("name at least one scenario, or use explore: trips"))
         elif not faults:

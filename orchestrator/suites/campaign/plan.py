@@ -222,12 +222,8 @@ def _with_borrowed(campaign: Campaign, document: Document, beside: Path) -> Camp
 
 def _nowhere_fitted(options: Options) -> InputError:
     names = ", ".join(options.own_blocks)
-    return InputError(
-        tr(
-            "{names} is not fitted to the locomotive of any of the campaign's scenarios",
-            names=names,
-        )
-    )
+    message = tr("{names} is not fitted to the locomotive of any of the campaign's scenarios")
+    return InputError(message.format(names=names))
 
 
 def _trip(seed: int, profile: str | None, number: int) -> Base:

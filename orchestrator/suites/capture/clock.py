@@ -59,12 +59,8 @@ class Clock:
         for frame in frames:
             if ahead_ns is None:
                 if len(self._stretches) >= MAX_STRETCHES:
-                    raise InputError(
-                        tr(
-                            "the capture's clock steps back over {max_stretches} times",
-                            max_stretches=MAX_STRETCHES,
-                        )
-                    )
+                    message = tr("the capture's clock steps back over {max_stretches} times")
+                    raise InputError(message.format(max_stretches=MAX_STRETCHES))
                 ahead_ns = frame.time_ns - start_ns
                 self._stretches.append((start_ns, ahead_ns))
             self._now_ns = max(self._now_ns, frame.time_ns - ahead_ns)

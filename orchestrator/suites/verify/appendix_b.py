@@ -7,7 +7,7 @@ cassette, with the stated reaction, and the same trip without the fault shows no
 from typing import Final
 
 from bus.memory import cassette
-from bus.text import joined, tr
+from bus.text import joined, labelled, tr
 from orchestrator import codes
 from orchestrator.codes import Meaning
 from orchestrator.recording.batch import Collector, Event
@@ -65,11 +65,7 @@ class CodeCase(Case):
         finding = Finding(
             table="B",
             id=self.id,
-            meaning=tr(
-                "{device}: {meaning}",
-                device=codes.DEVICES[meaning.address][0],
-                meaning=meaning.english,
-            ),
+            meaning=labelled(codes.DEVICES[meaning.address][0], meaning.english),
             cause=joined(" + ", map(str, self.causes)),
             expected=[meaning.code],
             observed=sorted({event["code"] for event in raised} - superseded),
@@ -84,12 +80,9 @@ class CodeCase(Case):
             finding.reaction = _reaction(faulty, own["t_s"])
             problems += self._timing(own["t_s"]) + self._evidence(faulty)
             if finding.reaction != meaning.reaction:
+                message = tr("the reaction was '{reaction}', not '{expected}'")
                 problems.append(
-                    tr(
-                        "the reaction was '{reaction}', not '{expected}'",
-                        reaction=finding.reaction,
-                        expected=meaning.reaction,
-                    )
+                    message.format(reaction=finding.reaction, expected=meaning.reaction)
                 )
         if others := [code for code in finding.observed if code != meaning.code]:
             problems.append(tr("{others} appeared too", others=", ".join(others)))

@@ -50,13 +50,8 @@ def _matching(word: str) -> Sequence[Case]:
             raise InputError(tr("--only: {error}", error=error)) from None
     found = [case for case in CASES if f"{case.id.lower()}-".startswith(f"{key}-")]
     if not found:
-        raise InputError(
-            tr(
-                "--only: no case '{word}'; {hint}",
-                word=word,
-                hint=hint(word, (case.id for case in CASES)),
-            )
-        )
+        message = tr("--only: no case '{word}'; {hint}")
+        raise InputError(message.format(word=word, hint=hint(word, (case.id for case in CASES))))
     return found
 
 

@@ -26,13 +26,8 @@ def _skim(content: bytes, source: str) -> list[Markup]:
     with ZipFile(BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             limit = MAX_UNPACKED_BYTES // 2**20
-            raise InputError(
-                tr(
-                    "{source}: too large once unpacked; the limit is {limit} MiB",
-                    source=source,
-                    limit=limit,
-                )
-            )
+            message = tr("{source}: too large once unpacked; the limit is {limit} MiB")
+            raise InputError(message.format(source=source, limit=limit))
 
         def parts(ending: str) -> bytes:
             ending = "/" + ending.lower().replace("\\", "/").lstrip("./")

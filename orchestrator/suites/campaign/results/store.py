@@ -56,21 +56,17 @@ def _identify(folder: Path, plan: Plan) -> dict[str, Any]:
         return content
     found = _read_identity(folder / IDENTITY)
     if found.get("rig_sha256") != rig_sha256():
-        raise InputError(
-            tr(
-                "{folder}: made by another release of sautk, which judges runs differently, so it "
-                "cannot be resumed; choose another --out",
-                folder=folder,
-            )
+        message = tr(
+            "{folder}: made by another release of sautk, which judges runs differently, so it "
+            "cannot be resumed; choose another --out"
         )
+        raise InputError(message.format(folder=folder))
     if not identity.items() <= found.items():
-        raise InputError(
-            tr(
-                "{folder}: holds a different campaign (its file, scenarios, seed, runs, waivers "
-                "or your own blocks or rules differ); choose another --out",
-                folder=folder,
-            )
+        message = tr(
+            "{folder}: holds a different campaign (its file, scenarios, seed, runs, waivers "
+            "or your own blocks or rules differ); choose another --out"
         )
+        raise InputError(message.format(folder=folder))
     if not isinstance(found.get("files"), dict):
         raise InputError(
             tr("{folder}: missing or damaged; choose another --out", folder=folder / IDENTITY)

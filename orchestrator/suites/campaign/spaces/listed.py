@@ -39,12 +39,8 @@ class Space:
             )
         if self.runs > MAX_RUNS:
             advice = tr("narrow it, or take a sample with --runs")
-            cause = tr(
-                "the space holds {size:,} runs, and the limit is {max_runs:,}; {advice}",
-                size=self.size,
-                max_runs=MAX_RUNS,
-                advice=advice,
-            )
+            message = tr("the space holds {size:,} runs, and the limit is {max_runs:,}; {advice}")
+            cause = message.format(size=self.size, max_runs=MAX_RUNS, advice=advice)
             raise Misplaced((), cause)
 
     def _partners(self, base: int, at: int) -> int:

@@ -166,10 +166,8 @@ def refuse_too_many(campaign: Campaign, scenarios: int) -> None:
     count = scenarios * sum(prod(map(size, _divide(plan)[0].values())) for plan in campaign.faults)
     if count > MAX_VARIANTS:
         cause = tr("{count:,} combinations of parameters and scenarios are too many", count=count)
-        raise Misplaced(
-            ("faults",),
-            tr("{cause}; the limit is {max_variants:,}", cause=cause, max_variants=MAX_VARIANTS),
-        )
+        message = tr("{cause}; the limit is {max_variants:,}")
+        raise Misplaced(("faults",), message.format(cause=cause, max_variants=MAX_VARIANTS))
 
 
 def fit(

@@ -128,12 +128,8 @@ def _run(jobs: Jobs, client: Any, at_most: int | None) -> Outcomes:
             counted_s, threads = now_s, sum(counts.values())
             had_workers_s = now_s if threads else had_workers_s
             if now_s - had_workers_s > NO_WORKERS_S:
-                raise RigError(
-                    tr(
-                        "the cluster has had no worker for {no_workers_s} s",
-                        no_workers_s=NO_WORKERS_S,
-                    )
-                )
+                message = tr("the cluster has had no worker for {no_workers_s} s")
+                raise RigError(message.format(no_workers_s=NO_WORKERS_S))
         for run, job in islice(jobs, max(0, (at_most or 2 * threads + 1) - len(pending))):
             submit(run, job, 1)
         if not pending:
