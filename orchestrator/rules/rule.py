@@ -49,6 +49,8 @@ class Rule:
     """With only `CAN`, `LINE` or both, its statements also judge captures."""
     beside: str | None = None
     """The kind of block whose signals its statements read, if the system answers for it."""
+    waker: type[Any] | None = None
+    """Its statements rest while this monitor is not `awake`, unless a response is pending."""
 
 
 RULES: Final[dict[str, Rule]] = {}
@@ -66,6 +68,7 @@ def rule(
     check: str | None = None,
     hazard: str | None = None,
     beside: str | None = None,
+    waker: type[Any] | None = None,
 ) -> Rule:
     """Declare a rule. Users' waiver files name its id, so an id is never changed."""
     if id in RULES:
@@ -73,7 +76,7 @@ def rule(
     fitted = frozenset(p for p in profiles if block is None or block in PROFILES[p].kinds)
     hazard = None if block else hazard or check
     named = id, source, tr(clause), block, tr(sentence)
-    RULES[id] = Rule(*named, fitted, check, hazard, statements, needs, beside)
+    RULES[id] = Rule(*named, fitted, check, hazard, statements, needs, beside, waker)
     return RULES[id]
 
 

@@ -105,7 +105,7 @@ NO_PRESSURE: Final = Doubt(
     codes=("04-1", "05-1", "06-01", "06-1", "07-01", "07-1", "08-12", "09-12", "13-"),
 )
 NO_CASSETTE: Final = Doubt(
-    tr("the cassette could not be written"), {"cassette": 0}, codes=("12-", "15-10", "15-12")
+    tr("the cassette could not be written"), {"cassette": 0.5}, codes=("12-", "15-10", "15-12")
 )
 NO_CONSTANTS: Final = Doubt(
     tr("BS-SN could not read the locomotive's constants"), {"constants": 0}, codes=("01-10",)

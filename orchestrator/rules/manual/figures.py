@@ -29,6 +29,8 @@ REACTION_S: Final = 0.5
 """How long an output may lag its cause (ours)."""
 MOVING_KMH: Final = 1
 """Between 0 and this, a right block may take the train to stand or to move."""
+STANDING_KMH: Final = 0.5
+"""A train that stalls on a hill and rolls back never reads exactly 0."""
 WHISTLE_S: Final = 8
 """The longest that the EPK whistles before it vents the pipe."""
 CATCH_UP_ABOVE_KMH: Final = 6

@@ -5,6 +5,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 from operator import attrgetter
 from typing import Any, Final
 
@@ -28,7 +29,7 @@ SAUT_K: Final = ("saut_k",)
 def bs_sn_rule(
     id: str, source: Source, clause: str, *stated: Any, profiles: Iterable[str] = SAUT, **more: Any
 ) -> Rule:
-    return rule(id, source, clause, "bs_sn", *stated, profiles=profiles, **more)
+    return rule(id, source, clause, "bs_sn", *stated, profiles=profiles, waker=Heard, **more)
 
 
 def ago(monitor: type[Any], attribute: str) -> Signal:
@@ -60,10 +61,15 @@ look = fact(Heard, "look")
 """True twice a second."""
 
 
+def _at_look(state: Signal) -> Signal:
+    """With `look` innermost, so that statements which begin alike are skipped together."""
+    return _at_look(state.operands[0]) & state.operands[1] if state.op == "&" else look & state
+
+
 def sampled(state: Signal, response: Signal, within_s: float = 1) -> object:
     """As `during(state).expect(response, within_s)`, but worked out only twice a second."""
     met = replace(look & response, text=response.text)
-    return when(look & state).expect(met, within_s, unless=look & ~state)
+    return when(_at_look(state)).expect(met, within_s, unless=look & ~state)
 
 
 # What it hears.
@@ -136,6 +142,7 @@ signals_to_red = fact(Place, "signals_to_red")
 distance_lost = fact(Place, "lost", "distance_lost")
 
 
+@cache
 def section(attribute: str, ahead: int = 0, at_m: Signal | None = None) -> Signal:
     """Of the true section, or of one so many ahead: `end_m`, `plan.station`. Unknown if none."""
 

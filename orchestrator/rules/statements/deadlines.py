@@ -34,7 +34,7 @@ class Deadline:
         if not was_open:
             self._since_s = t_s
         if t_s - self._since_s < self._within_s:
-            self.rest = BUSY
+            self.rest, self._judge.pending = BUSY, True
         else:
             self._judge.overran(self.rule, self._statement)
 
@@ -57,7 +57,7 @@ class Ban(Deadline):
         if not met:
             self._judge.overran(self.rule, self._statement)
         elif t_s - self._since_s < self._within_s:
-            self.rest = BUSY
+            self.rest, self._judge.pending = BUSY, True
         else:
             self._judge.held(self.rule)
 

@@ -40,6 +40,8 @@ class _Judge(Monitor):
         super().__init__(group)
         self.tap, self._program = group.tap, _program(rules)
         self._parts = parts = {name: make(self) for name, make in self._program.parts.items()}
+        self.pending = False
+        """A deadline is running."""
         self._later = _Later(self._program, parts, self._clock)
         self._pieces = [piece(self._later, parts).send for piece in self._program.pieces]
         for piece in self._pieces:
@@ -79,6 +81,19 @@ class _Judge(Monitor):
         self.broken(rule, expected, seen or spelt(False))
 
 
+class _RestingJudge(_Judge):
+    """For rules whose monitor says in which cycles anything has happened."""
+
+    def __init__(self, group: Group, rules: tuple[Rule, ...], waker: type[Any]) -> None:
+        self._waker = group.get(waker)
+        super().__init__(group, rules)
+
+    def on_cycle(self) -> None:
+        if self._waker.awake or self.pending:
+            self.pending = False
+            self._cycle(self._clock.t_s)
+
+
 class _OwnJudge(_Judge):
     """For one rule of a user's, whose functions may fail."""
 
@@ -98,7 +113,9 @@ class _OwnJudge(_Judge):
 
 def enlist(group: Group, rules: tuple[Rule, ...]) -> None:
     """Call it last, so that the statements see what the group's monitors have made of the cycle."""
-    if rules:
+    for waker in dict.fromkeys(rule.waker for rule in rules if rule.waker):
+        group.enlist(_RestingJudge(group, tuple(r for r in rules if r.waker is waker), waker))
+    if rules := tuple(rule for rule in rules if not rule.waker):
         group.enlist(_Judge(group, rules))
     if _program(rules).follows:
         group.on_cycle.append(group.get(Connectors).conclude)

@@ -39,7 +39,6 @@ from orchestrator.rules.manual.signals import (
     read_age_s,
     red_yellow,
     reported,
-    s_m,
     section,
     slack_m,
     standing,
@@ -63,7 +62,7 @@ stirred = (least(ago(Heard, "stirring_s"), ago(Place, "moved_s")) <= given_age_s
 generator_read, on_generator = read_age_s == 0, loop_age_s == 0
 
 # A press in motion is for the target point ahead, and any other counts from where it is made.
-shown_before_m = s_m.before.named("S")
+shown_before_m = fact(Heard, "distance_before_m", "S")
 first_press = given.age_s > aspect_age_s
 for_signal = red_yellow | ~section("coded")
 lead_m = button.one_of("podtyag", "os_k20").then(

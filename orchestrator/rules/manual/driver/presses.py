@@ -41,7 +41,7 @@ from orchestrator.rules.manual.signals import (
     white,
 )
 from orchestrator.rules.rule import MANUAL, OURS
-from orchestrator.rules.statements import Signal, computed, fact, when
+from orchestrator.rules.statements import Signal, fact, when
 
 # A press is judged by what held before it.
 had_zone, had_forty, last_button = zone.before, forty.before, button.before
@@ -140,7 +140,7 @@ bs_sn_rule(
     *answers("os", accepted=limit_to_end, ignored=~limit_to_end & ~rolled_away.before),
 )
 
-any_report, missed_press = fact(Heard, "reported_names"), ~fact(Heard, "informed")
+any_report = fact(Heard, "reported_names")
 bs_sn_rule(
     "button.pressed",
     MANUAL,
@@ -148,20 +148,11 @@ bs_sn_rule(
     "BS-SN accepts no button that is not being pressed.",
     *(
         when(any_report & reported(name) & informed).expect(
-            fact(Heard, f"panel.{name}", f"{name}_down") | pressed(name).within(ANSWER_S)
+            fact(Heard, f"panel.{name}", f"{name}_down") | (pressed(name).age_s <= ANSWER_S)
         )
         for name in BUTTONS
     ),
 )
-
-
-def _once(name: str) -> object:
-    reports = computed(tuple.count, any_report, name)
-    answered = any_report & (reports > 0)
-    # A press that is made while a word is missing may be reported later.
-    unanswered = ((pressed(name) | missed_press) & ~answered).since(answered)
-    first = (pressed(name) | missed_press | unanswered.before).named("first_report")
-    return when(answered).expect((reports.named("reports") == 1) & first)
 
 
 bs_sn_rule(
@@ -169,5 +160,5 @@ bs_sn_rule(
     OURS,
     "1.4.15",
     "A button that is held counts as one press.",
-    *map(_once, BUTTONS),
+    when(any_report & informed).expect(~fact(Heard, "reports_again")),
 )

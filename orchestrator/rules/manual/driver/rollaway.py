@@ -3,7 +3,7 @@
 from typing import Final
 
 from orchestrator.rules.manual.facts.heard import Heard
-from orchestrator.rules.manual.figures import REACTION_S
+from orchestrator.rules.manual.figures import REACTION_S, STANDING_KMH
 from orchestrator.rules.manual.signals import (
     ANSWER_S,
     SAUT_K,
@@ -32,8 +32,6 @@ from orchestrator.rules.manual.signals import (
 from orchestrator.rules.rule import MANUAL, OURS
 from orchestrator.rules.statements import during
 
-STANDING_KMH: Final = 0.5
-"""A train that stalls on a hill and rolls back never reads exactly 0."""
 FIRST_KNOWN_KMH: Final = 6
 """One whose speed is under this when it is first known may only just have moved off."""
 ROLL_M: Final = 3

@@ -108,7 +108,7 @@ bs_sn_rule(
     MANUAL,
     "1.2.18",
     "A check that is not answered within 8 s drops the EPK, until it is answered.",
-    during(check_open.held_for(RESPOND_S).named("overdue")).expect(~epk_fed, ANSWER_S + 0.1),
+    during(check_open.named("check_open")).expect(~epk_fed, RESPOND_S + ANSWER_S + 0.1),
 )
 
 # As a cause of the EPK's drop. Once it has vented, a block may hold it off to a standstill.

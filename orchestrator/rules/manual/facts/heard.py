@@ -1,5 +1,7 @@
 """BS-SN's connectors in the manual's words: what it hears, and what it shows and commands."""
 
+from bisect import bisect_right
+from itertools import compress
 from math import inf
 from typing import Any, ClassVar, Final, NamedTuple
 
@@ -10,7 +12,7 @@ from bus.rs485 import ports
 from bus.signals import PERMISSIVE, Aspect
 from orchestrator.recording.batch import Event
 from orchestrator.rules import unknowns
-from orchestrator.rules.manual.figures import MOVING_KMH
+from orchestrator.rules.manual.figures import MOVING_KMH, STANDING_KMH
 from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
 
 WORD_STALE_S: Final = 0.6
@@ -21,6 +23,7 @@ RELAPSE_S: Final = 12
 """A failure that comes and goes may keep the EPK off this long after it was last seen."""
 LOOK_CYCLES: Final = 5
 BUTTONS: Final = ("os", "k20", "podtyag", "otprav")
+_SPEEDS_KMH: Final[tuple[float, ...]] = (1e-9, STANDING_KMH, MOVING_KMH)
 _HANDLES: Final = (can.Key.RB, can.Key.RBS)
 _SPEED: Final = ports.register_of(ports.BS_DPS[0], ports.DpsSpeed)
 _STATE: Final = ports.register_of(ports.BS_DPS[0], ports.DpsState)
@@ -53,6 +56,8 @@ class Heard(_Computer):
         self._unknowns.note(unknowns.STARTING)
         self.look = self.informed = self.acting = False
         """Twice a second; its vital inputs have been whole for a while; and it is in circuit."""
+        self.awake = True
+        """The statements are worked out at each look, and in the two cycles of any change."""
         self.cab = 1
         self.speed_kmh = 0.0
         self.state = ports.decode(_STATE, 0)
@@ -67,6 +72,9 @@ class Heard(_Computer):
         self.reported_names: tuple[str, ...] = ()
         self.accepted_names: tuple[str, ...] = ()
         """The buttons and handles that it reports in this cycle; and those that it accepted."""
+        self.reports_again = False
+        """One of them is of a press that it has reported before, or of none."""
+        self._unreported: set[str] = set()
         self.button = ""
         """The last that gave a zone: podtyag, podtyag_standing, k20, os_k20 or otprav."""
         self.given = False
@@ -78,16 +86,19 @@ class Heard(_Computer):
         self.braking = self.contact = self.attention = False
         self.pressures: can.SautPressures | None = None
         self.trip: can.SautTrip | None = None
-        self.sends_trip = False
+        self.permitted_before_kmh = self.distance_before_m = 0
+        """In the cycle before. A blank is 0."""
         self.voice = 0
         """The message that begins in this cycle, or 0."""
         self.deaf_s = self.permitted_s = self.stirring_s = self.moving_s = self.slow_s = self.t_s
         """A vital word was missing; Vp changed; V was above 0; V was 1 km/h or more; or less."""
         self.aspect_s = self.transmitter_s = self.handle_s = self.given_s = self.failed_s = -inf
+        self.trip_s = -inf
         self.service_s = self.als_s = self.pulling_s = self.idle_s = self._lit_s = -inf
         """An identity was asked for; the switch was at АЛС; the controller was on; or it was off,
         or traction cut."""
-        self._cycles = self._transmitter = self._serial = 0
+        self._cycles = self._transmitter = self._serial = self._woken = 0
+        self._levels: tuple[Any, ...] = ()
         self._has_panel = "pu" in self.scene.profile.kinds
         self._words: list[int | None] = []
         self._wire()
@@ -107,7 +118,9 @@ class Heard(_Computer):
         self.t_s = t_s = tap.t_s
         self._cycles += 1
         self.look = not self._cycles % LOOK_CYCLES
-        self.new_aspect = self.handle = self.given = self.sends_trip = False
+        self.new_aspect = self.handle = self.given = False
+        self.permitted_before_kmh = self.permitted_kmh or 0
+        self.distance_before_m = self.distance_m or 0
         self.pressed, self.voice = _NO_BUTTONS, 0
         if tap.fresh is not self._fresh:
             self._hear_line()
@@ -117,7 +130,7 @@ class Heard(_Computer):
             if type(message) is can.SautPressures:
                 self.pressures = message
             elif type(message) is can.SautTrip:
-                self.trip, self.sends_trip = message, True
+                self.trip, self.trip_s = message, t_s
         if tap.out.events or self.reported_names:
             self._read_reports(tap.out.events)
         if tap.new_polls:
@@ -137,6 +150,17 @@ class Heard(_Computer):
         self._note_unknowns(t_s)
         self.informed = "inputs" not in self._unknowns.now
         self.acting = self.informed and t_s - self.als_s > unknowns.SETTLE_S
+        self.awake = self.look or self.attention or self._woken == self._cycles - 1
+        heard = self.panel, self.inputs, self.aspect, self.decoder, self.tskbm, self.informed
+        motion = bisect_right(_SPEEDS_KMH, self.speed_kmh)
+        levels = heard, motion, self.acting, self.commands, self.contact, self.attention
+        if levels != self._levels or self.voice or self.handle or self.reported_names:
+            self._levels = levels
+            self.wake()
+
+    def wake(self) -> None:
+        """Any monitor calls it in a cycle in which something happens that a statement awaits."""
+        self.awake, self._woken = True, self._cycles
 
     def _note_unknowns(self, t_s: float) -> None:
         tap, table = self.tap, self._unknowns
@@ -144,10 +168,12 @@ class Heard(_Computer):
             self.failed_s = t_s
             for name in self.failures:
                 table.note_all("codes", name)
-        if self.has_no_speed or tap.misplaced & self._vital or t_s < tap.settled_s:
+        if self.has_no_speed or t_s < tap.settled_s or not tap.misplaced.isdisjoint(self._vital):
             self.deaf_s = t_s
         if self.deaf_s == t_s:
             table.note(unknowns.NO_WORDS)
+            # A press that is made while a word is missing may be reported later.
+            self._unreported.update(BUTTONS)
         elif t_s - min(self._lit_s, tap.heard_s(can.DksvState)) > FRAME_STALE_S:
             table.note(unknowns.NO_ASPECT)
         if self.stopping_failure:
@@ -175,6 +201,7 @@ class Heard(_Computer):
         if self._panel in fresh and (now := decode(self._panel, fresh[self._panel])) != self.panel:
             self.pressed = Buttons(*(now[n] > self.panel[n] for n in range(len(BUTTONS))))
             self.panel = now
+            self._unreported.update(compress(BUTTONS, self.pressed))
         stale = not whole and t_s - min(map(tap.read_s, self._vital)) > WORD_STALE_S
         if stale or not (self.state.healthy_1 or self.state.healthy_2):
             self.deaf_s = t_s
@@ -216,7 +243,10 @@ class Heard(_Computer):
         reports = [event for event in events if event["kind"] == "button"]
         accepted = {str(each.get("name")): each for each in reports if each.get("accepted")}
         self.reported_names = tuple([str(each.get("name")) for each in reports])
-        self.accepted_names = tuple(accepted)
+        self.accepted_names, self.reports_again = tuple(accepted), False
+        for name in self.reported_names:
+            self.reports_again |= name in BUTTONS and name not in self._unreported
+            self._unreported.discard(name)
         self.accepted = Buttons(*(name in accepted for name in BUTTONS))
         for name, report in accepted.items():
             if name in ("podtyag", "otprav") or (name == "k20" and self.aspect not in PERMISSIVE):
@@ -281,9 +311,12 @@ class Heard(_Computer):
     @property
     def brake_lost(self) -> bool:
         """Table В.1: a pressure transducer is missing, so there is no service braking."""
-        return any(code.startswith("13-") for code in self.failures) or any(
-            self.pressure_mpa(ports.DD_I[0], cls) is None for cls in _TRANSDUCERS
-        )
+        if self.failures and any(code.startswith("13-") for code in self.failures):
+            return True
+        for cls in _TRANSDUCERS:
+            if self.pressure_mpa(ports.DD_I[0], cls) is None:
+                return True
+        return False
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

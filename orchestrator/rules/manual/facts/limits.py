@@ -63,6 +63,8 @@ class Limits(_Watch):
             elif type(message) is can.HotBox and self.alarm < message.alarm <= 2:
                 self.alarm = self._kept[can.HotBox] = message.alarm
                 self.news = True
+        if self.news:
+            heard.wake()
         if (heard.look or heard.pressed.os) and (self._all or self._radio):
             self._follow()
         if heard.pressed.os or heard.accepted.os:

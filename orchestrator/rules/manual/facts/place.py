@@ -88,6 +88,7 @@ class Place(_Watch):
             self.moved_s = t_s
             if moved_m < 0:
                 self.backwards_s = t_s
+        was_lost = self.lost
         self.lost = self._check_distance() if t_s - self.moved_s < 3 or heard.speed_kmh else False
         if heard.has_no_speed:
             self.lost = unknowns.LOST_DISTANCE
@@ -105,6 +106,8 @@ class Place(_Watch):
                 self._doubt(unknowns.FALSE_BOUNDARY)
         if self.charted is not False and (why := self.scene.unknowns.now.get("database")):
             self._doubt(why)
+        if self.news or self.lost is not was_lost:
+            heard.wake()
 
     def _take_speed_for_true(self) -> None:
         """One block alone has no train but the one that it is told of."""

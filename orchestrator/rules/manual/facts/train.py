@@ -100,6 +100,7 @@ class Train(_Watch):
         if state == self._state:
             return
         self._state, self.news = state, True
+        self.heard.wake()
         # What was measured at speed may be owed to composite shoes, which give less when slow.
         credited = max(self.first_coefficient, round(COMPOSITE_CREDIT * coefficient, 2))
         least = min(coefficient, credited, PLAUSIBLE[1])

@@ -27,8 +27,10 @@ from orchestrator.rules.manual.signals import (
     in_service,
     informed,
     lag_m,
+    look,
     no_data,
     position_m,
+    possibly,
     read_age_s,
     s_m,
     sampled,
@@ -108,12 +110,12 @@ bs_sn_rule(
     "1.2.8",
     "Without section data, green to white makes S count down from 600 m.",
     sampled(
-        protected & no_data & in_table & undisturbed & in_service,
+        no_data & protected & in_table & undisturbed & in_service,
         counts_to(changed_m + PROTECTIVE_M),
     ),
 )
 
-counting = zone & in_service & (backwards_age_s > given_age_s)
+counting = possibly(zone) & zone & in_service & (backwards_age_s > given_age_s)
 # At the target point S goes from 0 to the zone's length, and a block may be on either side.
 clear_of_target = standing | (abs(position_m - from_m) > slack_m + lag_m)
 counts_zone = counts_to((position_m < from_m - slack_m).then(from_m, until_m), slack_m + 1)
@@ -146,9 +148,12 @@ bs_sn_rule(
     sampled(counting & otprav, counts_to(until_m, CODED_SLACK_M)),
 )
 
-sends_trip = fact(Heard, "sends_trip") & informed
+trip_age_s = ago(Heard, "trip_s")
+sends_trip = look & (trip_age_s < 0.45) & informed
 coordinate_m, shown_section = fact(Heard, "trip.coordinate_m"), fact(Heard, "trip.section")
-true_coordinate_m = (fact(Line, "origin_m") + shown_at_m).named("true_coordinate_m")
+true_coordinate_m = (fact(Line, "origin_m") + shown_at_m - true_kmh / 3.6 * trip_age_s).named(
+    "true_coordinate_m"
+)
 bs_sn_rule(
     "distance.coordinate",
     MANUAL,

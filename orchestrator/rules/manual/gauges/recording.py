@@ -31,7 +31,7 @@ Record = dict[str, Any]
 
 
 class Cassette(_Watch):
-    """This cycle's records. One that is written late, from BS-SN's own memory, is left out."""
+    """The records since the last look. One that is written late is left out."""
 
     def start(self) -> None:
         super().start()
@@ -41,12 +41,16 @@ class Cassette(_Watch):
         self.buttons: tuple[str, ...] = ()
         self.signal: Record = {}
         """The last of its kind, since the cassette could be written."""
-        self._lately: deque[tuple[float, int | None, int | None]] = deque(maxlen=15)
+        self._lately: deque[tuple[float, int | None, int | None]] = deque(maxlen=20)
+        self._looked = False
 
     def on_cycle(self) -> None:
-        heard, self.motion, self.position, self.buttons = self.heard, None, None, ()
+        heard, self.buttons = self.heard, ()
+        if self._looked:
+            self.motion = self.position = None
+        self._looked = heard.look
         self._lately.append((heard.speed_kmh, heard.permitted_kmh, heard.distance_m))
-        if not self._transport.writes:
+        if heard.look and not self._transport.writes:
             self.unknowns.note(NO_CASSETTE)
         if not heard.informed or "cassette" in self.unknowns.now:
             self.signal = {}
@@ -115,8 +119,8 @@ t_s, accepted = fact(Heard, "t_s"), fact(Heard, "accepted_names")
 
 
 def _written(record: Signal, every_s: float, due: Signal) -> object:
-    age_s = (t_s - t_s.at(~record.blank | (look & ~surely(due)))).named("record_age_s")
-    return when(look & due).expect(age_s <= every_s + 0.55)
+    age_s = (t_s - t_s.at(look & (~record.blank | ~surely(due)))).named("record_age_s")
+    return when(look & due).expect(age_s <= every_s + 0.05)
 
 
 bs_sn_rule(
@@ -125,7 +129,7 @@ bs_sn_rule(
     "1.2.2",
     "V, Vp and S are recorded on the cassette, at least every 2 s.",
     _written(motion, MOTION_S, writes),
-    when(~motion.blank & writes.rests_on("reactions")).expect(
+    when(look & ~motion.blank & writes.rests_on("reactions")).expect(
         computed(_as_shown, motion, fact(Cassette, "shown_lately"))
     ),
 )
@@ -159,5 +163,5 @@ bs_sn_rule(
     "2.2",
     "The satellite track is recorded, at least every 10 s.",
     _written(position, TRACK_S, writes & ~fix.blank),
-    when(~position.blank & ~fix.blank).expect(computed(_at_fix, position, fix)),
+    when(look & ~position.blank & ~fix.blank).expect(computed(_at_fix, position, fix)),
 )

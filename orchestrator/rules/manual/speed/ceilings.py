@@ -104,14 +104,14 @@ bs_sn_rule(
 )
 
 aspect_lags = fact(Place, "aspect_lags")
-settled = data & ~aspect_lags & ~zone
+settled = ~aspect_lags & ~zone
 """The aspect is this section's own, and no button has replaced its programme."""
 bs_sn_rule(
     "vp.red_yellow",
     MANUAL,
     "1.2.4.2",
     "Under red-yellow, Vp is a speed from which service braking stops the train at the target.",
-    capped(red_yellow & settled, highest_kmh(target_m)),
+    capped(data & red_yellow & settled, highest_kmh(target_m)),
 )
 sees_next = charted | (fact(Place, "s2_m") < inf)
 bs_sn_rule(
@@ -119,7 +119,7 @@ bs_sn_rule(
     MANUAL,
     "1.2.4.3",
     "Under yellow, Vp is a speed from which service braking stops the train at the next target.",
-    capped(yellow & settled & sees_next, highest_kmh(section("target_m", 1))),
+    capped(data & yellow & settled & sees_next, highest_kmh(section("target_m", 1))),
 )
 # Two yellows give the same code, and then the turnout sets the speed.
 next_turnout_kmh = section("plan.side_kmh", 1)
@@ -129,7 +129,7 @@ bs_sn_rule(
     OURS,
     "1.2.4.3",
     "Under yellow, Vp falls to Vkzh by the signal.",
-    capped(yellow & settled & one_yellow, highest_kmh(section("end_m"), kzh_kmh)),
+    capped(data & yellow & settled & one_yellow, highest_kmh(section("end_m"), kzh_kmh)),
 )
 # Nothing has been heard of the new section's code, nor left the boundary in doubt.
 quiet_s = least(aspect_age_s, ago(Heard, "transmitter_s"), backwards_age_s, ago(Heard, "deaf_s"))
@@ -141,10 +141,10 @@ bs_sn_rule(
     "1.2.4.3",
     "Just past a yellow signal, until the new section's code is read, the next one counts as red.",
     capped(
-        yellow
+        data
+        & yellow
         & past_yellow
         & fact(Heard, "coded")
-        & data
         & charted
         & long_charted
         & ~zone
@@ -157,7 +157,7 @@ bs_sn_rule(
     MANUAL,
     "1.2.16",
     "Under green, Vp is lowered where the brakes could not stop the train three signals ahead.",
-    capped(green & settled & charted, highest_kmh(section("target_m", 2))),
+    capped(data & green & settled & charted, highest_kmh(section("target_m", 2))),
 )
 siding = (section("plan.station").named("station") & ~section("coded") & charted).named("siding")
 bs_sn_rule(
@@ -165,7 +165,7 @@ bs_sn_rule(
     MANUAL,
     "1.2.4.5",
     "On an uncoded station track, Vp falls to 0 at the exit signal's target.",
-    capped(white & settled & siding, highest_kmh(target_m)),
+    capped(data & white & settled & siding, highest_kmh(target_m)),
 )
 bs_sn_rule(
     "vp.buffer_stop",
@@ -173,7 +173,7 @@ bs_sn_rule(
     "1.2.4.5",
     "Whatever the aspect and the buttons, Vp falls to 0 before a buffer stop.",
     capped(
-        charted & section("plan.buffer_stop") & data,
+        data & charted & section("plan.buffer_stop"),
         highest_kmh(section("end_m") - BUFFER_CLEARANCE_M),
     ),
 )

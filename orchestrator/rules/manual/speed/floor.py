@@ -104,21 +104,21 @@ bs_sn_rule(
     MANUAL,
     "1.2.4.3",
     "Under yellow, Vp is lowered only within braking distance of a signal or a limit.",
-    in_full(yellow & data & by_aspect),
+    in_full(data & yellow & by_aspect),
 )
 bs_sn_rule(
     "vp.red_yellow_in_full",
     MANUAL,
     "1.2.4.2",
     "Under red-yellow, Vp is lowered only within braking distance of the target or a limit.",
-    in_full(red_yellow & data & by_aspect),
+    in_full(data & red_yellow & by_aspect),
 )
 bs_sn_rule(
     "vp.white_in_full",
     OURS,
     "1.1.1",
     "On a track that the database says is uncoded, white does not stop the train short.",
-    in_full(white & data & by_aspect),
+    in_full(data & white & by_aspect),
 )
 bs_sn_rule(
     "vp.signal_clears",

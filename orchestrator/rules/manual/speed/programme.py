@@ -23,7 +23,6 @@ from orchestrator.rules.manual.signals import (
     red,
     red_yellow,
     speed_kmh,
-    vp_kmh,
     white,
     yellow,
 )
@@ -43,7 +42,7 @@ after_yellow = (red_yellow & after_permissive) | (white & (aspect_before == Aspe
 protected = white & ~after_yellow & ~switched_on
 
 v_kzh_kmh = fact(Heard, "scene.locomotive.v_kzh_kmh")
-vp_before_kmh = vp_kmh.before
+vp_before_kmh = fact(Heard, "permitted_before_kmh")
 v_kmh, was_kmh = speed_kmh.at(new_aspect), vp_before_kmh.at(new_aspect)
 sound = informed.at(new_aspect) & measured_since(new_aspect)
 changed_m = provided(sound).then(position_m.at(new_aspect), 0).named("changed_at_m")

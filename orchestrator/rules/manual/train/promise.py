@@ -6,7 +6,7 @@ from typing import Any, Final
 from orchestrator.rules import unknowns
 from orchestrator.rules.manual import braking as physics
 from orchestrator.rules.manual.facts.curves import Way
-from orchestrator.rules.manual.facts.heard import _Watch
+from orchestrator.rules.manual.facts.heard import Heard, _Watch
 from orchestrator.rules.manual.facts.train import Train
 from orchestrator.rules.manual.signals import acting, ept, provided, surely, true_kmh, way
 from orchestrator.rules.rule import SAUT, Rule, Source, rule
@@ -17,7 +17,9 @@ SENSOR_FAULTS: Final = ("dps.channel_open", "dps.dead")
 
 def train_rule(id: str, source: Source, clause: str, *stated: Any, **more: Any) -> Rule:
     """The whole system answers for it, but it is judged beside BS-SN, whose signals it reads."""
-    return rule(id, source, clause, None, *stated, profiles=SAUT, beside="bs_sn", **more)
+    return rule(
+        id, source, clause, None, *stated, profiles=SAUT, beside="bs_sn", waker=Heard, **more
+    )
 
 
 class Trip(_Watch):
@@ -26,6 +28,10 @@ class Trip(_Watch):
     def start(self) -> None:
         super().start()
         self._train = self.use(Train)
+        scenario = self.scene.scenario
+        self.true = physics.Brakes(
+            physics.least_coefficient(scenario.train), scenario.preparation_s
+        )
         self.one_sensor = False
         """One speed sensor has a fault."""
         self._failed: set[object] = set()
@@ -43,7 +49,7 @@ class Trip(_Watch):
 
     def _stepped(self, *actions: str) -> bool:
         last_s = max(self.scene.step_s.get(action, -inf) for action in actions)
-        return self.scene.t_s - last_s < 0.15
+        return self.scene.t_s - last_s < 0.55
 
     @property
     def driver_brakes(self) -> bool:
@@ -68,11 +74,6 @@ class Trip(_Watch):
     @property
     def assumed(self) -> physics.Brakes:
         return physics.Brakes(self._train.first_coefficient, self._train.preparation_s)
-
-    @property
-    def true(self) -> physics.Brakes:
-        scenario = self.scene.scenario
-        return physics.Brakes(physics.least_coefficient(scenario.train), scenario.preparation_s)
 
 
 def _reaches(way: Way, brakes: physics.Brakes, now_kmh: float, at_m: float, kmh: float) -> bool:

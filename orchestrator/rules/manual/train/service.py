@@ -11,6 +11,7 @@ from orchestrator.rules.manual.figures import SHORT_OF_TARGET_M
 from orchestrator.rules.manual.gauges.brakes import charge_mpa, true_mpa
 from orchestrator.rules.manual.signals import (
     attention,
+    braking,
     epk_fed,
     ept,
     green,
@@ -45,20 +46,20 @@ RELEASED_MPA: Final = 0.02
 SETTLED_S: Final = 30
 """After the test stand, the switch at АЛС or a new mode, the train may be far above its curve."""
 
-service_brake = fact(Place, "sample.service_brake")
+
 pipe_fall_mpa = charge_mpa - fact(Place, "sample.brake_pipe_mpa")
 released = (true_mpa < RELEASED_MPA) & (pipe_fall_mpa < RELEASED_MPA)
 unaided = released & (fact(Trip, "scene.scenario.driver") != "careful")
 # On a track with no code SAUT stops at the exit signal, whatever that shows (1.2.4.5).
 for_red = stop_known & (stop_m == target_m) & (vp_age_s < 3) & ~within_reach(stop_m - 50)
-aims = service_brake.rises & surely(for_red & unaided & ~yellow)
-let_go = ~service_brake & (true_mpa == 0)
+aims = braking.rises & surely(for_red & unaided & ~yellow)
+let_go = ~braking & (true_mpa == 0)
 aiming = aims.since(
     ~stop_known | ~epk_fed | let_go | fact(Trip, "driver_brakes") | fact(Trip, "line_changes")
 )
 discharge_mpa = charge_mpa - fact(Place, "sample.equalising_mpa")
 deepens = aiming & ((discharge_mpa > FIRST_STEP_MPA) | (ept & (true_mpa > EPT_FIRST_STEP_MPA)))
-stops = (true_kmh == 0) & (fact(Place, "previous.true_speed_kmh") > 0)
+stops = (true_kmh == 0).rises
 train_rule(
     "stop.not_short_of_target",
     MANUAL,
@@ -81,7 +82,7 @@ train_rule(
     MANUAL,
     "1.2.4",
     "With section data or under green, service braking holds the train, and the EPK is not needed.",
-    when(((service_brake.falls & epk_fed) | (for_speed & supervising)) & promised).expect(
+    when(((braking.falls & epk_fed) | (for_speed & supervising)) & promised).expect(
         epk_fed | ~holdable | perhaps(unsettled | late_red, unknowns.TOO_LATE)
     ),
     hazard="overspeed",

@@ -92,8 +92,8 @@ def _meets(told: Signal, at_m: Signal, kmh: Signal) -> object:
     in_time = known_in_time(told, at_m, kmh)
     place_m, limit_kmh = at_m.at(in_time).named("place_m"), kmh.at(in_time).named("limit_kmh")
     known = in_time.since(interrupted | fact(Trip, "line_changes"))
-    reaches = (position_m >= place_m) & (fact(Place, "previous.position_m") < place_m)
-    return when(known & reaches & promised & holdable).expect(true_kmh <= limit_kmh + over_kmh)
+    reaches = (known & (position_m >= place_m)).rises
+    return when(reaches & promised & holdable).expect(true_kmh <= limit_kmh + over_kmh)
 
 
 next_m = fact(Limits, "next_m")
