@@ -50,7 +50,7 @@ class Rule:
     beside: str | None = None
     """The kind of block whose signals its statements read, if the system answers for it."""
     waker: type[Any] | None = None
-    """Its statements rest while this monitor is not `awake`, unless a response is pending."""
+    """Its statements rest while this monitor is not `awake`. A pending response will `wake` it."""
 
 
 RULES: Final[dict[str, Rule]] = {}

@@ -105,7 +105,7 @@ NO_PRESSURE: Final = Doubt(
     codes=("04-1", "05-1", "06-01", "06-1", "07-01", "07-1", "08-12", "09-12", "13-"),
 )
 NO_CASSETTE: Final = Doubt(
-    tr("the cassette could not be written"), {"cassette": 0.5}, codes=("12-", "15-10", "15-12")
+    tr("the cassette could not be written"), {"cassette": 1}, codes=("12-", "15-10", "15-12")
 )
 NO_CONSTANTS: Final = Doubt(
     tr("BS-SN could not read the locomotive's constants"), {"constants": 0}, codes=("01-10",)
@@ -117,7 +117,7 @@ MISMEASURED: Final = Doubt(
     spares=_ALL_BUT_PRESSURES,
 )
 FALSE_PRESSURES: Final = Doubt(
-    tr("the test stand gave false inputs"), {"readings": 1, "measured_brakes": 1}
+    tr("the test stand gave false inputs"), {"readings": 2, "measured_brakes": 2}
 )
 MISREAD: Final = Doubt(
     tr("a fault had touched the pressures on their way to BS-SN"),

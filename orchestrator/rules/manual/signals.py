@@ -58,7 +58,7 @@ def possibly(condition: Signal) -> Signal:
 
 
 look = fact(Heard, "look")
-"""True twice a second."""
+"""True once or twice a second: for the statements that need no more."""
 
 
 def _at_look(state: Signal) -> Signal:
@@ -67,7 +67,7 @@ def _at_look(state: Signal) -> Signal:
 
 
 def sampled(state: Signal, response: Signal, within_s: float = 1) -> object:
-    """As `during(state).expect(response, within_s)`, but worked out only twice a second."""
+    """As `during(state).expect(response, within_s)`, but worked out only at each look."""
     met = replace(look & response, text=response.text)
     return when(_at_look(state)).expect(met, within_s, unless=look & ~state)
 

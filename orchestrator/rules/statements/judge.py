@@ -89,9 +89,11 @@ class _RestingJudge(_Judge):
         super().__init__(group, rules)
 
     def on_cycle(self) -> None:
-        if self._waker.awake or self.pending:
+        if self._waker.awake:
             self.pending = False
             self._cycle(self._clock.t_s)
+            if self.pending:
+                self._waker.wake()
 
 
 class _OwnJudge(_Judge):

@@ -16,6 +16,7 @@ from orchestrator.rules.manual.signals import (
     handle,
     informed,
     key_on,
+    look,
     new_aspect,
     permissive,
     possibly,
@@ -43,6 +44,9 @@ button_used = given.since(new_aspect & permissive).named("button_used")
 
 occasion = (turns_restrictive | tskbm_asks | possibly(rolls_off)).within(ANSWER_S + 0.1)
 periodic = (attention.rises & ~occasion).named("periodic_check")
+
+
+unasked_s = (attention | handle | given | new_aspect | ~surely(checking)).age_s.named("unasked_s")
 
 
 def _asks(moment: Signal) -> object:
@@ -75,8 +79,8 @@ bs_sn_rule(
     MANUAL,
     "1.2.18",
     "While К20, ПОДТЯГ or ОТПРАВ acts under a restrictive aspect, РБ is asked for every 30-40 s.",
-    during(zone & restrictive & checking & ~(given | handle | new_aspect)).expect(
-        attention, PERIOD_S[1] + REACTION_S
+    when(zone & (look | periodic) & restrictive & checking & ~(given | new_aspect)).expect(
+        unasked_s <= PERIOD_S[1] + REACTION_S
     ),
 )
 waited_s = (button_used & (button_used.rises | periodic)).age_s.named("waited_s")

@@ -178,7 +178,8 @@ def _saut_off(message: Voice) -> Iterator[object]:
     age_s, at_als = said_age_s(message), ~at_saut
     starts = at_als & surely(moves_off & informed.rests_on("readiness")) & (age_s > ANSWER_S)
     yield owed((starts & ~said(message)).since(said(message) | ~surely(informed)))
-    yield during(at_als & moving & informed).expect(said(message), SAUT_OFF_S[1] + ANSWER_S)
+    silent_s = least(age_s, _since(~surely(at_als & moving & informed))).named("silent_s")
+    yield when(at_als & moving & informed).expect(silent_s <= SAUT_OFF_S[1] + ANSWER_S)
     again = (age_s > SAUT_OFF_S[0]) | (_since(at_saut) < age_s) | lately(moves_off)
     yield only(message, lately(at_als & ~standing) & again)
 

@@ -22,6 +22,8 @@ FLICKER_S: Final = 1
 RELAPSE_S: Final = 12
 """A failure that comes and goes may keep the EPK off this long after it was last seen."""
 LOOK_CYCLES: Final = 5
+LIVELY_CYCLES: Final = 20
+"""Curves are looked at twice a second for so long after anything happens, and else once."""
 BUTTONS: Final = ("os", "k20", "podtyag", "otprav")
 _SPEEDS_KMH: Final[tuple[float, ...]] = (1e-9, STANDING_KMH, MOVING_KMH)
 _HANDLES: Final = (can.Key.RB, can.Key.RBS)
@@ -55,7 +57,7 @@ class Heard(_Computer):
         self.t_s, self._unknowns = self.tap.t_s, self.unknowns
         self._unknowns.note(unknowns.STARTING)
         self.look = self.informed = self.acting = False
-        """Twice a second; its vital inputs have been whole for a while; and it is in circuit."""
+        """It is a look; its vital inputs have been whole for a while; and it is in circuit."""
         self.awake = True
         """The statements are worked out at each look, and in the two cycles of any change."""
         self.cab = 1
@@ -117,7 +119,8 @@ class Heard(_Computer):
         tap = self.tap
         self.t_s = t_s = tap.t_s
         self._cycles += 1
-        self.look = not self._cycles % LOOK_CYCLES
+        lively = self._cycles - self._woken < LIVELY_CYCLES
+        self.look = not self._cycles % (LOOK_CYCLES if lively else 2 * LOOK_CYCLES)
         self.new_aspect = self.handle = self.given = False
         self.permitted_before_kmh = self.permitted_kmh or 0
         self.distance_before_m = self.distance_m or 0
@@ -313,10 +316,7 @@ class Heard(_Computer):
         """Table В.1: a pressure transducer is missing, so there is no service braking."""
         if self.failures and any(code.startswith("13-") for code in self.failures):
             return True
-        for cls in _TRANSDUCERS:
-            if self.pressure_mpa(ports.DD_I[0], cls) is None:
-                return True
-        return False
+        return None in [self.pressure_mpa(ports.DD_I[0], cls) for cls in _TRANSDUCERS]
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

@@ -63,7 +63,7 @@ class Limits(_Watch):
             elif type(message) is can.HotBox and self.alarm < message.alarm <= 2:
                 self.alarm = self._kept[can.HotBox] = message.alarm
                 self.news = True
-        if self.news:
+        if self.news or self._place.previous.position_m < self.next_m <= self._place.at_m:
             heard.wake()
         if (heard.look or heard.pressed.os) and (self._all or self._radio):
             self._follow()
@@ -83,8 +83,8 @@ class Limits(_Watch):
 
     def _follow(self) -> None:
         place, heard, at_m = self._place, self.heard, self._place.at_m
-        if heard.t_s - max(place.lost_s, place.backwards_s) < 1:
-            behind_m = -inf if heard.t_s - place.lost_s < 1 else at_m - self._train.length_m
+        if heard.t_s - max(place.lost_s, place.backwards_s) < 1.5:
+            behind_m = -inf if heard.t_s - place.lost_s < 1.5 else at_m - self._train.length_m
             self._open = sorted({*self._open, *(r for r in self._all if r.to_m > behind_m)})
         near = self._near()
         if over := [row for row in near if row.to_m < at_m and self._is_over(row)]:

@@ -55,17 +55,18 @@ class Pressures(_Watch):
         super().start()
         self.tightness_s: float | None = None
         """Once the reservoir has fallen at one rate through two whole measurements."""
-        self._from_mpa = self._last_mpa = self._fall_mpa = 0.0
+        self._from_mpa = self._last_mpa = self._last_s = self._rate = 0.0
 
     def on_cycle(self) -> None:
         if self.heard.look:
             mpa, heard = self.scene.sample.main_reservoir_mpa, self.heard
-            fall_mpa, self._last_mpa = self._last_mpa - mpa, mpa
-            even = fall_mpa > 0 and abs(fall_mpa - self._fall_mpa) < fall_mpa / 20
+            rate = (self._last_mpa - mpa) / (self.scene.t_s - self._last_s)
+            self._last_s, self._last_mpa = self.scene.t_s, mpa
+            even = rate > 0 and abs(rate - self._rate) < rate / 20
             if not (even and heard.informed) or "readings" in self.unknowns.now or heard.brake_lost:
-                self._from_mpa, self._fall_mpa = mpa, fall_mpa
+                self._from_mpa, self._rate = mpa, rate
             measured = self._from_mpa - mpa > 2.2 * TIGHTNESS_MPA
-            self.tightness_s = TIGHTNESS_MPA * 0.5 / fall_mpa if measured else None
+            self.tightness_s = TIGHTNESS_MPA / rate if measured else None
 
     @property
     def equalising_mpa(self) -> float | None:

@@ -53,6 +53,7 @@ from orchestrator.rules.manual.speed.programme import (
 )
 from orchestrator.rules.rule import MANUAL, OURS
 from orchestrator.rules.statements import Signal, fact, greatest, least, when
+from orchestrator.rules.unknowns import READY_S
 
 GREATEST_M: Final = 9999
 STALE_S: Final = 0.25
@@ -149,7 +150,7 @@ bs_sn_rule(
 )
 
 trip_age_s = ago(Heard, "trip_s")
-sends_trip = look & (trip_age_s < 0.45) & informed
+sends_trip = look & (trip_age_s < 1) & informed
 coordinate_m, shown_section = fact(Heard, "trip.coordinate_m"), fact(Heard, "trip.section")
 true_coordinate_m = (fact(Line, "origin_m") + shown_at_m - true_kmh / 3.6 * trip_age_s).named(
     "true_coordinate_m"
@@ -159,7 +160,9 @@ bs_sn_rule(
     MANUAL,
     "1.2.17, 1.2.21",
     "Once the database places the train, its railway coordinate and its section are shown.",
-    when(sends_trip & charted & data).expect(
+    when(
+        sends_trip & charted & data & (least(entered_age_s, read_age_s) > trip_age_s + 0.5)
+    ).expect(
         (abs(coordinate_m.or_else(0) - true_coordinate_m) <= slack_m + doubt_m)
         & (shown_section.or_else(0) == section("number"))
     ),
@@ -172,17 +175,16 @@ bs_sn_rule(
     when(sends_trip & no_data).expect(coordinate_m.blank & (shown_section.or_else(0) == 0)),
 )
 standing_s, since_moving_s = fact(Heard, "trip.standing_s"), ago(Heard, "moving_s")
+age_s = fact(Heard, "tap.age_s")
 # While it has no speed, a block may take the train to stand or to move.
-least_s = least(ago(Heard, "stirring_s"), ago(Heard, "deaf_s"), fact(Heard, "tap.age_s") - 10) - 2
-most_s = (ago(Heard, "deaf_s") > since_moving_s + 1).then(
-    since_moving_s + 2, fact(Heard, "tap.age_s") + 1
-)
+least_s = least(ago(Heard, "stirring_s"), ago(Heard, "deaf_s"), age_s - READY_S) - trip_age_s - 2
+most_s = (ago(Heard, "deaf_s") > since_moving_s + 1).then(since_moving_s, age_s) - trip_age_s + 2
 bs_sn_rule(
     "time.standing",
     MANUAL,
     "1.2.15",
     "The standing time counts from the moment of stopping, and is 0 in motion.",
-    when(sends_trip & ((since_moving_s > 1) | (ago(Heard, "slow_s") > 1))).expect(
+    when(sends_trip & (greatest(since_moving_s, ago(Heard, "slow_s")) > trip_age_s + 1)).expect(
         (standing_s >= least(least_s, 0xFFFF)) & (standing_s <= most_s)
     ),
 )

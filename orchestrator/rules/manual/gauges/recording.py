@@ -41,7 +41,7 @@ class Cassette(_Watch):
         self.buttons: tuple[str, ...] = ()
         self.signal: Record = {}
         """The last of its kind, since the cassette could be written."""
-        self._lately: deque[tuple[float, int | None, int | None]] = deque(maxlen=20)
+        self._lately: deque[tuple[float, int | None, int | None]] = deque(maxlen=25)
         self._looked = False
 
     def on_cycle(self) -> None:
@@ -120,7 +120,7 @@ t_s, accepted = fact(Heard, "t_s"), fact(Heard, "accepted_names")
 
 def _written(record: Signal, every_s: float, due: Signal) -> object:
     age_s = (t_s - t_s.at(look & (~record.blank | ~surely(due)))).named("record_age_s")
-    return when(look & due).expect(age_s <= every_s + 0.05)
+    return when(look & due).expect(age_s <= every_s + 0.55)
 
 
 bs_sn_rule(

@@ -80,7 +80,7 @@ stop_near = (
     | lowered_to(speed_kmh + WELL_UNDER_KMH)
 ).named("stop_near")
 for_speed = (ago(Heard, "stirring_s") < ANSWER_S) & (at_braking | (at_cut & too_near))
-put_off = (traction_cut.before & brake_lost).within(ANSWER_S).named("braking_put_off")
+put_off = (traction_cut.before & brake_lost).within(2 * ANSWER_S).named("braking_put_off")
 """A braking may have fallen due while a transducer was missing."""
 unbraked = rolled_away & brake_lost
 tripped = (epk_fed.falls & ~unanswered & ~failure).since(epk_fed | standing).named("tripped")

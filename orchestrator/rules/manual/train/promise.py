@@ -49,7 +49,7 @@ class Trip(_Watch):
 
     def _stepped(self, *actions: str) -> bool:
         last_s = max(self.scene.step_s.get(action, -inf) for action in actions)
-        return self.scene.t_s - last_s < 0.55
+        return self.scene.t_s - last_s < 1.05
 
     @property
     def driver_brakes(self) -> bool:
