@@ -91,7 +91,7 @@ class _RestingJudge(_Judge):
     def on_cycle(self) -> None:
         if self._waker.awake:
             self.pending = False
-            self._cycle(self._clock.t_s)
+            super().on_cycle()
             if self.pending:
                 self._waker.wake()
 
