@@ -57,7 +57,7 @@ def possibly(condition: Signal) -> Signal:
     return replace(~condition.known | condition, text=condition.text)
 
 
-look = fact(Heard, "look")
+look = fact(Heard, "look", "_look")
 """True once or twice a second: for the statements that need no more."""
 
 

@@ -234,9 +234,9 @@ class Signal:
             yield from operand.walk()
 
     def shown(self) -> Iterator["Signal"]:
-        """The parts whose values make the evidence."""
+        """The parts whose values make the evidence, but those named with an underscore."""
         if self.is_named or self.op in _LEAVES:
-            yield self
+            yield from () if self.text.startswith("_") else (self,)
         else:
             for operand in self.operands:
                 yield from operand.shown()

@@ -114,11 +114,12 @@ def said_age_s(message: Voice) -> Signal:
 
 speaking = (_since(speaks) < MESSAGE_S).named("message_begun")
 # A message may have waited for three others.
-waited_s = (_since(voice_before > 0) < MESSAGE_S + ANSWER_S).then(3 * MESSAGE_S, 0) + ANSWER_S + 0.2
+queued = _since(voice_before > 0) < MESSAGE_S + ANSWER_S
+waited_s = (queued.then(3 * MESSAGE_S, 0) + ANSWER_S + 0.2).named("may_wait_s")
 
 
-def lately(moment: Signal) -> Signal:
-    return _since(possibly(moment)) <= waited_s
+def lately(moment: Signal, name: str) -> Signal:
+    return (_since(possibly(moment)) <= waited_s).named(name)
 
 
 def owed(waiting: Signal) -> object:
@@ -136,7 +137,7 @@ def only(message: Voice, cause: Signal) -> object:
 
 # The next check may fall due while the last is still unanswered.
 decoder_asks = fact(Heard, "decoder_asks")
-asked = lately(attention | decoder_asks)
+asked = lately(attention | decoder_asks, "asked")
 own_message = speaks & (voice == aspect.table(OF_ASPECT, 0))
 check = ((periodic & button_used) | decoder_asks.rises) & ~green & ~own_message.within(MESSAGE_S)
 aspect_waits = ((new_aspect | check) & ~own_message & surely(informed.rests_on("readiness"))).since(
@@ -166,12 +167,12 @@ def _cut_traction(message: Voice) -> Iterator[object]:
     needless = traction_cut.held_for(REACTION_S) | (said_age_s(message) < 10)
     yield owed_at(reached & ~warned.before & ~sudden & ~needless, message)
     near = (fact(Excess, "most_kmh") > REARM_KMH) & may_have_reached(WARN_AT_KMH)
-    yield only(message, lately(controller & near))
+    yield only(message, lately(controller & near, "near_vp_under_traction"))
 
 
 def _moving_off(message: Voice) -> Iterator[object]:
     yield owed_at(surely(rolls_off), message)
-    yield only(message, lately(rolls_off))
+    yield only(message, lately(rolls_off, "rolled_off"))
 
 
 def _saut_off(message: Voice) -> Iterator[object]:
@@ -180,8 +181,12 @@ def _saut_off(message: Voice) -> Iterator[object]:
     yield owed((starts & ~said(message)).since(said(message) | ~surely(informed)))
     silent_s = least(age_s, _since(~surely(at_als & moving & informed))).named("silent_s")
     yield when(at_als & moving & informed).expect(silent_s <= SAUT_OFF_S[1] + ANSWER_S)
-    again = (age_s > SAUT_OFF_S[0]) | (_since(at_saut) < age_s) | lately(moves_off)
-    yield only(message, lately(at_als & ~standing) & again)
+    again = (
+        (age_s > SAUT_OFF_S[0])
+        | (_since(at_saut).named("at_als_s") < age_s)
+        | lately(moves_off, "moved_off")
+    )
+    yield only(message, lately(at_als & ~standing, "moving_at_als") & again)
 
 
 def _hundred_metres(message: Voice) -> Iterator[object]:

@@ -42,7 +42,8 @@ class Place(_Watch):
     def start(self) -> None:
         super().start()
         self.track = self.scene.track
-        self.sample = self.previous = self.scene.sample
+        self.sample = self.previous = self.at_trip = self.scene.sample
+        """The truth now, a cycle ago, and when BS-SN last sent SAUT_TRIP."""
         self.at_m, self.run_m = self.sample.position_m, 0.0
         self.span = self.track.span_at(self.at_m)
         self.lost: Any = False
@@ -81,6 +82,8 @@ class Place(_Watch):
         self.previous, self.sample = self.sample, self.scene.sample
         if self.scene.alone:
             self._take_speed_for_true()
+        if heard.trip_s == t_s:
+            self.at_trip = self.sample
         self.news = heard.transmitter_s == t_s
         self._speeds.append(abs(self.sample.true_speed_kmh))
         if moved_m := self.sample.position_m - self.at_m:

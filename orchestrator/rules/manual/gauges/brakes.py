@@ -101,7 +101,11 @@ bs_sn_rule(
     "Service braking discharges the equalising reservoir by at least a first step before it laps.",
     sampled(lapped, (discharge_mpa >= step_mpa) | (ept & (cylinder_mpa >= EPT_STEP_MPA)), 1.5),
 )
-deepened_mpa = (least(charge_mpa, began_mpa) - equalising_mpa).named("discharge_mpa")
+# A discharge counts from where the reservoir's last rise ended.
+recharged_mpa = equalising_mpa.at(surely(equalising_mpa > equalising_mpa.before)).or_else(
+    charge_mpa
+)
+deepened_mpa = (least(charge_mpa, recharged_mpa) - equalising_mpa).named("discharge_mpa")
 bs_sn_rule(
     "brake.lap",
     MANUAL,

@@ -60,8 +60,13 @@ STALE_S: Final = 0.25
 STALE_DOUBT_S: Final = 0.4
 """What is shown may be a moment old, or reckoned a moment ahead."""
 
-shown_at_m = position_m - true_kmh / 3.6 * STALE_S
-doubt_m = abs(true_kmh) / 3.6 * STALE_DOUBT_S + fact(Place, "drift_m")
+
+def _as_shown(at_m: Signal, kmh: Signal) -> tuple[Signal, Signal]:
+    """Where the train was, and how far from there a right block may have put it."""
+    return at_m - kmh / 3.6 * STALE_S, abs(kmh) / 3.6 * STALE_DOUBT_S
+
+
+shown_at_m, doubt_m = _as_shown(position_m, true_kmh)
 
 
 def counts_to(place_m: Any, slack: Any = slack_m, shown_m: Signal = s_m) -> Signal:
@@ -146,15 +151,16 @@ bs_sn_rule(
     MANUAL,
     "1.2.9",
     "After ОТПРАВ, S counts down its 600 m.",
-    sampled(counting & otprav, counts_to(until_m, CODED_SLACK_M)),
+    sampled(counting & otprav, counts_to(until_m, CODED_SLACK_M + abs(fact(Place, "drift_m")))),
 )
 
 trip_age_s = ago(Heard, "trip_s")
 sends_trip = look & (trip_age_s < 1) & informed
 coordinate_m, shown_section = fact(Heard, "trip.coordinate_m"), fact(Heard, "trip.section")
-true_coordinate_m = (fact(Line, "origin_m") + shown_at_m - true_kmh / 3.6 * trip_age_s).named(
-    "true_coordinate_m"
+sent_at_m, sent_doubt_m = _as_shown(
+    fact(Place, "at_trip.position_m"), fact(Place, "at_trip.true_speed_kmh")
 )
+true_coordinate_m = (fact(Line, "origin_m") + sent_at_m).named("true_coordinate_m")
 bs_sn_rule(
     "distance.coordinate",
     MANUAL,
@@ -163,7 +169,7 @@ bs_sn_rule(
     when(
         sends_trip & charted & data & (least(entered_age_s, read_age_s) > trip_age_s + 0.5)
     ).expect(
-        (abs(coordinate_m.or_else(0) - true_coordinate_m) <= slack_m + doubt_m)
+        (abs(coordinate_m.or_else(0) - true_coordinate_m) <= slack_m + sent_doubt_m)
         & (shown_section.or_else(0) == section("number"))
     ),
 )
