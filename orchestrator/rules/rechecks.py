@@ -33,17 +33,16 @@ class Rechecks:
         self._asked: set[int] = set()
         self._identified: set[int] = set()
         self._open: dict[int, _Recheck] = {}
-        self._quiet_length = 0
 
     def hide(
         self, t_s: float, inbox: Inbox, out: Outbox, measured: dict[int, int]
     ) -> tuple[Inbox, Outbox]:
         """`measured` has the last word of each register that the rules were shown."""
         polls = out.polls
-        if not polls or (len(polls) == self._quiet_length and not self._open):
+        settled = not self._open and self._asked <= self._identified
+        if not polls or (settled and _ADDRESS_OF.keys().isdisjoint(dict(polls))):
             return inbox, out
         commands = {_ADDRESS_OF[r]: word for r, word in polls if r in _ADDRESS_OF}
-        self._quiet_length = 0 if commands else len(polls)
         self._identified |= self._asked - commands.keys()
         hidden: set[int] = set()
         if self._open:
