@@ -206,7 +206,8 @@ def unknowns() -> str:
 
     def causes(row: Doubt) -> str:
         named = ", ".join(f"`{each}*`" for each in (*row.codes, *row.faults))
-        return named + (" but " + ", ".join(f"`{each}*`" for each in row.but)) * bool(row.but)
+        named += (" but " + ", ".join(f"`{each}*`" for each in row.but)) * bool(row.but)
+        return named + ", unless they touch only other blocks" * bool(row.spares)
 
     rows = (
         (row.reason, causes(row), "; ".join(f"{q}, {lasting(s)}" for q, s in row.hides.items()))

@@ -179,6 +179,22 @@ def test_a_block_does_not_choose_the_brake_coefficient_that_it_is_judged_by(
     assert broken(played, "measure.", "vp.") == rules
 
 
+@pytest.mark.parametrize(("shown", "rules"), [(0.33, []), (0.6, ["vp.red_yellow"])])
+def test_nor_does_it_after_its_brakes_were_on_at_a_steady_speed_of_the_test_stand(
+    monkeypatch, shown, rules
+):
+    def conclude(self, _):
+        self.measured = train_profile.Measurement(shown, 30, True)
+        self._reset()
+
+    monkeypatch.setattr(brake_meter.BrakeMeter, "_conclude", conclude)
+    brakes = {"at_s": 14, "brake": "step"}, {"at_s": 20, "brake": "release"}
+    train = LIGHT | {"brake_coefficient": 0.2}
+    route = {"sections": [{"length_m": 1000, "signal": "red"}]}
+    played = play(55, PULLING, speed(8, 20, 4), *brakes, route=route, train=train)
+    assert broken(played, "vp.") == rules
+
+
 def test_a_fault_of_the_cassette_leaves_the_shown_speed_judged_and_one_of_a_wheel_is_counted():
     def measured(cause):
         rule = play(14, cause, PULLING, speed(6, 30, 3)).rule("measure.speed")

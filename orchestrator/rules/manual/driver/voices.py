@@ -1,6 +1,6 @@
 """Table 1: each of the 23 voice messages is given at its moment, and at no other."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from math import inf
 from typing import Final
@@ -204,7 +204,7 @@ def _hundred_metres(message: Voice) -> Iterator[object]:
     yield only(message, (restrictive | (aspect_age_s <= waited_s)) & near_stop & is_news)
 
 
-_OTHERS: Final = {
+_OTHERS: Final[dict[Voice, Callable[[Voice], Iterator[object]]]] = {
     Voice.CUT_TRACTION: _cut_traction,
     Voice.MOVING_OFF: _moving_off,
     Voice.SAUT_OFF: _saut_off,

@@ -1,6 +1,6 @@
 """S, the railway coordinate and the standing time (1.2.15, 1.2.17), against the truth."""
 
-from typing import Any, Final
+from typing import Final
 
 from orchestrator.rules.manual import figures as f
 from orchestrator.rules.manual.driver.allowance import (
@@ -69,7 +69,7 @@ def _as_shown(at_m: Signal, kmh: Signal) -> tuple[Signal, Signal]:
 shown_at_m, doubt_m = _as_shown(position_m, true_kmh)
 
 
-def counts_to(place_m: Any, slack: Any = slack_m, shown_m: Signal = s_m) -> Signal:
+def counts_to(place_m: Signal, slack: Signal | float = slack_m, shown_m: Signal = s_m) -> Signal:
     true_m = least(greatest(place_m - shown_at_m, 0), GREATEST_M).named("true_distance_m")
     return abs(shown_m - true_m) <= (slack + doubt_m).named("tolerance_m")
 

@@ -5,7 +5,7 @@ provided that SAUT brakes (our reading).
 """
 
 from math import inf
-from typing import Any, Final
+from typing import Final
 
 from orchestrator.rules.manual.driver.allowance import zone
 from orchestrator.rules.manual.facts.heard import Heard
@@ -84,7 +84,7 @@ catching_up = falling_since(news)
 intervenes = (braking | ~epk_fed | brake_lost).named("intervenes")
 
 
-def at_most(kmh: Any, gently: bool = False) -> Signal:
+def at_most(kmh: Signal | float, gently: bool = False) -> Signal:
     """`gently`: no place has to be met, so SAUT need not brake at once."""
     may_wait = True if gently else intervenes | (speed_kmh <= kmh + BRAKING_ABOVE_KMH)
     return (vp_kmh <= kmh) | (catching_up & may_wait)

@@ -1,7 +1,7 @@
 """Vp is never needlessly low: it is at least the lowest that some restriction can explain."""
 
 from math import inf
-from typing import Any, Final
+from typing import Final
 
 from orchestrator.rules.manual.driver.allowance import (
     forty,
@@ -65,13 +65,13 @@ aspect_lowest_kmh = data.then(signals_lowest_kmh, green.then(inf, programme_lowe
 end_lowest_kmh = data.then(lowest_kmh(fact(Line, "last_target_m")), inf).named("end_lowest_kmh")
 
 
-def lowered_by_track(kmh: Any) -> Signal:
+def lowered_by_track(kmh: Signal | float) -> Signal:
     """The maximum, a limit or the end of the line may hold Vp so low."""
     limits_kmh = fact(Limits, "lowest_kmh", "limits_lowest_kmh")
     return (maximum_kmh <= kmh) | (limits_kmh <= kmh) | (end_lowest_kmh <= kmh)
 
 
-def lowered_to(kmh: Any) -> Signal:
+def lowered_to(kmh: Signal | float) -> Signal:
     """Some restriction may hold Vp so low."""
     return (
         (maximum_kmh <= kmh)
