@@ -198,7 +198,10 @@ def test_nor_does_it_after_its_brakes_were_on_at_a_steady_speed_of_the_test_stan
 def test_a_fault_of_the_cassette_leaves_the_shown_speed_judged_and_one_of_a_wheel_is_counted():
     def measured(cause):
         rule = play(14, cause, PULLING, speed(6, 30, 3)).rule("measure.speed")
-        return rule["outcome"], rule.get("times_not_judged")
+        return rule["outcome"], [why for why in rule.get("not_judged", ()) if "fault" in why]
 
-    assert measured(WORN_CASSETTE) == ("held", None)
-    assert measured(fault("wheel.slip", 1, sensor=1, percent=5)) == ("not_exercised", [8])
+    assert measured(WORN_CASSETTE) == ("held", [])
+    assert measured(fault("wheel.slip", 1, sensor=1, percent=5)) == (
+        "not_exercised",
+        ["a fault had touched the speed on its way to the display"],
+    )

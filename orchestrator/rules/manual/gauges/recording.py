@@ -41,7 +41,9 @@ class Cassette(_Watch):
         self.buttons: tuple[str, ...] = ()
         self.signal: Record = {}
         """The last of its kind, since the cassette could be written."""
-        self._lately: deque[tuple[float, int | None, int | None]] = deque(maxlen=25)
+        self._lately: deque[tuple[float, int | None, int | None]] = deque(maxlen=15)
+        self.shown_lately: tuple[tuple[Any, ...], ...] = ((0,),) * 3
+        """V, Vp and S in the 1.5 s up to the last `motion` record."""
         self._looked = False
 
     def on_cycle(self) -> None:
@@ -61,10 +63,8 @@ class Cassette(_Watch):
                 self.buttons += (record.get("name", ""),)
             elif record["kind"] in ("motion", "position", "signal"):
                 setattr(self, record["kind"], record)
-
-    @property
-    def shown_lately(self) -> tuple[tuple[Any, ...], ...]:
-        return tuple(zip(*self._lately, strict=True))
+            if record["kind"] == "motion":
+                self.shown_lately = tuple(zip(*self._lately, strict=True))
 
     @property
     def fix(self) -> tuple[float, float] | None:

@@ -69,25 +69,27 @@ news = (
     | resumed
 ).named("news")
 """Whatever can bring a restriction nearer."""
-_under_way_kmh = resumed.then(vp_kmh, braking.then(least(vp_kmh, vp_before_kmh), 0))
-_start_kmh = greatest(speed_kmh + CATCH_UP_ABOVE_KMH + 0.5, _under_way_kmh)
 
 
-def falling_since(moment: Signal) -> Signal:
-    """Vp is on a fall that began then, from just above V."""
-    from_kmh = _start_kmh.at(moment).or_else(0)
+def falling_since(moment: Signal, gently: bool = True) -> Signal:
+    """Vp is on a fall that began then, from just above V.
+
+    `gently`: no place has to be met, so a braking that is under way lets it fall from where it is.
+    """
+    braked_kmh = braking.then(least(vp_kmh, vp_before_kmh), 0) if gently else 0
+    start_kmh = greatest(speed_kmh + CATCH_UP_ABOVE_KMH + 0.5, resumed.then(vp_kmh, braked_kmh))
+    from_kmh = start_kmh.at(moment).or_else(0)
     fall_kmh = fall_highest_kmh(from_kmh, position_m.at(moment).or_else(0))
     return ((vp_kmh <= from_kmh) & measured_since(moment) & (vp_kmh <= fall_kmh)).named("falling")
 
 
-catching_up = falling_since(news)
 intervenes = (braking | ~epk_fed | brake_lost).named("intervenes")
 
 
 def at_most(kmh: Signal | float, gently: bool = False) -> Signal:
-    """`gently`: no place has to be met, so SAUT need not brake at once."""
+    """With `gently`, SAUT need not brake at once either."""
     may_wait = True if gently else intervenes | (speed_kmh <= kmh + BRAKING_ABOVE_KMH)
-    return (vp_kmh <= kmh) | (catching_up & may_wait)
+    return (vp_kmh <= kmh) | (falling_since(news, gently) & may_wait)
 
 
 def capped(state: Signal, kmh: Signal, gently: bool = False) -> object:
