@@ -111,7 +111,7 @@ PROOFS = {
     ],
     "A signal that clears": [
         ("vp.red_yellow", vp_off, 10, 11),
-        ("vp.yellow_in_full", vp_off, -9, -10),
+        ("vp.yellow_in_full", vp_off, 0, -1),
         ("vp.red_yellow_in_full", vp_off, -15, -16),
         ("voice.green_ahead", voice_late, 1.1, 1.2),
         ("cause.no_stroke", b.vp_shown_from(40), 25, 24),
@@ -143,7 +143,7 @@ PROOFS = {
         ("otprav.zone", vp_off, 10, 11),
         ("otprav.zone", vp_off, 0, -1),
         ("vp.white_in_full", vp_off, 0, -1),
-        ("distance.otprav", s_off, 10, 11),
+        ("distance.otprav", s_off, 11, 12),
     ],
     "A permanent limit": [
         ("limit.permanent", vp_off, 0, 1),
