@@ -14,7 +14,7 @@ class CharacterBlock(Block):
         """The time that its latest characters take up."""
 
     def receive(self, time_ns: int, character: int) -> None:
-        """Somebody else's character has just ended: nine bits, sound or corrupted."""
+        """Somebody else's character has just ended: nine bits, valid or corrupted."""
         raise NotImplementedError
 
     def step(self, inbox: Inbox, out: Outbox) -> None:

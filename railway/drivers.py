@@ -137,7 +137,7 @@ class Careful(Vigilant):
             permitted_kmh = min(
                 world.locomotive.v_max_kmh, by_aspect.get(world.cab.sees("cab_signal"), inf)
             )
-        wanted = [self._foreseen_kmh(permitted_kmh or 0) - self.MARGIN_KMH]
+        wanted = [self._predicted_kmh(permitted_kmh or 0) - self.MARGIN_KMH]
         last = bisect_right(self._limits, (head_m + self.HORIZON_M,))
         for row in self._limits[self._first : last]:
             in_force = not row.side_route_of or spans[row.side_route_of - 1].side_route
@@ -154,7 +154,7 @@ class Careful(Vigilant):
                 wanted.append(self._approach_kmh(span.end_m, kzh_kmh - self.MARGIN_KMH))
         return max(0.0, min(wanted))
 
-    def _foreseen_kmh(self, permitted_kmh: int) -> float:
+    def _predicted_kmh(self, permitted_kmh: int) -> float:
         """Where a falling Vp will be by the time that his brakes act."""
         self._shown_kmh.append(permitted_kmh)
         falling_kmh_s = max(0, self._shown_kmh[0] - permitted_kmh) * 2 / self.WATCHED_LOOKS

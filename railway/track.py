@@ -139,7 +139,7 @@ class Track:
     def _set_signals(self) -> None:
         """From the far end back, since each signal and each count follows from those beyond.
 
-        The ALSN code of a track circuit goes by the count, taken afresh from each signal that shows
+        The ALSN code of a track circuit goes by the count, taken anew from each signal that shows
         an aspect. But the count to the train ahead is never set aside.
         """
         guard = self._guard()

@@ -26,8 +26,8 @@ ByBlock = Mapping[str, FilePath | type] | Iterable[str] | None
 
 def pairs(given: ByBlock) -> list[str]:
     if isinstance(given, Mapping):
-        spelt = (reference_to(each) if isinstance(each, type) else each for each in given.values())
-        return [f"{block}={value}" for block, value in zip(given, spelt, strict=True)]
+        texts = (reference_to(each) if isinstance(each, type) else each for each in given.values())
+        return [f"{block}={value}" for block, value in zip(given, texts, strict=True)]
     if isinstance(given, type):
         raise InputError(tr("say which block the class stands for, in a mapping from its name"))
     return [given] if isinstance(given, str) else list(given or ())

@@ -17,7 +17,7 @@ _SPEED: Final = ports.register_of(ports.BS_DPS[0], ports.DpsSpeed)
 
 
 def changed(kind: str, start: Callable[[], Change]) -> type[Block]:
-    """Our block, with each outbox passed through a change that is made afresh at power-on."""
+    """Our block, with each outbox passed through a change that is made anew at power-on."""
 
     class Changed(stock_block(kind)):  # type: ignore[misc]
         def __init__(self, setup: Setup) -> None:

@@ -91,7 +91,7 @@ class Sensor:
     def _count_leader(self, count_1: int, count_2: int) -> int:
         """The edges of whichever channel is ahead, since either may be open.
 
-        The greater count of each cycle would be too many: sound channels take turns to have it.
+        The greater count of each cycle would be too many: healthy channels take turns to have it.
         """
         lead, self._lead = self._lead, max(-1, min(self._lead + count_1 - count_2, 1))
         return max(lead + count_1, count_2) - max(lead, 0)

@@ -128,10 +128,10 @@ def seal(content: Any) -> bytes:
     return body + zlib.crc32(body).to_bytes(4)
 
 
-def is_sound(image: bytes) -> bool:
+def is_valid(image: bytes) -> bool:
     return len(image) > 4 and zlib.crc32(memoryview(image)[:-4]).to_bytes(4) == image[-4:]
 
 
 def unseal(image: bytes) -> Any:
     """The content of a sealed area, or None if its CRC is wrong."""
-    return msgpack.unpackb(image[:-4], use_list=False) if is_sound(image) else None
+    return msgpack.unpackb(image[:-4], use_list=False) if is_valid(image) else None

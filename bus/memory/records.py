@@ -3,7 +3,7 @@
     file:    8 bytes of magic | version (2) | record ...
     record:  A5 5A | length (4) | CRC-32 of the length (4) | payload | CRC-32 of the payload (4)
 
-Numbers are big-endian. After damage the reader looks for the next sound record, so a torn write
+Numbers are big-endian. After damage the reader looks for the next valid record, so a torn write
 or a corrupted stretch costs only the records that it touches.
 """
 
@@ -45,7 +45,7 @@ class RecordFormat(NamedTuple):
         return self.magic + self.version.to_bytes(2)
 
     def read(self, path: Path, on_damage: Callable[[Damage], None]) -> Iterator[tuple[int, bytes]]:
-        """Every sound payload, with its record's offset."""
+        """Every valid payload, with its record's offset."""
         with path.open("rb") as file:
             header = file.read(_HEADER_BYTES)
             if len(header) < _HEADER_BYTES and header and self.header().startswith(header):
@@ -93,18 +93,18 @@ def _payload_at(data: mmap.mmap | bytes, offset: int) -> bytes | None:
 def scan(
     data: mmap.mmap | bytes, on_damage: Callable[[Damage], None], offset: int = 0
 ) -> Iterator[tuple[int, bytes]]:
-    """The sound records from `offset` on."""
-    sound_until = offset
+    """The valid records from `offset` on."""
+    valid_until = offset
     while 0 <= offset < len(data):
         payload = _payload_at(data, offset)
         if payload is None:
             offset = data.find(_SYNC, offset + 1)
             continue
-        if offset > sound_until:
-            on_damage(Damage(sound_until, offset - sound_until, tr("are damaged and were skipped")))
+        if offset > valid_until:
+            on_damage(Damage(valid_until, offset - valid_until, tr("are damaged and were skipped")))
         yield offset, payload
-        offset = sound_until = offset + _HEAD_BYTES + len(payload) + 4
-    if sound_until < len(data):
+        offset = valid_until = offset + _HEAD_BYTES + len(payload) + 4
+    if valid_until < len(data):
         on_damage(
-            Damage(sound_until, len(data) - sound_until, tr("are a torn or damaged last record"))
+            Damage(valid_until, len(data) - valid_until, tr("are a torn or damaged last record"))
         )

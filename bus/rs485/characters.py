@@ -42,12 +42,12 @@ DATA: Final = tuple(character(nibble) for nibble in range(16))
 _ADDRESSES: Final = tuple(character(nibble, address=True) for nibble in range(16))
 _NIBBLE_OF_DATA: Final = {char: nibble for nibble, char in enumerate(DATA)}
 _NIBBLE_OF_ADDRESS: Final = {char: nibble for nibble, char in enumerate(_ADDRESSES)}
-SOUND: Final = frozenset({*DATA, *_ADDRESSES})
+VALID: Final = frozenset({*DATA, *_ADDRESSES})
 
 
 def corrupted(char: int) -> int:
-    """A character that no receiver can take for a sound one."""
-    return char ^ 1 if char in SOUND else char
+    """A character that no receiver can take for a valid one."""
+    return char ^ 1 if char in VALID else char
 
 
 def is_bare_header(chars: Chars) -> bool:

@@ -80,7 +80,7 @@ class Poller:
             self._record(strays[at].time_ns, chars, True)
 
     def _utter(self, chars: Chars) -> Procedure[None]:
-        """After a sound header, the odometer's slot is still BS-DPS's."""
+        """After a valid header, the odometer's slot is still BS-DPS's."""
         counter = self.reachable.get(ODOMETER_ADDRESS, [Station({})])[0]
         slot = next((n for n in (2, 3) if n < len(chars) and is_bare_header(chars[:n])), 0)
         leaves_slot = bool(slot and counter.talker)

@@ -58,7 +58,7 @@ def replies(reachable: Reachable, register: int, odometer: int) -> Chars:
 
 
 def deliver(reachable: Reachable, chars: Chars) -> None:
-    """Hand a sound write to the stations at its address."""
+    """Hand a valid write to the stations at its address."""
     register, _, _ = parse(chars) or (0, 0, None)
     if register & WRITE:
         for station in reachable.get(register >> 4, ()):

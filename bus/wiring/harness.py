@@ -38,7 +38,7 @@ class Harness:
         return pins
 
     def refresh(self, pins: Pins) -> None:
-        """Present every level afresh, as a block finds them when it starts."""
+        """Present every level anew, as a block finds them when it starts."""
         wiring = pins.wiring.items()
         pins.levels = {pin: self.levels[wire] for pin, wire in wiring if wire not in self._batched}
         pins.edges = {}

@@ -119,7 +119,7 @@ class MyDps(LineBlock):
         self.light_lamps(inbox, out)
 
     def choose(self, inbox: Inbox, traction: bool) -> Sensor:
-        """Of those that turn and are sound: the slower under traction, unless long apart."""
+        """Of those that turn and are healthy: the slower under traction, unless long apart."""
         one, two = self.sensors
         if abs(one.speed_kmh - two.speed_kmh) <= 5:
             self.agreed_ns = inbox.now_ns

@@ -24,7 +24,7 @@ def flip_bit(site: Site, chars: Chars) -> Chars:
 
 
 def rewrite(site: Site, word_for: Callable[[int, Transaction, int], int | None]) -> None:
-    """Change the words of sound transactions. None takes the word, or a whole write, away."""
+    """Change the words of valid transactions. None takes the word, or a whole write, away."""
 
     def disturb(time_ns: int, chars: Chars) -> Chars:
         heard = characters.decode(chars)

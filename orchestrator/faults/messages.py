@@ -195,7 +195,7 @@ class FrameFrozen(_OnCan, threats.Frozen):
 
 
 class FrameAltered(_OnCan, threats.Altered):
-    """One field of a named message is sent with another value, under a sound CRC."""
+    """One field of a named message is sent with another value, under a valid CRC."""
 
     name = "can.message_altered"
 
@@ -225,7 +225,7 @@ class FrameCorrupted(_OnCan, threats.Corrupted):
 
 
 class FrameInserted(_OnCan, threats.Inserted):
-    """A stray node adds frames of one named message, with random fields under a sound CRC."""
+    """A stray node adds frames of one named message, with random fields under a valid CRC."""
 
     name = "can.message_inserted"
 
@@ -249,7 +249,7 @@ class WordFrozen(_OnLine, threats.Frozen):
 
 
 class WordAltered(_OnLine, threats.Altered):
-    """One field of a named word arrives with another value, in sound characters."""
+    """One field of a named word arrives with another value, in valid characters."""
 
     name = "rs485.message_altered"
 
@@ -279,7 +279,7 @@ class WordCorrupted(_OnLine, threats.Corrupted):
 
 
 class WordInserted(_OnLine, threats.Inserted):
-    """A stray device adds one named word, with random fields in sound characters."""
+    """A stray device adds one named word, with random fields in valid characters."""
 
     name = "rs485.message_inserted"
 

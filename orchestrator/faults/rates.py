@@ -18,7 +18,7 @@ from orchestrator.faults import FAULTS
 from orchestrator.faults.modes import all_units, place_of, read_parameter
 from orchestrator.files.document import Document
 from orchestrator.files.tables.sheet import Sheet
-from orchestrator.files.text import as_text, read_bytes
+from orchestrator.files.text import WORKBOOK_MARKS, as_text, read_bytes
 from orchestrator.files.yaml import parse_yaml
 from orchestrator.names import RUSSIAN_BLOCKS
 from railway.user_input.schema import Misplaced, Model, Number, Text, build
@@ -26,7 +26,6 @@ from railway.user_input.spelling import Vocabulary, fold
 
 MAX_RATES: Final = 5000
 FIT_PER_HOUR: Final = 1e-9
-_WORKBOOK_MARKS: Final = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _COLUMNS: Final = {"блок": "unit", "узел": "unit", "отказ": "fault", "параметры": "with"}
 
 Named = tuple[str, dict[str, Any], str]
@@ -142,7 +141,7 @@ def _entry(rate: Rate, units: list[str]) -> _Entry:
 
 def _read(path: Path) -> Document:
     content = read_bytes(path)
-    if content.startswith(_WORKBOOK_MARKS):
+    if content.startswith(WORKBOOK_MARKS):
         from orchestrator.files.tables.workbook.sheets import read_workbook
 
         sheets = [sheet for sheet in read_workbook(content, str(path)) if sheet.rows]

@@ -24,7 +24,7 @@ class PowerOff(BlockFault):
 
 
 class Kill(BlockFault):
-    """The block's process is really killed, and started afresh when the fault is lifted."""
+    """The block's process is really killed, and started anew when the fault is lifted."""
 
     name = "block.kill"
 

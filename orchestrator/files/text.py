@@ -9,6 +9,7 @@ from bus.text import tr
 from orchestrator.errors import InputError, unreadable
 
 MAX_FILE_BYTES: Final = 4 * 2**20
+WORKBOOK_MARKS: Final = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _UNICODE: Final = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _CODE_PAGES: Final = ("cp1251", "cp866")
 """Each further one, such as KOI8-R, would be taken for these in a file with few Russian words."""

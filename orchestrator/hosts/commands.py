@@ -23,11 +23,11 @@ def quote(word: str, windows: bool = os.name == "nt") -> str:
 
 def command_line(*words: str | PurePath, options: Options | None = None) -> str:
     """`sautk`, the words, and the flags that stand for the user's blocks, rules and waivers."""
-    spelt = (
+    texts = (
         os.path.join(os.curdir, w) if isinstance(w, PurePath) and str(w)[0] == "-" else str(w)
         for w in words
     )
-    return " ".join(map(quote, ("sautk", *spelt, *_flags(options or Options()))))
+    return " ".join(map(quote, ("sautk", *texts, *_flags(options or Options()))))
 
 
 def _flags(options: Options) -> Iterator[str]:

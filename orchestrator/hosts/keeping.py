@@ -12,7 +12,7 @@ from orchestrator.errors import RigError
 
 
 class Keepable(Protocol):
-    def is_sound(self) -> bool:
+    def is_reusable(self) -> bool:
         """Whether it could serve another run."""
 
     def end(self, error: BaseException | None) -> None:
@@ -51,7 +51,7 @@ def take(key: Hashable, make: Callable[[], K]) -> K:
     """The hub that was kept under `key`, or a new one."""
     with _lock:
         hub = _idle.pop(key, None)
-    if hub and hub.is_sound():
+    if hub and hub.is_reusable():
         return cast(K, hub)
     if hub:
         hub.end(None)
@@ -59,8 +59,8 @@ def take(key: Hashable, make: Callable[[], K]) -> K:
 
 
 def give_back(key: Hashable, hub: Keepable, error: BaseException | None) -> None:
-    """After a run: keep the hub if that is wanted and it is sound, or else end it."""
-    if _keepers and hub.is_sound():
+    """After a run: keep the hub if that is wanted and it is reusable, or else end it."""
+    if _keepers and hub.is_reusable():
         with _lock:
             if _keepers and _idle.setdefault(key, hub) is hub:
                 return

@@ -8,7 +8,7 @@ from orchestrator.errors import RigError
 
 
 class Host(ABC):
-    """Any method raises RigError, naming the block, when a block fails unasked."""
+    """Any method raises RigError, naming the block, when a block fails unexpectedly."""
 
     @abstractmethod
     def launch(self, implementations: dict[str, str]) -> None:
@@ -16,7 +16,7 @@ class Host(ABC):
 
     @abstractmethod
     def power_on(self, setup: Setup) -> None:
-        """Make the block afresh."""
+        """Make the block anew."""
 
     @abstractmethod
     def wake(self, inboxes: list[tuple[str, Inbox]]) -> list[Outbox]:

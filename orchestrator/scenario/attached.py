@@ -1,4 +1,4 @@
-"""What a scenario's file needs beyond its model: its EEPROM image, and sound expectations."""
+"""What a scenario's file needs beyond its model: its EEPROM image, and valid expectations."""
 
 from pathlib import Path
 

@@ -100,7 +100,7 @@ def _files_in(top: Path, on_other_file: Callable[[Path], None]) -> Iterator[Path
 
 
 def _is_something_else(path: Path) -> bool:
-    """A sound route, locomotive, campaign or waiver file. Anything in doubt is a scenario."""
+    """A valid route, locomotive, campaign or waiver file. Anything in doubt is a scenario."""
     with suppress(InputError):
         text = read_text(path)
         if re.search(r"(?m)^(duration_s|steps|expect):", text):

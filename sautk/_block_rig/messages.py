@@ -84,7 +84,7 @@ def raw_characters(given: Iterable[int], block: Fitting) -> Chars:
 
 
 def read_header(chars: Chars) -> Chars | None:
-    """The sound header of a read, if they begin with one."""
+    """The valid header of a read, if they begin with one."""
     found = ((chars[:n], characters.decode(chars[:n])) for n in (3, 4))
     return next((header for header, heard in found if heard), None)
 

@@ -61,14 +61,14 @@ class Difference:
             start=self.t_s,
             end=self.until_s,
             name=self.name if self.address is None else f"{self.name}@{self.address}",
-            recorded=_spelt(self.recorded),
-            answered=_spelt(self.answered),
+            recorded=_formatted(self.recorded),
+            answered=_formatted(self.answered),
         )
 
     __repr__ = __str__
 
 
-def _spelt(fields: Fields | None) -> str:
+def _formatted(fields: Fields | None) -> str:
     return tr("nothing") if fields is None else ", ".join(f"{k}={v}" for k, v in fields.items())
 
 

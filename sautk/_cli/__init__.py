@@ -79,7 +79,7 @@ def build_app() -> typer.Typer:
 
 
 def _terminate(number: int, frame: FrameType | None) -> None:
-    """SIGTERM, or Ctrl-Break on Windows, winds the run up as Ctrl-C does."""
+    """SIGTERM, or Ctrl-Break on Windows, ends the run as Ctrl-C does."""
     raise KeyboardInterrupt
 
 

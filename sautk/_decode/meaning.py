@@ -108,7 +108,7 @@ class Decoder:
         record = {"t_s": t_s, "bus": "rs485", "kind": "damaged", "name": None}
         return record | {"chars": list(frame.chars)} | self._transaction(frame)
 
-    def gist(self, frame: LineFrame) -> object:
+    def cache_key(self, frame: LineFrame) -> object:
         """All that its record rests on, but for the time. None if the decoder has to see it."""
         heard = characters.parse(frame.chars)
         if heard is None or heard[0] & 15 == ports.SPECS[ports.Command].selector:

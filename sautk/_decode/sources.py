@@ -22,7 +22,7 @@ from sautk._decode.lines import (
     format_of,
     numbered_lines,
 )
-from sautk._decode.meaning import RIG_CHANNEL, AnyFrame, CapturedFrame, Warn
+from sautk._decode.meaning import RIG_CHANNEL, AnyFrame, CapturedFrame
 
 
 def _exported(record: dict[str, Any]) -> AnyFrame:
@@ -131,16 +131,11 @@ class _Channels:
             raise InputError(message.format(path=path, wanted=shown(wanted), names=names))
 
 
-def frames_in(path: Path, warn: Warn, channel: str | None = None) -> Iterator[AnyFrame]:
+def read(path: Path, damages: Damages, channel: str | None) -> Iterator[AnyFrame]:
     """With `channel`, the frames of other CAN channels are left out. The path - is standard input.
 
     Raises InputError if damage leaves no frame at all, or if there is no such channel.
     """
-    return read(path, Damages(path, warn), channel)
-
-
-def read(path: Path, damages: Damages, channel: str | None) -> Iterator[AnyFrame]:
-    """As `frames_in`, for a caller that wants the account of the damage."""
     channels, count = _Channels(channel, damages), 0
     kept: str | None = ""
     try:

@@ -170,14 +170,14 @@ def lines_of(
                 write = writers[shape] = _writer(frame, decoder, wanted, as_json)
             if write:
                 yield (time_form % t_s if timed else no_time) + write(data)
-        elif type(frame) is LineFrame and (gist := decoder.gist(frame)):
-            if gist not in endings:
+        elif type(frame) is LineFrame and (cache_key := decoder.cache_key(frame)):
+            if cache_key not in endings:
                 if len(endings) >= _SHAPES:
                     endings.clear()
                 record = decoder.record(frame) | {"t_s": None}
                 line = json.dumps(record) if as_json else as_text(record)
-                endings[gist] = line.removeprefix(no_time) if wanted(record) else ""
-            if ending := endings[gist]:
+                endings[cache_key] = line.removeprefix(no_time) if wanted(record) else ""
+            if ending := endings[cache_key]:
                 yield time_form % (frame.time_ns / SECOND) + ending
         elif wanted(record := decoder.record(frame)):
             yield json.dumps(record) if as_json else as_text(record)

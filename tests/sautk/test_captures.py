@@ -14,9 +14,9 @@ from orchestrator.errors import InputError
 from sautk._decode.candump import frame_on
 from sautk._decode.lines import Damages
 from sautk._decode.meaning import CapturedFrame, Decoder
-from sautk._decode.sources import frames_in
 from sautk._decode.view import as_text
 from sautk._decode.window import within
+from tests.captures import frames_in
 from tests.support import SAUTK
 
 

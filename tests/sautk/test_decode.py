@@ -12,9 +12,9 @@ from bus.can import messages as can_messages
 from bus.rs485 import characters, ports
 from orchestrator.errors import InputError
 from sautk._decode.meaning import LAYOUTS, CapturedFrame, Decoder
-from sautk._decode.sources import frames_in
 from sautk._decode.view import as_text, lines_of, selection
 from sautk._export import export
+from tests.captures import frames_in
 from tests.sautk.export.examples import folder_with
 from tests.support import ROOT, sautk
 

@@ -3,7 +3,7 @@
 from collections import deque
 from typing import Final
 
-from bus.memory.images import is_sound
+from bus.memory.images import is_valid
 from bus.timebase import SECOND, Period, Persistence
 
 LINE_ERRORS_A_MINUTE: Final = 30
@@ -45,7 +45,7 @@ class Memories:
 
     def __init__(self, memory: dict[str, bytes]) -> None:
         self._memory = memory
-        self._sound: dict[str, bytes] = {}
+        self._valid: dict[str, bytes] = {}
         self._database_check = Period(DATABASE_PERIOD_NS)
         self.bad: set[str] = set()
         self._check("database_sections")
@@ -60,8 +60,8 @@ class Memories:
 
     def _check(self, region: str) -> None:
         image = self._memory.get(region)
-        if image is None or image is self._sound.get(region) or is_sound(image):
-            self._sound[region] = image or b""
+        if image is None or image is self._valid.get(region) or is_valid(image):
+            self._valid[region] = image or b""
             self.bad.discard(region)
         else:
             self.bad.add(region)

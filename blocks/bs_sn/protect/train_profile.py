@@ -43,7 +43,7 @@ class Train:
     single: bool = False
     length_m: float = 0.0
     serial: int = 0
-    """Counts the changes of mode or train, each of which starts the coefficient afresh."""
+    """Counts the changes of mode or train, each of which starts the coefficient anew."""
 
 
 class TrainProfile:

@@ -62,7 +62,7 @@ class Senses:
     def _panel(self, cab: int) -> ports.PuPanel | None:
         """A word without the cab's key is not the leading PU's own (our reading).
 
-        Two replies at one address can merge into a sound word that says АЛС, but never into one
+        Two replies at one address can merge into a valid word that says АЛС, but never into one
         that says so and keeps the key's bit.
         """
         panel = self.poller.latest(ports.PU[cab - 1], ports.PuPanel)

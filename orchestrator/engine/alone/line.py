@@ -114,7 +114,7 @@ class PlayedSlaves:
             rack.line.disturbances.remove(self._replace)
 
     def send(self, chars: Chars) -> None:
-        """A sound word stays in its port. Anything else takes the place of one transaction."""
+        """A valid word stays in its port. Anything else takes the place of one transaction."""
         sent = characters.decode(chars)
         if sent and sent.word is not None and not sent.selector & WRITE:
             self.offer(sent.register, sent.word)

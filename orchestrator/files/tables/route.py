@@ -16,7 +16,7 @@ from orchestrator.files.tables.places import Places, quantity
 from orchestrator.files.tables.rows import Entry, PassedOver, entries_in
 from orchestrator.files.tables.sheet import Sheet
 from orchestrator.files.tables.words import KEYS, KINDS
-from orchestrator.files.text import as_text, read_bytes
+from orchestrator.files.text import WORKBOOK_MARKS, as_text, read_bytes
 from railway.route import MAX_FEATURES, MAX_SECTIONS
 from railway.user_input.quantities import unit_of_key
 from railway.user_input.schema import Location
@@ -24,7 +24,6 @@ from railway.user_input.spelling import shown
 
 SUFFIXES: Final = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 MAX_ROWS: Final = MAX_SECTIONS + 3 * MAX_FEATURES + 10_000
-_WORKBOOK_MARKS: Final = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass
@@ -35,7 +34,7 @@ class Tables(Document):
 def read_tables(path: Path) -> Tables:
     """The content tells a workbook from text, whatever the suffix."""
     content = read_bytes(path)
-    if not content.startswith(_WORKBOOK_MARKS):
+    if not content.startswith(WORKBOOK_MARKS):
         return parse_route_table(as_text(content, path), str(path))
     from orchestrator.files.tables.workbook.sheets import read_workbook
 

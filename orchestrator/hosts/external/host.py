@@ -160,7 +160,7 @@ class ExternalHub(Hub):
         return tr("{names}; it is stuck, or the network is cut", names=super()._silence(names))
 
     def kill(self, name: str) -> None:
-        """Another's process is not ours to kill. The next `power_on` makes it afresh anyway."""
+        """Another's process is not ours to kill. The next `power_on` makes it anew anyway."""
 
     def respawn(self, name: str) -> None:
         """It is still connected."""
@@ -169,7 +169,7 @@ class ExternalHub(Hub):
         """Called while an error is on its way out, this tells the blocks what it was."""
         keeping.give_back(self._key, self, sys.exception())
 
-    def is_sound(self) -> bool:
+    def is_reusable(self) -> bool:
         return not (self._failed or self._asked or self._departure())
 
     def end(self, error: BaseException | None) -> None:

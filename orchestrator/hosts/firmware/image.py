@@ -87,7 +87,7 @@ def read_hex(path: Path, content: bytes) -> Pieces:
                 return [(each.address, bytes(each.data)) for each in image.segments]
         except (bincopy.Error, ValueError, IndexError) as error:
             cause = cause_of(error)
-            message = tr("{path}:{number}: not a sound Intel HEX record ({cause})")
+            message = tr("{path}:{number}: not a valid Intel HEX record ({cause})")
             raise InputError(message.format(path=path, number=number, cause=cause)) from None
     raise InputError(
         tr("{path}: the Intel HEX file is cut short, as it has no end record", path=path)

@@ -69,7 +69,7 @@ class Hub(Host):
 
     @abstractmethod
     def _departure(self) -> str | None:
-        """What became of a block that has gone unasked, if one has."""
+        """What became of a block that has gone unexpectedly, if one has."""
 
     def _join(self, name: str, route: bytes) -> None:
         self._routes[name], self._names[route] = route, name
@@ -159,7 +159,7 @@ class Hub(Host):
             if fields[0] == "crash":
                 raise _crash(name, fields)
             if name not in self._asked:
-                raise ProtocolError(tr("it sent {fields!r} unasked", fields=fields[0][:20]))
+                raise ProtocolError(tr("it sent {fields!r} unrequested", fields=fields[0][:20]))
             asked, validator = self._asked[name], self._validators[name]
             return (
                 validator.outbox(asked, fields)

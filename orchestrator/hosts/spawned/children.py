@@ -23,7 +23,7 @@ def spawn(
 ) -> Child:
     """The child gets `arguments`, then this process's module path. Raises OSError.
 
-    It has a process group of its own, so Ctrl-C reaches only the orchestrator, which winds up. But
+    It has a process group of its own, so Ctrl-C reaches only the orchestrator, which stops. But
     one that has the `keyboard` stays in ours, and its line is the descriptor or device to read.
     """
     lent = [os.dup(0)] if keyboard and sys.platform != "win32" else []

@@ -1,7 +1,7 @@
 """A python-can interface, served by a thread of its own so that it never holds up the rig.
 
 Adapters have short queues (SocketCAN's holds 10 frames), so frames go out at the pace of the wire,
-and one that is refused is offered again. An interface that keeps failing is opened afresh.
+and one that is refused is offered again. An interface that keeps failing is opened anew.
 """
 
 import math
@@ -60,7 +60,7 @@ class Adapter:
         self._bus: can.BusABC | None = _open(interface, channel)
         # This interface hands a sender its own frames, but carries a channel's name with each.
         self._mark = f"sautk-{uuid4().hex}" if interface == "udp_multicast" else None
-        # gs_usb returns our frames unasked, marked as sent. SocketCAN returns none, and gives
+        # gs_usb returns our frames unrequested, marked as sent. SocketCAN returns none, and gives
         # that same mark to the frames of other programs on this machine.
         self._echoes: deque[Frame] = deque(
             maxlen=0 if interface == "socketcan" else MAX_WAITING_FRAMES

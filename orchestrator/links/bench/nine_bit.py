@@ -84,7 +84,7 @@ class Port:
         return tuple(self._chars.popleft() for _ in range(count))
 
     def discard(self) -> bool:
-        """Forget what has come unasked. True if there was any."""
+        """Forget what has come unrequested. True if there was any."""
         if self._device.in_waiting:
             self._read(_READ_BYTES)
         found = bool(self._chars)

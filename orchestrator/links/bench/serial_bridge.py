@@ -145,7 +145,7 @@ class SerialBridge(Bridge):
         return register >> 4 in self._vacant and not register & WRITE
 
     def _play(self, transactions: list[tuple[int | None, Chars]]) -> None:
-        # Characters that came unasked are taken for a probe's late answer.
+        # Characters that came unrequested are taken for a probe's late answer.
         stray, self._stray = self.port.discard() or self._stray, False
         if stray and not self._vacant:
             self.warn_once(tr("the bench was ignored; power off the block that it stands in for"))

@@ -6,7 +6,7 @@ from math import cos, hypot, inf
 from typing import Any, Final
 
 from bus.can import messages as can
-from bus.memory.images import is_sound, unseal
+from bus.memory.images import is_valid, unseal
 from bus.rs485 import characters, ports
 from bus.timebase import CYCLE_S
 from bus.wiring.units import FITTINGS, fitting_of
@@ -142,7 +142,7 @@ class Memories(BlockMonitor):
         self._kio_s = self.tap.t_s if configuration["kio"] else None
         self.kio_silent_s = 0.0
         self.compares_half_sets = configuration["version"] >= COMPARED_FROM_VERSION
-        self._table_sound = is_sound(self.tap.memory["database_sections"])
+        self._table_sound = is_valid(self.tap.memory["database_sections"])
         self._written: bytes | None = None
         self._check()
 
@@ -159,7 +159,7 @@ class Memories(BlockMonitor):
 
     def _check(self) -> None:
         memory = self.tap.memory
-        sound = {region: is_sound(memory[region]) for region in _SEALED}
+        sound = {region: is_valid(memory[region]) for region in _SEALED}
         sound["database_sections"] = self._table_sound
         sound["ram_constants"] = not self._written or memory["ram_constants"] == self._written
         self.corrupted = frozenset(region for region in sound if not sound[region])

@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from bus.rs485.characters import ADDRESS_BIT, LONG_ADDRESS, SOUND, WORD_LENGTH, WRITE
+from bus.rs485.characters import ADDRESS_BIT, LONG_ADDRESS, VALID, WORD_LENGTH, WRITE
 
 ODOMETER_SLOT: Final = 0
 """Slots count from the one after the selector; the word's are 1 to 4."""
@@ -35,7 +35,7 @@ class Hearing(NamedTuple):
     def after(self, character: int, end_ns: int) -> "Hearing":
         _, address, selector, slot, bad, bad_before = self
         nibble = character >> 4 & 0xF
-        if character not in SOUND:
+        if character not in VALID:
             bad = character
         elif character & ADDRESS_BIT:
             is_second = address == 0 and selector is None and bad is None

@@ -12,7 +12,7 @@ from bus.rs485.characters import (
     DATA,
     HALF_BIT_NS,
     LONG_ADDRESS,
-    SOUND,
+    VALID,
     WORD_LENGTH,
 )
 from bus.rs485.line_master import SLOT_NS
@@ -156,7 +156,7 @@ class Transmitters(Monitor):
             # A block need not hear its own characters, so it cannot know what became of them.
             slave.hearing = before._replace(end_ns=end_ns, slot=before.slot + before.has_header)
             return
-        if signal.carried & ADDRESS_BIT and signal.carried in SOUND:
+        if signal.carried & ADDRESS_BIT and signal.carried in VALID:
             self._close(slave, signal.time_ns)
         if before.has_header and before.slot == ODOMETER_SLOT and not signal.sender:
             self._miss_odometer(slave, signal.time_ns)

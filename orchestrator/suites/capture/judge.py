@@ -1,4 +1,4 @@
-"""Applies the rules to a capture, and says whether it is sound enough to pass.
+"""Applies the rules to a capture, and says whether it is complete enough to pass.
 
 The frames are turned back into what each block must have put out and heard: a CAN frame is laid to
 its declared sender, and a word to the master or to the device at its address.

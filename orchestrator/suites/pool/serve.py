@@ -118,7 +118,7 @@ def _interrupt() -> None:
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
 
 
-def _wind_up(number: int, frame: object) -> None:
+def _shut_down(number: int, frame: object) -> None:
     """Once only: a worker that has the keyboard hears both Ctrl-C and its pool."""
     signal.signal(number, lambda *_: None)
     raise KeyboardInterrupt
@@ -151,7 +151,7 @@ def main() -> None:
     notices.show_with(lambda text: server.send(NOTICE, text))
     gc.set_threshold(OBJECTS_PER_COLLECTION)
     with suppress(KeyboardInterrupt), keep_programs():
-        signal.signal(signal.SIGINT, _wind_up)
+        signal.signal(signal.SIGINT, _shut_down)
         threading.Thread(target=server.listen, args=(source,), daemon=True).start()
         threading.Thread(target=server.pulse, daemon=True).start()
         server.serve()

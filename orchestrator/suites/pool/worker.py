@@ -24,7 +24,7 @@ POLL_S: Final = 0.5
 """Waits are short because Windows delivers Ctrl-C only between them. Silence is counted in them, so
 a command that was suspended does not take its workers for hung."""
 START_S: Final = 120.0
-WIND_UP_S: Final = 5.0
+SHUTDOWN_S: Final = 5.0
 _GONE: Final = "gone"
 _FROM_OUTSIDE: Final = (-9, -signal.SIGTERM)
 
@@ -130,7 +130,7 @@ def stop(workers: Sequence[Worker]) -> None:
     try:
         for worker in workers:
             worker.ask_to_stop()
-        deadline_s = time.monotonic() + time_limit_s(WIND_UP_S)
+        deadline_s = time.monotonic() + time_limit_s(SHUTDOWN_S)
         for worker in workers:
             with suppress(subprocess.TimeoutExpired):
                 worker.process.wait(max(0, deadline_s - time.monotonic()))

@@ -2,7 +2,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bus.block import Said
-from bus.rs485.characters import CHARACTER_NS, DATA, SOUND, encode, is_bare_header, register
+from bus.rs485.characters import CHARACTER_NS, DATA, VALID, encode, is_bare_header, register
 from bus.rs485.line import Line
 from bus.rs485.line_wire import Talker
 from bus.timebase import MS
@@ -82,7 +82,7 @@ def test_the_master_waits_two_character_times_for_a_reply(delay_ns):
 
 def test_a_later_reply_collides_with_the_next_header():
     first, second, *_ = carried(Script(WORD, 250_000), polls=[(0x80, None), (0xD0, None)])
-    assert first == encode(0x80, 0, None) and not SOUND.issuperset(second[:2])
+    assert first == encode(0x80, 0, None) and not VALID.issuperset(second[:2])
 
 
 def test_short_and_doubled_replies_are_carried_as_they_are():
@@ -94,7 +94,7 @@ def test_replies_that_start_together_merge_and_others_corrupt_each_other():
     (merged,) = carried(Script([0x0F0] * 4), Script([0x03C] * 4, 1000))
     assert merged[3:] == (0x030,) * 4
     (clashed,) = carried(Script(WORD), Script(WORD, 30_000))
-    assert SOUND.isdisjoint(clashed[3:])
+    assert VALID.isdisjoint(clashed[3:])
 
 
 def test_the_odometers_slot_is_left_to_bs_dps_and_filled_only_at_the_second_try():
@@ -115,4 +115,4 @@ def test_a_block_that_never_stops_talking_cannot_hold_the_master_or_fill_the_mem
     line, master, _ = line_with(babble)
     line.poll(0, [(0xD0, None)])
     line.play(3 * MS)
-    assert master.received and not SOUND.issuperset(master.received[0])
+    assert master.received and not VALID.issuperset(master.received[0])

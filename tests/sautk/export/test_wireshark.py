@@ -7,7 +7,7 @@ import pytest
 from bus.can import messages as can_messages
 from bus.rs485 import characters, ports
 from sautk._decode.meaning import Decoder
-from sautk._decode.sources import frames_in
+from tests.captures import frames_in
 from tests.sautk.export.examples import folder_with
 from tests.support import tool
 

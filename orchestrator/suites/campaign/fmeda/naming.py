@@ -13,7 +13,7 @@ from orchestrator.suites.campaign.choices import Choices, Range, among, size
 from orchestrator.suites.campaign.model import FaultPlan
 from railway.user_input.schema import build
 
-SPELT_OUT: Final = 8
+MAX_LISTED: Final = 8
 """A range of no more values counts as a list."""
 
 Values = dict[str, Any]
@@ -52,7 +52,7 @@ class Naming:
 
 
 def _read(fault: str, key: str, choices: Choices) -> Choices:
-    if isinstance(choices, Range) and choices.size > SPELT_OUT and key not in places(fault):
+    if isinstance(choices, Range) and choices.size > MAX_LISTED and key not in places(fault):
         return choices
     return tuple(read_parameter(fault, key, choices[at]) for at in range(size(choices)))
 

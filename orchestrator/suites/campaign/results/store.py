@@ -96,7 +96,7 @@ class Store:
         self._starts = array("q", [_ABSENT]) * int(identity["runs"])
         self._size = 0
         self._tidy = True
-        """Whether the file holds nothing but sound lines, in order."""
+        """Whether the file holds nothing but valid lines, in order."""
         self._last_run = 0
         self.done = 0
         self.errors: set[int] = set()

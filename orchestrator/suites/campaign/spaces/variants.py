@@ -21,7 +21,7 @@ DEFAULT_RUNS: Final = 200
 """Where the space has no end."""
 MAX_VARIANTS: Final = 100_000
 """Combinations of listed parameters, over all faults and scenarios: each is checked for fit."""
-_SPELT_OUT: Final = 256
+_MAX_LISTED: Final = 256
 """Ranges count as lists while they give no more combinations, so a part of one may fit."""
 
 PlainStep = dict[str, Any]
@@ -131,12 +131,12 @@ class Variant:
 
 
 def _divide(plan: FaultPlan) -> tuple[dict[str, Choices], dict[str, Choices]]:
-    """The parameters that are spelt out, and the ranges that are not."""
+    """The parameters that are listed, and the ranges that are not."""
     lists: dict[str, Choices] = {k: v for k, v in plan.parameters.items() if isinstance(v, tuple)}
     ranges: dict[str, Choices] = {}
     for key, choices in sorted(plan.parameters.items(), key=lambda item: size(item[1])):
         if isinstance(choices, Range):
-            if choices.size * prod(map(size, lists.values())) <= _SPELT_OUT:
+            if choices.size * prod(map(size, lists.values())) <= _MAX_LISTED:
                 lists[key] = tuple(choices[index] for index in range(choices.size))
             else:
                 ranges[key] = choices

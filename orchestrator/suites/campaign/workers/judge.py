@@ -31,7 +31,7 @@ CLASSES: Final = (
     "error",
 )
 NO_FAULT: Final = "no_fault"
-"""The class of a sound run that was given no fault."""
+"""The class of a passing run that was given no fault."""
 USUAL_KEPT: Final = 1000
 """As many as a campaign can list."""
 

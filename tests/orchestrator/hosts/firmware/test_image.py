@@ -77,7 +77,7 @@ def test_a_damaged_image_is_read_or_refused_and_nothing_else(forms, tmp_path, fo
         ("elf", lambda whole: whole[:-100], "ELF file is cut"),
         ("elf", lambda whole: whole[4:], "does not begin as an ELF file"),
         ("hex", lambda whole: whole[: whole.rindex(b":")], "no end record"),
-        ("hex", lambda whole: whole.replace(b":10001000", b":10001100"), r"hex:2: not a sound"),
+        ("hex", lambda whole: whole.replace(b":10001000", b":10001100"), r"hex:2: not a valid"),
     ],
 )
 def test_a_wrong_image_is_told_for_what_it_is(forms, tmp_path, form, change, cause):

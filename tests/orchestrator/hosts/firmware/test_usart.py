@@ -2,7 +2,7 @@
 
 import pytest
 
-from bus.rs485.characters import DATA, SOUND, character
+from bus.rs485.characters import DATA, VALID, character
 from orchestrator.hosts.firmware.machine import Kind
 from tests.orchestrator.hosts.firmware.avr import MS
 
@@ -68,4 +68,4 @@ def test_an_eight_bit_transmitter_sends_its_stop_bit_as_the_ninth(bench):
 
 def test_at_half_the_baud_rate_the_line_sees_no_sound_character(bench):
     (seen,) = usart(bench, "B = 0x0C; RATE = 11; D = 0x0F;").run(MS).said
-    assert seen & UNFRAMED and seen & ~UNFRAMED not in SOUND
+    assert seen & UNFRAMED and seen & ~UNFRAMED not in VALID

@@ -12,7 +12,7 @@ from orchestrator.recording.folder import claim
 from orchestrator.scenario.loader import scenario_from
 from orchestrator.session import Session
 from sautk._decode.meaning import Decoder
-from sautk._decode.sources import frames_in
+from tests.captures import frames_in
 
 TIMEOUT_S = 60
 

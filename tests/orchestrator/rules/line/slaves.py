@@ -1,7 +1,7 @@
 """Our own BS-PORT and BS-DPS behind a receiver of characters, and copies with one defect each."""
 
 import sautk
-from bus.rs485.characters import ADDRESS_BIT, CHARACTER_NS, DATA, SOUND, WRITE
+from bus.rs485.characters import ADDRESS_BIT, CHARACTER_NS, DATA, VALID, WRITE
 
 US = 1000
 
@@ -22,15 +22,15 @@ class Port(sautk.CharacterBlock):
         self.words |= inner.registers
         self.odometer = self.odometer if inner.odometer is None else inner.odometer
 
-    def is_sound(self, character):
-        return character in SOUND
+    def is_valid(self, character):
+        return character in VALID
 
     def is_mine(self, address):
         return address in self.setup.addresses
 
     def receive(self, time_ns, character):
         nibble = character >> 4 & 15
-        if not self.is_sound(character):
+        if not self.is_valid(character):
             self.heard = None
         elif character & ADDRESS_BIT:
             self.heard = [16 + nibble if self.heard == [0] else nibble]
@@ -110,7 +110,7 @@ class Chatty(Port):
 
 
 class Unchecked(Port):
-    def is_sound(self, character):
+    def is_valid(self, character):
         return True
 
 
