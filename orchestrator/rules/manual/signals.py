@@ -37,24 +37,29 @@ def ago(monitor: type[Any], attribute: str) -> Signal:
     return (fact(Heard, "t_s") - fact(monitor, attribute)).named(f"since_{attribute}")
 
 
+def said_as(plainly: Signal, whole: Signal) -> Signal:
+    """`whole`, which the evidence words as its main part."""
+    return replace(whole, text=plainly.text)
+
+
 def provided(condition: Signal, otherwise: Unknown = OPEN_QUESTION) -> Signal:
     """True, or else unknown."""
-    return replace(condition.then(True, otherwise), text=condition.text)
+    return said_as(condition, condition.then(True, otherwise))
 
 
 def perhaps(condition: Signal, why: Unknown = OPEN_QUESTION) -> Signal:
     """False, or else unknown."""
-    return replace(condition.then(why, False), text=condition.text)
+    return said_as(condition, condition.then(why, False))
 
 
 def surely(condition: Signal) -> Signal:
     """False where it is unknown."""
-    return replace(condition.known & condition, text=condition.text)
+    return said_as(condition, condition.known & condition)
 
 
 def possibly(condition: Signal) -> Signal:
     """True where it is unknown."""
-    return replace(~condition.known | condition, text=condition.text)
+    return said_as(condition, ~condition.known | condition)
 
 
 look = fact(Heard, "look", "_look")
@@ -68,7 +73,7 @@ def _at_look(state: Signal) -> Signal:
 
 def sampled(state: Signal, response: Signal, within_s: float = 1) -> object:
     """As `during(state).expect(response, within_s)`, but worked out only at each look."""
-    met = replace(look & response, text=response.text)
+    met = said_as(response, look & response)
     return when(_at_look(state)).expect(met, within_s, unless=look & ~state)
 
 

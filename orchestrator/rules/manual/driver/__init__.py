@@ -1,1 +1,1 @@
-"""What passes between SAUT and the driver: buttons, vigilance and voices."""
+"""What passes between SAUT and the driver: buttons, checks, voices, and why it steps in."""

@@ -1,12 +1,6 @@
 """Which presses of PU's buttons BS-SN accepts, and which it ignores (1.4.15)."""
 
 from orchestrator.rules.manual import figures as f
-from orchestrator.rules.manual.driver.allowance import (
-    forty,
-    shown_before_m,
-    whole_section,
-    zone,
-)
 from orchestrator.rules.manual.driver.rollaway import rolled_away
 from orchestrator.rules.manual.facts.heard import BUTTONS, Heard
 from orchestrator.rules.manual.facts.limits import Limits
@@ -39,6 +33,12 @@ from orchestrator.rules.manual.signals import (
     standing,
     to_target_m,
     white,
+)
+from orchestrator.rules.manual.speed.allowance import (
+    forty,
+    shown_before_m,
+    whole_section,
+    zone,
 )
 from orchestrator.rules.rule import MANUAL, OURS
 from orchestrator.rules.statements import Signal, fact, when

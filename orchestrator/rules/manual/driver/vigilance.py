@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from orchestrator.rules.manual.driver.allowance import zone
 from orchestrator.rules.manual.driver.rollaway import rolls_off
 from orchestrator.rules.manual.facts.heard import Heard
 from orchestrator.rules.manual.figures import REACTION_S
@@ -26,6 +25,7 @@ from orchestrator.rules.manual.signals import (
     surely,
     voice,
 )
+from orchestrator.rules.manual.speed.allowance import zone
 from orchestrator.rules.manual.speed.programme import switched_on
 from orchestrator.rules.rule import MANUAL, OURS
 from orchestrator.rules.statements import Signal, during, fact, when

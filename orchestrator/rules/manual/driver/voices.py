@@ -6,7 +6,7 @@ from math import inf
 from typing import Final
 
 from bus.signals import Aspect, Voice
-from orchestrator.rules.manual.driver.allowance import zone
+from orchestrator.rules.manual.driver.causes import may_have_reached
 from orchestrator.rules.manual.driver.rollaway import moves_off, rolls_off
 from orchestrator.rules.manual.driver.vigilance import button_used, periodic
 from orchestrator.rules.manual.facts.excess import Excess
@@ -51,7 +51,7 @@ from orchestrator.rules.manual.signals import (
     traction_cut,
     voice,
 )
-from orchestrator.rules.manual.speed.causes import may_have_reached
+from orchestrator.rules.manual.speed.allowance import zone
 from orchestrator.rules.manual.speed.thresholds import TOLERANCE_KMH, excess_kmh
 from orchestrator.rules.rule import MANUAL
 from orchestrator.rules.statements import Signal, during, fact, least, when

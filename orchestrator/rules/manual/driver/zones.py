@@ -3,17 +3,6 @@
 from collections.abc import Iterator
 from typing import Final
 
-from orchestrator.rules.manual.driver.allowance import (
-    LAPSE_S,
-    forty,
-    lapsed,
-    otprav,
-    stopped,
-    whole_section,
-    zone,
-    zone_highest_kmh,
-    zone_most_kmh,
-)
 from orchestrator.rules.manual.facts.heard import Heard
 from orchestrator.rules.manual.figures import AFTER_K20_KMH
 from orchestrator.rules.manual.signals import (
@@ -32,9 +21,21 @@ from orchestrator.rules.manual.signals import (
     red,
     red_yellow,
     restrictive,
+    said_as,
     sampled,
     target_m,
     vp_kmh,
+)
+from orchestrator.rules.manual.speed.allowance import (
+    LAPSE_S,
+    forty,
+    lapsed,
+    otprav,
+    stopped,
+    whole_section,
+    zone,
+    zone_highest_kmh,
+    zone_most_kmh,
 )
 from orchestrator.rules.manual.speed.ceilings import at_most, falling_since, resumed
 from orchestrator.rules.manual.speed.floor import after_forty, in_full
@@ -55,10 +56,11 @@ stop_highest_kmh = (
 within_zone = at_most(zone_highest_kmh, gently=True) | falling_since(given | resumed)
 # If the zone may be over, it is either that or the aspect's own programme.
 within_either = (vp_kmh <= zone_most_kmh) | (vp_kmh <= stop_highest_kmh)
+as_allowed = said_as(vp_kmh <= zone_highest_kmh, within_zone | (~zone.known & within_either))
 
 
 def _zone(kind: Signal) -> Iterator[object]:
-    yield sampled(possibly(zone) & kind & acting, within_zone | (~zone.known & within_either))
+    yield sampled(possibly(zone) & kind & acting, as_allowed)
     yield in_full(possibly(zone) & kind & zone)
 
 

@@ -3,7 +3,6 @@
 from typing import Final
 
 from bus.rs485 import ports
-from orchestrator.rules.manual.driver.allowance import zone
 from orchestrator.rules.manual.facts.heard import Heard, _Watch
 from orchestrator.rules.manual.facts.place import Place
 from orchestrator.rules.manual.facts.train import Train
@@ -30,6 +29,7 @@ from orchestrator.rules.manual.signals import (
     traction_cut,
     true_kmh,
 )
+from orchestrator.rules.manual.speed.allowance import zone
 from orchestrator.rules.rule import MANUAL, OURS
 from orchestrator.rules.statements import fact, greatest, least, when
 

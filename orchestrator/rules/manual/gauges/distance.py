@@ -3,14 +3,6 @@
 from typing import Final
 
 from orchestrator.rules.manual import figures as f
-from orchestrator.rules.manual.driver.allowance import (
-    from_m,
-    k20,
-    otprav,
-    until_m,
-    whole_section,
-    zone,
-)
 from orchestrator.rules.manual.facts.heard import Heard
 from orchestrator.rules.manual.facts.line import Line
 from orchestrator.rules.manual.facts.place import CODED_SLACK_M, Place
@@ -42,6 +34,14 @@ from orchestrator.rules.manual.signals import (
     to_target_m,
     true_kmh,
     white,
+)
+from orchestrator.rules.manual.speed.allowance import (
+    from_m,
+    k20,
+    otprav,
+    until_m,
+    whole_section,
+    zone,
 )
 from orchestrator.rules.manual.speed.ceilings import siding
 from orchestrator.rules.manual.speed.programme import (

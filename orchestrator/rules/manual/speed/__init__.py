@@ -1,1 +1,1 @@
-"""Speed supervision: the thresholds, what Vp may and may not be, and no action without cause."""
+"""Speed supervision: the thresholds, and what Vp may and may not be."""

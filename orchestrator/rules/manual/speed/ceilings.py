@@ -7,7 +7,6 @@ provided that SAUT brakes (our reading).
 from math import inf
 from typing import Final
 
-from orchestrator.rules.manual.driver.allowance import zone
 from orchestrator.rules.manual.facts.heard import Heard
 from orchestrator.rules.manual.facts.limits import Limits
 from orchestrator.rules.manual.facts.line import Line
@@ -37,6 +36,7 @@ from orchestrator.rules.manual.signals import (
     position_m,
     possibly,
     red_yellow,
+    said_as,
     sampled,
     section,
     speed_kmh,
@@ -47,6 +47,7 @@ from orchestrator.rules.manual.signals import (
     white,
     yellow,
 )
+from orchestrator.rules.manual.speed.allowance import zone
 from orchestrator.rules.manual.speed.programme import vp_before_kmh
 from orchestrator.rules.rule import MANUAL, OURS
 from orchestrator.rules.statements import Signal, fact, greatest, least
@@ -89,7 +90,7 @@ intervenes = (braking | ~epk_fed | brake_lost).named("intervenes")
 def at_most(kmh: Signal | float, gently: bool = False) -> Signal:
     """With `gently`, SAUT need not brake at once either."""
     may_wait = True if gently else intervenes | (speed_kmh <= kmh + BRAKING_ABOVE_KMH)
-    return (vp_kmh <= kmh) | (falling_since(news, gently) & may_wait)
+    return said_as(vp_kmh <= kmh, (vp_kmh <= kmh) | (falling_since(news, gently) & may_wait))
 
 
 def capped(state: Signal, kmh: Signal, gently: bool = False) -> object:

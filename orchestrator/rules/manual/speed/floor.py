@@ -3,12 +3,6 @@
 from math import inf
 from typing import Final
 
-from orchestrator.rules.manual.driver.allowance import (
-    forty,
-    k20_again,
-    zone,
-    zone_lowest_kmh,
-)
 from orchestrator.rules.manual.facts import curves
 from orchestrator.rules.manual.facts.limits import Limits
 from orchestrator.rules.manual.facts.line import Line
@@ -32,6 +26,7 @@ from orchestrator.rules.manual.signals import (
     possibly,
     ready,
     red_yellow,
+    said_as,
     sampled,
     section,
     signals_to_red,
@@ -40,6 +35,12 @@ from orchestrator.rules.manual.signals import (
     white,
     worst,
     yellow,
+)
+from orchestrator.rules.manual.speed.allowance import (
+    forty,
+    k20_again,
+    zone,
+    zone_lowest_kmh,
 )
 from orchestrator.rules.manual.speed.programme import after_permissive, programme_lowest_kmh
 from orchestrator.rules.rule import MANUAL, OURS
@@ -61,13 +62,15 @@ signals_lowest_kmh = white.then(
     sees_red.then(_lagging_kmh, OPEN_QUESTION),
 ).named("signals_lowest_kmh")
 aspect_lowest_kmh = data.then(signals_lowest_kmh, green.then(inf, programme_lowest_kmh))
+programme_kmh = zone.then(zone_lowest_kmh, aspect_lowest_kmh).named("lowest_kmh")
 # The line may end at a buffer stop, and nothing is known of what lies beyond it.
 end_lowest_kmh = data.then(lowest_kmh(fact(Line, "last_target_m")), inf).named("end_lowest_kmh")
+limits_kmh = fact(Limits, "lowest_kmh", "limits_lowest_kmh")
 
 
 def lowered_by_track(kmh: Signal | float) -> Signal:
     """The maximum, a limit or the end of the line may hold Vp so low."""
-    limits_kmh = fact(Limits, "lowest_kmh", "limits_lowest_kmh")
+
     return (maximum_kmh <= kmh) | (limits_kmh <= kmh) | (end_lowest_kmh <= kmh)
 
 
@@ -75,7 +78,7 @@ def lowered_to(kmh: Signal | float) -> Signal:
     """Some restriction may hold Vp so low."""
     return (
         (maximum_kmh <= kmh)
-        | (zone.then(zone_lowest_kmh, aspect_lowest_kmh) <= kmh)
+        | (programme_kmh <= kmh)
         | (forty & (kmh >= AFTER_K20_KMH))
         | lowered_by_track(kmh)
         | ~in_service
@@ -83,7 +86,10 @@ def lowered_to(kmh: Signal | float) -> Signal:
 
 
 def in_full(state: Signal) -> object:
-    return sampled(state & ready, lowered_to(vp_kmh))
+    return sampled(
+        state & ready,
+        said_as(vp_kmh >= least(maximum_kmh, programme_kmh, limits_kmh), lowered_to(vp_kmh)),
+    )
 
 
 # One rule speaks of each state.

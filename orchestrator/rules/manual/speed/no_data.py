@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from orchestrator.rules.manual.driver.allowance import zone
 from orchestrator.rules.manual.facts.heard import Heard
 from orchestrator.rules.manual.facts.place import Place
 from orchestrator.rules.manual.signals import (
@@ -18,10 +17,12 @@ from orchestrator.rules.manual.signals import (
     red,
     red_yellow,
     restrictive,
+    said_as,
     sampled,
     vp_kmh,
     yellow,
 )
+from orchestrator.rules.manual.speed.allowance import zone
 from orchestrator.rules.manual.speed.ceilings import at_most, news
 from orchestrator.rules.manual.speed.floor import by_aspect, in_full
 from orchestrator.rules.manual.speed.programme import (
@@ -41,7 +42,8 @@ NOTICE_M: Final = 200
 
 # A button's end may leave the train above the programme, and so may a restart at speed.
 above_it = (given_age_s < aspect_age_s) | (yellow & switched_on)
-on_programme = (vp_kmh <= programme_highest_kmh) | (above_it & at_most(programme_highest_kmh))
+under_it = vp_kmh <= programme_highest_kmh
+on_programme = said_as(under_it, under_it | (above_it & at_most(programme_highest_kmh)))
 
 
 def _row(name: str, sentence: str, change: Signal, without_data: Signal = no_data) -> None:

@@ -3,7 +3,6 @@
 from math import inf
 from typing import Final
 
-from orchestrator.rules.manual.driver.allowance import from_rest, moved, zone
 from orchestrator.rules.manual.facts.limits import Limits
 from orchestrator.rules.manual.facts.line import Line
 from orchestrator.rules.manual.facts.place import Place
@@ -23,6 +22,7 @@ from orchestrator.rules.manual.signals import (
     white,
     yellow,
 )
+from orchestrator.rules.manual.speed.allowance import from_rest, moved, zone
 from orchestrator.rules.manual.speed.ceilings import sees_next, siding
 from orchestrator.rules.manual.train.promise import (
     Trip,

@@ -3,23 +3,6 @@
 from math import inf
 from typing import Any, Final
 
-from orchestrator.rules.manual.driver import allowance
-from orchestrator.rules.manual.driver.allowance import (
-    first_read,
-    k20,
-    k20_again,
-    k20_given,
-    may_be_over,
-    may_have_ended,
-    met_generator,
-    near_target,
-    read_target_m,
-    section_over,
-    shown_before_m,
-    signal_m,
-    stirred,
-    whole_section,
-)
 from orchestrator.rules.manual.facts.heard import Heard
 from orchestrator.rules.manual.figures import K20_M
 from orchestrator.rules.manual.signals import (
@@ -57,6 +40,23 @@ from orchestrator.rules.manual.signals import (
     target_m,
     to_target_m,
     vp_kmh,
+)
+from orchestrator.rules.manual.speed import allowance
+from orchestrator.rules.manual.speed.allowance import (
+    first_read,
+    k20,
+    k20_again,
+    k20_given,
+    may_be_over,
+    may_have_ended,
+    met_generator,
+    near_target,
+    read_target_m,
+    section_over,
+    shown_before_m,
+    signal_m,
+    stirred,
+    whole_section,
 )
 from orchestrator.rules.manual.speed.ceilings import at_most, falling_since
 from orchestrator.rules.manual.speed.floor import aspect_lowest_kmh, lowered_by_track

@@ -2,12 +2,6 @@
 
 from typing import Final
 
-from orchestrator.rules.manual.driver.allowance import (
-    generator_read,
-    k20_given,
-    moved,
-    shown_before_m,
-)
 from orchestrator.rules.manual.figures import K20_WITHIN_M, REACTION_S
 from orchestrator.rules.manual.signals import (
     ANSWER_S,
@@ -30,6 +24,12 @@ from orchestrator.rules.manual.signals import (
     speed_kmh,
     standing,
     surely,
+)
+from orchestrator.rules.manual.speed.allowance import (
+    generator_read,
+    k20_given,
+    moved,
+    shown_before_m,
 )
 from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
 from orchestrator.rules.statements import during, fact, when

@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from orchestrator.rules.manual.driver.allowance import forty, passing_red, zone
 from orchestrator.rules.manual.driver.rollaway import rolled_away
 from orchestrator.rules.manual.driver.vigilance import unanswered
 from orchestrator.rules.manual.facts.excess import LEVEL_S, Excess
@@ -31,6 +30,7 @@ from orchestrator.rules.manual.signals import (
     vp_age_s,
     vp_kmh,
 )
+from orchestrator.rules.manual.speed.allowance import forty, passing_red, zone
 from orchestrator.rules.manual.speed.floor import lowered_to
 from orchestrator.rules.manual.speed.thresholds import (
     BRAKE_AT_KMH,

@@ -89,7 +89,9 @@ side_kmh = section("plan.side_kmh")
 siding_kmh = (~section("coded") & (side_kmh > 0)).then(side_kmh, f.OTPRAV_KMH)
 departing_kmh = no_data.then(f.OTPRAV_KMH, provided(charted).then(siding_kmh, 0)).at(given)
 zone_most_kmh, zone_least_kmh = (
-    otprav.then(choose(departing_kmh, f.OTPRAV_KMH), k20.then(f.K20_KMH, f.PODTYAG_KMH))
+    otprav.then(choose(departing_kmh, f.OTPRAV_KMH), k20.then(f.K20_KMH, f.PODTYAG_KMH)).named(
+        "zone_kmh"
+    )
     for choose in (greatest, least)
 )
 
