@@ -2,17 +2,22 @@
 
 A table stands between `<!-- generated: NAME -->` and `<!-- end -->`, and so does each figure that
 the README takes from the rule book or from a page's table. Run `make docs` after a change to one of
-those, or to a message, wire, key, fault, code or bundled scenario; a test fails while any is stale.
+those, or to a command, message, wire, key, fault, code or bundled file; a test fails while any is
+stale.
 """
 
+import inspect
 import json
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from enum import Enum
 from functools import partial
 from math import inf
 from pathlib import Path
 from typing import Any
+
+import typer
 
 from bus.can import messages as can_messages
 from bus.fields import Field, Layout
@@ -23,6 +28,7 @@ from bus.wiring.wires import WIRES
 from orchestrator import codes
 from orchestrator.faults import FAULTS
 from orchestrator.files.bundled import bundled
+from orchestrator.files.yaml import parse_yaml
 from orchestrator.recording.batch import EVENT_KINDS
 from orchestrator.rules.book import all_rules
 from orchestrator.rules.rule import SAUT, SUPERVISING, Rule
@@ -31,12 +37,23 @@ from orchestrator.scenario import expectations
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import Step
+from orchestrator.suites.campaign.model import Campaign, FaultPlan, Hazard
+from orchestrator.suites.campaign.plan import KNOWN
 from orchestrator.suites.verify.causes import causes_of
 from railway import route, settings
 from railway.user_input.schema import Model
+from sautk import rules
+from sautk._cli import build_app
 from sautk._listings import parameters
 
 DOCS = Path(__file__).parent
+SIGNAL_MEMBERS = (
+    *("held_for", "within", "age_s", "since", "count", "rises", "falls", "changes", "before"),
+    *("at", "gain_since", "highest", "lowest", "one_of", "then", "table"),
+    *("blank", "or_else", "known", "named"),
+)
+"""The public ones. Signal's other members serve our own rules, and may change."""
+SIGNAL_FUNCTIONS = ("least", "greatest", "computed", "states")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -216,6 +233,88 @@ def unknowns() -> str:
     return table(("Reason", "Codes and faults that give it", "What is unknown"), rows)
 
 
+def _commands() -> dict[str, Any]:
+    group: Any = typer.main.get_command(build_app())
+    return dict(group.commands)
+
+
+def _parameters(command: Any, sort: str) -> list[Any]:
+    return [each for each in command.params if each.param_type_name == sort and not each.hidden]
+
+
+def commands() -> str:
+    def row(name: str, command: Any) -> tuple[str, str, str]:
+        given = _parameters(command, "argument")
+        usage = " ".join([name, *(each.metavar or each.name.upper() for each in given)])
+        return f"`sautk {usage}`", command.help, " ".join(each.help or "" for each in given)
+
+    rows = (row(name, command) for name, command in _commands().items())
+    return table(("Command", "What it does", "Its arguments"), rows)
+
+
+def options() -> str:
+    users, fitted = defaultdict(list), _commands()
+    for name, command in fitted.items():
+        for option in _parameters(command, "option"):
+            choices = "|".join(each.value for each in _choices(option.default))
+            usage = " / ".join(option.opts + option.secondary_opts)
+            users[f"{usage} {option.metavar or choices}".strip(), option.help].append(name)
+    rows = (
+        (f"`{usage}`", meaning, "all" if len(names) == len(fitted) else ", ".join(names))
+        for (usage, meaning), names in sorted(users.items())
+    )
+    return table(("Option", "Meaning", "Commands"), rows)
+
+
+def _choices(default: object) -> list[Enum]:
+    return list(type(default)) if isinstance(default, Enum) else []
+
+
+def signals() -> str:
+    def row(prefix: str, name: str, member: Any) -> tuple[str, str]:
+        if callable(member):
+            given = inspect.signature(member).parameters.values()
+            shown = (str(each).partition(":")[0] for each in given if each.name != "self")
+            name += f"({', '.join(shown)})"
+        return f"`{prefix}{name}`", member.__doc__
+
+    members = (row("a.", name, getattr(rules.Signal, name)) for name in SIGNAL_MEMBERS)
+    functions = (row("", name, getattr(rules, name)) for name in SIGNAL_FUNCTIONS)
+    return table(("Signal", "Value"), [*members, *functions])
+
+
+def _yaml(path: Path) -> Any:
+    return parse_yaml(path.read_text(encoding="utf-8"), str(path)).data
+
+
+def campaigns() -> str:
+    files = {name: _yaml(path) for name, path in bundled("campaign").items()}
+    return table(("Campaign", "Explores"), ((f"`{n}`", file["name"]) for n, file in files.items()))
+
+
+def known_hazards() -> str:
+    def listed(value: Any) -> str:
+        if isinstance(value, dict):
+            return f"{value['from']} to {value['to']}"
+        return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+    def cause(hazard: dict[str, Any]) -> str:
+        given = "; ".join(f"{key} {listed(v)}" for key, v in hazard.get("with", {}).items())
+        partner = hazard.get("together_with")
+        return (
+            f"`{hazard['fault']}`"
+            + f" ({given})" * bool(given)
+            + f" with `{partner}`" * bool(partner)
+        )
+
+    groups = defaultdict(list)
+    for hazard in _yaml(KNOWN)["hazards"]:
+        bound = f"{hazard['speed_kmh']} km/h" if hazard.get("speed_kmh") else ""
+        groups[hazard["reason"], listed(hazard["check"]), bound].append(cause(hazard))
+    rows = ((reason, ", ".join(faults), *rest) for (reason, *rest), faults in groups.items())
+    return table(("Reason", "Faults", "Checks that fail", "Up to"), rows)
+
+
 def _measured(page: str, heading: str) -> list[dict[str, str]]:
     """The rows of the page's table that has this heading."""
     text = (DOCS / page).read_text(encoding="utf-8")
@@ -249,6 +348,14 @@ def failing_trips() -> str:
 
 
 TABLES: dict[str, Callable[[], str]] = {
+    "commands": commands,
+    "options": options,
+    "signals": signals,
+    "campaigns": campaigns,
+    "campaign": partial(keys, Campaign),
+    "campaign-fault": partial(keys, FaultPlan),
+    "campaign-hazard": partial(keys, Hazard),
+    "known-hazards": known_hazards,
     "scenario": partial(keys, Scenario),
     "locomotive": partial(keys, settings.Locomotive),
     "train": partial(keys, settings.Train),

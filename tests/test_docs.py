@@ -1,6 +1,8 @@
 """The manual stays true: its tables are fresh, its links lead somewhere, its examples run."""
 
 import re
+import shlex
+import shutil
 
 import pytest
 
@@ -8,11 +10,12 @@ import sautk
 from docs.generate import filled
 from orchestrator.options import START_S, WATCHDOG_S
 from orchestrator.scenario.loader import load_route
-from orchestrator.suites.campaign.plan import load_plan
 from orchestrator.suites.campaign.shrinking.shrink import MAX_TRIALS
 from orchestrator.suites.pool import TIMEOUT_S
 from orchestrator.suites.verify import appendix_b, appendix_v
+from tests.sautk.export.examples import write_examples
 from tests.support import ROOT
+from tests.support import sautk as command_line
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -26,27 +29,47 @@ def examples(language, *names):
 def test_tables_are_fresh_and_links_lead_somewhere(page):
     text = page.read_text(encoding="utf-8")
     assert filled(text) == text, "run `make docs`"
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", text)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", text)
+    assert [link for link in links if not leads_somewhere(page, *link)] == []
+
+
+def leads_somewhere(page, path, anchor):
+    target = page.parent / path if path else page
+    if not target.exists() or not anchor:
+        return target.exists()
+    headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+    return anchor in (re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings)
 
 
 def test_figures_that_a_page_repeats_are_the_programs():
+    cases = f"{len(appendix_b.CASES)} cases of Appendix Б and {len(appendix_v.CASES)} of"
     phrases = [
-        (
-            "reference/codes.md",
-            f"{len(appendix_b.CASES)} cases of Appendix Б and {len(appendix_v.CASES)} of",
-        ),
+        ("guides/verify-codes.md", cases),
         ("interfaces/hosts.md", f"over {WATCHDOG_S:g} s for one wake-up"),
         ("interfaces/hosts.md", f"join within {START_S:g} s"),
-        ("reference/campaigns.md", f"no progress for {TIMEOUT_S:g} s"),
+        ("reference/campaigns.md", f"no progress for {PATIENCE_S:g} s"),
         ("reference/campaigns.md", f"after {MAX_TRIALS} runs"),
-        *(
-            ("reference/campaigns.md", f"`{n}` | {load_plan(n).space.runs} ")
-            for n in ("random", "healthy-trips")
-        ),
     ]
     for page, phrase in phrases:
         assert phrase in (ROOT / "docs" / page).read_text(encoding="utf-8")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if "```console\n$ " in page.read_text(encoding="utf-8")],
+    ids=lambda page: page.name,
+)
+def test_commands_print_what_the_page_shows(page, tmp_path):
+    """A line of three dots stands for any lines."""
+    shutil.copytree(ROOT / "examples" / "protocol", tmp_path, dirs_exist_ok=True)
+    write_examples(page, tmp_path)
+    for block in examples("console", page):
+        for session in re.split(r"(?m)^\$ sautk ", block)[1:]:
+            command, *shown = session.splitlines()
+            printed = command_line(*shlex.split(command), cwd=tmp_path).stdout
+            lines = ("(?:.*\n)*?" if line == "..." else re.escape(line) + "\n" for line in shown)
+            assert re.fullmatch("".join(lines), printed), f"{command} now prints:\n{printed}"
 
 
 def test_the_readme_links_every_page():

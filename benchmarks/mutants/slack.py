@@ -1,7 +1,7 @@
 """How far a block's outputs may lie from ours and still be right. No rule is consulted here.
 
 A signal may be early or late by its time, and off by its figure. Both come from the sources, or
-from docs/reference/conform.md where the format is ours. The first pattern that fits a signal holds.
+from docs/interfaces/blocks.md where the format is ours. The first pattern that fits a signal holds.
 """
 
 from bisect import bisect_right
@@ -41,7 +41,7 @@ class Slack(NamedTuple):
 DISTANCE_M: Final = 2
 OPEN_S: Final = 1
 STARTING_S: Final = 0.5
-"""docs/reference/conform.md asks nothing of the outputs so soon after power-on."""
+"""docs/interfaces/blocks.md asks nothing of the outputs so soon after power-on."""
 SERVICE_MS2: Final = 0.25
 """A curve's deceleration on the level with the assumed brakes, at its least."""
 VP: Final = "SHOW_SPEEDS@21.permitted_kmh"

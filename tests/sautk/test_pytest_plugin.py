@@ -36,9 +36,8 @@ def run_pytest(folder, *arguments):
 
 def test_the_manuals_examples_pass(tmp_path):
     write_examples("reference/python.md", tmp_path)
-    (tmp_path / "test_script.py").write_text("def test_script():\n    import first_aspect\n")
     output = run_pytest(tmp_path)
-    assert re.search(r"^7 passed in", output, re.MULTILINE), output
+    assert re.search(r"^4 passed in", output, re.MULTILINE), output
 
 
 def test_unused_it_imports_nothing_and_collects_nobody_elses_yaml(tmp_path):

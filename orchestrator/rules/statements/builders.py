@@ -18,10 +18,12 @@ from railway.user_input.spelling import hint
 
 
 def least(*values: Any) -> Signal:
+    """The smallest of these values."""
     return replace(computed(min, *map(number, values)), kind=float)
 
 
 def greatest(*values: Any) -> Signal:
+    """The largest of these values."""
     return replace(computed(max, *map(number, values)), kind=float)
 
 

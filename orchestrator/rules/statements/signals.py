@@ -125,6 +125,7 @@ class Signal:
 
     @cached_property
     def known(self) -> "Signal":
+        """It is neither blank nor unknown."""
         return Signal("known", (self,), f"{self._tight}.known", bool)
 
     def or_else(self, value: Any) -> "Signal":
@@ -133,6 +134,7 @@ class Signal:
         return Signal("or_else", (self, other), f"{self._tight}.or_else({other.text})", self.kind)
 
     def one_of(self, *values: Any) -> "Signal":
+        """It equals one of these values."""
         # Comparing them refuses a misspelt word, and a value of the wrong kind.
         listed = ", ".join((self == fixed(value)).operands[-1].text for value in values)
         return Signal("one_of", (self,), f"{self._tight}.one_of({listed})", bool, values)
@@ -143,13 +145,14 @@ class Signal:
         return _same(found, f"{self._tight}.has({lift(member).text})")
 
     def then(self, value: Any, otherwise: Any) -> "Signal":
+        """`value` while it is true, and `otherwise` while it is false."""
         one, other = lift(value), lift(otherwise)
         text = f"{self._tight}.then({one.text}, {other.text})"
         kind = one.kind if one.kind is other.kind else object
         return Signal("then", (condition(self), one, other), text, kind)
 
     def table(self, states: Mapping[Any, Any], otherwise: Any) -> "Signal":
-        """For each of this signal's values, a constant or another signal."""
+        """Looks its value up in a mapping, whose values may be constants or signals."""
         rows = ((self == state, value) for state, value in states.items())
         return replace(cases(*rows, otherwise=otherwise), text=f"{self._tight}.table(...)")
 
@@ -160,28 +163,31 @@ class Signal:
 
     @cached_property
     def rises(self) -> "Signal":
+        """It has just become true."""
         return _same(self & ~self.before, f"{self._tight}.rises")
 
     @cached_property
     def falls(self) -> "Signal":
+        """It has just become false."""
         return _same(~self & self.before, f"{self._tight}.falls")
 
     @cached_property
     def changes(self) -> "Signal":
+        """It differs from its value one cycle ago."""
         return _same(self != self.before, f"{self._tight}.changes")
 
     @cached_property
     def age_s(self) -> "Signal":
-        """How long ago it was last true, before this cycle. Infinite if it never was."""
+        """The seconds since it was last true, before this cycle. Infinite if it never was."""
         return Signal("age_s", (condition(self),), f"{self._tight}.age_s", float)
 
     def within(self, span_s: float) -> "Signal":
-        """It is true now, or was no more than so long ago."""
+        """It was true at some time in the last `span_s` seconds."""
         text = f"{self._tight}.within({seconds(span_s):g})"
         return Signal("within", (condition(self),), text, bool, span_s)
 
     def held_for(self, span_s: float) -> "Signal":
-        """It has been true without a break for at least so long."""
+        """It has been true for all of the last `span_s` seconds."""
         text = f"{self._tight}.held_for({seconds(span_s):g})"
         return Signal("held_for", (condition(self),), text, bool, span_s)
 
@@ -197,19 +203,20 @@ class Signal:
         return Signal("at", (moment, self), text, self.kind, words=self.words)
 
     def gain_since(self, trigger: Any) -> "Signal":
-        """How much it has grown since the trigger was last true: of a position, the distance."""
+        """How much it has grown since the trigger was last true, such as the distance run."""
         return _same(self - self.at(trigger), f"{self._tight}.gain_since({lift(trigger).text})")
 
     def count(self, span_s: float) -> "Signal":
-        """In how many cycles it was true, from so long ago until now."""
+        """In how many cycles of the last `span_s` seconds it was true."""
         text = f"{self._tight}.count({seconds(span_s):g})"
         return Signal("count", (condition(self),), text, float, span_s)
 
     def highest(self, over: Any) -> "Signal":
-        """Over the last so many seconds, or over the present stretch of a condition."""
+        """Its maximum over the last `over` seconds, or since the condition `over` became true."""
         return self._extreme("highest", over, 1)
 
     def lowest(self, over: Any) -> "Signal":
+        """Its minimum, over the same span as `highest`."""
         return self._extreme("lowest", over, -1)
 
     def _extreme(self, name: str, over: Any, sign: int) -> "Signal":
@@ -220,7 +227,7 @@ class Signal:
         return Signal("extreme", (number(self),), text, float, (over, sign))
 
     def named(self, name: str) -> "Signal":
-        """The evidence calls it so."""
+        """The same signal, shown under this name in a rule's evidence."""
         return Signal("same", (self,), name, self.kind, words=self.words, is_named=True)
 
     def rests_on(self, *quantities: Quantity) -> "Signal":

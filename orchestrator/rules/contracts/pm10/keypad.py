@@ -1,4 +1,4 @@
-"""What PM10's keys mean, as docs/reference/conform.md states it."""
+"""What PM10's keys mean, as docs/interfaces/blocks.md states it."""
 
 from typing import Final
 

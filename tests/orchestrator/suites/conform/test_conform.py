@@ -206,7 +206,7 @@ def test_the_c_example_builds_without_warnings_conforms_and_runs_the_demo(tmp_pa
 
 @pytest.mark.long
 def test_the_block_in_the_manual_conforms_over_one_external_connection(tmp_path):
-    page = (ROOT / "docs" / "reference/conform.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guides/test-a-block.md").read_text(encoding="utf-8")
     (tmp_path / "my_port.py").write_text(page.split("```python\n")[1].split("```")[0], "utf-8")
     with Launcher(tmp_path) as launch:
         hub = launch("conform", "bs_port", "--external", "bs_port", "--listen", ANY_PORT)
