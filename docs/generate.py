@@ -73,7 +73,7 @@ def _values(schema: dict[str, Any]) -> str:
     )
     high = next((schema[k] for k in ("maximum", "le") if k in schema), None)
     if low is not None and high is not None and high < 10**7:
-        return f"{low:g} to {high:g}"
+        return f"{low:.10g} to {high:.10g}"
     return "true, false" if schema.get("type") == "boolean" else ""
 
 
@@ -252,22 +252,24 @@ def commands() -> str:
     return table(("Command", "What it does", "Its arguments"), rows)
 
 
+def _option(option: Any) -> tuple[str, str, str]:
+    value, default = option.metavar or "", option.default
+    if isinstance(default, Enum):
+        value, default = "|".join(each.value for each in type(default)), default.value
+    usage = f"{' / '.join(option.opts + option.secondary_opts)} {value}".strip()
+    return f"`{usage}`", option.help, f"`{default}`" if value and default is not None else ""
+
+
 def options() -> str:
-    users, fitted = defaultdict(list), _commands()
-    for name, command in fitted.items():
+    users, everything = defaultdict(list), _commands()
+    for name, command in everything.items():
         for option in _parameters(command, "option"):
-            choices = "|".join(each.value for each in _choices(option.default))
-            usage = " / ".join(option.opts + option.secondary_opts)
-            users[f"{usage} {option.metavar or choices}".strip(), option.help].append(name)
+            users[_option(option)].append(name)
     rows = (
-        (f"`{usage}`", meaning, "all" if len(names) == len(fitted) else ", ".join(names))
-        for (usage, meaning), names in sorted(users.items())
+        (*option, "all" if len(names) == len(everything) else ", ".join(names))
+        for option, names in sorted(users.items())
     )
-    return table(("Option", "Meaning", "Commands"), rows)
-
-
-def _choices(default: object) -> list[Enum]:
-    return list(type(default)) if isinstance(default, Enum) else []
+    return table(("Option", "Meaning", "Default", "Commands"), rows)
 
 
 def signals() -> str:

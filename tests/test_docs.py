@@ -47,7 +47,7 @@ def test_figures_that_a_page_repeats_are_the_programs():
         ("guides/verify-codes.md", cases),
         ("interfaces/hosts.md", f"over {WATCHDOG_S:g} s for one wake-up"),
         ("interfaces/hosts.md", f"join within {START_S:g} s"),
-        ("reference/campaigns.md", f"no progress for {PATIENCE_S:g} s"),
+        ("reference/campaigns.md", f"no progress for {TIMEOUT_S:g} s"),
         ("reference/campaigns.md", f"after {MAX_TRIALS} runs"),
     ]
     for page, phrase in phrases:
