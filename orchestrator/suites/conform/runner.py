@@ -20,6 +20,7 @@ from orchestrator.session import Session
 from orchestrator.suites.conform.case import Case
 from orchestrator.suites.pool import Pool
 from orchestrator.suites.pool.worker import WorkerLost
+from orchestrator.suites.runner import never_started
 from orchestrator.suites.trips import play_out
 
 
@@ -139,9 +140,6 @@ def _run(block: str, case: Case, options: Options, signs: _Signs, only: str | No
             else:
                 session.play()
     except RigError:
-        if not session.result:
-            raise
-        woken = session.rig.now_ns or session.rig.rack.slots[block].wake_ns >= 0
-        if not (woken or block in options.classes):
+        if never_started(session, [block]):
             raise
     return session.result
