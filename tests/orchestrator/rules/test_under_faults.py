@@ -71,9 +71,8 @@ def test_an_unrelated_fault_excuses_no_overrun_of_a_buffer_stop(monkeypatch):
 
 
 def test_a_loop_that_is_entered_before_the_first_speed_word_need_not_be_read():
-    green = fault("can.message_altered", 0, message="MP_STATE", field="aspect", value=4)
-    keys = {"driver": "reckless", "train": LIGHT}
-    played = play(11, green, route={"sections": [{"length_m": 300, "signal": "red"}]}, **keys)
+    under_way = {"at_s": 0, "speed_kmh": 30, "over_s": 1}
+    played = play(11, under_way, route={"sections": [{"length_m": 900}]})
     assert played.at(11).distance_m is None
     assert list(played.broken) == []
 

@@ -99,8 +99,11 @@ class Limits(_Watch):
         self._work_out([*self._entered, *islice(self._ahead(near), NEAREST)])
 
     def _work_out(self, binding: list[LimitRow]) -> None:
-        place, most = self._place, Highest()._asdict()
-        self.next_m = self.next_kmh = inf
+        self.highest, self.next_m, self.next_kmh = Highest(), inf, inf
+        if not binding:
+            return
+        place, most = self._place, self.highest._asdict()
+        way, best = place.way, self._train.best
         for row in binding:
             kind, kmh = self._kind(row), row.for_train(self._train.passenger).speed_kmh
             if kind == "permanent" and (place.at_m > row.to_m or place.charted is not True):
@@ -109,7 +112,7 @@ class Limits(_Watch):
                 kmh += MEASURED_SLACK_KMH
             elif place.at_m - place.lag_m < row.from_m < self.next_m:
                 self.next_m, self.next_kmh = float(row.from_m), float(kmh)
-            highest_kmh = curves.highest(place.way, self._train.best, row.from_m, kmh)
+            highest_kmh = curves.highest(way, best, row.from_m, kmh)
             most[kind] = min(most[kind], kmh if kind == "until_os" else highest_kmh)
         self.highest = Highest(**most)
 
