@@ -108,8 +108,11 @@ def _sum_up(name: str, parts: list[Record], profile: str) -> tuple[str, str, flo
             tr("not judged: {title} never promised it", title=PROFILES[profile].title),
             None,
         )
-    if len(parts) == 1 and reasons and not parts[0]["times"]:
-        return NOT_APPLICABLE, tr("not judged: {reasons}", reasons=joined("; ", reasons)), None
+    if len(parts) == 1 and reasons:
+        unjudged = tr("not judged: {reasons}", reasons=joined("; ", reasons))
+        if parts[0]["times"]:
+            return PASS, tr("{held}; at times {unjudged}", held=held, unjudged=unjudged), None
+        return NOT_APPLICABLE, unjudged, None
     if any(part["times"] for part in parts):
         return PASS, held, None
     return NOT_APPLICABLE, tr("not judged: {idle}", idle=idle), None
