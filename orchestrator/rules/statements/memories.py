@@ -125,7 +125,7 @@ class Age(Memory):
 
 
 class Latch(Memory):
-    def __init__(self, detail: None) -> None:
+    def __init__(self, detail: Any) -> None:
         super().__init__(detail)
         self.value = None
 

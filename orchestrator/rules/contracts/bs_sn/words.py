@@ -44,7 +44,8 @@ class Words(BlockMonitor):
         """The one that leads."""
         self.single: bool | None = None
         self.os_down = self.pipe_charged = False
-        self._two_cabs, self._toggle = "pm10_2" in self._connectors.fitted, self.single
+        self._two_cabs = "pm10_2" in self._connectors.fitted
+        self._toggle: bool | None = None
         self._decoder = self._connectors.trace("dksv_state")
         self._decoded: Any = None
         self._codes = self._shown.names
