@@ -10,9 +10,9 @@ from bus.wiring import als_en
 from orchestrator.rules.contracts.dksv_m.coil import Coil
 from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
 
-DARK_S: Final = (7.5, 8.0)
+DARK_S: Final[tuple[float, ...]] = (7.5, 8.0)
 """With no code, the signal turns white between these times after power-on."""
-TELEGRAM_S: Final = (1.0, 3.0)
+TELEGRAM_S: Final[tuple[float, ...]] = (1.0, 3.0)
 """ALS-EN is given up between these times after the last sound telegram."""
 KEYS: Final = {"rb": can.Key.RB, "rbs": can.Key.RBS, "vk": can.Key.VK}
 _DARK: Final = frozenset({Aspect.DARK})
