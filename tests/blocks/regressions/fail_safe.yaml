@@ -140,3 +140,24 @@
   route: {sections: [{length_m: 900, signal: red}, {length_m: 2000}]}
   steps: [{at_s: 45, inject: block.restart, with: {block: bs_sn}}]
   expect: [{sample: epk_powered, equals: 0, from_s: 44, to_s: 55}]
+
+- shows: A pipe that the EPK emptied during a break in the supply is not broken
+  rule: pipe.broken
+  duration_s: 40
+  driver: reckless
+  steps: [{at_s: 20, inject: supply.lost, for_s: 10}]
+  expect: [{event: brake_pipe, with: {broken: true}, count: 0}]
+
+- shows: ОТПРАВ gives 50 km/h on a main track that only a SAUT-U loop has told of
+  rule: otprav.accepted
+  duration_s: 80
+  route:
+    sections:
+      - {length_m: 200, generator: none}
+      - {length_m: 700, generator: saut_u, station: Озёрная, coded: false}
+      - {length_m: 2000, generator: none}
+  steps:
+    - {at_s: 10, traction: true}
+    - {at_s: 11, speed_kmh: 30, over_s: 5}
+    - {at_m: 450, press: otprav}
+  expect: [{sample: permitted_kmh, equals: 50, from_m: 470, to_m: 550}]

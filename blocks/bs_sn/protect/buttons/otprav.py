@@ -26,4 +26,7 @@ def otprav(press: Press) -> Allowance | None:
     if section.end_m - s.position_m > EXIT_SIGNAL_WITHIN_M:
         return None
     turnout_kmh = section.turnout_kmh if section.side_route is not False else 0
+    if not section.number:
+        # A loop alone gives the station's limit, which on an open route is no turnout's.
+        turnout_kmh = min(turnout_kmh, SPEED_KMH)
     return Departing(press.moment, turnout_kmh or SPEED_KMH, LENGTH_M)
