@@ -133,7 +133,7 @@ recorder = either(jumpers, jumpers.at(starting(0.05))), signal("cassette_present
 # A place that goes with the speed may have been found since the last SAUT_TRIP.
 placed = ~signal("SAUT_TRIP.coordinate_m").blank
 unseen = ~fact(Metres, "counting") & ~signal("SHOW_DISTANCE.distance_m").blank
-ever_placed = (placed | unseen).since(False)
+ever_placed = (placed | unseen | fact(Told, "resumed")).since(False)
 limits, answers = (
     frames.then(
         computed(lambda all: [each[:2] for each in all if can.in_range(each)], frames), ()

@@ -84,15 +84,14 @@ class Told(BlockMonitor):
     profiles = ON_DEMAND
 
     def start(self) -> None:
-        route = self.scene.scenario.route
+        self._heard = self.scene.kept.setdefault(self.tap.name, {}).setdefault(Told, set())
         self.handles: frozenset[int] = frozenset()
-        self.alarms: frozenset[tuple[int, int]] = frozenset({_NO_ALARM})
-        """The hot-box alarms that it may hold, each with its wagon."""
-        if self.tap.started_s and route is not None:
-            # A restart need not lift an alarm.
-            self.alarms |= {(each.alarm, each.wagon) for each in route.detectors}
-        self.restricted = route is not None
+        self.alarms: frozenset[tuple[int, int]] = frozenset({_NO_ALARM, *self._heard})
+        """The hot-box alarms that it may hold, each with its wagon. A restart need lift none."""
+        self.restricted = self.scene.scenario.route is not None or bool(self._heard)
         """A route, a button or an alarm may have put a target ahead that the aspect does not."""
+        self.resumed = bool(self.tap.started_s) and self.scene.scenario.route is not None
+        """It may have kept its place on the route through a restart."""
         self._words, self._alarm_s = self.use(Words), self.tap.t_s
 
     def on_cycle(self) -> None:
@@ -116,6 +115,7 @@ class Told(BlockMonitor):
     def _hear_alarm(self, alarm: int, wagon: int) -> None:
         self.restricted = True
         if alarm in (1, 2):
+            self._heard.add((alarm, wagon))
             self.alarms = frozenset(
                 (alarm, wagon) if alarm > old[0] else old for old in self.alarms
             )

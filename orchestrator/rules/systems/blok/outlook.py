@@ -81,8 +81,9 @@ class Map(_Watch):
         """When it last changed."""
         self.sides: dict[int, tuple[bool, float, float]] = {}
         """By section: whether ALS-EN says that it diverges; and the place and V when it told."""
-        self.restricted = False
-        """A hot-box alarm or a limit from the ground has come."""
+        self._kept = self.scene.kept.setdefault(self.tap.name, {})
+        self.restricted = Map in self._kept
+        """A hot-box alarm or a limit from the ground has come, perhaps before a restart."""
         self._limits = [self.scene.track.limits(passenger) for passenger in (False, True)]
         self._fix_s = -inf
 
@@ -120,7 +121,7 @@ class Map(_Watch):
         elif kind is can.SysKey and message.key == can.Key.VK:
             self.vk_action = message.action
         elif kind is can.HotBox or kind is can.GroundLimit:
-            self.restricted = True
+            self.restricted = self._kept[Map] = True
 
     def _follow_route(self) -> None:
         span, route = self._place.span, self.als_en.route
