@@ -57,7 +57,8 @@ from_kmh = after_yellow.then(
     aspect.table(
         {
             Aspect.YELLOW: greatest(was_kmh, v_kzh_kmh),
-            Aspect.RED_YELLOW: _from(WHITE_KMH),
+            # The clause has no row for red to red-yellow, so the fall under red may go on.
+            Aspect.RED_YELLOW: greatest(_from(WHITE_KMH), after_white.then(0, was_kmh)),
             Aspect.RED: _from(RED_KMH),
         },
         was_kmh,
