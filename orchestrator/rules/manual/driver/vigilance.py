@@ -113,6 +113,8 @@ bs_sn_rule(
     "1.2.18",
     "A check that is not answered within 8 s drops the EPK, until it is answered.",
     during(check_open.named("check_open")).expect(~epk_fed, RESPOND_S + ANSWER_S + 0.1),
+    # Until then it goes on asking.
+    during(check_open.held_for(ANSWER_S + 0.1) & epk_fed).expect(attention, REACTION_S),
 )
 
 # As a cause of the EPK's drop. Once it has vented, a block may hold it off to a standstill.
