@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 IMAGE_TEST := tests/docker/test_image.py
 
-.PHONY: demo fast test test-long test-image lint docs messages dictionary diagnosis mutants trips faults study bench
+.PHONY: demo fast test test-long test-image lint docs messages cases dictionary diagnosis mutants trips faults study bench
 
 demo: .venv/.installed
 	$(BIN)/sautk run one-dps-failed
@@ -39,6 +39,9 @@ dictionary: .venv/.installed
 
 diagnosis: .venv/.installed
 	$(BIN)/python -m benchmarks.diagnosis
+
+cases: .venv/.installed
+	$(BIN)/python -m orchestrator.suites.conform.build
 
 mutants: .venv/.installed
 	$(BIN)/python -m benchmarks.mutants

@@ -1,6 +1,6 @@
 """One run from start to result: its host, its folder, its checks and its log."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import TracebackType
@@ -23,6 +23,7 @@ from orchestrator.recording.folder import write_json, write_whole
 from orchestrator.recording.kept import keep
 from orchestrator.recording.trace import Digest
 from orchestrator.rules.judgement import Judgement, failed
+from orchestrator.rules.scene import Watcher
 from orchestrator.scenario.loader import dump_scenario
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import Step
@@ -65,15 +66,17 @@ class Session(Observer):
         options: Options,
         folder: Path | None = None,
         observers: Sequence[Observer] = (),
-        only: str | None = None,
+        only: Collection[str] | None = None,
+        watcher: Watcher | None = None,
     ) -> None:
-        """`folder` has been claimed already; without one, nothing is written. `only` is a kind of
-        block: the contracts of the others are then left out."""
+        """`folder` has been claimed already; without one, nothing is written. `only` names kinds
+        of block: the contracts of the others are then left out."""
         self.scenario, self.options, self.folder = scenario, options, folder
         self.additions = options.additions
         self.additions.use()
         self.result: dict[str, Any] = {}
-        self._digest, self._judgement = Digest(), Judgement(scenario, only, options.rule_files)
+        self._digest = Digest()
+        self._judgement = Judgement(scenario, only, options.rule_files, watcher)
         self._meter = HarmMeter(scenario)
         self.beat: Callable[[], None] = lambda: None
         """Called often while the run is played again to find the cause of a harm."""

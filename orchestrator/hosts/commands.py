@@ -30,6 +30,13 @@ def command_line(*words: str | PurePath, options: Options | None = None) -> str:
     return " ".join(map(quote, ("sautk", *texts, *_flags(options or Options()))))
 
 
+def command_from_anywhere(*words: str | PurePath, options: Options) -> str:
+    """It first goes to the present folder, from which the user's modules and files are found."""
+    command = command_line(*words, options=options)
+    change = "cd /d" if os.name == "nt" else "cd"
+    return f"{change} {quote(os.getcwd())} && {command}" if any(_flags(options)) else command
+
+
 def _flags(options: Options) -> Iterator[str]:
     for flag, blocks in options.stand_ins.items():
         for block, source in blocks.items():

@@ -23,7 +23,7 @@ _NO_TRAIN: Final = Sample(
 class BlockJudgement(Observer):
     def __init__(self, scenario: Scenario, kind: str, files: RuleFiles) -> None:
         self._kind, self._profile = kind, scenario.locomotive.profile
-        self._book = Book(scenario, only=kind, files=files, alone=True)
+        self._book = Book(scenario, only=(kind,), files=files, alone=True)
         self._judged_ns = 0
 
     def observe(self, batch: Batch) -> None:

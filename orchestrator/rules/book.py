@@ -1,7 +1,7 @@
 """Feeds the record, cycle by cycle, to every monitor."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cache
 from importlib import import_module
 from operator import attrgetter
@@ -15,7 +15,7 @@ from orchestrator.rules.monitor import CHARACTERS, MONITORS, BlockMonitor, Group
 from orchestrator.rules.own import RuleFiles, own_rules
 from orchestrator.rules.protocol.added import AddedFrames, added_rules
 from orchestrator.rules.rule import RULES, WHOLE_RECORD, Ledger, Rule
-from orchestrator.rules.scene import Scene
+from orchestrator.rules.scene import Scene, Watcher
 from orchestrator.rules.statements.judge import enlist, enlist_own
 from orchestrator.rules.tap import Tap
 from orchestrator.scenario.model import Scenario
@@ -59,7 +59,7 @@ def _stated(profile: str, record: frozenset[str], kind: str | None) -> tuple[Rul
 class Book(Observer):
     """`record` says what the record holds; a capture lacks the wires, and perhaps a bus.
 
-    With `only`, one kind of block is judged and the system, whose rules rest on BS-SN's monitors.
+    With `only`, those kinds of block are judged and the system, most of whose rules need BS-SN's.
     A block that is `alone` has no train, so of the system's monitors only the line's run.
     """
 
@@ -67,12 +67,13 @@ class Book(Observer):
         self,
         scenario: Scenario,
         record: frozenset[str] = WHOLE_RECORD,
-        only: str | None = None,
+        only: Collection[str] | None = None,
         files: RuleFiles | None = None,
         alone: bool = False,
+        watcher: Watcher | None = None,
     ) -> None:
         self.scene, self._record = Scene(scenario, record != WHOLE_RECORD), record
-        self._only, self.scene.alone = only, alone
+        self._only, self.scene.alone, self.scene.watcher = only, alone, watcher
         self.scene.ledger.rules = all_rules(files)
         self._blocks: dict[str, Group] = {}
         self._system = self._group_for(None)
@@ -82,7 +83,7 @@ class Book(Observer):
     def _group_for(self, tap: Tap | None) -> Group:
         group, kind = Group(self.scene, self._blocks, tap), tap.unit.kind if tap else None
         record = CHARACTERS if self.scene.alone and not tap else self._record
-        if self._only is None or kind in (None, "bs_sn", self._only):
+        if self._only is None or kind is None or kind in self._only:
             for cls in _monitors(self.scene.locomotive.profile, record, kind):
                 group.get(cls)
             enlist(group, _stated(self.scene.locomotive.profile, record, kind))

@@ -11,6 +11,7 @@ from orchestrator.rules.hazards import beyond, beyond_ours
 from orchestrator.rules.own import RuleFiles
 from orchestrator.rules.rule import BROKEN
 from orchestrator.rules.safety.harm import enter_harm
+from orchestrator.rules.scene import Watcher
 from orchestrator.rules.verdict import FAIL, Record, check_records, rule_records
 from orchestrator.scenario.model import Scenario
 
@@ -20,10 +21,14 @@ Reference = Callable[[], list[Record]]
 
 class Judgement(Observer):
     def __init__(
-        self, scenario: Scenario, only: str | None = None, files: RuleFiles | None = None
+        self,
+        scenario: Scenario,
+        only: Collection[str] | None = None,
+        files: RuleFiles | None = None,
+        watcher: Watcher | None = None,
     ) -> None:
         self._scenario = scenario
-        self._book = Book(scenario, only=only, files=files)
+        self._book = Book(scenario, only=only, files=files, watcher=watcher)
         self._expected = checks_for_expectations(scenario)
 
     def observe(self, batch: Batch) -> None:

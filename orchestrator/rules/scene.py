@@ -1,5 +1,6 @@
 """What the record has shown so far, for every monitor to read."""
 
+from collections.abc import Callable
 from typing import Any
 
 from bus.wiring.profiles import PROFILES
@@ -9,6 +10,9 @@ from orchestrator.rules.tap import Tap
 from orchestrator.rules.unknowns import Unknowns
 from orchestrator.scenario.model import Scenario
 from railway.track import Track
+
+Watcher = Callable[..., list[Any]]
+"""It is shown each judge of statements as it starts, as `suites.coverage.meter.Meter.watch` is."""
 
 
 class Scene:
@@ -23,6 +27,7 @@ class Scene:
         self.scenario, self.locomotive = scenario, scenario.locomotive
         self.profile = PROFILES[scenario.locomotive.profile]
         self.ledger = Ledger()
+        self.watcher: Watcher | None = None
         self.t_s = 0.0
         self.track = Track(scenario.route)
         """With the signals as they now stand."""

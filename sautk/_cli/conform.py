@@ -25,6 +25,14 @@ def command(
     fail_fast: Annotated[
         bool, typer.Option("--fail-fast", help="Stop at the first case that breaks a rule.")
     ] = False,
+    explore: Annotated[
+        float | None,
+        typer.Option(metavar="MINUTES", help="Then go on with new random runs for this long."),
+    ] = None,
+    seed: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="The seed of those runs. Default: a new one."),
+    ] = None,
     jobs: common.JobsOption = None,
     waive: common.WaiveOption = None,
     rules: common.RulesOption = None,
@@ -52,12 +60,12 @@ def command(
         rules=rules,
         only=fitting.name,
     )
-    cases = cases_for(fitting)
+    cases, search = cases_for(fitting), record.search_for(explore, seed)
     with common.output("conform", out, "conform", f"conform-{fitting.name}") as folder:
         record.clear(folder, options)
         with keep_programs():
             with common.progress(tr("cases"), len(cases)) as count:
-                result = record.conform(fitting, cases, options, jobs, fail_fast, count)
+                result = record.conform(fitting, cases, options, jobs, fail_fast, count, search)
             record.save_scenarios(folder, result, cases, options, jobs)
         record.write(folder, result | {"version": __version__})
         if not no_report:
@@ -70,6 +78,7 @@ def command(
 
 def _lines(result: dict[str, Any], folder: Path) -> Iterator[str]:
     from orchestrator.rules.rule import BROKEN, HELD, NOT_EXERCISED, WAIVED
+    from orchestrator.suites.coverage.tally import coverage_line
     from sautk._cli.summary import verdict_line
 
     rules, cases = result["rules"], result["cases"]
@@ -88,14 +97,14 @@ def _lines(result: dict[str, Any], folder: Path) -> Iterator[str]:
             + joined(", ", (answers, term(rule["source"]), rule["clause"]))
         )
         yield ("      " + rule["sentence"])
-        yield (
-            "      "
-            + tr(
-                "in '{title}' at {t_s:g} s:",
-                title=cases[rule["case"] - 1]["title"],
-                t_s=rule["t_s"],
+        title, t_s = cases[rule["case"] - 1]["title"], rule["t_s"]
+        if "scenario" in rule:
+            where = tr(
+                "found in '{title}'; at {t_s:g} s of the scenario below:", title=title, t_s=t_s
             )
-        )
+        else:
+            where = tr("in '{title}' at {t_s:g} s:", title=title, t_s=t_s)
+        yield "      " + where
         yield ("      " + rule["evidence"])
         yield "      " + (rule.get("command") or bundled_text(rule["reason"]))
     counts = Counter(rule["outcome"] for rule in rules)
@@ -114,6 +123,11 @@ def _lines(result: dict[str, Any], folder: Path) -> Iterator[str]:
             idle=counts[NOT_EXERCISED],
         )
     )
+    yield coverage_line(result["coverage"])
+    if explored := result["explored"]:
+        yield tr(
+            "Explored: {runs} new runs of seed {seed}", runs=explored["runs"], seed=explored["seed"]
+        )
     source = tr("built in") if result["given_by"] == "built_in" else result["source"]
     tally = tr(
         "{block} ({source}): {held} of {count} cases held",

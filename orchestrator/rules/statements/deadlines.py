@@ -14,15 +14,19 @@ MAX_PENDING: Final = 1024
 
 class Deadline:
     def __init__(self, judge: Any, rule: Rule, statement: Expectation) -> None:
-        self.rule, self._judge, self._statement = rule, judge, statement
+        self.rule, self._judge, self.statement = rule, judge, statement
         self._within_s, self._lapses = statement.within_s - HAIR_S, statement.lapses
         self.rest: Any = False
         self._times: dict[Rule, int] = judge.times
         self._since_s = 0.0
+        self.due_s = -1.0
+        """When its trigger was last true."""
 
     def step(self, t_s: float, due: Any, met: Any, lapsed: Any) -> None:
         """Each is True, False or an unknown."""
         was_open, self.rest = self.rest is BUSY, False
+        if due is True:
+            self.due_s = t_s
         if met is True:
             if due is True or was_open:
                 self._times[self.rule] += 1
@@ -36,7 +40,7 @@ class Deadline:
         if t_s - self._since_s < self._within_s:
             self.rest, self._judge.pending = BUSY, True
         else:
-            self._judge.overran(self.rule, self._statement)
+            self._judge.overran(self.rule, self.statement)
 
     def _passed_over(self, due: Any, met: Any, lapsed: Any) -> bool:
         first = due if type(due) is Unknown else met if type(met) is Unknown else lapsed
@@ -49,13 +53,13 @@ class Ban(Deadline):
     def step(self, t_s: float, due: Any, met: Any, lapsed: Any) -> None:
         was_open, self.rest = self.rest is BUSY, False
         if due is True:
-            self._since_s, lapsed = t_s, False
+            self._since_s, self.due_s, lapsed = t_s, t_s, False
         elif was_open and not self._lapses:
             due = True
         if due is False or lapsed is True or self._passed_over(due, met, lapsed):
             return
         if not met:
-            self._judge.overran(self.rule, self._statement)
+            self._judge.overran(self.rule, self.statement)
         elif t_s - self._since_s < self._within_s:
             self.rest, self._judge.pending = BUSY, True
         else:

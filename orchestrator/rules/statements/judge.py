@@ -46,6 +46,8 @@ class _Judge(Monitor):
         self._pieces = [piece(self._later, parts).send for piece in self._program.pieces]
         for piece in self._pieces:
             piece(None)
+        if self.scene.watcher:
+            self._pieces += self.scene.watcher(group, rules, self._program, self._later, parts)
         for rule, statement, inputs in self._program.follows:
             self.use(Connectors).follow(rule, statement, [parts[name] for name in inputs])
 

@@ -70,20 +70,25 @@ class Program(Writer):
         stages = (list(stage) for _, stage in groupby(steps, attrgetter("stage")))
         body = [f" {line}" for stage in stages for line in self._write(stage, 0)]
         flags = [f"{flag} = True" for flag in self._flags]
-        return self._binder(*flags, "while True:", " t_s = yield", *body)
+        return self.binder(*flags, "while True:", " t_s = yield", *body)
 
     def function_of(self, key: int) -> Binder:
         """It gives a function from the time to the value of a signal that was left for `later`."""
         if key not in self._functions:
             self.ready, self._step_depth = {}, 0
             source = self.written(self._left[key])
-            self._functions[key] = self._binder(f"return lambda t_s: {source}")
+            self._functions[key] = self.binder(f"return lambda t_s: {source}")
         return self._functions[key]
 
-    def _binder(self, *body: str) -> Binder:
+    def binder(self, *body: str) -> Binder:
         needs = list(dict.fromkeys(re.findall(r"\bpart_\d+", "\n".join(body))))
         function = self.function(["later", *needs], *body)
         return lambda later, parts: function(later, *[parts[name] for name in needs])
+
+    def alone(self, signal: Signal) -> str:
+        """Its source for a `binder` that runs after the cycle's pieces."""
+        self.ready, self._step_depth = {}, -1
+        return self.source(signal)
 
     def leave(self, signal: Signal) -> int:
         """For `later`, under this key."""

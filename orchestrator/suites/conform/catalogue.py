@@ -1,29 +1,34 @@
 """The cases for a block: every module of `stimuli` has its say, and each case is fitted to it."""
 
-from importlib import import_module
-from pkgutil import iter_modules
-from typing import Final
+from types import ModuleType
 
 from bus.wiring.profiles import PROFILES
 from bus.wiring.units import Fitting
 from orchestrator.faults import FAULTS
-from orchestrator.suites.conform import stimuli
 from orchestrator.suites.conform.case import Case, Keys
+from orchestrator.suites.conform.stimuli import (
+    codes,
+    contracts,
+    free_runs,
+    line,
+    places,
+    systems,
+    trips,
+)
+from orchestrator.suites.conform.stimuli import dense as dense_runs
 
-BROADEST: Final = "contracts"
-"""Its cases take every field across its range, so they go before the others of their length."""
-_BROAD_WEIGHT: Final = 0.1
+
+def cases_for(fitting: Fitting, dense: bool = True) -> list[Case]:
+    """The broadest first, so that a wrong block fails soon."""
+    modules = (contracts, *[dense_runs] * dense, line, codes, places, systems, free_runs, trips)
+    fitted = (fit(case, fitting) for module in modules for case in _in_order(module, fitting))
+    return list(filter(None, fitted))
 
 
-def cases_for(fitting: Fitting) -> list[Case]:
-    """The cheapest and broadest first, and generated trips last."""
-    ranked = []
-    for module in iter_modules(stimuli.__path__):
-        weight = _BROAD_WEIGHT if module.name == BROADEST else 1
-        for case in import_module(f"{stimuli.__name__}.{module.name}").cases(fitting):
-            if fitted := fit(case, fitting):
-                ranked.append(((case.trip, case.keys["duration_s"] * weight), fitted))
-    return [case for _, case in sorted(ranked, key=lambda entry: entry[0])]
+def _in_order(module: ModuleType, fitting: Fitting) -> list[Case]:
+    """The shortest first. The dense runs are stored with the richest first."""
+    cases = list(module.cases(fitting))
+    return cases if module is dense_runs else sorted(cases, key=lambda c: c.keys["duration_s"])
 
 
 def fit(case: Case, fitting: Fitting) -> Case | None:

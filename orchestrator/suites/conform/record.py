@@ -1,29 +1,36 @@
 """The acceptance record: the outcomes of a block's cases summed up by rule, and its files."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
 from datetime import UTC, datetime
-from functools import partial
+from itertools import islice
 from pathlib import Path
-from typing import Any, Final
+from secrets import randbelow
+from time import monotonic
+from typing import Any, Final, NamedTuple
 
 from blocks.catalogue import IMPLEMENTATIONS
 from bus.compiled import BUILD
 from bus.text import tr
 from bus.wiring.units import Fitting
+from orchestrator.errors import InputError
 from orchestrator.hosts.commands import command_line
 from orchestrator.hosts.identity.files import Files, digest_of, merge
 from orchestrator.options import Options
-from orchestrator.recording.folder import JUNIT, write_json, write_whole
+from orchestrator.recording.folder import JUNIT, write_json
 from orchestrator.release import rig_sha256
 from orchestrator.rules.book import all_rules
 from orchestrator.rules.rule import BROKEN, HELD, NOT_EXERCISED, OURS, WAIVED, Rule
 from orchestrator.rules.verdict import FAIL, PASS, Record, not_judged, not_judged_keys
-from orchestrator.scenario.loader import dump_scenario, scenario_from
 from orchestrator.suites import junit
 from orchestrator.suites.conform.case import Case
-from orchestrator.suites.conform.runner import Outcome, is_own, play_all
-from orchestrator.suites.conform.witness import Breach, witness
+from orchestrator.suites.conform.evidence import Breach, save
+from orchestrator.suites.conform.explore import Explorer
+from orchestrator.suites.conform.runner import Outcome, play_all
+from orchestrator.suites.coverage.bins import bins_for, is_own
+from orchestrator.suites.coverage.meter import Filled
+from orchestrator.suites.coverage.tally import tally
 from orchestrator.suites.pool import Pool
 
 FORMAT: Final = 1
@@ -38,28 +45,56 @@ OWN_RULES: Final = {
 """No single run can judge these, so they are not in the rule book."""
 BY_CHARACTERS: Final = "line."
 """How the rules begin that only a block that works by characters can exercise."""
-SEARCH_S: Final = (700, 4000)
-"""Simulated seconds for shortening one breach's scenario, and all of them."""
-FIRMWARE_SHARE: Final = 0.05
+MAX_MINUTES: Final = 1440
+MAX_EXPLORED: Final = 20_000
 _RANKS: Final = (NOT_EXERCISED, HELD, WAIVED, BROKEN)
+
+
+class Search(NamedTuple):
+    """`--explore`."""
+
+    minutes: float
+    seed: int
+
+
+def search_for(minutes: float | None, seed: int | None) -> Search | None:
+    """Raises InputError."""
+    if minutes is None:
+        if seed is not None:
+            raise InputError(tr("--seed goes with --explore; the bundled cases never change"))
+        return None
+    if not 0 < minutes <= MAX_MINUTES:
+        raise InputError(tr("--explore takes minutes, over 0 and up to {most}", most=MAX_MINUTES))
+    return Search(minutes, 2 + randbelow(10**6) if seed is None else seed)
 
 
 def conform(
     fitting: Fitting,
-    cases: Sequence[Case],
+    cases: list[Case],
     options: Options,
     jobs: int | None = None,
     fail_fast: bool = False,
     on_case: Callable[[], None] = lambda: None,
+    search: Search | None = None,
 ) -> dict[str, Any]:
-    """The content of conform.json. Raises RigError if the block never starts."""
+    """The content of conform.json. A search adds its runs to `cases`.
+
+    A crash, a hang or a breach of the protocol ends it. Raises RigError if the block never starts.
+    """
     files: Files = {}
-    outcomes = []
-    for outcome in play_all(fitting.name, cases, options, jobs, fail_fast):
-        merge(files, outcome.files or {})
-        outcomes.append(outcome)
-        on_case()
-    rules, inapplicable = _sum_up(fitting.unit.kind, outcomes, all_rules(options.rule_files))
+    filled: Filled = {}
+    outcomes, bundled = [], len(cases)
+    with closing(_outcomes(fitting, cases, options, jobs, filled, search)) as coming:
+        for outcome in coming:
+            merge(files, outcome.files or {})
+            outcomes.append(outcome)
+            if len(outcomes) <= bundled:
+                on_case()
+            if outcome.error or (fail_fast and outcome.failed):
+                break
+    kind, book = fitting.unit.kind, all_rules(options.rule_files)
+    rules, inapplicable = _sum_up(kind, outcomes, book)
+    words = ("--explore", f"{search.minutes:g}", "--seed", str(search.seed)) if search else ()
     return {
         "format": FORMAT,
         "verdict": FAIL if any(outcome.failed for outcome in outcomes) else PASS,
@@ -68,13 +103,37 @@ def conform(
         "rig_sha256": rig_sha256(),
         "build": BUILD,
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
-        "command": command_line("conform", fitting.name, options=options),
+        "command": command_line("conform", fitting.name, *words, options=options),
         "complete": len(outcomes) == len(cases),
+        "explored": search and search._asdict() | {"runs": len(cases) - bundled},
         "waivers": [{"rule": rule, "reason": reason} for rule, reason in options.waivers.items()],
         "rules": rules,
         "not_applicable": inapplicable,
+        "coverage": tally(bins_for(kind, book), filled, inapplicable),
         "cases": [_case_record(case, outcomes[n : n + 1]) for n, case in enumerate(cases)],
     }
+
+
+def _outcomes(
+    fitting: Fitting,
+    cases: list[Case],
+    options: Options,
+    jobs: int | None,
+    filled: Filled,
+    search: Search | None,
+) -> Generator[Outcome, None, None]:
+    yield from play_all(fitting.name, cases, options, jobs, filled)
+    if not search:
+        return
+    explorer = Explorer(fitting, options, search.seed, filled)
+    end_s = monotonic() + 60 * search.minutes
+    with Pool.for_runs(options, MAX_EXPLORED, jobs) as pool, closing(explorer.runs(pool)) as runs:
+        for _, case, outcome, _ in islice(runs, MAX_EXPLORED):
+            # Only the steps of a failed run are needed again.
+            cases.append(case if outcome.failed else case._replace(keys={}))
+            yield outcome
+            if monotonic() > end_s:
+                return
 
 
 def _identity(fitting: Fitting, options: Options, files: Files) -> Record:
@@ -124,7 +183,7 @@ def _sum_up(
         for found in (*_own(outcome), *outcome.rules):
             record = rules.setdefault(found["id"], _blank(found["id"], kind, book))
             times = record["times"] + found["times"]
-            if _RANKS.index(found["outcome"]) > _RANKS.index(record["outcome"]):
+            if _rank(found) > _rank(record):
                 record |= {
                     key: value for key, value in found.items() if not key.endswith("not_judged")
                 }
@@ -142,6 +201,11 @@ def _sum_up(
     return [record for id, record in rules.items() if id not in inapplicable], inapplicable
 
 
+def _rank(record: Record) -> tuple[int, float]:
+    """Of two breaches, the earlier in its case makes the shorter scenario."""
+    return _RANKS.index(record["outcome"]), -record.get("t_s", 0)
+
+
 def _blank(id: str, kind: str, book: dict[str, Rule]) -> Record:
     facts: Record = {"source": OURS, "clause": tr("Block protocol"), "block": kind}
     if rule := book.get(id):
@@ -155,21 +219,11 @@ def save_scenarios(
 ) -> None:
     """One for each broken rule, which gains its `scenario` and `command`."""
     broken = [rule for rule in result["rules"] if rule["outcome"] == BROKEN]
-    budget_s = min(SEARCH_S[0], SEARCH_S[1] / max(len(broken), 1))
-    if any(rule["id"] == RUNS for rule in broken):
-        budget_s = 0
-    budget_s *= FIRMWARE_SHARE if options.firmware else 1
+    runs = all(rule["id"] != RUNS for rule in broken)
     breaches = [
-        Breach(r["id"], r["t_s"], cases[r["case"] - 1], 0 if r["id"] in OWN_RULES else budget_s)
-        for r in broken
+        Breach(r, cases[r["case"] - 1].keys, runs and r["id"] not in OWN_RULES) for r in broken
     ]
-    search = partial(witness, result["block"], options)
-    with Pool.for_runs(options, len(breaches), jobs) as pool:
-        shortened = list(pool.map(search, breaches, lambda b, _: search(b._replace(budget_s=0))))
-    for rule, keys in zip(broken, shortened, strict=True):
-        path = folder / f"{rule['id']}.yaml"
-        write_whole(path, dump_scenario(scenario_from(keys), whole=False).encode())
-        rule |= {"scenario": path.name, "command": command_line("run", path, options=options)}
+    save(folder, result["block"], breaches, options, jobs)
 
 
 def write(folder: Path, result: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """Plays a block's cases on every core, and keeps what the rule book says of that block."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from orchestrator.rules.verdict import DECLARED, Record, not_judged
 from orchestrator.scenario.loader import scenario_from
 from orchestrator.session import Session
 from orchestrator.suites.conform.case import Case
+from orchestrator.suites.coverage.bins import bins_for, is_own
+from orchestrator.suites.coverage.meter import Filled, Meter, merge
 from orchestrator.suites.pool import Pool
 from orchestrator.suites.pool.worker import WorkerLost
 from orchestrator.suites.runner import never_started
@@ -35,6 +38,8 @@ class Outcome(NamedTuple):
     by_characters: bool = False
     files: Files | None = None
     """Those of the user's code that the block had loaded by the end."""
+    filled: Filled | None = None
+    """The bins that it added, if they were measured."""
 
     @property
     def broken(self) -> list[str]:
@@ -43,6 +48,16 @@ class Outcome(NamedTuple):
     @property
     def failed(self) -> bool:
         return bool(self.error or self.broken or self.repeated is False)
+
+
+class Measure(NamedTuple):
+    """Asks for a case's coverage."""
+
+    known: Filled
+    whole: bool = False
+    """As for `Meter`."""
+    drive: Callable[[Session, Meter], None] | None = None
+    """Plays the session, in place of the case's own steps."""
 
 
 class _Signs(Observer):
@@ -60,24 +75,36 @@ class _Signs(Observer):
 
 
 def play_all(
-    block: str, cases: Sequence[Case], options: Options, jobs: int | None, fail_fast: bool
-) -> Iterator[Outcome]:
-    """In the cases' order. A crash, a hang or a breach of the protocol ends them."""
-    work = partial(_play_watched, block, options)
+    block: str, cases: Sequence[Case], options: Options, jobs: int | None, filled: Filled
+) -> Generator[Outcome, None, None]:
+    """In the cases' order, each adding its bins to `filled`."""
+    work = _Work(block, options, {})
     with Pool.for_runs(options, len(cases), jobs) as pool:
-        for outcome in pool.map(work, cases, partial(_lost, pool, options)):
+        for outcome in pool.map(work, cases, lambda _, lost: outcome_of_loss(pool, options, lost)):
+            merge(filled, outcome.filled or {})
+            work.known = dict(filled)
             yield outcome
-            if outcome.error or (fail_fast and outcome.failed):
-                return
 
 
-def _play_watched(block: str, options: Options, case: Case) -> Outcome:
+@dataclass
+class _Work:
+    """It is sent anew with each case, and so spares the worker what earlier ones have filled."""
+
+    block: str
+    options: Options
+    known: Filled
+
+    def __call__(self, case: Case) -> Outcome:
+        return play_watched(self.block, self.options, Measure(self.known), case)
+
+
+def play_watched(block: str, options: Options, measure: Measure, case: Case) -> Outcome:
     with watching(options) as files:
-        outcome = play(block, options, case)
+        outcome = play(block, options, case, measure)
     return outcome._replace(files=files)
 
 
-def _lost(pool: Pool, options: Options, case: Case, lost: WorkerLost) -> Outcome:
+def outcome_of_loss(pool: Pool, options: Options, lost: WorkerLost) -> Outcome:
     if not lost.block:
         raise lost
     return Outcome([], lost.t_s, str(lost), files=pool.run(partial(_imported, options)))
@@ -91,11 +118,11 @@ def _imported(options: Options) -> Files:
     return files
 
 
-def play(block: str, options: Options, case: Case) -> Outcome:
+def play(block: str, options: Options, case: Case, measure: Measure | None = None) -> Outcome:
     """Raises RigError if the block never starts."""
     kind, signs = FITTINGS[block].unit.kind, _Signs(block)
     run = partial(_run, block, case, options, signs)
-    result = run(kind)
+    result = run(judged := (kind,) if case.forced else (kind, "bs_sn"), measure)
     error, repeated = result["error"], None
     own, system = _answered_for(kind, case, result["rules"])
     if any("evidence" in rule for rule in system) and not error:
@@ -105,14 +132,10 @@ def play(block: str, options: Options, case: Case) -> Outcome:
         blamed = {rule["block"] for rule in ours if rule["outcome"] == BROKEN}
         error, system = whole["error"], system if blamed <= {kind, None} else []
     if case.twice and not error:
-        again = run(kind)
+        again = run(judged)
         error, repeated = again["error"], again["trace_sha256"] == result["trace_sha256"]
-    return Outcome(own + system, result["duration_s"], error, repeated, signs.by_characters)
-
-
-def is_own(kind: str, block: str | None, source: str) -> bool:
-    """Whether a rule counts in every case: the block's, and a user's that names no block."""
-    return block == kind or (block is None and source == USER)
+    facts = result["duration_s"], error, repeated, signs.by_characters
+    return Outcome(own + system, *facts, filled=result.get("filled"))
 
 
 def _answered_for(kind: str, case: Case, rules: list[Record]) -> tuple[list[Record], list[Record]]:
@@ -131,15 +154,31 @@ def _answered_for(kind: str, case: Case, rules: list[Record]) -> tuple[list[Reco
     return [rule for rule in judged if is_own(kind, rule["block"], rule["source"])], system
 
 
-def _run(block: str, case: Case, options: Options, signs: _Signs, only: str | None) -> Record:
-    session = Session(scenario_from(case.keys, case.title), options, None, [signs], only)
+def _run(
+    block: str,
+    case: Case,
+    options: Options,
+    signs: _Signs,
+    only: tuple[str, ...] | None,
+    measure: Measure | None = None,
+) -> Record:
+    scenario, fitting, meter = scenario_from(case.keys, case.title), FITTINGS[block], None
+    if measure:
+        options.additions.use()
+        bins = bins_for(fitting.unit.kind, all_rules(options.rule_files))
+        single = scenario.locomotive.mode == "single"
+        meter = Meter(fitting, bins, single, measure.known, measure.whole)
+    observers = [signs, meter] if meter else [signs]
+    session = Session(scenario, options, None, observers, only, meter.watch if meter else None)
     try:
         with session:
-            if case.trip:
+            if measure and meter and measure.drive:
+                measure.drive(session, meter)
+            elif case.trip:
                 play_out(session)
             else:
                 session.play()
     except RigError:
         if never_started(session, [block]):
             raise
-    return session.result
+    return session.result | {"filled": meter.close() if meter else None}

@@ -25,7 +25,7 @@ def lay_line(dice: Dice, profile: str, yard: bool) -> Plain:
     route |= {"carrier_hz": dice.choice((25, 50, 50, 75)), "start_km": dice.between(0, 900, 1)}
     length_m = sum(section["length_m"] for section in route["sections"][:-1])
     from_m = route["sections"][0]["length_m"] + 100 if yard else 150
-    return route | (_features(dice, from_m, length_m) if length_m > from_m else {})
+    return route | (features(dice, from_m, length_m) if length_m > from_m else {})
 
 
 def _gradient(dice: Dice) -> float:
@@ -105,7 +105,7 @@ def _moving_block(dice: Dice, yard: bool) -> Plain:
     return route
 
 
-def _features(dice: Dice, from_m: float, to_m: float) -> Plain:
+def features(dice: Dice, from_m: float, to_m: float) -> Plain:
     limits = []
     for _ in range(dice.weighted({0: 6.0, 1: 3, 2: 1})):
         speed_kmh = dice.weighted({15: 0.3, 25: 1, 40: 3, 50: 2, 60: 2, 70: 1})

@@ -12,6 +12,11 @@ _FEATURES: Final = ("limits", "objects", "detectors")
 _PLACES: Final = ("at_m", "from_m", "to_m")
 _LEAST_SHIFT_S: Final = 2
 _LEAST_CUT_M: Final = 50
+_CROWD: Final = 12
+"""More steps than this are thinned in bulk first."""
+_READY_S: Final = 10
+_LEAD_INS_S: Final = (6, 16, 45)
+_OPTIONS: Final = {"at_s", "at_m", "over_s", "for_s", "with", "section"}
 
 
 def _halvings(amount: float, least: float) -> Iterator[int]:
@@ -44,6 +49,32 @@ def fewer_steps(scenario: Plain) -> Iterator[Plain]:
     steps = scenario["steps"]
     others = [at for at, step in enumerate(steps) if "inject" not in step]
     yield from (scenario | {"steps": kept} for kept in _without_some(steps, others))
+
+
+def _sort_of(step: Plain) -> str:
+    return str(step.get("press") or min(step.keys() - _OPTIONS))
+
+
+def fewer_sorts_of_step(scenario: Plain) -> Iterator[Plain]:
+    """Without every press of one button, say, or every change of the code."""
+    steps = [step for step in scenario["steps"] if step.get("at_s", 0) <= scenario["duration_s"]]
+    sorts = list(dict.fromkeys(map(_sort_of, steps))) if len(steps) > _CROWD else []
+    for kept in _without_some(sorts, list(range(len(sorts)))):
+        yield scenario | {"steps": [step for step in steps if _sort_of(step) in kept]}
+
+
+def later_start(scenario: Plain) -> Iterator[Plain]:
+    """Only the last seconds are played, once each control has been put as it then stood."""
+    steps, end_s = scenario["steps"], scenario["duration_s"]
+    for lead_in_s in _LEAD_INS_S if len(steps) > _CROWD else ():
+        from_s = end_s - lead_in_s
+        if (shift_s := from_s - _READY_S - 4) > 0:
+            earlier = (s for s in steps if s.get("at_s", from_s) < from_s and "press" not in s)
+            controls = {_sort_of(s): s for s in earlier if "for_s" not in s}
+            first = [s | {"at_s": _READY_S * ("speed_kmh" in s)} for s in controls.values()]
+            last = [s for s in steps if s.get("at_s", from_s) >= from_s]
+            moved = [_back(step, ("at_s",), from_s, shift_s) for step in last]
+            yield scenario | {"steps": first + moved, "duration_s": end_s - shift_s + 2}
 
 
 def plainer_faults(scenario: Plain) -> Iterator[Plain]:
@@ -123,6 +154,7 @@ def _cut_out(scenario: Plain, sections: list[Plain], end_m: float, cut_m: float)
     return scenario | {"route": route, "steps": steps}
 
 
+OF_A_CROWD: Final[tuple[Reduction, ...]] = (later_start, fewer_sorts_of_step)
 OF_THE_TRIP: Final[tuple[Reduction, ...]] = (
     fewer_steps,
     less_route,

@@ -8,7 +8,7 @@ import json
 import re
 from collections.abc import Callable
 from functools import partial
-from math import ceil
+from math import ceil, inf
 from typing import Any, Final, NamedTuple
 
 from bus.text import tr
@@ -22,6 +22,7 @@ from orchestrator.scenario.expectations import NoOtherCodes
 from orchestrator.scenario.model import Scenario
 from orchestrator.session import Session
 from orchestrator.suites.campaign.shrinking.reductions import (
+    OF_A_CROWD,
     OF_THE_TRIP,
     Plain,
     Reduction,
@@ -34,6 +35,8 @@ from railway.user_input.schema import Misplaced, build
 from railway.user_input.spelling import fold
 
 MAX_TRIALS: Final = 400
+SETTING_UP_S: Final = 10
+"""Making a run costs about as much as playing this long."""
 ERROR: Final = "error"
 """Stands for a check where a block crashes or hangs."""
 
@@ -44,6 +47,8 @@ class Failure(NamedTuple):
     t_s: float | None
     rule: str | None = None
     """None for an expectation or an error. `check` is the rule's too, unless it is part of one."""
+    record: dict[str, Any] | None = None
+    """The rule's, from the result."""
 
     @property
     def kind(self) -> tuple[str, str]:
@@ -76,7 +81,9 @@ def _failures(scenario: Scenario, options: Options) -> list[Failure]:
     book = all_rules(options.rule_files)
     broken = (each for each in result["rules"] if each["outcome"] == BROKEN)
     return [
-        Failure(book[each["id"]].check or each["id"], each["evidence"], each["t_s"], each["id"])
+        Failure(
+            book[each["id"]].check or each["id"], each["evidence"], each["t_s"], each["id"], each
+        )
         for each in sorted(broken, key=lambda each: each["t_s"])
     ] + [
         Failure(each["name"], each["evidence"], each["t_s"])
@@ -107,6 +114,7 @@ class Shrinker:
         )
         self._seen: set[str] = set()
         self.trials = 1
+        self._left_s = inf
         self._needs_faults = False
         """Once known, a trip that has come to fail by itself shows some other failure."""
         self._report: Callable[[Size], None] = lambda _: None
@@ -161,20 +169,27 @@ class Shrinker:
         hazards = tuple(h for check, h in self._hazards.items() if check == self.failure.check)
         return self.best.model_copy(update={"hazards": hazards})
 
-    def shrink(self, report: Callable[[Size], None] = lambda _: None) -> bool:
-        """False if it stopped at the limit of trials."""
-        self._report = report
+    def shrink(
+        self, report: Callable[[Size], None] = lambda _: None, budget_s: float = inf
+    ) -> bool:
+        """False if it stopped at the limit of trials, or after so many simulated seconds."""
+        self._report, self._left_s = report, budget_s
         self._keep(self.best, self.failure)
-        while self._improve(fewer_faults):
-            pass
+        for first in (*OF_A_CROWD, fewer_faults):
+            while self._improve(first):
+                pass
         self._needs_faults = size_of(self.best).faults > 0
         before = None
-        while before != size_of(self.best) and self.trials < MAX_TRIALS:
+        while before != size_of(self.best) and not self._spent:
             before = size_of(self.best)
             for reduction in (fewer_faults, *OF_THE_TRIP):
                 while self._improve(reduction):
                     pass
-        return self.trials < MAX_TRIALS
+        return not self._spent
+
+    @property
+    def _spent(self) -> bool:
+        return self.trials >= MAX_TRIALS or self._left_s <= 0
 
     def _improve(self, reduction: Reduction) -> bool:
         # With fewer faults the same failure may come later, so they get the whole of the time.
@@ -187,13 +202,14 @@ class Shrinker:
 
     def _try(self, candidate: Plain) -> tuple[Scenario, Failure] | None:
         key = json.dumps(candidate, sort_keys=True)
-        if key in self._seen or self.trials >= MAX_TRIALS:
+        if key in self._seen or self._spent:
             return None
         try:
             scenario = build(Scenario, candidate)
         except Misplaced:
             return None
         self.trials += 1
+        self._left_s -= scenario.duration_s + SETTING_UP_S
         for failure in self._play(scenario):
             if failure.kind == self._kind:
                 return scenario, failure
@@ -214,7 +230,7 @@ class Shrinker:
             return False
         steps = [step.plain() for step in scenario.steps if not step.inject]
         found = self._try(scenario.plain() | {"steps": steps})
-        return found is not None or self.trials >= MAX_TRIALS
+        return found is not None or self._spent
 
     def _cut_short(self, scenario: Scenario, failure: Failure) -> tuple[Scenario, Failure]:
         def ending(at_s: float) -> tuple[Scenario, Failure] | None:

@@ -1,5 +1,6 @@
 """Stimuli for BS-SN's diagnosis: the cause of each code of Appendix Б."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Final
 
@@ -7,7 +8,8 @@ from bus.text import tr
 from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, case
 from orchestrator.suites.conform.stimuli.contracts import sweeps
-from orchestrator.suites.verify.appendix_b import CASES
+from orchestrator.suites.verify.appendix_b import CASES, CodeCase
+from orchestrator.suites.verify.trial import Cause
 
 _OLD_PU_UNPLUGGED: Final = (
     {"at_s": 0, "inject": "identity.mismatch", "with": {"address": 4, "fields": ["version"]}},
@@ -23,10 +25,24 @@ _DEAD_VALVE: Final = (
 _AT_SPEED: Final = ({"at_s": 9, "traction": True}, {"at_s": 9, "speed_kmh": 50, "over_s": 3})
 
 
+def _identities(each_alone: list[CodeCase]) -> Iterator[Case]:
+    """Every device has an error at once, and in turn each of them."""
+    causes: dict[int, list[Cause]] = defaultdict(list)
+    for each in each_alone:
+        causes[each.meaning.address] += each.causes
+    for turn in range(len(causes[1])):
+        faults = (own[(turn + n) % len(own)].step(0) for n, own in enumerate(causes.values()))
+        title = tr("Each device has a wrong identity, in set {number}", number=turn + 1)
+        steps = {"at_s": 0, "cab": 1 + turn % 2}, *faults, *_AT_SPEED
+        yield case(title, 16, *steps, locomotive={"cabs": 2}, forced=True)
+
+
 def cases(fitting: Fitting) -> Iterator[Case]:
     if not fitting.unit.master:
         return
-    for each in CASES:
+    identities = [each for each in CASES if each.causes[0].fault.startswith("identity.")]
+    yield from _identities(identities)
+    for each in (each for each in CASES if each not in identities):
         yield Case(tr("The cause of the code {code}", code=each.id), each.scenario(), forced=True)
     yield case(tr("A device has two errors at once"), 20, *_OLD_PU_UNPLUGGED, forced=True)
     yield case(tr("A step is ordered and not made"), 20, *_DEAD_VALVE, forced=True)

@@ -8,7 +8,7 @@ from orchestrator.suites.conform.case import Case, keys_of
 from orchestrator.suites.trips import generate
 
 SEED: Final = 1
-TRIPS: Final = {"bs_sn": 16}
+TRIPS: Final = {"bs_sn": 4}
 OTHERS: Final = 2
 
 

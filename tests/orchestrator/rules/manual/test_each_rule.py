@@ -11,18 +11,17 @@ import pytest
 
 from bus.can import messages as can
 from bus.rs485 import ports
-from bus.wiring.units import FITTINGS
 from orchestrator.options import Options
 from orchestrator.recording.batch import Observer
 from orchestrator.rules import book
 from orchestrator.scenario.loader import scenario_from
 from orchestrator.session import run_scenario
-from orchestrator.suites.conform.stimuli import manual
 from tests.orchestrator.rules.manual import bends as b
+from tests.orchestrator.rules.manual import runs
 from tests.orchestrator.rules.manual.bends import COMMANDS, CONTACT, FLAGS, s_off, vp_off
 from tests.orchestrator.rules.proof import rules_of
 
-CASES = {case.title: case.keys for case in manual.cases(FITTINGS["bs_sn"])}
+CASES = {case.title: case.keys for case in runs.cases()}
 RUN_UP = {"at_s": 11, "speed_kmh": 40, "over_s": 4}
 CASES["One sensor fails"] = {
     "duration_s": 30,

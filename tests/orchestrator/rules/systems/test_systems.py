@@ -6,8 +6,8 @@ from bus.can import messages as can
 from bus.rs485 import ports
 from bus.signals import Aspect
 from orchestrator.rules.manual.braking import Bound, Brakes, Fall, speed_kmh
-from orchestrator.suites.conform.stimuli.systems import AT_ALS, MAPPED, SAUT_CM, SIGNAL_MODULE
 from tests.orchestrator.rules.proof import events, judged, message, outbox, rules_of, wire
+from tests.orchestrator.rules.systems.runs import AT_ALS, MAPPED, SAUT_CM, SIGNAL_MODULE
 
 EVER = 0, 1e9
 

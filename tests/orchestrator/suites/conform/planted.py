@@ -82,3 +82,30 @@ class Unrepeatable(stock_block("bs_port")):
         super().step(inbox, out)
         for register in out.registers:
             out.registers[register] |= random.getrandbits(12) << 4
+
+
+class K20InOneBand(stock_block("bs_sn")):
+    """It reports К20 alone as accepted between 13 and 19 km/h."""
+
+    def step(self, inbox, out):
+        super().step(inbox, out)
+        words = {type(m): m for r, w in out.polls if w is not None and (m := ports.decode(r, w))}
+        if ports.ShowSpeeds in words and 13 < (words[ports.ShowSpeeds].speed_kmh or 0) < 19:
+            for event in out.events:
+                if event.get("name") == "k20" and not event.get("with_os"):
+                    event["accepted"] = True
+
+
+class HandleReadAsALevel(stock_block("dksv_m")):
+    def step(self, inbox, out):
+        if self.levels["rb"]:
+            self._als.asked_ns = None
+        super().step(inbox, out)
+
+
+class DynamicBrakeIsTractionInReverse(stock_block("bk")):
+    def step(self, inbox, out):
+        controller = self.levels["controller"]
+        self.levels["controller"] |= self.levels["dynamic_brake"] and self.levels["reverse"]
+        super().step(inbox, out)
+        self.levels["controller"] = controller

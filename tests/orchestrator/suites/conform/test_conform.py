@@ -2,8 +2,12 @@
 
 import hashlib
 import json
+import os
 import shutil
 import subprocess
+import sys
+from collections import Counter
+from shlex import quote
 from xml.etree import ElementTree
 
 import pytest
@@ -15,9 +19,10 @@ from orchestrator.rules.book import all_rules
 from orchestrator.scenario.loader import load_scenario
 from orchestrator.session import Session
 from orchestrator.suites.conform import runner
+from orchestrator.suites.conform.build import REACHED, reached
 from orchestrator.suites.conform.case import case
 from orchestrator.suites.conform.catalogue import cases_for
-from orchestrator.suites.conform.record import conform
+from orchestrator.suites.conform.record import Search, conform, save_scenarios
 from tests.orchestrator.hosts import rogues
 from tests.orchestrator.hosts.running import ANY_PORT, Launcher
 from tests.support import ROOT, sautk, tool
@@ -49,6 +54,17 @@ def test_each_block_of_ours_conforms_and_none_of_its_rules_is_left_unexercised(n
     own = {id for id, rule in all_rules().items() if rule.block == fitting.unit.kind}
     assert own - with_outcome(result, "held").keys() == set(result["not_applicable"])
     assert all(id.startswith("line.") for id in result["not_applicable"])
+    if name in UNITS:
+        check_that_the_cases_still_fill_the_bins(name, reached(result["coverage"]))
+
+
+def check_that_the_cases_still_fill_the_bins(kind, now):
+    """If they do not, run `make cases`. Any edit to a block moves a few bins."""
+    built = json.loads(REACHED.read_bytes())[kind]
+    emptier = Counter(now["empty_bins"]) - Counter(built["empty_bins"])
+    assert emptier.total() <= built["sorts"]["condition"]["bins"] // 100, emptier
+    for sort, counts in built["sorts"].items():
+        assert now["sorts"][sort]["reached"] >= 0.97 * counts["reached"], sort
 
 
 @pytest.mark.parametrize(
@@ -59,7 +75,9 @@ def test_each_block_of_ours_conforms_and_none_of_its_rules_is_left_unexercised(n
         ("bk_2", "EptSwapped", "contract.bk.ept"),
         ("pm10", "SevenBitSpeed", "contract.pm10.figures"),
         ("bs_sn", "MetresInAnotherOrder", "contract.bs_sn.position"),
-        ("bs_sn", "LateAboveNinety", "threshold.brakes"),
+        pytest.param("bs_sn", "LateAboveNinety", "threshold.brakes", marks=pytest.mark.long),
+        pytest.param("bs_sn", "K20InOneBand", "k20.accepted", marks=pytest.mark.long),
+        ("dksv_m", "HandleReadAsALevel", "als.answer"),
         ("bs_dps", "ShortInReverse", "contract.bs_dps.odometer"),
         ("bs_port", "Unrepeatable", "conform.repeats"),
     ],
@@ -67,8 +85,8 @@ def test_each_block_of_ours_conforms_and_none_of_its_rules_is_left_unexercised(n
 def test_an_ordinary_bug_is_found_and_laid_to_its_block(name, bug, rule):
     fitting, options = FITTINGS[name], Options(replace={name: f"{PLANTED}:{bug}"})
     cases = cases_for(fitting)
-    if bug == "LateAboveNinety":
-        cases = [case for case in cases if not case.forced and "hreshold" in case.title]
+    if rule.startswith(("threshold", "k20", "als")):
+        cases = [case for case in cases if case.title.startswith("Dense")]
     broken = with_outcome(conform(fitting, cases, options, jobs=1, fail_fast=True), "broken")
     assert rule in broken
     assert {each["block"] for each in broken.values()} <= {fitting.unit.kind, None}
@@ -82,7 +100,7 @@ def test_leaving_out_the_other_contracts_changes_nothing_for_the_block_or_the_sy
             session.play()
         return {rule["id"]: rule for rule in session.result["rules"]}
 
-    whole, part = judged(None), judged(kind)
+    whole, part = judged(None), judged((kind, "bs_sn"))
     differing = {whole[id]["block"] for id in whole if whole[id] != part[id]}
     assert "bk" in differing
     assert differing.isdisjoint({kind, None})
@@ -156,6 +174,40 @@ def test_a_broken_rule_comes_with_a_short_scenario_that_our_block_passes(failed,
     assert sautk("run", path, *flags).returncode == 0
 
 
+@pytest.mark.skipif(os.name == "nt", reason="it uses a POSIX shell")
+def test_the_command_shows_the_breach_at_the_recorded_time_from_any_folder(failed, tmp_path):
+    rule = with_outcome(read(failed[1]), "broken")["contract.bk.traction"]
+    python = f'sautk() {{ PYTHONPATH={quote(str(ROOT))} {quote(sys.executable)} -m sautk "$@"; }}'
+    flags = f"--mode inprocess --no-report --out {quote(str(tmp_path / 'out'))}"
+    subprocess.run(["sh", "-c", f"{python}; {rule['command']} {flags}"], cwd=tmp_path)
+    again = with_outcome(json.loads((tmp_path / "out" / "result.json").read_bytes()), "broken")
+    assert [again[rule["id"]][key] for key in ("t_s", "evidence")] == [
+        rule["t_s"],
+        rule["evidence"],
+    ]
+
+
+def test_the_record_gives_the_coverage_and_names_the_empty_bins(failed):
+    coverage, page = read(failed[1])["coverage"], (failed[1] / "report.html").read_text("utf-8")
+    counts = coverage["sorts"]["order"]
+    empty = [each["bin"] for each in coverage["not_reached"] if each["sort"] == "order"]
+    assert len(empty) == counts["bins"] - counts["reached"]
+    assert "traction comes just before a link drops" in empty
+    assert all(name in page for name in empty)
+
+
+def test_exploring_finds_a_bug_without_any_case_and_shrinks_it(tmp_path):
+    options, cases = Options(replace={"bk": f"{PLANTED}:DynamicBrakeIsTractionInReverse"}), []
+    search = Search(minutes=5, seed=2)
+    result = conform(FITTINGS["bk"], cases, options, jobs=1, fail_fast=True, search=search)
+    save_scenarios(tmp_path, result, cases, options, jobs=1)
+    assert (result["verdict"], result["explored"]["runs"]) == ("fail", len(cases))
+    scenario = load_scenario(
+        tmp_path / with_outcome(result, "broken")["contract.bk.inputs"]["scenario"]
+    )
+    assert {step.action for step in scenario.steps} == {"reverser", "dynamic_brake"}
+
+
 def test_a_waived_rule_is_shown_with_its_reason_and_does_not_fail(tmp_path):
     (tmp_path / "deaf.py").write_text(
         "from sautk import stock_block\n"
@@ -225,6 +277,8 @@ def test_a_program_that_never_joins_gives_no_verdict(tmp_path):
     ("arguments", "cause"),
     [
         (["dps"], "did you mean 'bs_dps'"),
+        (["bk", "--explore", "0"], "over 0 and up to"),
+        (["bk", "--seed", "3"], "goes with --explore"),
         (["bk", "--external", "pu"], "about bk, not pu"),
         (["bk", "--replace", "pu=blocks.pu:Pu"], "about bk, not pu"),
     ],

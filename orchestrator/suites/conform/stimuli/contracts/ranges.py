@@ -6,7 +6,7 @@ from typing import Final
 from bus.text import tr
 from orchestrator.suites.conform.case import Case, case
 from orchestrator.suites.conform.stimuli.contracts.sweeps import at, fault
-from orchestrator.suites.conform.stimuli.manual.stand import Stand, route
+from orchestrator.suites.conform.stimuli.stand import Stand, route
 
 MONTHS: Final = 12
 FAR_SECTIONS: Final = (37, 100, 129, 300, 600)

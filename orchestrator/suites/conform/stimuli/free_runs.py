@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any, Final
 
 from bus.text import tr
+from bus.wiring.units import Fitting
 from orchestrator.suites.conform.case import Case, Keys, case
-from orchestrator.suites.conform.stimuli.manual.stand import route
+from orchestrator.suites.conform.stimuli.stand import route
 
 RED: Final = {"signal": "red"}
 LIGHT: Final = {"mass_t": 1200, "axles": 56, "length_m": 220}
@@ -24,7 +25,9 @@ def _reckless(title: str, duration_s: int, line: Keys, *steps: Keys, **keys: Any
     return case(title, duration_s, *steps, route=line, driver="reckless", **keys)
 
 
-def cases() -> Iterator[Case]:
+def cases(fitting: Fitting) -> Iterator[Case]:
+    if not fitting.unit.master:
+        return
     line = route(900, (1100, RED), 500)
     yield _reckless(tr("A freight train runs at a red signal"), 190, line, train=LIGHT)
     yield _reckless(

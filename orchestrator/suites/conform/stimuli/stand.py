@@ -8,7 +8,6 @@ from orchestrator.suites.conform.case import Case, Keys, case
 READY_S: Final = 12
 DECODING_S: Final = 9
 KMH_PER_S: Final = 10
-PASSENGER: Final = {"algorithm": "passenger", "v_max_kmh": 160, "v_kzh_kmh": 80}
 
 
 def route(*sections: tuple[float, Keys] | float, **keys: Any) -> Keys:
