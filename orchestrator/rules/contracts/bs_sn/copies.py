@@ -111,9 +111,12 @@ permitted_kmh, sent_aspect = (
     signal("MCO_STATE.permitted_kmh").or_else(0),
     signal("MCO_STATE.aspect"),
 )
+# A fall that starts above the maximum leaves Vp level at first.
+level = permitted_kmh >= permitted_kmh.at(unrestricted & sent_aspect.changes).or_else(0)
+to_stop = level.then(either(0, permitted_kmh), 0)
 target = cases(
     (plain_when_sent & sent_aspect.one_of(int(Aspect.GREEN)), permitted_kmh),
-    (plain_when_sent & sent_aspect.one_of(int(Aspect.RED_YELLOW), int(Aspect.RED)), 0),
+    (plain_when_sent & sent_aspect.one_of(int(Aspect.RED_YELLOW), int(Aspect.RED)), to_stop),
     otherwise=between(0, permitted_kmh),
 )
 
