@@ -107,7 +107,7 @@ class DksvM(Block):
                 continue
             if name != "vk":
                 self._als.asked_ns = None
-            if self.aspect is Aspect.RED and {"vk", "rb"} <= self._pressed:
+            if self.aspect is Aspect.RED and self.levels["vk"] and self.levels["rb"]:
                 self.aspect = Aspect.WHITE
                 out.events.append({"kind": "button", "name": "vk", "accepted": True})
 
