@@ -5,6 +5,7 @@ They go by BS-SN's own report that it accepted a press. Whether it should have i
 
 from typing import Final
 
+from bus.signals import Aspect
 from orchestrator.rules.manual import figures as f
 from orchestrator.rules.manual.facts.heard import Heard
 from orchestrator.rules.manual.facts.line import Line
@@ -13,6 +14,7 @@ from orchestrator.rules.manual.signals import (
     acting,
     ago,
     aspect_age_s,
+    aspect_before,
     backwards_age_s,
     button,
     charted,
@@ -63,7 +65,8 @@ generator_read, on_generator = read_age_s == 0, loop_age_s == 0
 
 # A press in motion is for the target point ahead, and any other counts from where it is made.
 shown_before_m = fact(Heard, "distance_before_m", "S")
-first_press = given.age_s > aspect_age_s
+# К20's zone outlasts the change from red to white, and S then still shows that zone.
+first_press = (given.age_s > aspect_age_s) & (aspect_before != Aspect.RED)
 for_signal = red_yellow | ~section("coded")
 lead_m = button.one_of("podtyag", "os_k20").then(
     no_data.then(
@@ -74,7 +77,9 @@ lead_m = button.one_of("podtyag", "os_k20").then(
 )
 # ОС with К20, pressed again too far from the target point to be for its signal, only renews.
 near_target = to_target_m <= (button == "os_k20").then(f.K20_WITHIN_M, f.K20_M) - slack_m - lag_m
-for_this_target = no_data | provided(near_target)
+# While S shows an earlier zone, both the clause and the slides' new 600 m apply.
+in_earlier_zone = (button == "os_k20") & (shown_before_m > to_target_m + slack_m + lag_m)
+for_this_target = no_data | provided(near_target & ~in_earlier_zone)
 length_m = button.table(
     {"podtyag": f.PODTYAG_M, "podtyag_standing": f.PODTYAG_FROM_REST_M, "otprav": f.OTPRAV_M},
     f.K20_M,

@@ -91,7 +91,9 @@ point_known = (shown & moved & ~doubted).since(accepted | doubted | ~moved).name
 further_m, s_before = red.then(200, 300), distance_m.before.at(goes_down).named("S_before")
 short_m = point_known.before.at(goes_down).then(SLACK_M, SHORT_OF_TARGET_M)
 least_m = greatest(0, s_before.or_else(0) - short_m) + further_m - SLACK_M
-most_m = s_before.or_else((vp_before.at(goes_down) > 0).then(inf, 0)) + further_m + SLACK_M
+# A Vp of 0 tells where the point was, unless an alarm has brought it.
+unplaced = (vp_before.at(goes_down) > 0) | fact(Map, "restricted")
+most_m = s_before.or_else(unplaced.then(inf, 0)) + further_m + SLACK_M
 room_m = (fact(Map, "buffer_stop_m") - position_m).named("to_buffer_stop_m")
 near_buffer_stop = (room_m < inf) & (room_m < most_m + SHORT_OF_TARGET_M)
 answered = shown & at_stop & goes_down.within(1) & in_service
