@@ -118,7 +118,7 @@ bs_sn_rule(
 )
 
 # As a cause of the EPK's drop. Once it has vented, a block may hold it off to a standstill.
-may_check = (turns_restrictive | tskbm_asks | periodic).since(handle) | button_used
+may_check = (turns_restrictive | tskbm_asks | periodic | button_used).since(handle)
 waiting = (attention | turns_restrictive.within(ANSWER_S)) & may_check & ~handle
 overdue = waiting.held_for(RESPOND_S - REACTION_S)
 vented = overdue.held_for(VENTS_AFTER_S).since(standing)

@@ -52,16 +52,17 @@ def _from(kmh: int) -> Signal:
     return (v_kmh > kmh).then(v_kmh + ABOVE_V_KMH, kmh)
 
 
+# The clause has no row for a change from red, so the fall that began under red may go on.
+_after_red_kmh = (aspect_before == Aspect.RED).then(_from(RED_KMH).at(new_aspect & red), 0)
 from_kmh = after_yellow.then(
     greatest(v_kmh, v_kzh_kmh),
     aspect.table(
         {
             Aspect.YELLOW: greatest(was_kmh, v_kzh_kmh),
-            # The clause has no row for red to red-yellow, so the fall under red may go on.
-            Aspect.RED_YELLOW: greatest(_from(WHITE_KMH), after_white.then(0, was_kmh)),
+            Aspect.RED_YELLOW: greatest(_from(WHITE_KMH), _after_red_kmh),
             Aspect.RED: _from(RED_KMH),
         },
-        was_kmh,
+        greatest(was_kmh, _after_red_kmh),
     ),
 ).named("from_kmh")
 to_kmh = yellow.then(v_kzh_kmh, 0)
