@@ -35,6 +35,10 @@ hazards:
     reason: Traction that cannot be cut is found only when it must be
   - {<<: *uncut, fault: rs485.message_frozen, with: {message: BK_COMMANDS}}
   - check: [passed_red, overspeed]
+    fault: block.hang
+    with: {block: [bk, bk_2]}
+    reason: A hung BK can neither cut traction nor brake, and the EPK whistles first
+  - check: [passed_red, overspeed]
     fault: valve.dead
     reason: A dead brake valve is found only when it must brake, and the EPK then whistles
   - check: [passed_red, rollaway]

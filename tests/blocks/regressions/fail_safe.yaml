@@ -59,7 +59,7 @@
   expect: [{no_other_codes: true}]
 
 - shows: A restart keeps the limit in force and the one ahead, and ОС still ends them
-  rule: safety.overspeed
+  rule: limit.after_restart
   duration_s: 130
   driver: reckless
   train: {mass_t: 600, axles: 28, length_m: 110}
@@ -87,7 +87,7 @@
     - {sample: permitted_kmh, equals: 0, from_m: 1050}
 
 - shows: KLUB feeds no EPK in motion while the cab signal is dark
-  rule: safety.passed_red
+  rule: klub.no_vp
   duration_s: 26
   locomotive: {profile: klub}
   steps:
@@ -97,7 +97,7 @@
   expect: [{sample: epk_powered, equals: 0, from_s: 21, to_s: 22.5}]
 
 - shows: A rollaway that the service brake cannot answer drops the EPK
-  rule: safety.rollaway
+  rule: rollaway.without_service_brake
   duration_s: 60
   driver: none
   train: {mass_t: 600, axles: 28, length_m: 110}

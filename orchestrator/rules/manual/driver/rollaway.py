@@ -14,6 +14,7 @@ from orchestrator.rules.manual.signals import (
     braking,
     bs_sn_rule,
     distance_lost,
+    epk_fed,
     handle,
     informed,
     moving,
@@ -46,7 +47,8 @@ coasting = (ago(Heard, "pulling_s") > ANSWER_S) | perhaps(ago(Heard, "idle_s") <
 rolls_off = (moves_off & coasting & provided(ready)).named("rolls_off")
 
 os_at_rest = pressed("os") & ~moving
-cancelled = (os_at_rest | ~surely(acting) | brake_lost | stopping_failure).named("cancelled")
+withdrawn = os_at_rest | ~surely(acting) | stopping_failure
+cancelled = (withdrawn | brake_lost).named("cancelled")
 rolling = surely(rolls_off).since(handle | cancelled).named("rolling")
 """It has moved off without traction, and РБ has not been pressed."""
 rolled_m = run_since(possibly(rolls_off)).named("rolled_m")
@@ -77,5 +79,15 @@ bs_sn_rule(
     "1.2.10",
     "The braking after a rollaway holds until ОС is pressed at a standstill.",
     during(surely(braking_due & braking).since(cancelled)).expect(braking),
+    profiles=SAUT_K,
+)
+bs_sn_rule(
+    "rollaway.without_service_brake",
+    OURS,
+    "1.2.10",
+    "Where a transducer is missing, so that there is no service braking, a rollaway drops the EPK.",
+    during(
+        brake_lost & surely(rolls_off).since(handle | withdrawn) & (rolled_m > ROLL_M + SLACK_M)
+    ).expect(~epk_fed, ANSWER_S),
     profiles=SAUT_K,
 )

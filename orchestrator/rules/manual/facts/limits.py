@@ -19,6 +19,8 @@ HORIZON_M: Final = 15_000
 NEAREST: Final = 6
 MEASURED_SLACK_KMH: Final = 3
 """A SAUT-U loop gives a limit by its length."""
+PLACING_M: Final = 30
+"""How far out a block's place may be after a restart (ours)."""
 OPENED_S: Final = 15
 """An aspect that changes so long after a boundary tells of a signal that has changed."""
 
@@ -41,6 +43,8 @@ class Limits(_Watch):
         self.next_m = self.next_kmh = inf
         """The nearest that binds ahead."""
         self._kept = self.scene.kept.setdefault(self.tap.name, {})
+        self._carried: list[LimitRow] = self._kept.get(LimitRow, [])
+        """The permanent limits that were in force before a restart, until ОС."""
         self.alarm = 0
         """The hot-box alarm in force."""
         self.to_end: Any = False
@@ -96,7 +100,17 @@ class Limits(_Watch):
             passing = (r for r in near if r.from_m < at_m and r.to_m > self._looked_m)
             self._entered.update(r for r in passing if r not in self._released and self._is_set(r))
         self._entered, self._looked_m = set(filter(self._binds, self._entered & {*near})), at_m
+        self._kept[LimitRow] = self._carried + list(filter(self._lasts, self._entered))
         self._work_out([*self._entered, *islice(self._ahead(near), NEAREST)])
+
+    def _lasts(self, row: LimitRow) -> bool:
+        """Nothing but ОС ends it."""
+        return self._kind(row) == "permanent" and not self._in_station(row)
+
+    @property
+    def carried_kmh(self) -> float:
+        inside = (row for row in self._carried if row.from_m < self._place.at_m - PLACING_M)
+        return float(min((max(r.speed_kmh, r.passenger_kmh) for r in inside), default=inf))
 
     def _work_out(self, binding: list[LimitRow]) -> None:
         self.highest, self.next_m, self.next_kmh = Highest(), inf, inf
@@ -188,6 +202,7 @@ class Limits(_Watch):
             self._open = [row for row in self._open if row not in over]
             self.ended_s = heard.t_s if over else self.ended_s
         self._released.update(begun)
+        self._carried = self._kept[LimitRow] = []
         self._entered, self._os_s = {row for row in self._entered if row.temporary}, heard.t_s
         if heard.speed_kmh < MOVING_KMH:
             self.alarm = 0

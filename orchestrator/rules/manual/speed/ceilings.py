@@ -222,6 +222,14 @@ bs_sn_rule(
     "Past its end, a permanent limit holds until ОС is pressed.",
     _limit("until_os"),
 )
+carried_kmh = fact(Limits, "carried_kmh")
+bs_sn_rule(
+    "limit.after_restart",
+    OURS,
+    "1.2.11",
+    "A restart lifts no permanent limit: BS-SN keeps it until ОС, or stops the train.",
+    sampled((carried_kmh < inf) & acting, (vp_kmh <= carried_kmh) | intervenes),
+)
 alarm = fact(Limits, "alarm")
 bs_sn_rule(
     "limit.hot_box",

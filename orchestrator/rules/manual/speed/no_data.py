@@ -56,7 +56,8 @@ def _row(name: str, sentence: str, change: Signal, without_data: Signal = no_dat
 _row("yellow", "Without section data, yellow makes Vp fall to Vkzh at the service rate.", yellow)
 _row(
     "red_yellow",
-    "Without section data, yellow to red-yellow makes Vp fall to 0 from the greater of V and Vkzh.",
+    "Without section data, yellow to red-yellow makes Vp fall to 0 from the greater of V and Vkzh."
+    " So does yellow to white (our reading).",
     after_yellow,
 )
 _row(

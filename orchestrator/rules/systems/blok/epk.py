@@ -51,6 +51,13 @@ klub_rule(
     during(acting & (excess_kmh > TOLERANCE_KMH)).expect(~epk_fed, REACTION_S),
 )
 klub_rule(
+    "no_vp",
+    OURS,
+    "KLUB",
+    "A moving train with no Vp has no EPK feed.",
+    during(permitted_kmh.blank & (speed_kmh > TOLERANCE_KMH)).expect(~epk_fed, REACTION_S),
+)
+klub_rule(
     "check",
     OURS,
     "KLUB",

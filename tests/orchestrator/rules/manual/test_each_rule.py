@@ -32,6 +32,22 @@ CASES["The speed is lost under red-yellow"] = {
     "route": {"sections": [{"length_m": 600, "signal": "red"}]},
     "steps": [RUN_UP, {"at_s": 22, "inject": "rs485.link_lost", "with": {"block": "bs_dps"}}],
 }
+CASES["A restart under a limit"] = {
+    "duration_s": 36,
+    "route": {
+        "sections": [{"length_m": 3000}],
+        "limits": [{"from_m": 60, "to_m": 90, "speed_kmh": 50}],
+    },
+    "steps": [RUN_UP, {"at_s": 25, "inject": "block.restart", "with": {"block": "bs_sn"}}],
+}
+CASES["A rollaway with a transducer missing"] = {
+    "duration_s": 22,
+    "driver": "none",
+    "steps": [
+        {"at_s": 9, "inject": "pressure.disconnected", "with": {"sensor": "cylinder"}},
+        {"at_s": 14, "speed_kmh": 9, "over_s": 1},
+    ],
+}
 OBJECTS = (
     "level_crossing bridge overpass whistle foot_crossing platform current_divider neutral_section"
     " brake_test tunnel gas_pipeline dangerous_place station hot_box_detector"
@@ -40,6 +56,10 @@ voice_late, commands_late, call_late = map(b.late, (ports.Speak, COMMANDS, FLAGS
 epk_late, vp_late = b.late(CONTACT), b.late(ports.ShowSpeeds)
 
 PROOFS = {
+    "A restart under a limit": [("limit.after_restart", vp_off, 0, 1)],
+    "A rollaway with a transducer missing": [
+        ("rollaway.without_service_brake", epk_late, 1.0, 1.8)
+    ],
     "The four thresholds at 140": [
         ("threshold.cuts_traction", commands_late, 2.9, 3.0),
         ("threshold.brakes", commands_late, 1.0, 1.1),

@@ -1,5 +1,7 @@
 """The rules of the other profiles, on a record bent just inside each tolerance and just beyond."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from bus.can import messages as can
@@ -137,7 +139,19 @@ ALWAYS_FED = wire("dksv_m", "epk_feed", lambda level, t_s: True)
 
 # A pair is a bend just inside the tolerance and one just beyond. A single bend breaks the rule: it
 # has no tolerance, or test_tolerances.py plays a block on each side of it.
+DARK_AT_SPEED = SimpleNamespace(
+    keys={
+        "duration_s": 22,
+        "locomotive": {"profile": "klub"},
+        "steps": [
+            {"at_s": 10, "traction": True},
+            {"at_s": 10, "speed_kmh": 30, "over_s": 3},
+            {"at_s": 15, "inject": "block.restart", "with": {"block": "dksv_m"}},
+        ],
+    }
+)
 PROOFS = [
+    (DARK_AT_SPEED, {"klub.no_vp": (contact(True, 15, 16), contact(True, 15, 16.6))}),
     (
         AT_ALS["permissive"],
         {
