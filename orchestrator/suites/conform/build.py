@@ -96,7 +96,7 @@ def build(kind: str, seed: int, surplus: float, jobs: int | None) -> bool:
 
 def store(kind: str, seed: int, kept: Iterable[Found]) -> None:
     runs = [{"number": found.number, "scenario": found.case.keys} for found in kept]
-    content = json.dumps({"format": FORMAT, "seed": seed, "runs": runs}, separators=",:")
+    content = json.dumps({"format": FORMAT, "seed": seed, "runs": runs}, separators=(",", ":"))
     file_of(kind).write_bytes(gzip.compress(content.encode(), mtime=0))
 
 

@@ -118,7 +118,10 @@ def move_control(b: Bench) -> Script:
 def turn_key(b: Bench) -> Script:
     """The switch, the EPK key or the carrier, and back; or the driver changes ends."""
     switch, carrier_hz = b.seen.switch, b.world.track.carrier_hz
-    moves = [("switch", "saut" if switch == "als" else "als", switch), ("epk_key", False, True)]
+    moves: list[tuple[str, Any, Any]] = [
+        ("switch", "saut" if switch == "als" else "als", switch),
+        ("epk_key", False, True),
+    ]
     if b.kind == "dksv_m":
         moves.append(("carrier_hz", b.dice.choice((25, 50, 75)), carrier_hz))
     if b.locomotive.cabs == 2 and not b.kmh:

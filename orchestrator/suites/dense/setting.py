@@ -61,7 +61,7 @@ def _crowded_line(dice: Dice, profile: str) -> Plain:
     if dice.chance(0.15):
         sections = sections[: dice.randint(1, 3)]
         sections[-1] |= {"buffer_stop": True, "signal": "red"}
-    route = {
+    route: Plain = {
         "block": "moving" if moving else block,
         "sections": sections,
         "carrier_hz": dice.choice((25, 50, 50, 75)),
