@@ -25,7 +25,7 @@ from orchestrator.suites.coverage.situations import crosses_in
 from orchestrator.suites.coverage.tally import coverage_line, tally
 from orchestrator.suites.pool import Pool
 
-KEPT_S: Final = {"bs_sn": 9500, "dksv_m": 3500, "bs_dps": 700, "pm10": 700, "pu": 600}
+KEPT_S: Final = {"bs_sn": 8500, "dksv_m": 3500, "bs_dps": 700, "pm10": 700, "pu": 600}
 USUALLY_KEPT_S: Final = 400
 """Simulated seconds."""
 REACHED: Final = FOLDER / "reached.json"

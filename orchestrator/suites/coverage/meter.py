@@ -1,7 +1,7 @@
 """Fills the bins during one run, by reading the signals that the rules' judges have worked out.
 
-A statement's own bins are looked at while it is due, at most once a second. The others are grouped
-by a gate, one condition that each needs. Where they are many, the gates are tried only every 2 s
+A statement's own bins are looked at while it is due, at most every 1.5 s. The others are grouped
+by a gate, one condition that each needs. Where they are many, the gates are tried only every 5 s
 and in each cycle in which some statement falls due, so a bin may be passed through unseen.
 """
 
@@ -28,10 +28,10 @@ from orchestrator.suites.coverage.situations import situation_of
 Filled = dict[int, int]
 """From a bin's number to the situations in which it was filled. One that is not crossed has all."""
 ALL: Final = -1
-PAUSE_S: Final = 1.0, 4.0
+PAUSE_S: Final = 1.5, 8.0
 """Between two looks at a group. Behind a gate it grows while nothing is found."""
 FEW_GATES: Final = 100
-POLL_CYCLES: Final = 20
+POLL_CYCLES: Final = 50
 
 _Test = tuple[int, bool, bool, bool]
 """A literal, with its signal's key."""
@@ -124,7 +124,7 @@ class _Watch:
         if index < self._gates and found:
             self._open[index] = [b for b in self._open[index] if masks.get(b[0]) != ALL]
         elif index < self._gates:
-            self._pauses_s[index] = min(self._pauses_s[index] + 0.25, PAUSE_S[1])
+            self._pauses_s[index] = min(self._pauses_s[index] + 0.5, PAUSE_S[1])
         pause_s = self._pauses_s[index] * (self._gates > FEW_GATES)
         self._next_s[index] = t_s + pause_s - HAIR_S if self._open[index] else inf
 

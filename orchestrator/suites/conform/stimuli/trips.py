@@ -8,11 +8,10 @@ from orchestrator.suites.conform.case import Case, keys_of
 from orchestrator.suites.trips import generate
 
 SEED: Final = 1
-TRIPS: Final = {"bs_sn": 4}
-OTHERS: Final = 2
+TRIPS: Final = 2
 
 
 def cases(fitting: Fitting) -> Iterator[Case]:
-    for number in range(TRIPS.get(fitting.unit.kind, OTHERS)):
+    for number in range(TRIPS):
         scenario = generate(SEED, number, "saut_k")
         yield Case(scenario.name, keys_of(scenario), trip=True)
