@@ -32,7 +32,9 @@ def test_every_tuned_figure_is_one_that_its_block_still_has():
     assert set(UNITS).difference(tuned) == {"bs_port", "dd_i", "pm6"}
 
 
-@pytest.mark.parametrize("title", ["opens late", "code 12-20", "Trip 1 of", "composite"])
+@pytest.mark.parametrize(
+    "title", ["signal that opens late", "code 12-20", "Trip 1 of", "composite"]
+)
 def test_a_bs_sn_at_either_end_of_its_tolerances_passes(title):
     (case,) = (case for case in cases_for(FITTINGS["bs_sn"]) if title in case.title)
     assert [first_failure("bs_sn", block, [case]) for _, block in tunings("bs_sn")] == [None, None]
