@@ -44,7 +44,6 @@ class Tap:
         """If it woke more than once in this cycle, what went in before the last time."""
         self.hurried = False
         """It did so because its clock is fast, and so woke once before the cycle's edges came."""
-        self.lagged = False
         """Its clock is slow, and has just lost a cycle."""
         self.received: list[Any] = []
         self.sent: list[Any] = []
@@ -128,7 +127,6 @@ class Tap:
             inbox, out = self._rechecks.hide(self.t_s, inbox, out, self.words_in)
         self.inbox, self.out = inbox, out
         self.hurried = self._ahead_ns > ahead_ns and bool(self.earlier)
-        self.lagged = self._ahead_ns < ahead_ns
         self.t_s = t_s = (now_ns + self._ahead_ns) / SECOND
         if inbox.line != line:
             self._hear_line(before_s)

@@ -18,24 +18,19 @@ def play_case(
 ) -> dict[str, Any]:
     """The result. A block that crashes, hangs or breaks the protocol is its `error`.
 
-    Raises RigError if a `tested` block never starts.
+    Raises RigError if a `tested` block never starts. A class has started once it is loaded.
     """
     try:
         with session:
             drive(session)
     except RigError:
-        if never_started(session, tested):
+        if not session.result:
+            raise
+        slots = session.rig.rack.slots
+        programs = (slots.keys() & tested) - session.options.classes.keys()
+        if not session.rig.now_ns and any(slots[name].wake_ns < 0 for name in programs):
             raise
     return session.result
-
-
-def never_started(session: Session, tested: Iterable[str]) -> bool:
-    """Of a run that ended in an error. A class has started once it is loaded."""
-    if not session.result:
-        return True
-    slots = session.rig.rack.slots
-    programs = (slots.keys() & tested) - session.options.classes.keys()
-    return not session.rig.now_ns and any(slots[name].wake_ns < 0 for name in programs)
 
 
 def crash_of(lost: WorkerLost) -> str:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from bus.block import CHARACTERS
 from bus.wiring.units import FITTINGS, UNITS
-from orchestrator.errors import RigError
 from orchestrator.hosts.identity.files import Files
 from orchestrator.hosts.identity.watch import watching
 from orchestrator.hosts.loading import load_class
@@ -23,7 +22,7 @@ from orchestrator.suites.coverage.bins import bins_for, is_own
 from orchestrator.suites.coverage.meter import Filled, Meter, merge
 from orchestrator.suites.pool import Pool
 from orchestrator.suites.pool.worker import WorkerLost
-from orchestrator.suites.runner import never_started
+from orchestrator.suites.runner import crash_of, play_case
 from orchestrator.suites.trips import play_out
 
 
@@ -105,9 +104,7 @@ def play_watched(block: str, options: Options, measure: Measure, case: Case) -> 
 
 
 def outcome_of_loss(pool: Pool, options: Options, lost: WorkerLost) -> Outcome:
-    if not lost.block:
-        raise lost
-    return Outcome([], lost.t_s, str(lost), files=pool.run(partial(_imported, options)))
+    return Outcome([], lost.t_s, crash_of(lost), files=pool.run(partial(_imported, options)))
 
 
 def _imported(options: Options) -> Files:
@@ -170,15 +167,11 @@ def _run(
         meter = Meter(fitting, bins, single, measure.known, measure.whole)
     observers = [signs, meter] if meter else [signs]
     session = Session(scenario, options, None, observers, only, meter.watch if meter else None)
-    try:
-        with session:
-            if measure and meter and measure.drive:
-                measure.drive(session, meter)
-            elif case.trip:
-                play_out(session)
-            else:
-                session.play()
-    except RigError:
-        if never_started(session, [block]):
-            raise
-    return session.result | {"filled": meter.close() if meter else None}
+
+    def drive(session: Session) -> None:
+        if measure and meter and measure.drive:
+            measure.drive(session, meter)
+        else:
+            play_out(session) if case.trip else session.play()
+
+    return play_case(session, [block], drive) | {"filled": meter.close() if meter else None}
