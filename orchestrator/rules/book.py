@@ -16,7 +16,7 @@ from orchestrator.rules.own import RuleFiles, own_rules
 from orchestrator.rules.protocol.added import AddedFrames, added_rules
 from orchestrator.rules.rule import RULES, WHOLE_RECORD, Ledger, Rule
 from orchestrator.rules.scene import Scene, Watcher
-from orchestrator.rules.statements.judge import enlist, enlist_own
+from orchestrator.rules.statements.judge import add_judges, add_own_judges
 from orchestrator.rules.tap import Tap
 from orchestrator.scenario.model import Scenario
 
@@ -77,7 +77,7 @@ class Book(Observer):
         self.scene.ledger.rules = all_rules(files)
         self._blocks: dict[str, Group] = {}
         self._system = self._group_for(None)
-        enlist_own(self._system, own_rules(files or {}).values())
+        add_own_judges(self._system, own_rules(files or {}).values())
         self._turns: deque[Turn] = deque()
 
     def _group_for(self, tap: Tap | None) -> Group:
@@ -86,7 +86,7 @@ class Book(Observer):
         if self._only is None or kind is None or kind in self._only:
             for cls in _monitors(self.scene.locomotive.profile, record, kind):
                 group.get(cls)
-            enlist(group, _stated(self.scene.locomotive.profile, record, kind))
+            add_judges(group, _stated(self.scene.locomotive.profile, record, kind))
         if added():
             group.get(AddedFrames)
         return group

@@ -114,10 +114,8 @@ class _NoOtherCodes(Expected):
 
     def on_event(self, event: Event) -> None:
         if event["kind"] == "diagnostic" and event["code"] not in self._allowed:
-            self.fail(
-                event["t_s"],
-                tr("{code} appeared at {t_s:g} s", code=event["code"], t_s=event["t_s"]),
-            )
+            message = tr("{code} appeared at {t_s:g} s", code=event["code"], t_s=event["t_s"])
+            self.fail(event["t_s"], message)
 
     def conclude(self) -> tuple[str, str]:
         return PASS, tr("none appeared")

@@ -15,12 +15,8 @@ def beyond(check: Mapping[str, Any], bounds: Mapping[str, float | None]) -> str 
     for figure in FIGURES:
         bound = bounds.get(figure)
         if bound is not None and check.get(figure, 0) > bound:
-            return tr(
-                "{figure} is {value:g}, and the hazard excuses only {bound:g}",
-                figure=figure,
-                value=check[figure],
-                bound=bound,
-            )
+            message = tr("{figure} is {value:g}, and the hazard excuses only {bound:g}")
+            return message.format(figure=figure, value=check[figure], bound=bound)
     return None
 
 

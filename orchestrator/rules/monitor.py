@@ -155,11 +155,11 @@ class Group:
             self._members[cls] = monitor = cls(self)
             if self.tap and isinstance(monitor, BlockMonitor):
                 monitor.tap = self.tap
-            self.enlist(monitor)
+            self.add_monitor(monitor)
         found: W = self._members[cls]
         return found
 
-    def enlist(self, monitor: Monitor) -> None:
+    def add_monitor(self, monitor: Monitor) -> None:
         monitor.start()
         for hook in ("before_batch", "on_event", "on_cycle", "on_batch", "finish"):
             if getattr(type(monitor), hook) is not getattr(Monitor, hook):

@@ -14,14 +14,14 @@ from pathlib import Path
 from typing import Any, Final
 
 from bus.additions import Additions, added
-from bus.text import one_line, tr
+from bus.text import labelled, one_line, tr
 from bus.wiring.units import UNITS
 from orchestrator.errors import InputError
 from orchestrator.rules.protocol.added import added_rules
 from orchestrator.rules.rule import ANY_PROFILE, RULES, USER, Rule
 from orchestrator.rules.statements.judge import try_out
 from orchestrator.rules.statements.operators import Expectation, Occasion
-from orchestrator.rules.statements.signals import Misstated, Signal
+from orchestrator.rules.statements.signals import Signal, StatementError
 from railway.user_input.spelling import fold, hint, shown
 
 RuleFiles = Mapping[str, str]
@@ -43,26 +43,22 @@ def rule(id: str, sentence: str, *statements: Expectation, block: str | None = N
     """
     path, found = _loading.get(("", dict[str, Rule]()))
     if not (isinstance(id, str) and _ID.fullmatch(id)):
-        raise Misstated(
+        raise StatementError(
             tr("a rule's id is up to 100 letters, digits, dots, hyphens and underscores")
         )
     for other in (*_RESERVED, *RULES, *added_rules(added()), *found):
         if fold(other) == fold(id):
-            raise Misstated(tr("there is already a rule {other}", other=shown(other)))
+            raise StatementError(tr("there is already a rule {other}", other=shown(other)))
     if not (isinstance(sentence, str) and sentence.strip() and len(sentence) <= MAX_SENTENCE):
-        raise Misstated(
-            tr(
-                "after its id, a rule needs a sentence of up to {max_sentence} characters",
-                max_sentence=MAX_SENTENCE,
-            )
-        )
+        message = tr("after its id, a rule needs a sentence of up to {max_sentence} characters")
+        raise StatementError(message.format(max_sentence=MAX_SENTENCE))
     _require_statements(statements)
     if block is not None and block not in UNITS and block not in added().nodes:
-        raise Misstated(
+        raise StatementError(
             tr("unknown kind of block {block}; {hint}", block=shown(block), hint=hint(block, UNITS))
         )
     if len(found) >= MAX_RULES:
-        raise Misstated(tr("too many rules; the limit is {max_rules}", max_rules=MAX_RULES))
+        raise StatementError(tr("too many rules; the limit is {max_rules}", max_rules=MAX_RULES))
     place = _place(path, traceback.extract_stack(), Path(path).name)
     sentence = " ".join(sentence.split())
     found[id] = Rule(id, USER, place, block, sentence, ANY_PROFILE, None, None, statements)
@@ -72,13 +68,13 @@ def rule(id: str, sentence: str, *statements: Expectation, block: str | None = N
 def _require_statements(statements: tuple[Any, ...]) -> None:
     for each in statements or (None,):
         if isinstance(each, Occasion):
-            raise Misstated(tr("when(...) and during(...) need an .expect(...)"))
+            raise StatementError(tr("when(...) and during(...) need an .expect(...)"))
         if isinstance(each, Signal):
-            raise Misstated(
+            raise StatementError(
                 tr("`{text}` is only a signal; put it in always(...) or never(...)", text=each.text)
             )
         if not isinstance(each, Expectation):
-            raise Misstated(
+            raise StatementError(
                 tr("a rule needs a statement, such as always(...) or when(...).expect(...)")
             )
 
@@ -123,9 +119,7 @@ def _mistake(path: str, error: BaseException) -> str:
         )
     # From Python 3.12 the last line suggests a near name.
     told = traceback.format_exception(error)[-1]
-    cause = str(error) if isinstance(error, Misstated) else told
-    return tr(
-        "{path}: {cause}",
-        path=_place(path, traceback.extract_tb(error.__traceback__), path),
-        cause=one_line(cause, _MAX_CAUSE),
+    cause = str(error) if isinstance(error, StatementError) else told
+    return labelled(
+        _place(path, traceback.extract_tb(error.__traceback__), path), one_line(cause, _MAX_CAUSE)
     )

@@ -12,7 +12,7 @@ from bus.rs485 import characters, ports
 from bus.rs485.characters import Chars
 from bus.wiring.units import AT_ADDRESS
 
-PATIENCE_S: Final = 0.65
+TIMEOUT_S: Final = 0.65
 _ADDRESS_OF: Final = {ports.register_of(a, ports.Command): a for a in ports.IDENTIFIED}
 _IDENTITY: Final = ports.encode(ports.BS_DPS[0], ports.Command(identity=True))[1]
 
@@ -76,7 +76,7 @@ class Rechecks:
                 if recheck.obeying or recheck.served.get(register) == word:
                     hidden.add(register >> 4)
                     chars = characters.encode(register, odometer, measured.get(register))
-                    if t_s - recheck.since_s > PATIENCE_S:
+                    if t_s - recheck.since_s > TIMEOUT_S:
                         silent += AT_ADDRESS[register >> 4].addresses
             shown.append(chars)
         return [_unanswered(chars, silent) for chars in shown] if silent else shown

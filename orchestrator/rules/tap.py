@@ -44,7 +44,6 @@ class Tap:
         """If it woke more than once in this cycle, what went in before the last time."""
         self.hurried = False
         """It did so because its clock is fast, and so woke once before the cycle's edges came."""
-        """Its clock is slow, and has just lost a cycle."""
         self.received: list[Any] = []
         self.sent: list[Any] = []
         """This cycle's CAN messages, decoded."""

@@ -54,11 +54,13 @@ def _unlisted(codes: frozenset[Code], told: frozenset[Code]) -> frozenset[Code]:
 unasked = fact(Identities, "unasked", "never_asked")
 # The 72 identity errors have one cause, and are judged together.
 hidden = computed(_hidden_of, possible, lost_addresses, fact(Shown, "overlaid")).named("hidden")
-owed = computed(sub, computed(_of_identities, certain), hidden).named("identity_errors")
+required = computed(sub, computed(_of_identities, certain), hidden).named("identity_errors")
 _rule(
     "identity",
     "At power-on each identity is read, and a wrong one brings its error, 02 to 09, within 10 s.",
-    during(certain & owed).expect(~computed(sub, owed, codes_on).named("not_shown"), CONCLUDED_S),
+    during(certain & required).expect(
+        ~computed(sub, required, codes_on).named("not_shown"), CONCLUDED_S
+    ),
     when((unasked & fact(Identities, "concluded")).rises).expect(~unasked),
 )
 _rule(
@@ -121,7 +123,7 @@ _rule(
     "display_parts",
     "PM10's failed satellite module brings error 02, and its coprocessor 04, within 5 s.",
 )
-_rule("line_errors", "The 31st spoilt transaction in 60 s brings 15-01.")
+_rule("line_errors", "The 31st corrupted transaction in 60 s brings 15-01.")
 _rule(
     "database",
     "A bad database brings 15-02 within 60 s, and a bad section table 15-04 at power-on.",

@@ -17,7 +17,7 @@ from railway.equipment import EARTH_RADIUS_M
 
 ERRORS_A_MINUTE: Final = 30
 CAN_SILENT_S: Final = 5
-DISCORD_CYCLES: Final = 100
+MISMATCH_CYCLES: Final = 100
 IGNORED_CYCLES: Final = 8
 COMPARED_FROM_VERSION: Final = (30, 8)
 MADE_MPA: Final = 0.01
@@ -63,7 +63,7 @@ class Links(BlockMonitor):
         self._nodes = {"dksv_m": (can.MpState, can.DksvState), "mpd_n": (can.MpdPosition,)}
         self._asked: list[characters.Poll] = []
         self._errors_s: deque[float] = deque(maxlen=ERRORS_A_MINUTE + 1)
-        self._motion: deque[tuple[list[Any], dict[int, int]]] = deque(maxlen=DISCORD_CYCLES)
+        self._motion: deque[tuple[list[Any], dict[int, int]]] = deque(maxlen=MISMATCH_CYCLES)
         self._review_s = -inf
         self._count = -1
         self._told: dict[int, int] = {}
@@ -142,7 +142,7 @@ class Memories(BlockMonitor):
         self._kio_s = self.tap.t_s if configuration["kio"] else None
         self.kio_silent_s = 0.0
         self.compares_half_sets = configuration["version"] >= COMPARED_FROM_VERSION
-        self._table_sound = is_valid(self.tap.memory["database_sections"])
+        self._table_valid = is_valid(self.tap.memory["database_sections"])
         self._written: bytes | None = None
         self._check()
 
@@ -159,10 +159,10 @@ class Memories(BlockMonitor):
 
     def _check(self) -> None:
         memory = self.tap.memory
-        sound = {region: is_valid(memory[region]) for region in _SEALED}
-        sound["database_sections"] = self._table_sound
-        sound["ram_constants"] = not self._written or memory["ram_constants"] == self._written
-        self.corrupted = frozenset(region for region in sound if not sound[region])
+        valid = {region: is_valid(memory[region]) for region in _SEALED}
+        valid["database_sections"] = self._table_valid
+        valid["ram_constants"] = not self._written or memory["ram_constants"] == self._written
+        self.corrupted = frozenset(region for region in valid if not valid[region])
         """The section table counts as it was at power-on."""
 
 
@@ -252,7 +252,7 @@ class Findings(BlockMonitor):
     def on_cycle(self) -> None:
         shown, links, memories, step, unreported, identities = self._all
         self.suspect = shown.addresses
-        """The addresses at which a code is on, or anything but a word is amiss."""
+        """The addresses at which a code is on, or anything but a word is wrong."""
         if links.missed or unreported.hung:
             self.suspect |= links.missed | unreported.hung
         if unreported.most_m > FIX_ERROR_M or UNREADABLE in identities.possible:

@@ -50,7 +50,7 @@ class Identities(BlockMonitor):
         self.unasked, self.serving = frozenset(self._wanted), frozenset[int]()
         """Addresses. The ports of those that are serving may hold a page."""
         self.old_pus = self.new_pus = frozenset[int]()
-        """Those whose every page was sound, and of a version before 18; and from 18 on."""
+        """Those whose every page was valid, and of a version before 18; and from 18 on."""
         self._serving_until_s: dict[int, float] = {}
         self._commands: dict[int, tuple[int | None, int | None]] = {}
         self._words: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
@@ -101,7 +101,7 @@ class Identities(BlockMonitor):
             self.old_pus, self.new_pus = self._of_version(False), self._of_version(True)
         elif not command.identity and address in ports.BS_DPS and command.page < CONSTANTS_PAGES:
             self._pages[command.page].add(page)
-            if not self._sound():
+            if not self._valid():
                 self.possible |= {UNREADABLE}
 
     def _of_version(self, new: bool) -> frozenset[int]:
@@ -112,7 +112,7 @@ class Identities(BlockMonitor):
             if all(each and (each.version >= CALIBRATED_FROM_VERSION) == new for each in found)
         )
 
-    def _sound(self) -> bool | None:
+    def _valid(self) -> bool | None:
         """Whether the constants can be used; None if the pages that were heard disagree."""
         pages = [self._pages[number] for number in range(CONSTANTS_PAGES)]
         if not all(pages):
@@ -127,5 +127,5 @@ class Identities(BlockMonitor):
             errors = {identity_error(page, self._wanted[address]) for page in pages}
             if len(errors) == 1 and (error := min(errors)) and not (self._noisy and error == 2):
                 self.certain |= {Code(address, error, True)}
-        if self._sound() is False and not self._noisy:
+        if self._valid() is False and not self._noisy:
             self.certain |= {UNREADABLE}

@@ -141,7 +141,7 @@ contract_of("bs_dps")(
     "identity_sum",
     MAKER,
     "RS-485",
-    "The last word of a sound identity is the sum of its first six bytes.",
+    "The last word of a valid identity is the sum of its first six bytes.",
     during(asked & computed(lambda pages: _sum_is_right(*pages[0].values), stored)).expect(
         computed(lambda pages: _sum_is_right(*pages), given).named("sum_is_right")
     ),

@@ -9,7 +9,7 @@ ODOMETER_SLOT: Final = 0
 
 
 class Hearing(NamedTuple):
-    """Any sound address character begins a transaction, except as the second of a long address."""
+    """Any valid address character begins a transaction, except as the second of a long address."""
 
     end_ns: int = 0
     """Of the last character."""

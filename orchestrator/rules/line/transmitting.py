@@ -39,7 +39,7 @@ def _for_slaves(name: str, source: Source, sentence: str) -> dict[str, Rule]:
 TURNAROUND: Final = _for_slaves(
     "turnaround",
     OURS,
-    tr("A reply is four sound characters, each begun within 191 µs of the end of the one before."),
+    tr("A reply is four valid characters, each begun within 191 µs of the end of the one before."),
 )
 OTHER_ADDRESSES: Final = _for_slaves(
     "other_addresses",
@@ -67,7 +67,7 @@ ODOMETER: Final = rule(
     MAKER,
     "RS-485",
     "bs_dps",
-    "From 5 s after it starts, BS-DPS sends the odometer character after every sound header.",
+    "From 5 s after it starts, BS-DPS sends the odometer character after every valid header.",
 )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Final
 from bus.additions import Additions, added
 from bus.can import messages as can
 from bus.can.frame import EXTENDED, Frame, hex_identifier
-from bus.text import tr
+from bus.text import labelled, tr
 from bus.timebase import CYCLE_S
 from bus.wiring.units import UNITS
 from orchestrator.recording.batch import Event
@@ -75,7 +75,7 @@ class _Pace:
 class AddedFrames(Monitor):
     """One for each block, and one for the frames from outside the rig.
 
-    A period is owed by the user's block that the DBC names, and by whoever has once sent it.
+    A period is required of the user's block that the DBC names, and of whoever has once sent it.
     """
 
     profiles = ON_DEMAND
@@ -149,7 +149,7 @@ class AddedFrames(Monitor):
             return
         self.held(self._rule("length", spec))
         if error := spec.layout.out_of_range(int.from_bytes(data, "little")):
-            expected = tr("{name}: {signal}", name=spec.name, signal=error[0])
+            expected = labelled(spec.name, error[0])
             self.broken(self._rule("range", spec), expected, error[1])
         else:
             self.held(self._rule("range", spec))

@@ -90,7 +90,7 @@ class _Period:
 
 
 class Frames(BlockMonitor):
-    """A capture shows no wires, so there a message is owed only once it has been seen."""
+    """A capture shows no wires, so there a message is required only once it has been seen."""
 
     kinds = _ON_CAN
     needs = CAN

@@ -11,7 +11,14 @@ wakes each `follows` only on a change. A block's statements read its `connectors
 system's the `record`.
 """
 
-from orchestrator.rules.statements.allowed import ANY, Between, Either, Unordered, near, spelt
+from orchestrator.rules.statements.allowed import (
+    ANY,
+    Between,
+    Either,
+    Unordered,
+    format_value,
+    near,
+)
 from orchestrator.rules.statements.builders import fact, greatest, least, states
 from orchestrator.rules.statements.names import derived, event, signal
 from orchestrator.rules.statements.operators import (
@@ -40,13 +47,13 @@ __all__ = [
     "event",
     "fact",
     "follows",
+    "format_value",
     "greatest",
     "least",
     "near",
     "never",
     "once_each",
     "signal",
-    "spelt",
     "states",
     "when",
 ]

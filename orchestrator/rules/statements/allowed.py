@@ -44,7 +44,7 @@ class Either:
         return 0
 
     def __str__(self) -> str:
-        return " / ".join(map(spelt, self.values))
+        return " / ".join(map(format_value, self.values))
 
 
 class Unordered:
@@ -64,16 +64,16 @@ class Unordered:
         return 0
 
     def __str__(self) -> str:
-        return spelt(tuple(sorted(self._items, key=str)))
+        return format_value(tuple(sorted(self._items, key=str)))
 
 
-def spelt(value: Any, digits: int = 10) -> str:
+def format_value(value: Any, digits: int = 10) -> str:
     if value is None:
         return "blank"
     if isinstance(value, set | frozenset | dict):
         return f"({', '.join(sorted(map(str, value)))})"
     if isinstance(value, tuple):
-        return f"({', '.join(map(spelt, value))})"
+        return f"({', '.join(map(format_value, value))})"
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:.{digits}g}" if isinstance(value, float) else str(value)

@@ -12,7 +12,7 @@ from typing import Any, Final
 
 from orchestrator.rules.monitor import Monitor
 from orchestrator.rules.rule import Rule
-from orchestrator.rules.statements.allowed import spelt
+from orchestrator.rules.statements.allowed import format_value
 from orchestrator.rules.statements.memories import HAIR_S
 from orchestrator.rules.statements.operators import Follows
 from orchestrator.rules.unknowns import Unknown
@@ -121,8 +121,8 @@ class Follower:
         self.pick, self.late_s, self.due_s = statement.output.pick, statement.within_s, inf
         self.holds = self.is_wire = False
         """Its output keeps its value, as a frame does not; and has one even when it is None."""
-        self.appeals: list[tuple[float, Follower, Any, Any]] | None = None
-        """Where it compares two outputs, either may be the later: a misfit then waits here."""
+        self.mismatches: list[tuple[float, Follower, Any, Any]] | None = None
+        """Where it compares two outputs, either may be the later: a mismatch then waits here."""
         self.seen: Any = _NOTHING
         self.agreed: Any = _NOTHING
         """The output that last agreed with the inputs as they now are."""
@@ -150,25 +150,27 @@ class Follower:
             return True
         if self._rule in monitor.scene.ledger.breaches:
             return True
-        if self.appeals is None:
+        if self.mismatches is None:
             self.reconsider(self.late_s, expected, seen)
-        elif self._first_misfit(self.late_s, seen) is not None:
-            self.appeals.append((self._output.agenda.t_s, self, expected, seen))
+        elif self._first_mismatch(self.late_s, seen) is not None:
+            self.mismatches.append((self._output.agenda.t_s, self, expected, seen))
         return False
 
     def reconsider(self, span_s: float, expected: Any, seen: Any) -> None:
         """It breaks the rule unless the inputs have called for it in so long."""
-        if (part := self._first_misfit(span_s, seen)) is not None:
+        if (part := self._first_mismatch(span_s, seen)) is not None:
             if len(self._labels) > 1:
                 expected, seen = expected[part], seen[part]
             label = self._labels[part]
-            self._monitor.broken(self._rule, f"{label} = {spelt(expected)}", spelt(seen))
+            self._monitor.broken(
+                self._rule, f"{label} = {format_value(expected)}", format_value(seen)
+            )
 
     def _options(self, span_s: float) -> Iterator[Any]:
         for inputs in product(*[each.lately(span_s) for each in self._inputs]):
             yield self._expect(*inputs)
 
-    def _first_misfit(self, span_s: float, seen: Any) -> int | None:
+    def _first_mismatch(self, span_s: float, seen: Any) -> int | None:
         """The index of a part that fits nothing that the inputs have called for in so long."""
         left = list(range(len(self._labels)))
         for option in self._options(span_s):

@@ -6,8 +6,8 @@ from typing import Any
 
 from bus.text import tr
 from orchestrator.rules.statements.signals import (
-    Misstated,
     Signal,
+    StatementError,
     computed,
     condition,
     lift,
@@ -38,7 +38,7 @@ def states(first: str, /, **moves: Mapping[str, Any]) -> Signal:
     rows.sort(key=lambda row: row[0] != "any")
     words = tuple(dict.fromkeys([first, *(new for _, new, _ in rows)]))
     for old in moves.keys() - {"any", *words}:
-        raise Misstated(
+        raise StatementError(
             tr("no move leads to the state {old!r}; {hint}", old=old, hint=hint(old, words))
         )
     causes = tuple(

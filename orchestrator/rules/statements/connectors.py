@@ -69,7 +69,7 @@ class Connectors(BlockMonitor):
         self._frames_in: dict[type[Any], _Input] = {}
         self._heartbeats: dict[str, _Input] = {}
         self._alive: list[_Input] = []
-        self._appeals: list[tuple[float, Follower, Any, Any]] = []
+        self._mismatches: list[tuple[float, Follower, Any, Any]] = []
         self._expiry_s, self._first_s = tap.t_s, tap.t_s + STARTING_S
         self.trace("cab").value = tap.cab
 
@@ -116,7 +116,7 @@ class Connectors(BlockMonitor):
             follower = Follower(self, rule, statement, output, inputs)
             follower.holds, follower.is_wire = key not in FRAMES, key in self.tap.outputs
             if not self._outputs.isdisjoint(inputs):
-                follower.appeals = self._appeals
+                follower.mismatches = self._mismatches
             if follower.holds:
                 self._agenda.add(follower, self._first_s)
 
@@ -168,14 +168,14 @@ class Connectors(BlockMonitor):
                     follower.judge(follower.pick(message))
         if agenda.t_s >= agenda.next_s:
             agenda.settle()
-        if self._appeals:
-            self._hear_appeals(agenda.t_s)
+        if self._mismatches:
+            self._recheck(agenda.t_s)
 
-    def _hear_appeals(self, t_s: float) -> None:
-        for appeal in self._appeals.copy():
-            since_s, follower, expected, seen = appeal
+    def _recheck(self, t_s: float) -> None:
+        for mismatch in self._mismatches.copy():
+            since_s, follower, expected, seen = mismatch
             if t_s - since_s >= follower.late_s - HAIR_S:
-                self._appeals[:] = [each for each in self._appeals if each is not appeal]
+                self._mismatches[:] = [each for each in self._mismatches if each is not mismatch]
                 follower.reconsider(t_s - since_s + follower.late_s + HAIR_S, expected, seen)
 
     def _take_levels(self, levels: dict[str, Any]) -> None:

@@ -1,10 +1,10 @@
-"""The timers of one statement in one run. Each rests, as a memory does, while nothing is owed."""
+"""The timers of one statement in one run. Each rests, as a memory does, while nothing is due."""
 
 from typing import Any, Final
 
 from bus.text import tr
 from orchestrator.rules.rule import Rule
-from orchestrator.rules.statements.allowed import spelt
+from orchestrator.rules.statements.allowed import format_value
 from orchestrator.rules.statements.memories import BUSY, HAIR_S
 from orchestrator.rules.statements.operators import Expectation, OnceEach
 from orchestrator.rules.unknowns import Unknown
@@ -73,8 +73,8 @@ class Pending:
         self.open: list[tuple[float, Any, bool]] = []
         """Each value with its deadline, and whether it may be left out."""
 
-    def step(self, t_s: float, given: Any, owed: Any, allowed: Any) -> None:
-        for values, optional in ((owed, False), (allowed, True)):
+    def step(self, t_s: float, given: Any, required: Any, allowed: Any) -> None:
+        for values, optional in ((required, False), (allowed, True)):
             self.open += [(t_s + self._within_s, value, optional) for value in values]
         del self.open[MAX_PENDING:]
         for value in given:
@@ -82,14 +82,16 @@ class Pending:
                 self.open.remove(min(fitting, key=lambda each: each[2]))
                 self._judge.held(self._rule)
             elif self.open:
-                self._break(self.open[0][1], spelt(value))
+                self._break(self.open[0][1], format_value(value))
             else:
-                self._judge.broken(self._rule, tr("no {label}", label=self._label), spelt(value))
+                self._judge.broken(
+                    self._rule, tr("no {label}", label=self._label), format_value(value)
+                )
         # A block that sleeps through a deadline may still answer as it wakes.
         while self.open and self.open[0][0] <= self._judge.tap.woke_s:
             _, value, optional = self.open.pop(0)
             if not optional:
                 self._break(value, None)
 
-    def _break(self, owed: Any, seen: str | None) -> None:
-        self._judge.broken(self._rule, f"{self._label} = {spelt(owed)}", seen)
+    def _break(self, required: Any, seen: str | None) -> None:
+        self._judge.broken(self._rule, f"{self._label} = {format_value(required)}", seen)

@@ -9,7 +9,7 @@ from orchestrator.errors import InputError
 from orchestrator.hosts.loading import describe
 from orchestrator.rules.monitor import Group, Monitor
 from orchestrator.rules.rule import Rule
-from orchestrator.rules.statements.allowed import spelt
+from orchestrator.rules.statements.allowed import format_value
 from orchestrator.rules.statements.board import Trace
 from orchestrator.rules.statements.connectors import Connectors
 from orchestrator.rules.statements.deadlines import Deadline
@@ -72,7 +72,7 @@ class _Judge(Monitor):
             return
         shown = {each.text: each for each in (*statement.met.shown(), *statement.due.shown())}
         seen = ", ".join(
-            f"{name} = {spelt(self._later[self._program.leave(each)], 6)}"
+            f"{name} = {format_value(self._later[self._program.leave(each)], 6)}"
             for name, each in shown.items()
         )
         expected, within_s = statement.met.text, statement.within_s
@@ -80,7 +80,7 @@ class _Judge(Monitor):
             expected = tr("{expected} for {within_s:g} s", expected=expected, within_s=within_s)
         elif within_s:
             expected = tr("{expected} within {within_s:g} s", expected=expected, within_s=within_s)
-        self.broken(rule, expected, seen or spelt(False))
+        self.broken(rule, expected, seen or format_value(False))
 
 
 class _RestingJudge(_Judge):
@@ -115,19 +115,19 @@ class _OwnJudge(_Judge):
             raise InputError(told) from None
 
 
-def enlist(group: Group, rules: tuple[Rule, ...]) -> None:
+def add_judges(group: Group, rules: tuple[Rule, ...]) -> None:
     """Call it last, so that the statements see what the group's monitors have made of the cycle."""
     for waker in dict.fromkeys(rule.waker for rule in rules if rule.waker):
-        group.enlist(_RestingJudge(group, tuple(r for r in rules if r.waker is waker), waker))
+        group.add_monitor(_RestingJudge(group, tuple(r for r in rules if r.waker is waker), waker))
     if rules := tuple(rule for rule in rules if not rule.waker):
-        group.enlist(_Judge(group, rules))
+        group.add_monitor(_Judge(group, rules))
     if _program(rules).follows:
         group.on_cycle.append(group.get(Connectors).conclude)
 
 
-def enlist_own(system: Group, rules: Iterable[Rule]) -> None:
+def add_own_judges(system: Group, rules: Iterable[Rule]) -> None:
     for rule in rules:
-        system.enlist(_OwnJudge(system, rule))
+        system.add_monitor(_OwnJudge(system, rule))
 
 
 def try_out(rule: Rule) -> None:

@@ -140,7 +140,7 @@ class Extreme(Memory):
         super().__init__(detail)
         self.rest, self._span_s, self._sign = BUSY, detail[0] - HAIR_S, detail[1]
         self._peaks: deque[tuple[float, Any]] = deque()
-        """Ever lesser values, each with the time at which it ended. An unknown outdoes all."""
+        """Ever lesser values, each with the time at which it ended. An unknown outranks all."""
 
     def step(self, t_s: float, now: Any) -> None:
         peaks = self._peaks

@@ -19,7 +19,7 @@ from bus.text import tr
 from bus.wiring.units import AT_ADDRESS
 from bus.wiring.wires import WIRES, in_cab
 from orchestrator.recording.batch import Sample
-from orchestrator.rules.statements.signals import Misstated, Signal, fixed
+from orchestrator.rules.statements.signals import Signal, StatementError, fixed
 from orchestrator.scenario.event_fields import FIELDS, read_fields
 from railway.user_input.schema import Misplaced
 from railway.user_input.spelling import hint, shown
@@ -109,22 +109,22 @@ def _with_own(additions: Additions) -> dict[str, Signal]:
 def signal(name: str) -> Signal:
     """MESSAGE.field, a wire, or a column of samples.csv."""
     if not isinstance(name, str):
-        raise Misstated(tr("expected a signal's name, in quotes"))
+        raise StatementError(tr("expected a signal's name, in quotes"))
     if name in (known := _with_own(added())):
         return known[name]
     if spec := MESSAGES.get(name) or added().named.get(name):
         fields = ", ".join(f"{name}.{field.name}" for field in spec.layout.fields)
-        raise Misstated(
+        raise StatementError(
             tr("{name} is a whole message; use one of {fields}", name=shown(name), fields=fields)
         )
     if name in WIRES:
-        raise Misstated(
+        raise StatementError(
             tr("the wire {name} carries edges, and has no level to judge", name=shown(name))
         )
     folded = {each.lower(): each for each in known}
     near = get_close_matches(name[:200].lower(), folded, _NEAR_NAMES, cutoff=0)
     listed = ", ".join(folded[each] for each in near)
-    raise Misstated(
+    raise StatementError(
         tr("unknown signal {name}; the nearest are {listed}", name=shown(name), listed=listed)
     )
 
@@ -145,14 +145,11 @@ def event(kind: str, /, **fields: Any) -> Signal:
         try:
             wanted = read_fields(kind, fields)
         except Misplaced as error:
-            raise Misstated(str(error)) from None
+            raise StatementError(str(error)) from None
     else:
-        raise Misstated(
-            tr(
-                "unknown event {kind}; {hint}",
-                kind=shown(kind),
-                hint=hint(kind, [*FIELDS, *MESSAGES, *added().named]),
-            )
+        message = tr("unknown event {kind}; {hint}")
+        raise StatementError(
+            message.format(kind=shown(kind), hint=hint(kind, [*FIELDS, *MESSAGES, *added().named]))
         )
     items = {"kind": kind, **wanted}.items()
 

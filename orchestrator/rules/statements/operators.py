@@ -20,7 +20,7 @@ class Expectation:
     met: Signal
     within_s: float
     lapses: bool
-    """Nothing more is owed once `due` is false again."""
+    """Nothing more is required once `due` is false again."""
     unless: Signal
     """Nor once this is true."""
     throughout: bool = False
@@ -48,7 +48,7 @@ def when(trigger: Any) -> Occasion:
 
 
 def during(state: Any) -> Occasion:
-    """As `when`, but the response is owed only for as long as the state lasts."""
+    """As `when`, but the response is required only for as long as the state lasts."""
     return Occasion(condition(state), lapses=True)
 
 
@@ -94,17 +94,17 @@ def copies(output: str) -> Follows:
 
 @dataclass(frozen=True, eq=False)
 class OnceEach:
-    """Each value that is `owed` is `given` once within `within_s`, in any order.
+    """Each value that is `required` is `given` once within `within_s`, in any order.
 
     Nothing else is given, except once for each value that is `allowed`. All three are signals
     that list the values of one cycle.
     """
 
     given: Signal
-    owed: Signal
+    required: Signal
     within_s: float
     allowed: Signal
 
 
-def once_each(given: Signal, owed: Any, within_s: float, allowed: Any = ()) -> OnceEach:
-    return OnceEach(given, lift(owed), within_s, lift(allowed))
+def once_each(given: Signal, required: Any, within_s: float, allowed: Any = ()) -> OnceEach:
+    return OnceEach(given, lift(required), within_s, lift(allowed))

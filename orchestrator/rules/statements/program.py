@@ -132,7 +132,7 @@ class Program(Writer):
             self.follows.append((rule, statement, list(inputs)))
         elif isinstance(statement, OnceEach):
             part = self._part((rule, statement), lambda judge: Pending(judge, rule, statement))
-            lists = statement.given, statement.owed, statement.allowed
+            lists = statement.given, statement.required, statement.allowed
             self._add_last(_Step(part, [], partial(self._step_pending, part, lists)), *lists)
         elif isinstance(statement, Expectation):
             timer = Ban if statement.throughout else Deadline
@@ -215,5 +215,6 @@ class Program(Writer):
         yield f"if (now := {self.source(signal)}) is not {part}.value: {part}.set(now)"
 
     def _step_pending(self, part: str, lists: tuple[Signal, ...]) -> Iterator[str]:
-        yield f"given, owed, allowed = {', '.join(map(self.source, lists))}"
-        yield f"if given or owed or allowed or {part}.open: {part}.step(t_s, given, owed, allowed)"
+        yield f"given, required, allowed = {', '.join(map(self.source, lists))}"
+        yield f"if given or required or allowed or {part}.open:"
+        yield f" {part}.step(t_s, given, required, allowed)"

@@ -26,7 +26,7 @@ _SURE: Final[dict[type, tuple[str, ...]]] = {
 _KINDS: Final = {bool: tr("true or false"), float: tr("a number"), str: tr("a word")}
 
 
-class Misstated(ValueError):
+class StatementError(ValueError):
     """A statement that cannot mean anything."""
 
 
@@ -108,13 +108,11 @@ class Signal:
         return Signal("~", (condition(self),), f"~{self._tight}", bool)
 
     def __bool__(self) -> NoReturn:
-        raise Misstated(
-            tr(
-                "`{text}` has no single value; join conditions with &, | and ~, and put each "
-                "comparison in brackets",
-                text=self.text,
-            )
+        message = tr(
+            "`{text}` has no single value; join conditions with &, | and ~, and put each "
+            "comparison in brackets"
         )
+        raise StatementError(message.format(text=self.text))
 
     __hash__ = object.__hash__
 
@@ -266,7 +264,7 @@ def lift(value: Any) -> Signal:
 
 def fixed(value: Any) -> Any:
     if isinstance(value, Signal):
-        raise Misstated(tr("expected a fixed value, found `{text}`", text=value.text))
+        raise StatementError(tr("expected a fixed value, found `{text}`", text=value.text))
     return value
 
 
@@ -300,7 +298,7 @@ def _is_sure(signal: Signal, kind: type) -> bool:
 
 def seconds(span_s: Any) -> float:
     if isinstance(span_s, bool) or not isinstance(span_s, int | float) or not 0 <= span_s < inf:
-        raise Misstated(
+        raise StatementError(
             tr("expected a number of seconds from 0 up, found `{text}`", text=lift(span_s).text)
         )
     return span_s
@@ -309,7 +307,7 @@ def seconds(span_s: Any) -> float:
 def computed(function: Callable[..., Any], *inputs: Any) -> Signal:
     """What a plain function gives. It gets None for a blank, and is not called with an unknown."""
     if not callable(function):
-        raise Misstated(tr("expected a function, found `{text}`", text=lift(function).text))
+        raise StatementError(tr("expected a function, found `{text}`", text=lift(function).text))
     operands = tuple(map(lift, inputs))
     name = getattr(function, "__name__", "computed").strip("_")
     text = f"{name}({', '.join(each.text for each in operands)})"
@@ -328,14 +326,8 @@ def _of_kind(value: Any, kind: type) -> Signal:
     found = lift(value)
     if found.kind is not kind and (found.kind is not object or found.op == "constant"):
         advice = tr("; put each comparison in brackets") if kind is bool else ""
-        raise Misstated(
-            tr(
-                "expected {kind}, found `{text}`{advice}",
-                kind=_KINDS[kind],
-                text=found.text,
-                advice=advice,
-            )
-        )
+        message = tr("expected {kind}, found `{text}`{advice}")
+        raise StatementError(message.format(kind=_KINDS[kind], text=found.text, advice=advice))
     return found
 
 
@@ -356,13 +348,9 @@ def _equality(op: str, one: Signal, other: Signal) -> Signal:
     if one.kind is bool and other.op == "constant" and other.detail in (0, 1):
         other = lift(bool(other.detail))
     if one.words and other.op == "constant" and other.detail not in one.words:
-        raise Misstated(
-            tr(
-                "`{text}` is never {other}; {hint}",
-                text=one.text,
-                other=other.text,
-                hint=hint(other.detail, one.words),
-            )
+        message = tr("`{text}` is never {other}; {hint}")
+        raise StatementError(
+            message.format(text=one.text, other=other.text, hint=hint(other.detail, one.words))
         )
     if object not in (one.kind, other.kind):
         _of_kind(other, one.kind)

@@ -375,11 +375,11 @@ def _choose(b: Bench) -> Input:
         shares = {each: n for each, n in shares.items() if each not in (at_als, checks_at_als)}
     yields = {each: b.earlier.filled.get(each.__name__, 0) for each in shares}
     mean = sum(yields.values()) / len(yields) or 1
-    owed = {
+    weights = {
         each: share * (2 + yields[each] / mean) / (spent_s[each.__name__] + 30)
         for each, share in shares.items()
     }
-    return b.dice.weighted({each: n**4 for each, n in owed.items()})
+    return b.dice.weighted({each: n**4 for each, n in weights.items()})
 
 
 def _conduct(b: Bench, filled: Callable[[], int]) -> Script:

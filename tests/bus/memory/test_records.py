@@ -59,7 +59,7 @@ def test_records_after_garbage_are_found(read, garbage):
 
 @given(values.map(msgpack.packb) | st.binary())
 @example(msgpack.packb({"t_s": 1.0, "unix_s": 2**60, "kind": "x"}))
-def test_a_sound_record_of_nonsense_is_damage(read, payload):
+def test_a_valid_record_of_nonsense_is_damage(read, payload):
     found, damage = read(WHOLE + records.frame(payload))
     assert (found, len(damage)) == (RECORDS, 1)
 
@@ -67,7 +67,7 @@ def test_a_sound_record_of_nonsense_is_damage(read, payload):
 @given(values.map(msgpack.packb).map(zlib.compress) | st.binary())
 @example(zlib.compress(msgpack.packb([0, [[0, [{}]]], [], []])))
 @example(zlib.compress(bytes(64 * 2**20)))
-def test_a_sound_stretch_of_nonsense_yields_no_frames(read, payload):
+def test_a_valid_stretch_of_nonsense_yields_no_frames(read, payload):
     assert read(trace.TRACE.header() + records.frame(payload), trace.read)[0] == []
 
 

@@ -61,7 +61,7 @@ def test_reordering_invents_and_loses_nothing(bus, true):
     assert set(true[bus][: len(true[bus]) // 2]) <= set(seen) <= set(true[bus])
 
 
-def test_corruption_in_the_buffer_flips_one_bit_of_a_sound_word():
+def test_corruption_in_the_buffer_flips_one_bit_of_a_valid_word():
     corrupted = fault("rs485.message_corrupted", FROM_S, message="DPS_SPEED", percent=100)
     pairs = zip(words(record(), "DPS_SPEED"), words(record(corrupted), "DPS_SPEED"), strict=True)
     assert {(a ^ b).bit_count() for a, b in pairs} == {1}

@@ -47,7 +47,7 @@ def test_the_example_gives_one_trace_in_both_modes_and_it_is_its_own(monkeypatch
     assert results[0].trace_sha256 != sautk.run(TRIP, mode="inprocess").trace_sha256
 
 
-def test_validation_changes_nothing_in_a_sound_blocks_trace():
+def test_validation_changes_nothing_in_a_valid_blocks_trace():
     ours = play(12, *TRIP["steps"])
     validated = play(12, *TRIP["steps"], replace={"bs_dps": rogues.named(rogues.CorruptsItsInbox)})
     assert validated.result["trace_sha256"] == ours.result["trace_sha256"]

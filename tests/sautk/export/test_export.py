@@ -76,7 +76,7 @@ def test_an_unreadable_trace_leaves_the_old_file(tmp_path):
     assert (tmp_path / "old.blf").read_text() == "precious"
 
 
-def test_a_torn_trace_gives_its_sound_part_and_a_warning(trip, tmp_path):
+def test_a_torn_trace_gives_its_valid_part_and_a_warning(trip, tmp_path):
     folder, warnings = shutil.copytree(trip.folder, tmp_path / "run"), []
     whole = (folder / "trace.bin").read_bytes()
     (folder / "trace.bin").write_bytes(whole[: len(whole) // 2])

@@ -22,7 +22,7 @@ AT_REST_S: Final = 5
 
 
 class Sensors(BlockMonitor):
-    """None is "either way". Without a sound EEPROM, nothing says what an edge is worth."""
+    """None is "either way". Without a valid EEPROM, nothing says what an edge is worth."""
 
     profiles = ON_DEMAND
 

@@ -36,7 +36,7 @@ class Coil:
         self.allowed: frozenset[Reading] = frozenset({NO_CODE})
         self.calm_until_s = t_s
         """Until then `review` would change nothing, unless a group is corrupted."""
-        self._level = self._ended = self._sound = self._clean = False
+        self._level = self._ended = self._valid = self._clean = False
         self._edge_s = self._group_s = self._good_s = self._clean_s = self._pair_s = -inf
         self._pulses = self._alike = 0
         self._before: list[Reading] = []
@@ -54,7 +54,7 @@ class Coil:
             self._clean, self._good_s = False, t_s
             self._confirmed_s = dict.fromkeys(self._confirmed_s, t_s)
         if not level:
-            self._sound &= PULSE_S[0] - DOUBT_S < length_s < PULSE_S[1] + DOUBT_S
+            self._valid &= PULSE_S[0] - DOUBT_S < length_s < PULSE_S[1] + DOUBT_S
             self._clean &= PULSE_S[0] + DOUBT_S < length_s < PULSE_S[1] - DOUBT_S
         else:
             self._clean &= abs(length_s - GROUP_GAP_S) > DOUBT_S
@@ -92,7 +92,7 @@ class Coil:
         if not self._ended:
             self._ended = True
             for reading in self._before:
-                if self._sound and reading[0] == self._pulses:
+                if self._valid and reading[0] == self._pulses:
                     self._confirmed_s[reading] = t_s
 
     def _close_cycle(self, t_s: float) -> None:
@@ -100,7 +100,7 @@ class Coil:
         cycle_s, clean, self._before = (t_s - self._group_s) * groups, None, []
         for transmitter, nominal_s in CYCLES_S.items():
             spare_s = CYCLE_ERROR_S - abs(cycle_s - nominal_s)
-            if self._sound and self._pulses <= RailCode.GREEN and spare_s > -DOUBT_S:
+            if self._valid and self._pulses <= RailCode.GREEN and spare_s > -DOUBT_S:
                 self._before.append((self._pulses, transmitter))
                 self._good_s = t_s
                 clean = self._before[-1] if self._clean and spare_s > DOUBT_S else clean
@@ -113,4 +113,4 @@ class Coil:
             self._clean_s = t_s
             self._pair_s = t_s if self._alike >= 2 * groups else self._pair_s
         self._group_s, self._pulses, self._ended = t_s, 0, False
-        self._sound = self._clean = True
+        self._valid = self._clean = True

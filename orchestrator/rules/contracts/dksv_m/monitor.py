@@ -13,7 +13,7 @@ from orchestrator.rules.monitor import ON_DEMAND, BlockMonitor
 DARK_S: Final[tuple[float, ...]] = (7.5, 8.0)
 """With no code, the signal turns white between these times after power-on."""
 TELEGRAM_S: Final[tuple[float, ...]] = (1.0, 3.0)
-"""ALS-EN is given up between these times after the last sound telegram."""
+"""ALS-EN is given up between these times after the last valid telegram."""
 KEYS: Final = {"rb": can.Key.RB, "rbs": can.Key.RBS, "vk": can.Key.VK}
 _DARK: Final = frozenset({Aspect.DARK})
 _WHITE: Final = frozenset({Aspect.WHITE})

@@ -152,7 +152,7 @@ rule(
     "als_en",
     OURS,
     "CAN",
-    "ALS_EN_STATE gives the free circuits of the last sound telegram, and is blank without one.",
+    "ALS_EN_STATE gives the free circuits of the last valid telegram, and is blank without one.",
     follows(
         "ALS_EN_STATE.free_circuits",
         fact(DksvM, "must_receive").then(circuits, either(circuits, None)),

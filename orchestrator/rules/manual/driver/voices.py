@@ -91,7 +91,7 @@ OF_ASPECT: Final = {
 HUNDRED_M: Final = 100
 WARN_AT_KMH: Final = -2
 REARM_KMH: Final = -6
-"""Message 20 is owed again once V has been so far under Vp (ours)."""
+"""Message 20 is required again once V has been so far under Vp (ours)."""
 SAUT_OFF_S: Final = 87, 93
 MESSAGE_S: Final = 3
 """How long another message may keep one waiting (ours)."""
@@ -122,13 +122,13 @@ def lately(moment: Signal, name: str) -> Signal:
     return (_since(possibly(moment)) <= waited_s).named(name)
 
 
-def owed(waiting: Signal) -> object:
+def required(waiting: Signal) -> object:
     """A message that is waiting begins as soon as the last has had its time."""
     return during(waiting & informed).expect(speaking, ANSWER_S + 0.1)
 
 
 def owed_at(moment: Signal, message: Voice) -> object:
-    return owed((moment & ~said(message) & ready).since(said(message) | ~surely(informed)))
+    return required((moment & ~said(message) & ready).since(said(message) | ~surely(informed)))
 
 
 def only(message: Voice, cause: Signal) -> object:
@@ -146,7 +146,7 @@ aspect_waits = ((new_aspect | check) & ~own_message & surely(informed.rests_on("
 
 
 def _aspect(shown: Aspect, message: Voice) -> Iterator[object]:
-    yield owed(aspect_waits & (aspect == shown))
+    yield required(aspect_waits & (aspect == shown))
     is_new = (aspect_age_s <= waited_s) & (said_age_s(message) > aspect_age_s)
     just_gone = (aspect_before == shown) & (aspect_age_s <= waited_s - ANSWER_S)
     yield only(message, ((aspect == shown) & (is_new | asked)) | just_gone)
@@ -154,7 +154,7 @@ def _aspect(shown: Aspect, message: Voice) -> Iterator[object]:
 
 def _object(message: Voice) -> Iterator[object]:
     unannounced = fact(Objects, "unannounced")
-    yield owed((unannounced > 0) & (unannounced == message) & charted)
+    yield required((unannounced > 0) & (unannounced == message) & charted)
     yield only(message, charted.then(fact(Objects, "announces"), False))
 
 
@@ -178,7 +178,7 @@ def _moving_off(message: Voice) -> Iterator[object]:
 def _saut_off(message: Voice) -> Iterator[object]:
     age_s, at_als = said_age_s(message), ~at_saut
     starts = at_als & surely(moves_off & informed.rests_on("readiness")) & (age_s > ANSWER_S)
-    yield owed((starts & ~said(message)).since(said(message) | ~surely(informed)))
+    yield required((starts & ~said(message)).since(said(message) | ~surely(informed)))
     silent_s = least(age_s, _since(~surely(at_als & moving & informed))).named("silent_s")
     yield when(at_als & moving & informed).expect(silent_s <= SAUT_OFF_S[1] + ANSWER_S)
     again = (
@@ -192,7 +192,7 @@ def _saut_off(message: Voice) -> Iterator[object]:
 def _hundred_metres(message: Voice) -> Iterator[object]:
     margin_m = slack_m + lag_m
     far = look & data & (to_target_m > HUNDRED_M + margin_m)
-    given_for_stop = said(message).since(surely(far) | fact(Place, "news") | new_aspect | given)
+    given_for_stop = said(message).since(surely(far) | fact(Place, "updated") | new_aspect | given)
     near = look & data & (to_target_m < HUNDRED_M - slack_m)
     comes_near = surely(near) & surely(far).since(surely(near) | ~surely(data | ~look)).before
     steady = red_yellow & (least(aspect_age_s, given_age_s) > MESSAGE_S) & (signals_to_red == 0)
@@ -200,8 +200,8 @@ def _hundred_metres(message: Voice) -> Iterator[object]:
     yield owed_at(comes_near & steady & ~zone & unsaid, message)
     shown_near = ~distance_m.blank & (s_m <= HUNDRED_M + margin_m)
     near_stop = shown_near | data.then(to_target_m <= HUNDRED_M + margin_m, False)
-    is_news = ~given_for_stop.before | (backwards_age_s < said_age_s(message)) | ~data.known
-    yield only(message, (restrictive | (aspect_age_s <= waited_s)) & near_stop & is_news)
+    is_new = ~given_for_stop.before | (backwards_age_s < said_age_s(message)) | ~data.known
+    yield only(message, (restrictive | (aspect_age_s <= waited_s)) & near_stop & is_new)
 
 
 _OTHERS: Final[dict[Voice, Callable[[Voice], Iterator[object]]]] = {

@@ -183,7 +183,7 @@ class Heard(_Computer):
             table.note(unknowns.STOPPING)
 
     def _hear_line(self) -> None:
-        """While the words are sound, the same ones need not be read again."""
+        """While the words are valid, the same ones need not be read again."""
         tap, fresh, t_s, decode = self.tap, self.tap.fresh, self.t_s, ports.decode
         whole = fresh.keys() >= self._vital
         if any(map(fresh.get, self._commands)):

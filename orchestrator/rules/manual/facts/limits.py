@@ -50,7 +50,7 @@ class Limits(_Watch):
         self.to_end: Any = False
         """In the cycle of a press of ОС: whether it has a limit to end."""
         self.ended_s = self._os_s = -inf
-        self.news = False
+        self.updated = False
         self._all = self._open = self.scene.track.limits()
         """`_open` lacks those that are certainly over."""
         self._entered: set[LimitRow] = set()
@@ -60,14 +60,14 @@ class Limits(_Watch):
         self._looked_m = self._place.at_m
 
     def on_cycle(self) -> None:
-        heard, self.news = self.heard, False
+        heard, self.updated = self.heard, False
         for message in self.tap.received:
             if type(message) is can.GroundLimit and can.in_range(message):
                 self._hear_radio(message)
             elif type(message) is can.HotBox and self.alarm < message.alarm <= 2:
                 self.alarm = self._kept[can.HotBox] = message.alarm
-                self.news = True
-        if self.news or self._place.previous.position_m < self.next_m <= self._place.at_m:
+                self.updated = True
+        if self.updated or self._place.previous.position_m < self.next_m <= self._place.at_m:
             heard.wake()
         if (heard.look or heard.pressed.os) and (self._all or self._radio):
             self._follow()
@@ -77,7 +77,7 @@ class Limits(_Watch):
     def _hear_radio(self, message: can.GroundLimit) -> None:
         origin_m = self.scene.track.route.start_km * 1000 if self.scene.track.route else 0
         row = LimitRow(message.from_m - origin_m, message.to_m - origin_m, message.speed_kmh, True)
-        self.news |= row != self._radio.get(message.number)
+        self.updated |= row != self._radio.get(message.number)
         self._radio[message.number] = row
 
     def _near(self) -> list[LimitRow]:

@@ -34,16 +34,18 @@ class Objects(_Watch):
         first = bisect_left(self._rows, (place.at_m - LATEST_M,))
         last = bisect_left(self._rows, (place.at_m + OBJECT_M + margin_m,))
         rows, said_s = self._rows[first:last], self._announced_s
-        owed = [row for row in rows if row not in said_s and place.charted_m < _due_m(row)]
+        required = [row for row in rows if row not in said_s and place.charted_m < _due_m(row)]
         # It may be said again after the train has set back, or has been placed anew.
         upset_s = max(place.backwards_s, place.lost_s)
         self.announces = False
-        for row in (*owed, *rows) if heard.voice else ():
+        for row in (*required, *rows) if heard.voice else ():
             fresh = said_s.get(row, -inf) <= upset_s
             if row.voice == heard.voice and fresh and place.at_m > _due_m(row) - margin_m:
                 said_s[row], self.announces = heard.t_s, True
                 break
-        late = (r for r in owed if r not in said_s and _due_m(r) < place.at_m - place.way.slack_m)
+        late = (
+            r for r in required if r not in said_s and _due_m(r) < place.at_m - place.way.slack_m
+        )
         self.unannounced = next((row.voice for row in late), 0)
 
 

@@ -1,6 +1,6 @@
 """Where the train truly is, and whether the line has told BS-SN so (1.2.20, 1.2.21).
 
-BS-SN has a section's data once the train has run forwards over a generator with sound inputs. It
+BS-SN has a section's data once the train has run forwards over a generator with valid inputs. It
 must then keep the true place for as long as BS-DPS gives it the true distance.
 """
 
@@ -59,7 +59,7 @@ class Place(_Watch):
         """By section: whether the side route was set, if the last generator told of that."""
         self.s2_m = inf
         """What this section's SAUT-U loop gives for the next."""
-        self.nsp = self.missed = self.news = False
+        self.nsp = self.missed = self.updated = False
         """The last generator was a SAUT-CM-NSP; a charted one was silent; a boundary or a loop."""
         self.entered_s = self.read_s = self.loop_s = self.backwards_s = self.moved_s = -inf
         """`read_s`: the train left a generator that BS-SN could read. `loop_s`: PU told of one."""
@@ -84,7 +84,7 @@ class Place(_Watch):
             self._take_speed_for_true()
         if heard.trip_s == t_s:
             self.at_trip = self.sample
-        self.news = heard.transmitter_s == t_s
+        self.updated = heard.transmitter_s == t_s
         self._speeds.append(abs(self.sample.true_speed_kmh))
         if moved_m := self.sample.position_m - self.at_m:
             self.at_m, self.run_m = self.sample.position_m, self.run_m + abs(moved_m)
@@ -109,7 +109,7 @@ class Place(_Watch):
                 self._doubt(unknowns.FALSE_BOUNDARY)
         if self.charted is not False and (why := self.scene.unknowns.now.get("database")):
             self._doubt(why)
-        if self.news or self.lost is not was_lost:
+        if self.updated or self.lost is not was_lost:
             heard.wake()
 
     def _take_speed_for_true(self) -> None:
@@ -161,7 +161,7 @@ class Place(_Watch):
         before, self._antenna = self._antenna, word
         if before is None:
             return
-        self.loop_s, self.news, self.missed = heard.t_s, True, False
+        self.loop_s, self.updated, self.missed = heard.t_s, True, False
         span = self.track.span_at(self.at_m + BOUNDARY_M)
         expected = span and self.at_m < self._end_of_loop(span) + self.lag_m + BOUNDARY_M
         if self.placed is False:
@@ -177,7 +177,7 @@ class Place(_Watch):
     def _cross(self, span: Span | None) -> None:
         if span is self.span:
             return
-        self.span, self.entered_s, self.news, self.s2_m = span, self.heard.t_s, True, inf
+        self.span, self.entered_s, self.updated, self.s2_m = span, self.heard.t_s, True, inf
         if self._loop:
             self._doubt(unknowns.UNREAD_LOOP)
         self._loop = None
@@ -205,7 +205,7 @@ class Place(_Watch):
             self._loop_to_s = min(self._loop_to_s, t_s + REACTION_S)
         if t_s < self._loop_to_s:
             return
-        self._loop, self.sides, self.news = None, {}, True
+        self._loop, self.sides, self.updated = None, {}, True
         doubt_s = max(self.lost_s, heard.deaf_s, self.backwards_s)
         if self.loop_s < self._loop_from_s:
             if self.charted is True:

@@ -36,7 +36,7 @@ class Train(_Watch):
         self.shown_coefficient = COEFFICIENT
         self.braked_s = -inf
         """When the brakes were last on in motion."""
-        self.news = False
+        self.updated = False
         """The mode or the brakes have just changed."""
         self._toggle: int | None = None
         self._state: tuple[Any, ...] = ()
@@ -59,7 +59,7 @@ class Train(_Watch):
         self.kzh_kmh = min(self.maximum_kmh, locomotive.v_kzh_kmh)
 
     def on_cycle(self) -> None:
-        heard, word, self.news = self.heard, self.tap.fresh.get(_TOGGLE), False
+        heard, word, self.updated = self.heard, self.tap.fresh.get(_TOGGLE), False
         if word is not None and word & 1 != self._toggle:
             self._toggle = word & 1
             self._set_mode(bool(word & 1))
@@ -99,9 +99,9 @@ class Train(_Watch):
         state = self.changed_s, coefficient, preparation_s, self.heard.brake_lost
         if state == self._state:
             return
-        self._state, self.news = state, True
+        self._state, self.updated = state, True
         self.heard.wake()
-        # What was measured at speed may be owed to composite shoes, which give less when slow.
+        # What was measured at speed may be due to composite shoes, which give less when slow.
         credited = max(self.first_coefficient, round(COMPOSITE_CREDIT * coefficient, 2))
         least = min(coefficient, credited, PLAUSIBLE[1])
         self.worst = Brakes(least, preparation_s + (WHISTLE_S + 4) * state[-1])

@@ -84,9 +84,9 @@ length_m = button.table(
     {"podtyag": f.PODTYAG_M, "podtyag_standing": f.PODTYAG_FROM_REST_M, "otprav": f.OTPRAV_M},
     f.K20_M,
 )
-sound_since_press = measured_since(given)
+valid_since_press = measured_since(given)
 start_m = ((button != "os_k20") | for_this_target).then(position_m + lead_m, 0).at(given)
-from_m = sound_since_press.then(start_m, 0).named("zone_from_m")
+from_m = valid_since_press.then(start_m, 0).named("zone_from_m")
 until_m = (from_m + length_m).named("zone_until_m")
 
 # On a siding ОТПРАВ may give the turnout's limit instead (1.2.4.6).
@@ -127,7 +127,7 @@ beyond_signal = ((button == "k20") | (entered_age_s < given_age_s) | no_data.at(
     first_read
 )
 whole_section = (read_since_press & passing_red & provided(beyond_signal)).named("whole_section")
-read_target_m = sound_since_press.then(target_m.at(first_read), 0).named("target_m")
+read_target_m = valid_since_press.then(target_m.at(first_read), 0).named("target_m")
 read_in_zone = (position_m < until_m - slack_m).at(first_read)
 has_end = (~k20 | (provided(~met_generator) & for_this_target.at(given))).named("zone_has_end")
 """Vp must fall after the zone's length."""
@@ -140,7 +140,7 @@ forty_begins = turns_permissive & provided(whole_section | (position_m < until_m
 forty_age_s = possibly(forty_begins).age_s.named("since_forty_s")
 k20_again = reported("k20") & permissive
 section_over = new_section & (entered_age_s < forty_age_s - 10) & surely(data)
-may_be_over = fact(Place, "news") | new_aspect | given | ~surely(acting & (no_data | data))
+may_be_over = fact(Place, "updated") | new_aspect | given | ~surely(acting & (no_data | data))
 forty = forty_begins.since(k20_again | section_over | perhaps(may_be_over)).named("forty")
 
 zone_highest_kmh = from_rest.then(

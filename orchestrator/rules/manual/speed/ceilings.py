@@ -60,15 +60,15 @@ HOT_BOX_KMH: Final = {1: 20, 2: 0}
 
 resumed = fact(Heard, "acting").rises & ~standing
 """SAUT is back in circuit, and Vp may be anywhere on a fall that began meanwhile."""
-news = (
+updated = (
     new_aspect
-    | fact(Place, "news")
-    | fact(Train, "news")
-    | fact(Limits, "news")
+    | fact(Place, "updated")
+    | fact(Train, "updated")
+    | fact(Limits, "updated")
     | given
     | possibly(zone).falls
     | resumed
-).named("news")
+).named("updated")
 """Whatever can bring a restriction nearer."""
 
 
@@ -90,7 +90,7 @@ intervenes = (braking | ~epk_fed | brake_lost).named("intervenes")
 def at_most(kmh: Signal | float, gently: bool = False) -> Signal:
     """With `gently`, SAUT need not brake at once either."""
     may_wait = True if gently else intervenes | (speed_kmh <= kmh + BRAKING_ABOVE_KMH)
-    return said_as(vp_kmh <= kmh, (vp_kmh <= kmh) | (falling_since(news, gently) & may_wait))
+    return said_as(vp_kmh <= kmh, (vp_kmh <= kmh) | (falling_since(updated, gently) & may_wait))
 
 
 def capped(state: Signal, kmh: Signal, gently: bool = False) -> object:
@@ -238,6 +238,6 @@ bs_sn_rule(
     "Hot-box alarm 1 brings Vp down to 20 km/h, and alarm 2 to 0, until ОС at a standstill.",
     sampled(
         (alarm > 0) & acting,
-        (vp_kmh <= alarm.table(HOT_BOX_KMH, 0)) | falling_since(fact(Limits, "news") | resumed),
+        (vp_kmh <= alarm.table(HOT_BOX_KMH, 0)) | falling_since(fact(Limits, "updated") | resumed),
     ),
 )

@@ -23,7 +23,7 @@ from orchestrator.rules.manual.signals import (
     yellow,
 )
 from orchestrator.rules.manual.speed.allowance import zone
-from orchestrator.rules.manual.speed.ceilings import at_most, news
+from orchestrator.rules.manual.speed.ceilings import at_most, updated
 from orchestrator.rules.manual.speed.floor import by_aspect, in_full
 from orchestrator.rules.manual.speed.programme import (
     after_white,
@@ -107,6 +107,6 @@ bs_sn_rule(
     "While BS-SN has no speed, Vp under red-yellow does not rise.",
     sampled(
         no_speed & red_yellow & ~zone & (aspect_age_s > 1),
-        vp_kmh <= vp_kmh.at(~no_speed | news.within(1)) + 1,
+        vp_kmh <= vp_kmh.at(~no_speed | updated.within(1)) + 1,
     ),
 )

@@ -44,8 +44,8 @@ protected = white & ~after_yellow & ~switched_on
 v_kzh_kmh = fact(Heard, "scene.locomotive.v_kzh_kmh")
 vp_before_kmh = fact(Heard, "permitted_before_kmh")
 v_kmh, was_kmh = speed_kmh.at(new_aspect), vp_before_kmh.at(new_aspect)
-sound = informed.at(new_aspect) & measured_since(new_aspect)
-changed_m = provided(sound).then(position_m.at(new_aspect), 0).named("changed_at_m")
+valid = informed.at(new_aspect) & measured_since(new_aspect)
+changed_m = provided(valid).then(position_m.at(new_aspect), 0).named("changed_at_m")
 
 
 def _from(kmh: int) -> Signal:

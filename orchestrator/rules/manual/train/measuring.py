@@ -76,7 +76,7 @@ even = (true_mpa >= EVEN_MPA) & under_brakes & steady & level & ~disturbed
 long_and_even = even.held_for(EVEN_S) & (true_kmh.highest(even) - true_kmh > EVEN_KMH)
 # The whole braking must have been in one mode, and undisturbed from then on.
 one_mode = mode_age_s > fact(Heard, "t_s") - fact(Heard, "t_s").at(true_mpa == 0).or_else(0)
-owed = (long_and_even & one_mode).since((under_brakes & disturbed) | (mode_age_s == 0))
+required = (long_and_even & one_mode).since((under_brakes & disturbed) | (mode_age_s == 0))
 train_rule(
     "measure.coefficient",
     MANUAL,
@@ -92,7 +92,7 @@ train_rule(
         0,
     ),
     when(
-        (owed & ~under_brakes).held_for(WORKED_OUT_S).rises
+        (required & ~under_brakes).held_for(WORKED_OUT_S).rises
         & (true_coefficient >= 0.15)
         & (true_coefficient <= 1)
         & measured

@@ -33,7 +33,7 @@ FIX_ERROR_M: Final = 5
 FIX_AGE_S: Final = 0.3
 ALS_EN_SILENT_S: Final = 3
 FIX_STALE_S: Final = 1.5
-"""A position is sound if it was true so lately, and a new one comes so often."""
+"""A position is valid if it was true so lately, and a new one comes so often."""
 STEADY_S: Final = 3
 
 

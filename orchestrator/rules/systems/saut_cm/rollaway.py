@@ -28,9 +28,9 @@ def _has_rolled(delay_s: float, metres: float) -> Signal:
 due = _has_rolled(DELAY_S + REACTION_S, ROLL_M + SLACK_M).named("braking_due")
 allowed = _has_rolled(DELAY_S - REACTION_S, ROLL_M - SLACK_M).named("braking_allowed")
 # After a start that is still unanswered, the 3 m may count from that one.
-afresh = rolling.rises & ~braking & ~attention.before
+anew = rolling.rises & ~braking & ~attention.before
 near_vp = speed_kmh >= vp_kmh - BELOW_VP_KMH
-no_other_cause = (afresh & ~near_vp).since(near_vp | ~rolling)
+no_other_cause = (anew & ~near_vp).since(near_vp | ~rolling)
 slide_rule(
     "rollaway",
     "rollaway",

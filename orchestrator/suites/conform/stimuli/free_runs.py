@@ -96,7 +96,7 @@ def _taken_by_surprise() -> Iterator[Case]:
 
 
 def _measured_brakes() -> Iterator[Case]:
-    """What a braking shows may be owed to the shoes, or to a hill."""
+    """What a braking shows may be due to the shoes, or to a hill."""
     yield _reckless(
         tr("A train with composite shoes runs at a red signal"),
         200,

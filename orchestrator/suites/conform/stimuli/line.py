@@ -1,4 +1,4 @@
-"""Stimuli for a slave's receiver: every bit spoilt in turn, and addresses that are not its own."""
+"""Stimuli for a slave's receiver: each bit flipped in turn, and addresses that are not its own."""
 
 from collections.abc import Iterator
 from typing import Final

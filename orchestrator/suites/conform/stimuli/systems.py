@@ -105,7 +105,7 @@ MAPPED: Final = {
         **under("blok"),
     ),
     "worn": case(
-        tr("The satellites correct a place that a worn wheel spoilt while they were lost"),
+        tr("The satellites correct a place that a worn wheel corrupted while they were lost"),
         60,
         {"at_s": 0, "inject": "wheel.wrong_diameter", "with": {"mm": 1100}},
         {"at_s": 14, "inject": "satellite.antenna_lost", "for_s": 28},

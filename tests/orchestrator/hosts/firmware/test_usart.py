@@ -66,6 +66,6 @@ def test_an_eight_bit_transmitter_sends_its_stop_bit_as_the_ninth(bench):
     assert usart(bench, "B = 0x08; RATE = 5; D = 0x1F;").run(MS).said == [0x11F]
 
 
-def test_at_half_the_baud_rate_the_line_sees_no_sound_character(bench):
+def test_at_half_the_baud_rate_the_line_sees_no_valid_character(bench):
     (seen,) = usart(bench, "B = 0x0C; RATE = 11; D = 0x0F;").run(MS).said
     assert seen & UNFRAMED and seen & ~UNFRAMED not in VALID

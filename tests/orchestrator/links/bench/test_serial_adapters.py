@@ -61,7 +61,7 @@ def adapter(monkeypatch):
 
 
 @pytest.mark.parametrize("echoes", [False, True])
-def test_a_sound_device_is_heard_with_or_without_an_echo(adapter, tmp_path, echoes):
+def test_a_valid_device_is_heard_with_or_without_an_echo(adapter, tmp_path, echoes):
     adapter.echoes, attachment = echoes, SerialBridge("COM3")
     with session_with(attachment, tmp_path, "dd_i") as session:
         cycle_until(session, lambda: session.rig.now_ns >= 3e9)

@@ -19,7 +19,7 @@ from orchestrator.rules.monitor import Group
 from orchestrator.rules.protocol.frames import Frames
 from orchestrator.rules.protocol.words import Wakes, Words
 from orchestrator.rules.scene import Scene
-from orchestrator.rules.statements.judge import enlist
+from orchestrator.rules.statements.judge import add_judges
 from orchestrator.rules.tap import Tap
 from orchestrator.scenario.loader import scenario_from
 from orchestrator.session import run_scenario
@@ -74,7 +74,7 @@ def is_broken(id, run, bend_of):
             group.get(monitor)
     if tap.addresses and not tap.unit.master:
         group.get(Service)
-    enlist(group, (rule,))
+    add_judges(group, (rule,))
     for turn in batch.turns[1:]:
         tap.advance(turn.time_ns, [turn])
         for hook in [*group.on_cycle, *(partial(hook, batch) for hook in group.on_batch)]:

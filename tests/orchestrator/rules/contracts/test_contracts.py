@@ -19,7 +19,7 @@ from orchestrator.recording.batch import Turn
 from orchestrator.rules.book import all_rules
 from orchestrator.rules.monitor import Group
 from orchestrator.rules.scene import Scene
-from orchestrator.rules.statements.judge import enlist
+from orchestrator.rules.statements.judge import add_judges
 from orchestrator.rules.statements.names import PARTS, output
 from orchestrator.rules.statements.operators import Follows
 from orchestrator.rules.tap import Tap
@@ -90,7 +90,7 @@ def judge(kind, number, block, until=None):
     rules = tuple(rule for rule in own if scene.locomotive.profile in rule.profiles)
     for life in recordings(kind)[number].lives:
         tap, wake = Tap(life.setup), block(life.setup).wake
-        enlist(group := Group(scene, {}, tap), rules)
+        add_judges(group := Group(scene, {}, tap), rules)
         for inbox, _ in life.turns:
             tap.advance(inbox.now_ns, [Turn(inbox.now_ns, kind, inbox, wake(inbox))])
             for hook in group.on_cycle:

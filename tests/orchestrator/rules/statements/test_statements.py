@@ -12,7 +12,7 @@ from orchestrator.rules.monitor import Group
 from orchestrator.rules.rule import ANY_PROFILE, OURS, Rule
 from orchestrator.rules.scene import Scene
 from orchestrator.rules.statements import always, computed, during, never, signal, states, when
-from orchestrator.rules.statements.judge import enlist
+from orchestrator.rules.statements.judge import add_judges
 from orchestrator.rules.unknowns import NO_ASPECT
 from orchestrator.scenario.model import Scenario
 
@@ -31,7 +31,7 @@ def judged(statement, *traces, **columns):
         Group(scene, {}),
         Rule("x", OURS, "", None, "", ANY_PROFILE, None, None, (statement,)),
     )
-    enlist(group, (rule,))
+    add_judges(group, (rule,))
     for cycle, values in enumerate(zip(*columns.values(), strict=True)):
         scene.t_s = cycle / 10
         scene.sample = EMPTY._replace(**dict(zip(columns, values, strict=True)))

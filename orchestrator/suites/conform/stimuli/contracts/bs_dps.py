@@ -54,7 +54,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         forced=True,
     )
     yield case(
-        tr("A slow run and a crawl on a sensor that is sound again, but still distrusted"),
+        tr("A slow run and a crawl on a sensor that is healthy again, but still distrusted"),
         56,
         at(5, speed_kmh=6, over_s=1),
         fault(7, "dps.channel_open", 2, sensor=2, channel=1),

@@ -1,4 +1,4 @@
-"""Stimuli for DKSV-M: each code of each transmitter on each carrier, sound and spoilt."""
+"""Stimuli for DKSV-M: each code of each transmitter on each carrier, valid and corrupted."""
 
 from collections.abc import Iterator
 from itertools import permutations
@@ -76,7 +76,7 @@ def cases(fitting: Fitting) -> Iterator[Case]:
         ((*YELLOW_5, *GREEN_5), 5),
     )
     yield _played(
-        tr("One cycle of another code, and one spoilt cycle"),
+        tr("One cycle of another code, and one corrupted cycle"),
         *((RED_YELLOW_5, 7), (GREEN_5, 1), (RED_YELLOW_5, 4), (YELLOW_5, 1), (RED_YELLOW_5, 4)),
         *((GREEN_7, 6), ((1.07, 0.79), 1), (GREEN_7, 4), (YELLOW_7, 1), (GREEN_7, 4)),
     )
