@@ -100,6 +100,11 @@ class Options:
         given = self.stand_ins.values()
         return {name: source or "external" for blocks in given for name, source in blocks.items()}
 
+    @property
+    def all_ours(self) -> bool:
+        """No block, rule or message is the user's."""
+        return not (self.own_blocks or self.rule_files or self.dbc)
+
     def as_data(self) -> dict[str, Any]:
         """Plain enough for JSON."""
         plain = {key: str(value) for key in _PATHS if (value := getattr(self, key))}

@@ -11,6 +11,7 @@ from bus.additions import added
 from bus.timebase import SECOND
 from orchestrator import rules
 from orchestrator.recording.batch import Batch, Event, Observer, Turn
+from orchestrator.rules.codes.identities import Identities
 from orchestrator.rules.monitor import CHARACTERS, MONITORS, BlockMonitor, Group, Monitor
 from orchestrator.rules.own import RuleFiles, own_rules
 from orchestrator.rules.protocol.added import AddedFrames, added_rules
@@ -75,6 +76,8 @@ class Book(Observer):
         self.scene, self._record = Scene(scenario, record != WHOLE_RECORD), record
         self._only, self.scene.alone, self.scene.watcher = only, alone, watcher
         self.scene.ledger.rules = all_rules(files)
+        self._tapped = None if only is None or files or added() else {*only, "bs_sn"}
+        """The kinds whose connectors some rule reads; None for all."""
         self._blocks: dict[str, Group] = {}
         self._system = self._group_for(None)
         add_own_judges(self._system, own_rules(files or {}).values())
@@ -87,6 +90,8 @@ class Book(Observer):
             for cls in _monitors(self.scene.locomotive.profile, record, kind):
                 group.get(cls)
             add_judges(group, _stated(self.scene.locomotive.profile, record, kind))
+        elif kind == "bs_sn":
+            group.get(Identities)  # The system's own rules ask for it.
         if added():
             group.get(AddedFrames)
         return group
@@ -125,18 +130,23 @@ class Book(Observer):
             for each in (turns, blocks, scene.taps):
                 each.pop(turn.block, None)
             if turn.setup:
-                scene.taps[turn.block] = tap = Tap(turn.setup)
-                blocks[turn.block] = self._group_for(tap)
+                self._power_on(Tap(turn.setup))
         for name, tap in scene.taps.items():
             tap.advance(now_ns, turns[name])
             if not tap.hung:
-                for hook in blocks[name].on_cycle:
+                group = blocks[name]
+                for hook in group.on_cycle:
                     hook()
                 for event in tap.out.events:
-                    for listener in blocks[name].on_event:
+                    for listener in group.on_event:
                         listener(event)
         for hook in self._system.on_cycle:
             hook()
+
+    def _power_on(self, tap: Tap) -> None:
+        if self._tapped is None or tap.unit.kind in self._tapped:
+            self.scene.taps[tap.name] = tap
+            self._blocks[tap.name] = self._group_for(tap)
 
     def begin_batch(self, batch: Batch) -> None:
         for hook in self._system.before_batch:

@@ -19,6 +19,7 @@ from orchestrator.suites.campaign.plan import Plan
 from orchestrator.suites.campaign.results.records import make_record
 from orchestrator.suites.campaign.results.store import KEYS, MAX_LINE_BYTES, Record, Store
 from orchestrator.suites.campaign.spaces.variants import Pick, opening, pick_of
+from orchestrator.suites.campaign.workers.job import Job
 from orchestrator.suites.campaign.workers.local import Play
 
 EXTRA_RUNS: Final = "extra-runs.jsonl"
@@ -98,8 +99,9 @@ class Extra:
     def play(self, picks: Iterable[Pick]) -> list[Record]:
         """Plays only those that are missing."""
         wanted = {key_of(pick): pick for pick in picks}
-        missing = sorted((pick for key, pick in wanted.items() if not self._row(key)), key=opening)
-        with closing(self._play(enumerate(map(self._plan.job, missing)))) as outcomes:
+        missing = [pick for key, pick in wanted.items() if not self._row(key)]
+        missing.sort(key=lambda pick: (len(pick.steps) > 1, opening(pick)))
+        with closing(self._play(enumerate(map(self._job, missing)))) as outcomes:
             for at, outcome in outcomes:
                 self._store.note_files(outcome.get("files", {}))
                 record = make_record(self._plan, 0, missing[at], outcome, ())
@@ -108,6 +110,15 @@ class Extra:
                 self._enter(missing[at], None, line)
                 self._count()
         return list(filter(None, map(self.get, wanted.values())))
+
+    def _job(self, pick: Pick) -> Job:
+        """Of our own blocks, no more rules are judged than the analysis reads.
+
+        A mode's class rests on the system's rules, some of which need BS-SN's. A cut set rests on
+        harm alone.
+        """
+        only = ("bs_sn",) if len(pick.steps) == 1 else ()
+        return self._plan.job(pick)._replace(only=only if self._plan.options.all_ours else None)
 
 
 def order(record: Record) -> tuple[bool, int, str]:

@@ -26,7 +26,7 @@ from orchestrator.options import Options, time_limit_s
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import Step
 from orchestrator.session import Session
-from orchestrator.suites.campaign.workers.job import DIED, Outcome, failure
+from orchestrator.suites.campaign.workers.job import DIED, Only, Outcome, failure
 from orchestrator.suites.campaign.workers.marks import Marks
 from orchestrator.suites.pool import TIMEOUT_S
 from orchestrator.suites.trips import Ending, play_out
@@ -43,11 +43,16 @@ class Run:
     """A session that is under way, until `finish`."""
 
     def __init__(
-        self, scenario: Scenario, options: Options, ending: Ending | None, beat: Callable[[], None]
+        self,
+        scenario: Scenario,
+        options: Options,
+        ending: Ending | None,
+        beat: Callable[[], None],
+        only: Only,
     ) -> None:
         self.marks, self.ending = Marks(beat), ending
-        self._stack = ExitStack()
-        self.session = self._stack.enter_context(Session(scenario, options, None, [self.marks]))
+        self._stack, session = ExitStack(), Session(scenario, options, None, [self.marks], only)
+        self.session = self._stack.enter_context(session)
         self.session.beat = lambda: self.marks.beat()
 
     def finish(self) -> tuple[dict[str, Any], Marks]:
@@ -70,17 +75,23 @@ class Opening:
     """A faultless run that only goes forward. It holds no thread, file or process."""
 
     def __init__(
-        self, scenario: Scenario, options: Options, ending: Ending | None, beat: Callable[[], None]
+        self,
+        scenario: Scenario,
+        options: Options,
+        ending: Ending | None,
+        beat: Callable[[], None],
+        only: Only,
     ) -> None:
-        self._scenario = scenario
-        self._run = Run(scenario, replace(options, watchdog_s=None), ending, beat)
+        self._scenario, self._only = scenario, only
+        self._run = Run(scenario, replace(options, watchdog_s=None), ending, beat, only)
         self._least_m = self._most_m = 0.0
         self._settled = False
 
-    def serves(self, scenario: Scenario, steps: Sequence[Step]) -> bool:
+    def serves(self, scenario: Scenario, steps: Sequence[Step], only: Only) -> bool:
         """Whether it is this trip's, and none of the steps would have been taken by now."""
         in_time = self._run.session.rig.next_cycle_ns <= _first_ns(steps)
-        return scenario is self._scenario and in_time and not self._near(steps, 0)
+        same = scenario is self._scenario and only == self._only
+        return same and in_time and not self._near(steps, 0)
 
     def _near(self, steps: Sequence[Step], within_m: float) -> bool:
         low_m, high_m = self._least_m - within_m, self._most_m + within_m

@@ -12,6 +12,8 @@ from orchestrator.hosts.loading import describe
 
 Outcome = dict[str, Any]
 """What a worker answers: a run's findings and the user's `files`, or its `error`."""
+Only = tuple[str, ...] | None
+"""The kinds of block whose rules are judged beside the safety checks; None for all."""
 DIED: Final = tr("the worker died")
 
 
@@ -32,6 +34,7 @@ class Job(NamedTuple):
     sources: dict[str, str]
     recheck: tuple[str, ...] = ()
     """Files to hash too, where the blocks run."""
+    only: Only = None
 
 
 def failure(error: Exception) -> Outcome:

@@ -16,7 +16,7 @@ from orchestrator.rules.safety.harm import OF_KIND, breach_of
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import Step
 from orchestrator.suites.campaign.workers.branching import Opening, Run, can_branch
-from orchestrator.suites.campaign.workers.job import Job, Outcome
+from orchestrator.suites.campaign.workers.job import Job, Only, Outcome
 from orchestrator.suites.campaign.workers.marks import REACTIONS, Marks
 from orchestrator.suites.trips import Ending, LastStop
 from railway.user_input.schema import build
@@ -97,14 +97,17 @@ class Judge:
     def __init__(self, beat: Callable[[], None] = lambda: None, branch: bool = False) -> None:
         """Only a worker may `branch`: it copies the whole process."""
         self._beat, self._branch = beat, branch
-        self._faultless: dict[str, Usual] = {}
+        self._faultless: dict[tuple[str, Only], Usual] = {}
         self._opening: Opening | None = None
 
     def judge(self, job: Job) -> Outcome:
         """Raises RigError if a block crashes or hangs."""
         options, steps = Options.from_data(job.options), [build(Step, s) for s in job.steps]
-        usual = self._usual(job, options) if steps else None
+        usual = self._usual(job, options, () if options.all_ours else None) if steps else None
         outcome = self._outcome(job, options, steps, usual)
+        for failure in outcome.get("failures", ()) if steps else ():
+            if (rule := all_rules().get(failure["rule"])) and (rule.block or rule.beside):
+                failure["without_faults"] = rule.id in self._usual(job, options, None)[0]
         excusable = [each for each in outcome.get("failures", ()) if each["hazard"]]
         if options.own_blocks and excusable:
             ours = _failures(self._play(job, options.with_our_blocks, steps)[0])
@@ -131,27 +134,28 @@ class Judge:
         self, job: Job, options: Options, steps: list[Step], usual: Usual | None
     ) -> Outcome:
         if self._branch and can_branch(options, steps):
-            if not (self._opening and self._opening.serves(_scenario(job.base), steps)):
+            if not (self._opening and self._opening.serves(_scenario(job.base), steps, job.only)):
                 ending = _ending(job, steps)
-                self._opening = Opening(_scenario(job.base), options, ending, self._beat)
+                self._opening = Opening(_scenario(job.base), options, ending, self._beat, job.only)
             return self._opening.branch(steps, partial(_outcome, job, usual))
         return _outcome(job, usual, *self._play(job, options, steps))
 
     def _play(self, job: Job, options: Options, steps: list[Step]) -> tuple[Result, Marks]:
         base = _scenario(job.base)
         scenario = base.model_copy(update={"steps": (*base.steps, *steps)})
-        return Run(scenario, options, _ending(job, steps), self._beat).finish()
+        return Run(scenario, options, _ending(job, steps), self._beat, job.only).finish()
 
-    def _usual(self, job: Job, options: Options) -> Usual:
-        if job.base not in self._faultless:
+    def _usual(self, job: Job, options: Options, only: Only) -> Usual:
+        """The blocks' rules are judged on it only once a run with faults has broken one."""
+        if (job.base, only) not in self._faultless:
             try:
-                result, marks = self._play(job, options, [])
+                result, marks = self._play(job._replace(only=only), options, [])
             except RigError as error:
                 raise RigError(tr("without faults, {error}", error=error)) from None
             if len(self._faultless) >= USUAL_KEPT:
                 del self._faultless[next(iter(self._faultless))]
-            self._faultless[job.base] = set(_failures(result)), marks
-        return self._faultless[job.base]
+            self._faultless[job.base, only] = set(_failures(result)), marks
+        return self._faultless[job.base, only]
 
 
 def _outcome(job: Job, faultless: Usual | None, result: Result, marks: Marks) -> Outcome:

@@ -43,3 +43,13 @@ def test_what_the_trip_does_by_itself_is_not_put_down_to_the_fault(tmp_path):
 def test_the_trips_own_expectations_are_not_judged(tmp_path):
     scenario = RUNNING | {"expect": [{"no_other_codes": True}]}
     assert not judged(tmp_path, {"inject": "dps.dead", "with": {"sensor": 1}}, scenario)["failures"]
+
+
+@pytest.mark.parametrize("only", [("bs_sn",), ()])
+def test_a_run_with_fewer_rules_has_the_same_trace_signs_and_class(tmp_path, only):
+    fault = {"inject": "rs485.link_lost", "with": {"block": "bs_dps"}}
+    loaded = plan(tmp_path, scenarios=[RUNNING], faults=[fault], at_s=14)
+    job = loaded.job(loaded.space.pick(1))
+    whole, lean = JUDGE.judge(job), JUDGE.judge(job._replace(only=only))
+    assert {"safety.critical_failure"} < lean.pop("times").keys() < whole.pop("times").keys()
+    assert lean == whole
