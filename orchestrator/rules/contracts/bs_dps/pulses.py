@@ -93,6 +93,9 @@ class Pulses:
         self.open = int(self._lone > 0) if abs(self._lone) >= LONE_EDGES else None
         self.odd = (int(lead > 0),) if max(abs(lead), abs(self._lone)) > 1 else ()
         self.kmh = speeds[lead < 0]
+        if self.kmh < 1 < max(speeds):
+            # On moving off, one channel may have timed a period and the other not yet.
+            self.speeds.append((t_s, max(speeds)))
         self.moved_m = self.edge_m * (max(counts) if self.odd else sum(counts) / 2)
         self._follow(t_s)
 
