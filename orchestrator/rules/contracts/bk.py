@@ -17,8 +17,11 @@ cut, lap, brake, ept_lap, ept_brake = (
     signal(f"BK_COMMANDS.{name}")
     for name in ("cut_traction", "lap", "brake", "ept_lap", "ept_brake")
 )
-stuck = (signal("relay_readback") != tuple(map(signal, RELAYS))).held_for(CYCLE_S)
+differs = signal("relay_readback") != tuple(map(signal, RELAYS))
+stuck = differs.held_for(CYCLE_S)
 """A contact takes a cycle to follow its coil."""
+chattering = differs.rises.count(0.7) >= 3
+"""The commands change so fast that a block may never see the contacts settle (ours)."""
 
 rule(
     "inputs",
@@ -63,5 +66,5 @@ rule(
     OURS,
     "Appendix Б",
     "The block is ready just while the relays have their supply and each contact obeys its coil.",
-    follows("BK_INPUTS.ready", signal("relay_supply") & ~stuck, READY_S),
+    follows("BK_INPUTS.ready", signal("relay_supply") & chattering.then(ANY, ~stuck), READY_S),
 )
