@@ -100,7 +100,7 @@ def test_the_epk_is_open_only_at_its_threshold(over_kmh, wrong):
         ("moment", "here_m - distance_m", "A limit beyond a crest", "limit.permanent"),
         ("limits", "aspect is Aspect.GREEN", "whose signal opens late", "limit.turnout"),
         ("brake_meter", "False becomes True", "tried on a climb", "system: safety.passed_red"),
-        ("odometry", "_excess_dm - off_dm", "BS-DPS hangs on the way", "system: safety.passed_red"),
+        ("odometry", "_excess_dm - off_dm", "word freezes on the way", "system: safety.overspeed"),
     ],
 )
 def test_a_small_slip_in_bs_sn_breaks_its_rule(module, change, title, rule):

@@ -201,7 +201,7 @@ def test_a_fault_of_the_cassette_leaves_the_shown_speed_judged_and_one_of_a_whee
         return rule["outcome"], [why for why in rule.get("not_judged", ()) if "fault" in why]
 
     assert measured(WORN_CASSETTE) == ("held", [])
-    assert measured(fault("wheel.slip", 1, sensor=1, percent=5)) == (
+    assert measured(fault("wheel.slip", 1, sensor="both", percent=20)) == (
         "not_exercised",
         ["a fault had touched the speed on its way to the display"],
     )

@@ -15,6 +15,7 @@ UNIT: Final = {"mass_t": 280, "axles": 20, "length_m": 125, "locomotive_t": 56}
 FAILURES: Final[dict[str, tuple[str, Keys]]] = {
     tr("BS-DPS hangs"): ("block.hang", {"block": "bs_dps"}),
     tr("The speed word freezes"): ("rs485.message_frozen", {"message": "DPS_SPEED"}),
+    tr("The speed word freezes"): ("rs485.message_frozen", {"message": "DPS_SPEED"}),
     tr("A transducer is lost"): ("pressure.disconnected", {"sensor": "cylinder"}),
     tr("The brake valve fails"): ("valve.dead", {}),
 }
