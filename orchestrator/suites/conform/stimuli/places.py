@@ -29,6 +29,9 @@ def cases(fitting: Fitting) -> Iterator[Case]:
     line = route(300, (800, side | {"coded": False}), 2500, 2500, 2500)
     stand = Stand(route=line).speed(38).to(580).press("otprav").to(1250)
     yield stand.case(tr("Through an uncoded siding with ОТПРАВ"))
+    dead = {"inject": "generator.dead", "with": {"section": 3}}
+    stand = Stand(route=route(300, 300, (2500, {"signal": "red"}), 500)).do(**dead)
+    yield stand.speed(58).to(2200).case(tr("A dead generator before a red signal"))
     up, down = (250, {"gradient_permille": 12}), (6000, {"gradient_permille": -11})
     line = route(up, down, 6000, 6000, limits=[{"from_m": 800, "to_m": 900, "speed_kmh": 25}])
     yield Stand(route=line).speed(25).to(300).case(tr("A limit beyond a crest"))

@@ -55,9 +55,6 @@ def _line():
     stand.do(reverser="reverse").speed(-20).to(130).speed(0).do(reverser="forward").speed(40)
     stand.to(300).do(switch="als").wait(4).do(switch="saut").wait(6)
     yield stand.case("Setting back over a boundary, and the switch at АЛС and back")
-    dead = {"inject": "generator.dead", "with": {"section": 3}}
-    stand = Stand(route=route(300, 300, (2500, RED), 500)).do(**dead)
-    yield stand.speed(58).to(2200).case("A dead generator before a red signal")
     limit = {"from_m": 600, "to_m": 750, "speed_kmh": 50}
     stand = Stand(route=route(800, 6000, 3000, limits=[limit])).speed(47).to(450).press("os")
     yield stand.to(1000).press("os", "os").case("A permanent limit, and ОС before it and after")
