@@ -30,6 +30,7 @@ from bus.rs485.line_stations import Station as Station
 from bus.rs485.line_wire import Signal, Talker
 
 MAX_WAITING_POLLS: Final = 256
+MAX_PLANS: Final = 64
 
 
 class _Exchange:
@@ -70,6 +71,8 @@ class Line:
         self._planned: list[int] = []
         self._round: list[_Exchange] = []
         """The last round's registers, and its exchanges if it can be carried at once."""
+        self._plans: dict[tuple[int, ...], list[_Exchange]] = {}
+        """Those of earlier rounds, since a master goes back and forth between a few."""
         self._free_ns = 0
         self._poller: Poller | None = None
 
@@ -99,7 +102,7 @@ class Line:
         master = self._master
         if not master.powered:
             self._polls.clear()
-        self._reachable, self._planned = {}, []
+        self._reachable, self._planned, self._plans = {}, [], {}
         for station in self._stations:
             if station.powered and (station is master or not (station.cuts or master.cuts)):
                 for address in station.addresses:
@@ -169,17 +172,22 @@ class Line:
         """All the queued polls at once, if nothing can come between them and their devices."""
         registers = [poll[0] for poll in self._polls]
         if registers != self._planned:
-            self._planned, self._round = registers, self._plan(registers)
+            if (key := tuple(registers)) not in self._plans:
+                if len(self._plans) >= MAX_PLANS:
+                    self._plans.clear()
+                self._plans[key] = self._plan(registers)
+            self._planned, self._round = registers, self._plans[key]
         if self.disturbances or not self._round:
             return False
         start_ns, heard, last = self._free_ns, self._master.received, self._round[-1]
         end_ns = start_ns + last.offset_ns + _slot_ns(last.register)
         if end_ns > until_ns:
             return False
+        log = self.log
         for exchange, poll in zip(self._round, self._polls):  # noqa: B905
             chars = exchange.carry(poll[1], odometer)
             heard.append(chars)
-            self.log.append((start_ns + exchange.offset_ns, chars))
+            log.append((start_ns + exchange.offset_ns, chars))
         self._polls.clear()
         self._free_ns = end_ns + PAUSE_NS
         return True

@@ -99,9 +99,17 @@ class Links(BlockMonitor):
         register = ports.register_of(address, cls)
         return ports.decode(register, self.tap.words_in.get(register, 0xFFFF))
 
-    recorder = property(lambda self: self._state(ports.RECORDER[0], ports.RecorderState))
-    display = property(lambda self: self._state(ports.PM10[0], ports.DisplayState))
-    display_2 = property(lambda self: self._state(ports.PM10[1], ports.DisplayState))
+    @property
+    def recorder(self) -> Any:
+        return self._state(ports.RECORDER[0], ports.RecorderState)
+
+    @property
+    def display(self) -> Any:
+        return self._state(ports.PM10[0], ports.DisplayState)
+
+    @property
+    def display_2(self) -> Any:
+        return self._state(ports.PM10[1], ports.DisplayState)
 
     def _review_nodes(self) -> None:
         tap = self.tap

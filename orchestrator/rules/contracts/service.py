@@ -14,7 +14,7 @@ from orchestrator.rules.statements.names import port_keys
 
 ANSWER_S: Final = 0.099
 """The master takes the third cycle's words, so the page may be one cycle late."""
-LAPSE_S: Final = (0.35, 0.95)
+LAPSE_S: Final[tuple[float, ...]] = (0.35, 0.95)
 """Our format's 0.5 s, with room for a block that is a cycle early or a few late."""
 
 

@@ -109,10 +109,9 @@ class Wakes(BlockMonitor):
 
 def _unanswered(chars: Chars) -> int | None:
     """The register of a read that got no word; -1 for a corrupted transaction."""
-    if characters.is_bare_header(chars):
-        return None
-    fields = characters.parse(chars)
-    return -1 if fields is None else fields[0] if fields[2] is None else None
+    if (fields := characters.parse(chars)) is None:
+        return None if characters.is_bare_header(chars) else -1
+    return fields[0] if fields[2] is None else None
 
 
 class Replies(Monitor):

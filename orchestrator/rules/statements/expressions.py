@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import filterfalse
 from math import isfinite
 from typing import Any, Final
 
@@ -34,6 +35,10 @@ def _blank(text: str) -> Unknown:
 def meaning(signal: Signal) -> Signal:
     """Without the names that the evidence gives it."""
     return meaning(signal.operands[0]) if signal.op == "same" else signal
+
+
+def _is_known(signal: Signal) -> bool:
+    return signal.op == "constant" and type(signal.detail) is not Unknown
 
 
 class Writer:
@@ -148,9 +153,10 @@ class Writer:
                 unknown = "".join(f"{a} if {a} is not {not decides} else " for _, a in named[:-1])
                 return f"({decides} if {decided} else {unknown}{named[-1][1]})"
             case "call":
-                named = self._in_turn(operands)
+                named = self._in_turn(filterfalse(_is_known, operands))
                 tests = "".join(f"{a} if type({source}) is Unknown else " for source, a in named)
-                return f"({tests}{self.constant(detail)}({', '.join(a for _, a in named)}))"
+                given = (self.source(x) if _is_known(x) else named.pop(0)[1] for x in operands)
+                return f"({tests}{self.constant(detail)}({', '.join(given)}))"
             case "rests_on":
                 hidden = "".join(f"{self.stored(signal)}.get({each!r}) or " for each in detail)
                 return f"({hidden}{self._branch(operands[0])})"

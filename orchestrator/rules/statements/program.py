@@ -22,7 +22,7 @@ from orchestrator.rules.statements.signals import Signal
 
 _LONG: Final = 12
 """Operations."""
-_STEPS_A_PIECE: Final = 40
+_STEPS_A_PIECE: Final = 25
 """Python needs about 200 bytes to compile each byte of a function."""
 _LAST: Final = 1 << 30
 """The stage of the statements, after that of any memory."""
