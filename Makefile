@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 IMAGE_TEST := tests/docker/test_image.py
 
-.PHONY: demo fast test test-long test-image lint docs messages cases dictionary diagnosis mutants trips faults study bench
+.PHONY: demo fast test test-long test-image lint docs messages cases dictionary diagnosis bugs mutants trips faults study bench
 
 demo: .venv/.installed
 	$(BIN)/sautk run one-dps-failed
@@ -42,6 +42,9 @@ diagnosis: .venv/.installed
 
 cases: .venv/.installed
 	$(BIN)/python -m orchestrator.suites.conform.build
+
+bugs: .venv/.installed
+	$(BIN)/python -m benchmarks.bugs
 
 mutants: .venv/.installed
 	$(BIN)/python -m benchmarks.mutants
