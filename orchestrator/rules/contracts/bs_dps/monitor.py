@@ -118,7 +118,7 @@ class Sensors(BlockMonitor):
 
     def _change_over(self) -> None:
         self.used, self.other = one, two = self.other, self.used
-        lately = islice(zip(reversed(one.speeds), reversed(two.speeds), strict=True), JUMP_CYCLES)
+        lately = islice(zip(reversed(one.speeds), reversed(two.speeds), strict=False), JUMP_CYCLES)
         jump_kmh = max(abs(first[1] - second[1]) for first, second in lately)
         if jump_kmh > 0.1:
             self._jump_ms2 = max(self._jump_ms2, jump_kmh / 3.6 / CYCLE_S)

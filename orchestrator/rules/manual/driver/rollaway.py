@@ -47,8 +47,8 @@ coasting = (ago(Heard, "pulling_s") > ANSWER_S) | perhaps(ago(Heard, "idle_s") <
 rolls_off = (moves_off & coasting & provided(ready)).named("rolls_off")
 
 os_at_rest = pressed("os") & ~moving
-withdrawn = os_at_rest | ~surely(acting) | stopping_failure
-cancelled = (withdrawn | brake_lost).named("cancelled")
+withdrawn = os_at_rest | ~surely(acting)
+cancelled = (withdrawn | brake_lost | stopping_failure).named("cancelled")
 rolling = surely(rolls_off).since(handle | cancelled).named("rolling")
 """It has moved off without traction, and РБ has not been pressed."""
 rolled_m = run_since(possibly(rolls_off)).named("rolled_m")

@@ -35,3 +35,9 @@ def cases(fitting: Fitting) -> Iterator[Case]:
     up, down = (250, {"gradient_permille": 12}), (6000, {"gradient_permille": -11})
     line = route(up, down, 6000, 6000, limits=[{"from_m": 800, "to_m": 900, "speed_kmh": 25}])
     yield Stand(route=line).speed(25).to(300).case(tr("A limit beyond a crest"))
+    line = route(3000, limits=[{"from_m": 60, "to_m": 90, "speed_kmh": 50}])
+    stand = Stand(route=line).speed(40).to(150).do(power="cycle").wait(12)
+    yield stand.case(tr("A restart under a limit"))
+    missing = {"inject": "pressure.disconnected", "with": {"sensor": "cylinder"}}
+    stand = Stand(driver="none").do(**missing).wait(4).speed(9, traction=False).wait(3)
+    yield stand.case(tr("A rollaway with a transducer missing"))

@@ -58,6 +58,11 @@ def test_each_block_of_ours_conforms_and_none_of_its_rules_is_left_unexercised(n
         check_that_the_cases_still_fill_the_bins(name, reached(result["coverage"]))
 
 
+def top_speed_kmh(case):
+    speeds = (step.get("speed_kmh") for step in case.keys["steps"])
+    return max((kmh for kmh in speeds if isinstance(kmh, int | float)), default=0)
+
+
 def check_that_the_cases_still_fill_the_bins(kind, now):
     """If they do not, run `make cases`. Any edit to a block moves a few bins."""
     built = json.loads(REACHED.read_bytes())[kind]
@@ -87,7 +92,11 @@ def test_an_ordinary_bug_is_found_and_laid_to_its_block(name, bug, rule):
     cases = cases_for(fitting)
     if rule.startswith(("threshold", "k20", "als")):
         cases = [case for case in cases if case.title.startswith("Dense")]
-    broken = with_outcome(conform(fitting, cases, options, jobs=1, fail_fast=True), "broken")
+    # A block that withholds its step breaks other rules first.
+    if withholds := bug == "LateAboveNinety":
+        cases = [case for case in cases if top_speed_kmh(case) > 90]
+    result = conform(fitting, cases, options, jobs=1, fail_fast=not withholds)
+    broken = with_outcome(result, "broken")
     assert rule in broken
     assert {each["block"] for each in broken.values()} <= {fitting.unit.kind, None}
 
