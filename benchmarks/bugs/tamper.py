@@ -10,7 +10,7 @@ from bus.rs485 import characters
 Fields = dict[str, Any]
 WHITE, RED, RED_YELLOW, YELLOW, GREEN = range(5)
 RB, VK, RBS = 0x13, 0x14, 0x1B
-_SERVICE_S: Final = 0.25
+_SERVICE_S: Final = 0.55
 BUGS: Final[dict[str, tuple[str, type[sautk.Block]]]] = {}
 """By what is wrong: the kind of block, and its class."""
 

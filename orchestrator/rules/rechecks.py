@@ -33,6 +33,8 @@ class Rechecks:
         self._asked: set[int] = set()
         self._identified: set[int] = set()
         self._open: dict[int, _Recheck] = {}
+        self._identity: dict[int, int] = {}
+        """By register, from the rechecks that ended in time. A slow line may bring these late."""
 
     def hide(
         self, t_s: float, inbox: Inbox, out: Outbox, measured: dict[int, int]
@@ -56,6 +58,8 @@ class Rechecks:
             recheck.obeying, recheck.asked = recheck.asked, bool(commands.get(address))
             if not (address in commands or address in hidden or recheck.obeying):
                 del self._open[address]
+                if t_s - recheck.since_s <= TIMEOUT_S:
+                    self._identity |= recheck.served
         if self._open:
             out = replace(out, polls=[p for p in polls if _ADDRESS_OF.get(p[0]) not in self._open])
         return inbox, out
@@ -71,7 +75,8 @@ class Rechecks:
             if recheck and register in _ADDRESS_OF:
                 continue
             if recheck and word is not None and register & 15 < 4:
-                if recheck.obeying and word != measured.get(register):
+                fresh = recheck.obeying and word != measured.get(register)
+                if fresh or word == self._identity.get(register):
                     recheck.served[register] = word
                 if recheck.obeying or recheck.served.get(register) == word:
                     hidden.add(register >> 4)

@@ -78,6 +78,10 @@ class Recheck:
 
     def _release(self, now_ns: int, replies: dict[int, int]) -> list[int]:
         """The maker's BS-DPS keeps the page in its ports until its next measurement."""
+        if [replies.get(register) for register in self._registers] == self._identity:
+            # What passed for the answer may have been a late change of an input.
+            pairs = zip(self._registers, self._identity, self._words, strict=True)
+            self._served = {r: word for r, word, old in pairs if word != old} or self._served
         if self._cycles == 1:
             return self._registers
         kept = [r for r, word in self._served.items() if replies.get(r, word) == word]

@@ -161,3 +161,18 @@
     - {at_s: 11, speed_kmh: 30, over_s: 5}
     - {at_m: 450, press: otprav}
   expect: [{sample: permitted_kmh, equals: 50, from_m: 470, to_m: 550}]
+
+- shows: An input that changes during a recheck on a slow line does not let the identity pass for inputs
+  rule: code.cause
+  duration_s: 26
+  steps:
+    - {at_s: 10, inject: rs485.delay, with: {ms: 500}}
+    - {at_s: 12.2, reverser: neutral}
+  expect: [{event: diagnostic, with: {code: 08-12}, count: 0}]
+
+- shows: A satellite time that was held up on CAN corrects the clock, though a blank one comes with it
+  rule: contract.bs_sn.clock
+  duration_s: 30
+  steps:
+    - {at_s: 14, inject: satellite.module_dead}
+    - {at_s: 15, inject: can.babble, with: {frames_per_s: 900}, for_s: 10}

@@ -30,8 +30,14 @@ def _is_whole(least: frozenset[str], listed: frozenset[str] | None, most: frozen
     return listed is not None and least <= listed <= most
 
 
-rtc_s, satellite_s = signal("rtc"), signal("SATELLITE_TIME.unix_s")
-correction_s = (satellite_s - rtc_s).at(received(can.SatelliteTime) & ~satellite_s.blank).or_else(0)
+def _last_time_s(times: list[can.SatelliteTime]) -> int | None:
+    """Frames that were held up come together, and the last may be blank."""
+    return next((each.unix_s for each in reversed(times) if each.unix_s is not None), None)
+
+
+rtc_s, times = signal("rtc"), received(can.SatelliteTime)
+satellite_s = computed(_last_time_s, times).named("satellite_s")
+correction_s = (satellite_s - rtc_s).at(times & ~satellite_s.blank).or_else(0)
 ahead_s = (computed(_unix_s, derived("IPD_DATE")) - rtc_s).named("ahead_of_rtc_s")
 soonest_s = correction_s.lowest(SETTLING_S).named("least_correction_s") - CLOCK_ERROR_S
 latest_s = correction_s.highest(SETTLING_S).named("most_correction_s") + CLOCK_ERROR_S
