@@ -329,18 +329,6 @@ def _count(cell: str, word: int = 0) -> int:
     return int(cell.split()[word].replace(",", ""))
 
 
-def mutants() -> str:
-    rows = _measured("reference/conform.md", "Mutants made")
-    shares = [(_count(row["Caught"]), _count(row["Wrong, of the sample"])) for row in rows]
-    caught, wrong = map(sum, zip(*shares, strict=True))
-    least, block = min((c / w, row["Block"]) for (c, w), row in zip(shares, rows, strict=True))
-    passed, right = (sum(_count(r["Right variants passed"], n) for r in rows) for n in (0, 2))
-    return (
-        f"{caught} of {wrong} sampled wrong blocks, with the lowest share, {least:.0%}, "
-        f"for {block}. It passed {passed} of {right} right variants"
-    )
-
-
 def failing_trips() -> str:
     runs = failed = 0
     for row in _measured("hazards.md", "Too strict a rule"):
@@ -386,7 +374,6 @@ TABLES: dict[str, Callable[[], str]] = {
     "unknowns": unknowns,
     "profile-rules": partial(clauses, of_profiles=True),
     "rule-count": lambda: str(sum("saut_k" in rule.profiles for rule in all_rules().values())),
-    "mutants": mutants,
     "failing-trips": failing_trips,
 }
 

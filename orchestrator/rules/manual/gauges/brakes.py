@@ -111,7 +111,7 @@ bs_sn_rule(
     MANUAL,
     "1.4.10",
     "Service braking laps before the discharge is much beyond full service.",
-    sampled(in_step, ~brake | (deepened_mpa < DEEPEST_MPA), 2 * REACTION_S),
+    sampled(in_step, ~brake | (deepened_mpa < DEEPEST_MPA).rests_on("line"), 2 * REACTION_S),
 )
 electric = ept_lap | ept_brake
 bs_sn_rule(

@@ -163,5 +163,7 @@ bs_sn_rule(
     "2.2",
     "The satellite track is recorded, at least every 10 s.",
     _written(position, TRACK_S, writes & ~fix.blank),
-    when(look & ~position.blank & ~fix.blank).expect(computed(_at_fix, position, fix)),
+    when(look & ~position.blank & ~fix.blank).expect(
+        computed(_at_fix, position, fix).rests_on("fixes")
+    ),
 )

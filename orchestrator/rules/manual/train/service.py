@@ -22,6 +22,7 @@ from orchestrator.rules.manual.signals import (
     position_m,
     provided,
     red,
+    said_as,
     surely,
     target_m,
     true_kmh,
@@ -60,14 +61,14 @@ aiming = aims.since(
 discharge_mpa = charge_mpa - fact(Place, "sample.equalising_mpa")
 deepens = aiming & ((discharge_mpa > FIRST_STEP_MPA) | (ept & (true_mpa > EPT_FIRST_STEP_MPA)))
 stops = (true_kmh == 0).rises
+in_window = position_m >= stop_m - SHORT_OF_TARGET_M
 train_rule(
     "stop.not_short_of_target",
     MANUAL,
     "1.2.4.2, 1.2.4.5",
     "When SAUT brakes for a red signal, the train stops no more than 100 m short of the target.",
     when(aiming & stops & provided(fact(Limits, "alarm") == 0, unknowns.HOT_BOX)).expect(
-        (position_m >= stop_m - SHORT_OF_TARGET_M)
-        | perhaps(~deepens.since(aims), unknowns.LEAST_STEP)
+        said_as(in_window, in_window | perhaps(~deepens.since(aims), unknowns.LEAST_STEP))
     ),
 )
 
