@@ -11,7 +11,7 @@ from tests.browser import LAPTOP, browser
 from tests.sautk.cab.running import cab
 from tests.support import ROOT, sautk
 
-COMMAND = re.compile(r"sautk( [a-z]+\b.*)?")
+COMMAND = re.compile(r"(cd .* && )?sautk( [a-z]+\b.*)?")
 WORD = re.compile(r"(?<![\w./=|\[\\'-])[A-Za-z][a-z]+(?![\w/=|\\'-]|\.\w)")
 IDS = {*CHECKS, *PROFILES, "true", "false", "English"}
 QUICK = ("--mode", "inprocess")
