@@ -325,8 +325,8 @@ def _measured(page: str, heading: str) -> list[dict[str, str]]:
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 
-def _count(cell: str, word: int = 0) -> int:
-    return int(cell.split()[word].replace(",", ""))
+def _count(cell: str) -> int:
+    return int(cell.replace(",", ""))
 
 
 def failing_trips() -> str:

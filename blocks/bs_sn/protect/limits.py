@@ -211,7 +211,7 @@ class Limits:
 
 
 def _speed_kmh(m: Moment, row: LimitRow) -> int:
-    return row.speed_kmh if m.train.freight else row.passenger_kmh or row.speed_kmh
+    return row.for_train(passenger=not m.train.freight).speed_kmh
 
 
 def _origin_by_satellite(m: Moment) -> float | None:
